@@ -1,0 +1,13 @@
+"""Metapop's engine: populations linked by migration.
+
+The names below are the public interface. Everything else in the package may change.
+"""
+
+from .analysis.run import Run, simulate
+from .analysis.scan import Result, measure, scan
+from .errors import ScenarioError
+from .scenario import Scenario
+
+__version__ = "0.1.0"
+
+__all__ = ["Result", "Run", "Scenario", "ScenarioError", "measure", "scan", "simulate"]

@@ -1,0 +1,38 @@
+"""Small dense matrices of a linear step, and their spectral radii."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..tape import Array
+
+
+def matrices(step: Callable[[], object], source: Array, out: Array, block_axes: int) -> Array:
+    """The matrices of the linear `step` from `source` to `out`, as [block, cell, row, column].
+
+    A block spans the first `block_axes` axes of the arrays.
+    """
+    size = int(np.prod(source.shape[:block_axes]))
+    inputs, outputs = (array.reshape(size, -1, array.shape[-1]) for array in (source, out))
+    result = np.empty((size, *outputs.shape), out.dtype)
+    for column in range(size):
+        inputs[...] = 0
+        inputs[column] = 1
+        step()
+        result[column] = outputs
+    return result.transpose(2, 3, 1, 0)
+
+
+def spectral_radius(blocks: Array) -> Array:
+    """The largest modulus among the eigenvalues of each matrix, and NaN for one that holds NaN."""
+    if blocks.shape[-1] == 1:
+        return np.abs(blocks[..., 0, 0])
+    if blocks.shape[-1] == 2 and not np.iscomplexobj(blocks):
+        (a, b), (c, d) = np.moveaxis(blocks, (-2, -1), (0, 1))
+        middle, discriminant = (a + d) / 2, ((a - d) / 2) ** 2 + b * c
+        root = np.sqrt(np.abs(discriminant))
+        return np.where(discriminant >= 0, np.abs(middle) + root, np.hypot(middle, root))
+    finite = np.isfinite(blocks).all(axis=(-2, -1))
+    radii = np.full(finite.shape, np.nan)
+    radii[finite] = np.abs(np.linalg.eigvals(blocks[finite])).max(axis=-1)
+    return radii

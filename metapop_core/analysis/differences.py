@@ -1,0 +1,100 @@
+"""How far a run is from synchrony (Manica 2008, eqs. 4.5 and 4.9 to 4.12)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..batch import Batch
+from ..cost import Cost, running
+from ..dynamics.recording import advance_to, started
+from ..tape import Array, mean
+from .estimate import Estimate, time_average
+from .quantity import Probe, Quantity, Study, state_width
+
+IN_STEP = 1e-6  # an error below this share of x* counts as synchrony
+ONE_SITE = "A single site has no other to be in step with."
+ONE_CLUSTER = "It needs two or more clusters."
+
+_REPLICA_VALUES = 16_384
+
+
+def _mean_gap(block: Array, axis: int) -> Array:
+    gaps = np.abs(block - np.roll(block, -1, axis))
+    return mean(gaps.reshape(len(block), -1, block.shape[-1]).swapaxes(0, 1))
+
+
+def cluster_error_of(block: Array) -> Array:
+    """The mean of |x[j,i] − x[j+1,i]| round the clusters."""
+    return _mean_gap(block, 3)
+
+
+def error_of(block: Array) -> Array:
+    """The mean of |x[i] − x[i+1]| round the sites, at two scales averaged with cluster_error."""
+    within = _mean_gap(block, 2)
+    return within if block.shape[3] == 1 else (within + cluster_error_of(block)) / 2
+
+
+def in_step_below(batch: Batch) -> Array:
+    """By cell, the error under which sites count as equal."""
+    return IN_STEP * np.maximum(mean(batch.typical), np.finfo(float).tiny)
+
+
+def _averaged(study: Study, probe: Probe) -> Estimate:
+    return replace(time_average(study.series(probe)), reason=study.why_lost())
+
+
+def _error(study: Study) -> Estimate:
+    if study.batch.sites * study.batch.clusters == 1:
+        return Estimate.missing(study.batch.size, ONE_SITE)
+    return _averaged(study, error_of)
+
+
+def _cluster_error(study: Study) -> Estimate:
+    if study.batch.clusters == 1:
+        return Estimate.missing(study.batch.size, ONE_CLUSTER)
+    return _averaged(study, cluster_error_of)
+
+
+def _last_generation(batch: Batch) -> int:
+    return int(batch.scenario["transient"] + batch.scenario["steps"] - 1)
+
+
+def _replicas_at_once(batch: Batch) -> int:
+    return max(1, min(int(batch.scenario["replicates"]), _REPLICA_VALUES // state_width(batch)))
+
+
+def _sync_share(study: Study) -> Estimate:
+    batch, count = study.batch, study.batch.scenario["replicates"]
+    if batch.sites * batch.clusters == 1:
+        return Estimate.missing(batch.size, ONE_SITE)
+    starts = batch.replicated(count)
+    errors = []
+    for cells in np.array_split(np.arange(starts.size), -(-count // _replicas_at_once(batch))):
+        system = started(starts.take(cells))
+        advance_to(system, _last_generation(batch))
+        errors.append(error_of(system.state[None])[0])
+    error = np.concatenate(errors).reshape(count, batch.size)
+    share = np.where(
+        np.isnan(error).all(axis=0), np.nan, mean(1.0 * (error < in_step_below(batch)))
+    )
+    return Estimate(share, np.sqrt(share * (1 - share) / count), reason="Every run diverges.")
+
+
+def _sync_share_cost(batch: Batch) -> Cost:
+    at_once = _replicas_at_once(batch)
+    rounds = float(batch.scenario["replicates"]) / at_once
+    return running(batch, _last_generation(batch), at_once) * rounds
+
+
+QUANTITIES = (
+    Quantity("error", "Synchronization error", _error, probes=(error_of,)),
+    Quantity("cluster_error", "Error between clusters", _cluster_error, probes=(cluster_error_of,)),
+    Quantity(
+        "sync_share",
+        "Share of starts that synchronize",
+        _sync_share,
+        _sync_share_cost,
+        lambda batch: state_width(batch) * _replicas_at_once(batch),
+        threshold=0.5,
+    ),
+)

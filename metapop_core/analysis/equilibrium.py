@@ -1,0 +1,80 @@
+"""The stability of the uniform positive equilibrium (Giordani 2003; Castro and Silva)."""
+
+import numpy as np
+
+from ..batch import Batch
+from ..cost import Cost
+from ..dynamics import coupling
+from ..dynamics.system import System
+from ..networks import cluster_network
+from ..scenario import NO_EQUILIBRIUM
+from ..tape import Array
+from .blocks import matrices, spectral_radius
+from .estimate import Estimate
+from .modes import UNEQUAL_SITES, mode_count, modes_cost
+from .quantity import Quantity, Study
+
+
+def jacobians(batch: Batch, blocks: coupling.Coupling, block_axes: int = 1) -> Array:
+    """The blocks of the Jacobian at the equilibrium, as [block, cell, row, column]."""
+    equilibrium = batch.equilibrium[:, None, None]
+    system = System(batch, coupling.ISOLATED, equilibrium, blocks)
+
+    def step() -> None:
+        system.state[...] = equilibrium
+        system.tape.run()
+
+    found = matrices(step, system.tangent, system.tangent, block_axes)
+    found[:, np.isnan(batch.equilibrium[0])] = np.nan
+    return found
+
+
+def radii_by_mode(batch: Batch) -> Array:
+    """The spectral radius as [site mode, cluster mode, cell], with one row for mixed site modes."""
+    if coupling.modes_separate(batch):
+        blocks = jacobians(batch, coupling.all_modes(batch))
+    else:
+        blocks = jacobians(batch, coupling.cluster_modes(batch), block_axes=2)
+    return spectral_radius(blocks).reshape(-1, cluster_network(batch).mode_count(), batch.size)
+
+
+def _rho(study: Study) -> Estimate:
+    if not coupling.sites_can_be_equal(study.batch).all():
+        return Estimate.missing(study.batch.size, UNEQUAL_SITES)
+    return Estimate(radii_by_mode(study.batch).max(axis=(0, 1)), reason=NO_EQUILIBRIUM + ".")
+
+
+def _rho_local(study: Study) -> Estimate:
+    radius = spectral_radius(jacobians(study.batch, coupling.ISOLATED))[0]
+    return Estimate(radius, reason=NO_EQUILIBRIUM + ".")
+
+
+def _rho_cost(batch: Batch) -> Cost:
+    per_block = 0.05e-6 if batch.components <= 2 else 0.5e-6 * batch.components**2
+    return modes_cost(batch, batch.components) + Cost(per_block * batch.size * mode_count(batch))
+
+
+def _rho_width(batch: Batch) -> int:
+    return mode_count(batch) * (1 if coupling.modes_separate(batch) else batch.sites)
+
+
+QUANTITIES = (
+    Quantity(
+        "rho",
+        "Spectral radius at the equilibrium",
+        _rho,
+        _rho_cost,
+        _rho_width,
+        threshold=1,
+        has_stderr=False,
+    ),
+    Quantity(
+        "rho_local",
+        "Spectral radius of an isolated site",
+        _rho_local,
+        lambda batch: Cost(2e-4 + 1e-6 * batch.size * batch.components**2),
+        lambda batch: batch.components,
+        threshold=1,
+        has_stderr=False,
+    ),
+)

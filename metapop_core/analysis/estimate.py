@@ -1,0 +1,52 @@
+"""A quantity's value in each cell of a batch, with what is known about its quality."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from ..tape import Array, mean, total
+
+SEGMENTS = 10
+DIVERGED = "The orbit diverges: it overflows."
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Arrays over the cells. `reason` says why a value is NaN, and `warning` why it is doubtful."""
+
+    value: Array
+    stderr: Array | None = None
+    range: tuple[Array, Array] | None = None
+    reason: Array | str = DIVERGED
+    warning: Array | str = ""
+
+    @staticmethod
+    def missing(cells: int, reason: str) -> "Estimate":
+        return Estimate(np.full(cells, np.nan), reason=reason)
+
+    def times(self, factor: Array) -> "Estimate":
+        return replace(
+            self,
+            value=self.value * factor,
+            stderr=None if self.stderr is None else self.stderr * factor,
+            range=None if self.range is None else (self.range[0] * factor, self.range[1] * factor),
+        )
+
+
+def segment_edges(length: int, count: int = SEGMENTS) -> list[int]:
+    """Where `count` nearly equal stretches of a run begin and end."""
+    count = min(count, length)
+    return [length * index // count for index in range(count + 1)]
+
+
+def standard_error(samples: Array) -> Array:
+    """Of the mean over the first axis. NaN for a single sample."""
+    count = len(samples)
+    return np.sqrt(total((samples - mean(samples)) ** 2) / (count * (count - 1)))
+
+
+def time_average(series: Array) -> Estimate:
+    """The mean of [time, cell]. Generations are correlated, so the error comes from stretches."""
+    stretches = [mean(series[start:stop]) for start, stop in pairwise(segment_edges(len(series)))]
+    return Estimate(mean(series), standard_error(np.array(stretches)))

@@ -1,0 +1,150 @@
+"""The cells of a scan, sorted into batches that can run together."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..batch import Batch
+from ..cost import MOST_CELLS
+from ..declarations import Parameter
+from ..dynamics.coupling import moves_at_one_rate, sites_can_be_equal
+from ..errors import ScenarioError
+from ..models import PARAMETER_KEYS
+from ..scenario import HILL_REFUSED, Scenario, declared_keys, matters, scan_base
+from ..tape import Array
+
+CHUNK_VALUES = 8192  # the buffers of a generation then fit the processor's cache
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """A batch, and the flat positions of its cells in the grid."""
+
+    cells: Array
+    batch: Batch
+
+
+class Grid:
+    """Whole-number keys change the shape of a run, so they loop. The others are one array axis.
+
+    `reasons` says, by flat position, why a cell is invalid.
+    """
+
+    def __init__(self, scenario: Scenario, over: Mapping[str, ArrayLike]) -> None:
+        self.scenario = scenario
+        self.axes = {key: _axis(scenario, key, values) for key, values in over.items()}
+        self.shape = tuple(map(len, self.axes.values()))
+        self.size = math.prod(self.shape)
+        if self.size > MOST_CELLS:
+            raise ScenarioError(
+                f"The scan has {self.size:,} cells, and the most is {MOST_CELLS:,}: "
+                f"use fewer values of {' or '.join(self.axes)}."
+            )
+        self.reasons = np.full(self.size, "", dtype=object)
+        self._groups = list(self._sorted())
+        for key in self.axes:
+            if self._groups and not any(
+                matters(group.batch.scenario, key) for group in self._groups
+            ):
+                raise _irrelevant(key, scenario)
+
+    def chunks(self, width: Callable[[Batch], int]) -> list[Chunk]:
+        """Batches of about CHUNK_VALUES values, where one cell has `width(batch)` of them."""
+        found = []
+        for group in self._groups:
+            count = min(group.batch.size, -(-group.batch.size * width(group.batch) // CHUNK_VALUES))
+            for part in np.array_split(np.arange(group.batch.size), count):
+                found.append(Chunk(group.cells[part], group.batch.take(part)))
+        return found
+
+    def _sorted(self) -> Iterator[Chunk]:
+        declared = declared_keys(self.scenario)
+        whole = [key for key in self.axes if getattr(declared[key], "whole", False)]
+        smooth = [key for key in self.axes if key not in whole]
+        order = [list(self.axes).index(key) for key in whole + smooth]
+        positions = np.arange(self.size).reshape(self.shape).transpose(order)
+        shape = positions.shape[len(whole) :]
+        problems = np.full(shape, "", dtype=object).ravel()
+        varied = {}
+        for key, index in zip(
+            smooth, np.indices(shape).reshape(len(shape), len(problems)), strict=True
+        ):
+            varied[key] = self.axes[key][index] + 0.0
+            own = np.array(
+                [_problem(declared[key].read, each) for each in self.axes[key].tolist()],
+                dtype=object,
+            )
+            problems = np.where(problems == "", own[index], problems)
+        allowed = problems == ""
+        for place in np.ndindex(positions.shape[: len(whole)]):
+            cells = positions[place].ravel()
+            self.reasons[cells] = problems
+            changes = {key: self.axes[key][at].item() for key, at in zip(whole, place, strict=True)}
+            try:
+                base = scan_base(
+                    self.scenario, changes | {key: declared[key].default for key in smooth}
+                )
+            except ScenarioError as error:
+                self.reasons[cells] = str(error)
+                continue
+            if allowed.any():
+                batch = Batch(base, {key: values[allowed] for key, values in varied.items()})
+                yield from self._by_kind(cells[allowed], batch)
+
+    def _by_kind(self, cells: Array, batch: Batch) -> Iterator[Chunk]:
+        """Cells whose theory differs in kind, such as μ = 0 among unequal sites, run apart."""
+        if batch.hill:
+            self.reasons[cells[np.isnan(batch.equilibrium[0])]] = HILL_REFUSED
+        if batch.rule.constraint:
+            broken = np.broadcast_to(batch.rule.violates_constraint(batch.parameters), batch.size)
+            self.reasons[cells[broken]] = batch.rule.constraint[1]
+        parts = np.array_split(np.arange(batch.size), -(-batch.size * batch.sites // 2**21))
+        kinds = np.concatenate(
+            [
+                sites_can_be_equal(each) + 2 * moves_at_one_rate(each)
+                for each in map(batch.take, parts)
+            ]
+        )
+        valid = self.reasons[cells] == ""
+        for kind in np.unique(kinds[valid]):
+            chosen = np.flatnonzero(valid & (kinds == kind))
+            yield Chunk(cells[chosen], batch.take(chosen))
+
+
+def _problem(read: Callable[[object], object], value: float) -> str:
+    try:
+        read(value)
+    except ScenarioError as error:
+        return str(error)
+    return ""
+
+
+def _irrelevant(key: str, scenario: Scenario) -> ScenarioError:
+    numeric = [
+        name
+        for name, declaration in declared_keys(scenario).items()
+        if isinstance(declaration, Parameter) and matters(scenario, name)
+    ]
+    return ScenarioError(
+        f"{key} matters in no cell of this scan. The numbers that do are {', '.join(numeric)}.", key
+    )
+
+
+def _axis(scenario: Scenario, key: str, values: ArrayLike) -> Array:
+    declaration = declared_keys(scenario).get(key)
+    if declaration is None:
+        if key not in PARAMETER_KEYS:
+            scan_base(scenario, {str(key): 0})  # raises, with the nearest known key
+        raise _irrelevant(key, scenario)
+    if not isinstance(declaration, Parameter):
+        raise ScenarioError(f"{key} is not a number, so it cannot be scanned.", key)
+    try:
+        axis = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        axis = np.empty(0)
+    if axis.ndim != 1 or not len(axis):
+        raise ScenarioError(f"The values of {key} must be a list of one or more numbers.", key)
+    return axis

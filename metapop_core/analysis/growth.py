@@ -1,0 +1,118 @@
+"""Lyapunov numbers, from the growth of a small difference along a batch of orbits."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..dynamics.streams import Stream, draws
+from ..dynamics.system import System
+from ..tape import Array, Tape, buffer, operand, total
+from .estimate import Estimate, segment_edges, standard_error
+
+TANGENT_SETTLING = 100
+
+_RESCALE_EVERY = 4
+_SAME_WITHIN_ERRORS = 5
+_SAME_WITHIN = 2e-3
+
+
+def exponents(system: System, block_axes: int, sideways: bool = False) -> tuple[Array, Array]:
+    """The exponent of each block of the system's tangent and its standard error, as [block, cell].
+
+    A block spans the first `block_axes` axes: the components, then the sites, then the clusters.
+    With `sideways`, the first block of sites ignores a shift of all its sites together.
+    """
+    tangent, steps = system.tangent, system.batch.scenario["lyapunov_steps"]
+    if not tangent.any():
+        tangent[...] = draws(
+            system.batch, Stream.TANGENT, (tangent.shape[1], tangent.shape[2]), -1, 1
+        )
+    vectors = tangent.reshape(int(np.prod(tangent.shape[:block_axes])), -1, tangent.shape[-1])
+    sizes, logarithm, gained = (
+        buffer(vectors.shape),
+        buffer(vectors.shape[1:]),
+        buffer(vectors.shape[1:]),
+    )
+    rescale = Tape()
+    if sideways:
+        for sites in tangent[:, :, 0]:
+            shift = rescale.total(sites)
+            rescale.scale(shift, -1 / len(sites), shift)
+            rescale.add(sites, shift, sites)
+    # The sum of moduli serves as a norm, and unlike a sum of squares it does not underflow.
+    rescale.record(np.absolute, vectors, sizes)
+    norm = rescale.total(sizes)[0]
+    rescale.record(np.log, norm, logarithm)
+    rescale.add(gained, logarithm, gained)
+    # A slope of exactly 0 leaves the vector at 0, and the exponent at minus infinity.
+    rescale.add(norm, operand(np.finfo(float).tiny, norm.shape), norm)
+    rescale.record(np.divide, vectors, norm, vectors)
+
+    def rescale_now_and_then(generation: int) -> None:
+        if generation % _RESCALE_EVERY == 0:
+            rescale.run()
+
+    def gain_over(generations: int) -> Array:
+        gained[...] = 0
+        system.advance(generations, rescale_now_and_then)
+        rescale.run()
+        return gained.copy()
+
+    gain_over(TANGENT_SETTLING)
+    lengths = np.array([stop - start for start, stop in pairwise(segment_edges(steps))])
+    gains = np.array([gain_over(length) for length in lengths])
+    exponent = np.where(np.isnan(system.state[0, 0, 0]), np.nan, total(gains) / steps)
+    error = standard_error(gains / lengths[:, None, None])
+    return exponent, np.where(np.isneginf(exponent), 0, error)
+
+
+@dataclass(frozen=True)
+class Growth:
+    """Lyapunov numbers as [block, cell], and in `each` as [orbit, block, cell]."""
+
+    number: Array
+    stderr: Array
+    each: Array
+    agreeing: Array
+
+    @staticmethod
+    def pooled(exponent: Array, error: Array, orbits: int) -> "Growth":
+        """Average over the orbits that agree with the first, which is the one that a run shows.
+
+        The others lie on another attractor or are still in a transient, and only widen the range.
+        """
+        exponent, error = (
+            values.reshape(len(values), orbits, -1).swapaxes(0, 1) for values in (exponent, error)
+        )
+        each = np.exp(exponent)
+        spread = _SAME_WITHIN_ERRORS * np.hypot(each * error, each[0] * error[0]) + _SAME_WITHIN
+        agrees = np.all(np.abs(each - each[0]) <= spread, axis=1, keepdims=True)
+        count = agrees.sum(axis=0)
+        average = total(np.where(agrees, exponent, 0)) / count
+        in_time = total(np.where(agrees, error**2, 0)) / count**2
+        across = total(np.where(agrees, (exponent - average) ** 2, 0)) / (count * (count - 1))
+        number = np.exp(average)
+        return Growth(number, number * np.sqrt(np.fmax(in_time, across)), each, count[0])
+
+    def take(self, cells: Array) -> "Growth":
+        return Growth(*(values[..., cells] for values in vars(self).values()))
+
+    def largest(self, blocks: Array | slice = slice(None)) -> Estimate:
+        """The largest number among some blocks, with its range over the orbits."""
+        number, orbits = self.number[blocks], len(self.each)
+        best = number.argmax(axis=0), np.arange(number.shape[1])
+        by_orbit = self.each[:, blocks].max(axis=1)
+        warnings = [
+            f"{orbits - count} of {orbits} orbits disagree, and are left out of the average: "
+            "several attractors coexist, or a transient has not ended."
+            if 0 < count < orbits
+            else ""
+            for count in self.agreeing
+        ]
+        return Estimate(
+            number[best],
+            self.stderr[blocks][best],
+            (np.fmin.reduce(by_orbit), np.fmax.reduce(by_orbit)),
+            warning=np.array(warnings, dtype=object),
+        )

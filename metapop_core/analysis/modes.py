@@ -1,0 +1,62 @@
+"""The patterns that a difference between sites can take, and what the moves do to each.
+
+A table of modes is indexed [site mode, cluster mode, cell], and [0, 0] is the uniform state. Where
+the long move mixes the site modes, there are two rows: the uniform state, and all the others.
+"""
+
+import numpy as np
+
+from ..batch import Batch
+from ..cost import Cost, factoring
+from ..dynamics.coupling import all_modes, cluster_modes, modes_separate
+from ..dynamics.system import short_move
+from ..networks import cluster_network, site_network
+from ..tape import Array, Tape, buffer
+from .blocks import matrices, spectral_radius
+
+UNEQUAL_SITES = "The sites cannot all be equal, because some receive more migrants than they send."
+
+
+def mode_count(batch: Batch) -> int:
+    """The sites that a tangent needs to hold every mode."""
+    rows = site_network(batch).mode_count() if modes_separate(batch) else batch.sites
+    return rows * cluster_network(batch).mode_count()
+
+
+def modes_cost(batch: Batch, components: int = 1) -> Cost:
+    """The dense eigenvalues that a network without a closed form, or mixed modes, call for."""
+    near, cost = (
+        site_network(batch).near,
+        Cost(2e-4, 64 * mode_count(batch) * batch.size * components**2),
+    )
+    if near is not None and not near.has_closed_form:
+        cost += factoring(batch.sites, batch.sites)
+    if not modes_separate(batch):
+        size, count = batch.sites * components, batch.size * cluster_network(batch).mode_count()
+        one = factoring(size, size, passes=15)
+        cost += Cost(one.seconds * count, one.bytes * count)
+    return cost
+
+
+def with_uniform_row(uniform: Array, others: Array) -> Array:
+    """The table for mixed modes, from the uniform state's [cell] and [cluster mode, cell]."""
+    first = np.zeros_like(others)
+    first[0] = uniform
+    return np.array([first, others])
+
+
+def move_factors(batch: Batch) -> Array:
+    """The table of the moduli by which the moves multiply each mode. For one constant rate."""
+    separate = modes_separate(batch)
+    coupling = all_modes(batch) if separate else cluster_modes(batch)
+    tape = Tape()
+    source = out = buffer((*coupling.shape, batch.size))
+    if coupling.within is not None:
+        out = buffer(source.shape)
+        short_move(tape, coupling.within, source, out, batch["m_1"])
+    coupling.long_move(tape, out, 0)
+    blocks = matrices(tape.run, source, out, 0 if separate else 1)
+    if separate:
+        return spectral_radius(blocks).reshape(source.shape)
+    blocks[0] -= blocks[0].mean(axis=1, keepdims=True)  # this turns the uniform state's 1 into 0
+    return with_uniform_row(np.ones(1), spectral_radius(blocks))

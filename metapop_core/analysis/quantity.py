@@ -1,0 +1,90 @@
+"""How a quantity is declared, and the work that the quantities of one batch share."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..batch import Batch
+from ..cost import Cost, running
+from ..dynamics.recording import blocks, started
+from ..dynamics.system import STILL_FINITE
+from ..tape import Array
+from .estimate import Estimate
+
+Shared = TypeVar("Shared")
+
+# A probe turns a block of states into one number per generation and cell.
+Probe = Callable[[Array], Array]
+
+
+def state_width(batch: Batch) -> int:
+    return batch.components * batch.sites * batch.clusters
+
+
+def run_cost(batch: Batch) -> Cost:
+    steps = batch.scenario["steps"]
+    return running(batch, batch.scenario["transient"] + 2 * steps) + Cost(
+        0, 48 * steps * batch.size
+    )
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Declared once, a quantity works at a point, along a line and over a plane.
+
+    `width` is the number of values that one cell works on, by which scans are cut into chunks.
+    `threshold` is the value at which the behaviour changes. `length` is set for a vector.
+    """
+
+    name: str
+    label: str
+    compute: Callable[["Study"], Estimate]
+    cost: Callable[[Batch], Cost] = run_cost
+    width: Callable[[Batch], int] = state_width
+    probes: tuple[Probe, ...] = ()
+    threshold: float | None = None
+    length: Callable[[Batch], int] | None = None
+    has_stderr: bool = True
+    has_range: bool = False
+
+
+class Study:
+    """One batch, and what has been computed for it. `memo` may go on to serve other batches."""
+
+    def __init__(
+        self, batch: Batch, probes: Iterable[Probe] = (), memo: dict[Hashable, Any] | None = None
+    ) -> None:
+        self.batch = batch
+        self.memo = {} if memo is None else memo
+        self._probes = tuple(dict.fromkeys(probes))
+        self._results: dict[Hashable, Any] = {}
+
+    def once(self, work: Callable[["Study"], Shared]) -> Shared:
+        if work not in self._results:
+            self._results[work] = work(self)
+        result: Shared = self._results[work]
+        return result
+
+    def series(self, probe: Probe) -> Array:
+        """A probe over the kept generations, as [time, cell]. One run serves all probes."""
+        return self._run[0][probe]
+
+    def why_lost(self, otherwise: str = "The densities are too large to add up.") -> Array:
+        """By cell, when the run diverged."""
+        reasons = [
+            otherwise if at == STILL_FINITE else f"The run diverges at generation {at}."
+            for at in self._run[1]
+        ]
+        return np.array(reasons, dtype=object)
+
+    @cached_property
+    def _run(self) -> tuple[dict[Probe, Array], Array]:
+        scenario, system = self.batch.scenario, started(self.batch)
+        pieces: dict[Probe, list[Array]] = {probe: [] for probe in self._probes}
+        for block in blocks(system, scenario["transient"], scenario["steps"]):
+            for probe, found in pieces.items():
+                found.append(probe(block))
+        return {probe: np.concatenate(found) for probe, found in pieces.items()}, system.diverged_at

@@ -1,0 +1,25 @@
+"""Every quantity, by name."""
+
+from collections.abc import Sequence
+
+from ..errors import ScenarioError, quoted, suggestion
+from . import differences, equilibrium, spectrum, synchrony, totals
+from .quantity import Quantity
+
+QUANTITIES: dict[str, Quantity] = {
+    quantity.name: quantity
+    for family in (synchrony, differences, equilibrium, spectrum, totals)
+    for quantity in family.QUANTITIES
+}
+
+
+def quantities_named(names: Sequence[str]) -> list[Quantity]:
+    known = f"The quantities are {', '.join(QUANTITIES)}."
+    if not names:
+        raise ScenarioError(f"Name at least one quantity. {known}")
+    for name in names:
+        if not isinstance(name, str) or name not in QUANTITIES:
+            raise ScenarioError(
+                f"{quoted(name)} is not a quantity.{suggestion(name, QUANTITIES)} {known}"
+            )
+    return [QUANTITIES[name] for name in dict.fromkeys(names)]

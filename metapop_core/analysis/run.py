@@ -1,0 +1,86 @@
+"""One run, with its states kept."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..batch import Batch
+from ..cost import keeping
+from ..dynamics.coupling import whole_system
+from ..dynamics.recording import blocks, started
+from ..dynamics.system import STILL_FINITE, System
+from ..errors import ScenarioError, quoted
+from ..scenario import Scenario, shape_of
+from ..tape import Array
+from .extinction import DeathWatch
+from .quantity import state_width
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """`states[t, cluster, site, component]` at the generations `times`.
+
+    From generation `diverged_at`, if there is one, the states are NaN. `died_at[cluster, site,
+    component]` is the generation at which that density died out, or -1.
+    """
+
+    states: Array
+    times: Array
+    diverged_at: int | None
+    died_at: Array
+
+
+def simulate(scenario: Scenario, initial: ArrayLike | None = None) -> Run:
+    """Drop `transient` generations and keep `steps`. `initial` replaces the scenario's start."""
+    if not isinstance(scenario, Scenario):
+        raise ScenarioError(f"Expected a Scenario, not {quoted(scenario)}: see Scenario.parse.")
+    batch = Batch(scenario)
+    keeping(scenario["steps"] * state_width(batch), "The run", "steps, sites or clusters")
+    with np.errstate(all="ignore"):
+        if initial is None:
+            system = started(batch)
+        else:
+            system = System(batch, whole_system(batch), _checked(initial, scenario).T[..., None])
+        return follow(system, scenario["transient"], scenario["steps"])
+
+
+def follow(
+    system: System,
+    first: int,
+    count: int,
+    kicks: Collection[int] = (),
+    observe: Callable[[Array], object] | None = None,
+) -> Run:
+    """Run one cell from generation 0, show every block to `observe`, and keep `count` states."""
+    watch = DeathWatch(system.batch.typical[:, 0], system.state.shape[:3])
+    states = np.empty((count, *system.state.shape[2::-1]))
+    position = -first
+    for block in blocks(system, 0, first + count, kicks):
+        watch.watch(block)
+        if observe is not None:
+            observe(block)
+        kept = block[max(0, -position) :, ..., 0]
+        states[max(0, position) :][: len(kept)] = kept.transpose(0, 3, 2, 1)
+        position += len(block)
+    diverged_at = None if system.diverged_at[0] == STILL_FINITE else int(system.diverged_at[0])
+    return Run(states, np.arange(first, first + count), diverged_at, watch.died_at().T)
+
+
+def _checked(initial: ArrayLike, scenario: Scenario) -> Array:
+    try:
+        state = np.array(initial, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise ScenarioError("initial must be an array of numbers.", "initial") from None
+    if state.shape != shape_of(scenario):
+        raise ScenarioError(
+            f"initial has the shape {state.shape}: it must be {shape_of(scenario)}, "
+            "which is (clusters, sites, components).",
+            "initial",
+        )
+    if not np.isfinite(state).all():
+        raise ScenarioError(
+            "initial holds NaN or infinity: every density must be finite.", "initial"
+        )
+    return state

@@ -1,0 +1,164 @@
+"""Quantities at a point, along a line or over a plane."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, as_completed
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..batch import Batch
+from ..cost import Cost, keeping
+from ..errors import ScenarioError, quoted
+from ..scenario import Scenario
+from ..tape import Array
+from .estimate import Estimate
+from .grid import Chunk, Grid
+from .quantity import Study
+from .registry import QUANTITIES, quantities_named
+
+Estimates = dict[str, Estimate]
+
+
+class Result(Mapping[str, Any]):
+    """Values by quantity: numbers from `measure`, and arrays from `scan`.
+
+    `stderr` holds the standard error of each estimated quantity, and `ranges` the (lowest, highest)
+    over starts. `reasons` says why a value is NaN, and `warnings` why it is doubtful. They name
+    only the quantities that have one: in a scan with an array of texts, empty where all is well.
+    """
+
+    def __init__(self) -> None:
+        self._values: dict[str, Any] = {}
+        self.stderr: dict[str, Any] = {}
+        self.ranges: dict[str, tuple[Any, Any]] = {}
+        self.reasons: dict[str, Any] = {}
+        self.warnings: dict[str, Any] = {}
+
+    def __getitem__(self, name: str) -> Any:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return f"Result({self._values!r})"
+
+
+class Plan:
+    """A scan cut into chunks, which may be computed anywhere and in any order."""
+
+    def __init__(
+        self, scenario: Scenario, names: Sequence[str], over: Mapping[str, ArrayLike]
+    ) -> None:
+        if not isinstance(scenario, Scenario):
+            raise ScenarioError(f"Expected a Scenario, not {quoted(scenario)}: see Scenario.parse.")
+        self.quantities = quantities_named(names)
+        self.names = tuple(quantity.name for quantity in self.quantities)
+        self.grid = Grid(scenario, over)
+        self.chunks = self.grid.chunks(self._width)
+        self.cost = sum((self.cost_of(chunk.batch) for chunk in self.chunks), Cost())
+        self.cost.check(
+            f"Computing {', '.join(self.names)}", "sites, side, clusters, orbits or count"
+        )
+        self._lengths = {
+            quantity.name: max((quantity.length(chunk.batch) for chunk in self.chunks), default=1)
+            for quantity in self.quantities
+            if quantity.length
+        }
+        keeping(self.grid.size * sum(self._lengths.values()), "The scan", "its cells, or count")
+
+    def cost_of(self, batch: Batch) -> Cost:
+        """Quantities that share their work share their cost function too."""
+        return sum((cost(batch) for cost in {each.cost for each in self.quantities}), Cost())
+
+    def _width(self, batch: Batch) -> int:
+        series = (
+            batch.scenario["steps"] // 256 if any(each.probes for each in self.quantities) else 1
+        )
+        return int(max(series, *(quantity.width(batch) for quantity in self.quantities)))
+
+    def computed(self, executor: Executor | None = None) -> Iterator[tuple[Chunk, Estimates]]:
+        """Each chunk with its estimates, as they come."""
+        if executor is None:
+            memo: dict[Hashable, Any] = {}
+            yield from ((chunk, estimates(chunk.batch, self.names, memo)) for chunk in self.chunks)
+            return
+        futures = {
+            executor.submit(estimates, chunk.batch, self.names): chunk for chunk in self.chunks
+        }
+        try:
+            yield from ((futures[future], future.result()) for future in as_completed(futures))
+        finally:
+            for future in futures:
+                future.cancel()
+
+    def result(self, computed: Sequence[tuple[Chunk, Estimates]]) -> Result:
+        """The result so far. Cells that are still to come are NaN, and have no reason."""
+        result, size = Result(), self.grid.size
+        for quantity in self.quantities:
+            name = quantity.name
+            tail = (self._lengths[name],) if quantity.length else ()
+            value, stderr, low, high = np.full((4, size, *tail), np.nan)
+            reasons, warnings = self.grid.reasons.copy(), np.full(size, "", dtype=object)
+            for chunk, found in computed:
+                estimate = found[name]
+                where = (chunk.cells, *(slice(length) for length in estimate.value.shape[1:]))
+                lost = np.isnan(estimate.value).reshape(len(chunk.cells), -1).any(axis=1)
+                value[where] = estimate.value
+                if estimate.stderr is not None:
+                    stderr[where] = estimate.stderr
+                if estimate.range is not None:
+                    low[where], high[where] = estimate.range
+                reasons[chunk.cells] = np.where(lost, np.asarray(estimate.reason, dtype=object), "")
+                warnings[chunk.cells] = estimate.warning
+            result._values[name] = self._shaped(value)
+            if quantity.has_stderr:
+                result.stderr[name] = self._shaped(stderr)
+            if quantity.has_range:
+                result.ranges[name] = (self._shaped(low), self._shaped(high))
+            for texts, mapping in ((reasons, result.reasons), (warnings, result.warnings)):
+                if np.any(texts != ""):
+                    mapping[name] = self._shaped(texts)
+        return result
+
+    def _shaped(self, flat: Array) -> Any:
+        array = flat.reshape(self.grid.shape + flat.shape[1:])
+        return array if array.ndim else array.item()
+
+
+def estimates(
+    batch: Batch, names: Sequence[str], memo: dict[Hashable, Any] | None = None
+) -> Estimates:
+    """The work of one chunk."""
+    study = Study(batch, (probe for name in names for probe in QUANTITIES[name].probes), memo)
+    with np.errstate(all="ignore"):
+        return {name: QUANTITIES[name].compute(study) for name in names}
+
+
+def measure(scenario: Scenario, *quantities: str) -> Result:
+    """The named quantities of one scenario. One that has no meaning here is NaN, with a reason."""
+    plan = Plan(scenario, quantities, {})
+    return plan.result(list(plan.computed()))
+
+
+def scan(
+    scenario: Scenario,
+    *quantities: str,
+    over: Mapping[str, ArrayLike],
+    executor: Executor | None = None,
+) -> Result:
+    """The named quantities at every combination of the values in `over`, one array axis per key.
+
+    Each cell equals `measure` of its own scenario. An invalid or diverging cell is NaN with a
+    reason, and leaves the others alone.
+    """
+    if not isinstance(over, Mapping) or not over:
+        raise ScenarioError(
+            'over must map one or more keys to their values, as in {"m": [0, 0.5]}.'
+        )
+    plan = Plan(scenario, quantities, over)
+    return plan.result(list(plan.computed(executor)))

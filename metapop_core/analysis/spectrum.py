@@ -1,0 +1,158 @@
+"""The Lyapunov numbers of the whole system along its run, by QR (Benettin and others 1980)."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..batch import Batch
+from ..cost import Cost, factoring, running, stepping
+from ..dynamics.coupling import whole_system
+from ..dynamics.recording import advance_to, started
+from ..dynamics.streams import Stream, generator
+from ..dynamics.system import System
+from ..tape import Array
+from .estimate import SEGMENTS, Estimate, segment_edges, standard_error
+from .growth import TANGENT_SETTLING, exponents
+from .quantity import Quantity, Study, state_width
+
+_CHECKPOINTS = 4 * SEGMENTS
+_LONGEST_INTERVAL = 16
+# Between factorizations the vectors lean towards one another, and digits of the last are lost.
+_DIGITS_AIMED_AT = 8.0
+_MOST_DIGITS_LOST = 11.0
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """The numbers in falling order. `history` holds their estimates after each of `generations`."""
+
+    numbers: Array
+    stderr: Array
+    generations: Array
+    history: Array
+
+
+def spectrum_length(batch: Batch) -> int:
+    return min(batch.scenario["count"] or state_width(batch), state_width(batch))
+
+
+def spectrum_of(batch: Batch) -> Spectrum:
+    """The spectrum of a batch of one cell."""
+    frame = _Frame(_linearized(batch, spectrum_length(batch)))
+    frame.gain_over(TANGENT_SETTLING)
+    edges = np.array(segment_edges(batch.scenario["lyapunov_steps"], _CHECKPOINTS))
+    gains = np.array([frame.gain_over(stop - start) for start, stop in pairwise(edges)])
+    history = np.exp(np.cumsum(gains, axis=0) / edges[1:, None])
+    stretches = gains.reshape(SEGMENTS, -1, gains.shape[1]).sum(axis=1)
+    error = standard_error(stretches / np.diff(edges[:: _CHECKPOINTS // SEGMENTS])[:, None])
+    order = np.argsort(-history[-1], kind="stable")
+    numbers = history[-1, order]
+    return Spectrum(
+        numbers, np.where(numbers == 0, 0, numbers * error[order]), edges[1:], history[:, order]
+    )
+
+
+def _linearized(batch: Batch, columns: int | None) -> System:
+    """The run after its transient. The first vector is the same for any number of columns."""
+    run = started(batch)
+    advance_to(run, batch.scenario["transient"])
+    coupling = whole_system(batch)
+    system = System(batch, coupling, run.state, coupling, columns)
+    vectors = generator(batch, Stream.TANGENT).standard_normal((columns or 1, state_width(batch)))
+    system.tangent.reshape(state_width(batch), -1)[...] = vectors.T
+    return system
+
+
+class _Frame:
+    """Tangent vectors that are made orthonormal again as seldom as precision allows."""
+
+    def __init__(self, system: System) -> None:
+        from scipy.linalg import lapack  # slow to import, and most runs need no QR
+
+        self._lapack = lapack
+        self.system = system
+        self.vectors = system.tangent.reshape(-1, system.tangent.shape[-1])
+        self.interval = 1
+        self._work = np.empty(self.vectors.shape, order="F")
+        self._orthonormal = self.vectors.copy()
+        self._factor()
+        self._accept()
+
+    def gain_over(self, generations: int) -> Array:
+        """Advance, and give the logarithm of each vector's growth."""
+        system, gained = self.system, np.zeros(self.vectors.shape[1])
+        while generations:
+            steps, before = min(self.interval, generations), system.state.copy()
+            system.advance(steps)
+            if np.isnan(system.state.flat[0]):
+                return gained * np.nan
+            stretch, lost = self._factor()
+            per_step = max(lost, 0.1) / steps
+            self.interval = int(
+                min(max(_DIGITS_AIMED_AT / per_step, 1), 2 * self.interval, _LONGEST_INTERVAL)
+            )
+            if lost > _MOST_DIGITS_LOST and steps > 1:
+                system.state[...], self.vectors[...] = before, self._orthonormal
+                continue
+            self._accept()
+            gained += np.log(stretch)
+            generations -= steps
+        return gained
+
+    def _factor(self) -> tuple[Array, float]:
+        """|R[i, i]|, and the digits lost in the worst of them."""
+        self._work[...] = self.vectors
+        sizes = np.sqrt(np.einsum("ij,ij->j", self._work, self._work))
+        self._reflectors, self._scales, _, _ = self._lapack.dgeqrf(
+            self._work, lwork=64 * len(sizes), overwrite_a=True
+        )
+        stretch = np.abs(self._reflectors.diagonal())
+        lost = float(np.log10((sizes / stretch).max()))
+        return stretch, lost if np.isfinite(lost) else np.inf
+
+    def _accept(self) -> None:
+        self._orthonormal[...] = self._lapack.dorgqr(
+            self._reflectors, self._scales, lwork=64 * len(self._scales), overwrite_a=True
+        )[0]
+        self.vectors[...] = self._orthonormal
+
+
+def _spectrum(study: Study) -> Estimate:
+    found = [spectrum_of(study.batch.take(np.array([cell]))) for cell in range(study.batch.size)]
+    return Estimate(
+        np.array([each.numbers for each in found]), np.array([each.stderr for each in found])
+    )
+
+
+def _largest(study: Study) -> Estimate:
+    exponent, error = exponents(_linearized(study.batch, None), block_axes=3)
+    return Estimate(np.exp(exponent[0]), np.exp(exponent[0]) * error[0])
+
+
+def _largest_cost(batch: Batch) -> Cost:
+    steps = batch.scenario["lyapunov_steps"] + TANGENT_SETTLING
+    return running(batch, batch.scenario["transient"] + 2 * steps)
+
+
+def spectrum_cost(batch: Batch) -> Cost:
+    one, columns = batch.take(np.arange(1)), spectrum_length(batch)
+    steps = batch.scenario["lyapunov_steps"] + TANGENT_SETTLING
+    vectors = stepping(one, steps / 2, batch.sites * batch.clusters, columns)
+    return (
+        _largest_cost(one) + vectors + factoring(state_width(batch), columns) * (steps / 4)
+    ) * batch.size
+
+
+QUANTITIES = (
+    Quantity("largest", "Largest Lyapunov number", _largest, _largest_cost, threshold=1),
+    Quantity(
+        "spectrum",
+        "Lyapunov spectrum",
+        _spectrum,
+        spectrum_cost,
+        lambda batch: 64 * state_width(batch) * spectrum_length(batch),
+        threshold=1,
+        length=spectrum_length,
+    ),
+)

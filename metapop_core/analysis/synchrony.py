@@ -1,0 +1,219 @@
+"""The stability of synchrony: L, Λ and the transverse number (Manica 2008), h and K (TEMA 2015)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..batch import Batch
+from ..cost import Cost, stepping
+from ..dynamics import coupling
+from ..dynamics.starts import settled_cluster, settled_site, settling_time, starts_all_equal
+from ..dynamics.system import System
+from ..networks import cluster_network
+from ..tape import Array
+from .differences import ONE_CLUSTER, ONE_SITE
+from .estimate import Estimate
+from .growth import Growth, exponents
+from .modes import UNEQUAL_SITES, mode_count, modes_cost, move_factors, with_uniform_row
+from .quantity import Quantity, Study
+
+
+def site_growth(study: Study) -> Growth:
+    """An isolated site's number. Cells and batches that differ only in migration share it."""
+    batch, scenario = study.batch, study.batch.scenario
+    table = np.array(
+        [np.broadcast_to(each, batch.size) for each in (*batch.parameters.values(), *batch.typical)]
+    )
+    distinct, cells, position = np.unique(table, axis=1, return_index=True, return_inverse=True)
+    settings = tuple(scenario[key] for key in ("seed", "orbits", "lyapunov_steps"))
+    key = (batch.rule, settings, settling_time(batch), distinct.tobytes())
+    if key not in study.memo:
+        orbits = batch.take(cells).replicated(scenario["orbits"])
+        system = System(orbits, coupling.ISOLATED, settled_site(orbits), coupling.ISOLATED)
+        study.memo.clear()
+        study.memo[key] = Growth.pooled(*exponents(system, 1), scenario["orbits"])
+    growth: Growth = study.memo[key]
+    return growth.take(position.ravel())
+
+
+def _mode_growth(study: Study) -> Growth:
+    """The number of each mode block on the orbit where all sites are equal."""
+    count = study.batch.scenario["orbits"]
+    orbits, separate = study.batch.replicated(count), coupling.modes_separate(study.batch)
+    blocks = coupling.all_modes(orbits) if separate else coupling.cluster_modes(orbits)
+    system = System(orbits, coupling.ISOLATED, settled_site(orbits), blocks)
+    if separate:
+        return Growth.pooled(*exponents(system, 1), count)
+    others = Growth.pooled(*exponents(system, 2, sideways=True), count)
+    site = study.once(site_growth)
+
+    def table(uniform: Array, rest: Array) -> Array:
+        return with_uniform_row(uniform[0], rest).reshape(-1, study.batch.size)
+
+    each = np.array([table(*pair) for pair in zip(site.each, others.each, strict=True)])
+    return Growth(
+        table(site.number, others.number), table(site.stderr, others.stderr), each, others.agreeing
+    )
+
+
+def cluster_growth(study: Study) -> Growth:
+    """The number of each cluster mode on the orbit where all clusters are equal."""
+    count = study.batch.scenario["orbits"]
+    orbits = study.batch.replicated(count)
+    system = System(
+        orbits,
+        coupling.equal_clusters(orbits),
+        settled_cluster(orbits),
+        coupling.cluster_modes(orbits),
+    )
+    return Growth.pooled(*exponents(system, 2), count)
+
+
+def _factors(study: Study) -> Array:
+    return move_factors(study.batch)
+
+
+def mode_numbers(study: Study) -> Array:
+    """The table of Lyapunov numbers by mode, on the orbit where all sites are equal."""
+    batch = study.batch
+    if coupling.moves_at_one_rate(batch).all():
+        return study.once(_factors) * study.once(site_growth).number[0]
+    return study.once(_mode_growth).number.reshape(
+        -1, cluster_network(batch).mode_count(), batch.size
+    )
+
+
+def _largest_mode(study: Study, chosen: Callable[[Array, Array], Array]) -> Estimate:
+    """The largest number among the modes for which `chosen(site mode, cluster mode)` holds."""
+    mask = chosen(*np.indices(mode_numbers(study).shape[:2]))
+    if coupling.moves_at_one_rate(study.batch).all():
+        return study.once(site_growth).largest().times(study.once(_factors)[mask].max(axis=0))
+    return study.once(_mode_growth).largest(mask.ravel())
+
+
+def why_no_synchrony(batch: Batch) -> str:
+    if batch.sites * batch.clusters == 1:
+        return ONE_SITE
+    return "" if coupling.sites_can_be_equal(batch).all() else UNEQUAL_SITES
+
+
+def _lambda(study: Study) -> Estimate:
+    batch = study.batch
+    if reason := why_no_synchrony(batch):
+        return Estimate.missing(batch.size, reason)
+    if not coupling.moves_at_one_rate(batch).all():
+        return Estimate.missing(
+            batch.size, "It needs constant migration, at one rate for all components."
+        )
+    return Estimate(study.once(_factors).reshape(-1, batch.size)[1:].max(axis=0))
+
+
+def _transverse(study: Study) -> Estimate:
+    if reason := why_no_synchrony(study.batch):
+        return Estimate.missing(study.batch.size, reason)
+    return _largest_mode(study, lambda site, cluster: site + cluster > 0)
+
+
+def _on_equal_clusters(study: Study, across: bool) -> Estimate:
+    if study.batch.clusters == 1:
+        return Estimate.missing(study.batch.size, ONE_CLUSTER)
+    if starts_all_equal(study.batch):
+        return _largest_mode(study, lambda _, cluster: (cluster > 0) == across)
+    return study.once(cluster_growth).largest(slice(1, None) if across else slice(1))
+
+
+def _tangent_cost(batch: Batch, sites: int, tangent_sites: int) -> Cost:
+    orbits, steps = batch.scenario["orbits"], batch.scenario["lyapunov_steps"]
+    orbit = stepping(batch, settling_time(batch) + steps, sites, orbits)
+    return orbit + stepping(batch, steps, tangent_sites, orbits)
+
+
+def _site_cost(batch: Batch) -> Cost:
+    varies = batch.varied.keys() & batch.parameters.keys()
+    return _tangent_cost(batch if varies else batch.take(np.arange(1)), 1, 1)
+
+
+def _is_product(batch: Batch) -> bool:
+    return bool(coupling.moves_at_one_rate(batch).all())
+
+
+def _transverse_cost(batch: Batch) -> Cost:
+    if why_no_synchrony(batch):
+        return Cost()
+    if _is_product(batch):
+        return _site_cost(batch) + modes_cost(batch)
+    return _tangent_cost(batch, 1, mode_count(batch)) + modes_cost(batch)
+
+
+def _transverse_width(batch: Batch) -> int:
+    orbits = int(batch.scenario["orbits"]) * batch.components
+    if _is_product(batch):
+        return max(orbits, _lambda_width(batch))
+    return orbits * mode_count(batch)
+
+
+def _lambda_width(batch: Batch) -> int:
+    """These arrays are used once, so chunks of them may be larger than the processor's cache."""
+    return mode_count(batch) * (1 if coupling.modes_separate(batch) else batch.sites) // 64 + 1
+
+
+def _cluster_cost(batch: Batch) -> Cost:
+    if batch.clusters == 1:
+        return Cost()
+    if starts_all_equal(batch):
+        return _transverse_cost(batch)
+    return _tangent_cost(batch, batch.sites, batch.sites * cluster_network(batch).mode_count())
+
+
+def _cluster_width(batch: Batch) -> int:
+    if batch.clusters == 1 or starts_all_equal(batch):
+        return _transverse_width(batch)
+    return int(batch.scenario["orbits"]) * batch.sites * cluster_network(batch).mode_count()
+
+
+QUANTITIES = (
+    Quantity(
+        "L",
+        "Lyapunov number of an isolated site",
+        lambda study: study.once(site_growth).largest(),
+        _site_cost,
+        lambda batch: batch.scenario["orbits"] * batch.components,
+        threshold=1,
+        has_range=True,
+    ),
+    Quantity(
+        "Lambda",
+        "Share of a difference that migration leaves",
+        _lambda,
+        modes_cost,
+        _lambda_width,
+        has_stderr=False,
+    ),
+    Quantity(
+        "transverse",
+        "Transverse Lyapunov number",
+        _transverse,
+        _transverse_cost,
+        _transverse_width,
+        threshold=1,
+        has_range=True,
+    ),
+    Quantity(
+        "h",
+        "Lyapunov number of equal clusters",
+        lambda study: _on_equal_clusters(study, across=False),
+        _cluster_cost,
+        _cluster_width,
+        threshold=1,
+        has_range=True,
+    ),
+    Quantity(
+        "K",
+        "Transverse number between clusters",
+        lambda study: _on_equal_clusters(study, across=True),
+        _cluster_cost,
+        _cluster_width,
+        threshold=1,
+        has_range=True,
+    ),
+)

@@ -1,0 +1,67 @@
+"""The period of a run, and statistics of the first component's total over all sites."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from ..tape import Array, mean, total
+from .estimate import Estimate, segment_edges, standard_error, time_average
+from .quantity import Quantity, Study
+
+_LONGEST_PERIOD = 1024
+_REPEATS_WITHIN = 1e-6
+
+
+def total_of(block: Array) -> Array:
+    return total(block[:, 0].reshape(len(block), -1, block.shape[-1]).swapaxes(0, 1))
+
+
+def _fingerprint_of(block: Array) -> Array:
+    """One number per state, so that no state is kept. The total would miss a flipping pattern."""
+    densities = block.reshape(len(block), -1, block.shape[-1]).swapaxes(0, 1)
+    weights = np.random.default_rng(0).standard_normal(len(densities))
+    return total(densities * (weights / np.linalg.norm(weights))[:, None, None])
+
+
+def _period(study: Study) -> Estimate:
+    series = study.series(_fingerprint_of)
+    tolerance = _REPEATS_WITHIN * mean(study.batch.typical)
+    longest = min(len(series) // 2, _LONGEST_PERIOD)
+    period = np.full(study.batch.size, np.nan)
+    for lag in range(1, longest + 1):
+        cells = np.flatnonzero(np.isnan(period) & (abs(series[-1] - series[-1 - lag]) <= tolerance))
+        gaps = np.abs(series[lag:, cells] - series[:-lag, cells]).max(axis=0)
+        period[cells[gaps <= tolerance[cells]]] = lag
+    none = f"The kept states do not repeat with a period of up to {longest}."
+    return Estimate(period, reason=study.why_lost(none))
+
+
+def _mean(study: Study) -> Estimate:
+    return replace(time_average(study.series(total_of)), reason=study.why_lost())
+
+
+def _minimum(study: Study) -> Estimate:
+    return Estimate(study.series(total_of).min(axis=0), reason=study.why_lost())
+
+
+def _cv(study: Study) -> Estimate:
+    def variation(series: Array) -> Array:
+        relative = series / mean(series)
+        return np.sqrt(mean((relative - 1) ** 2))
+
+    series = study.series(total_of)
+    if len(series) == 1:
+        return Estimate.missing(study.batch.size, "It needs two or more kept generations.")
+    edges = pairwise(segment_edges(len(series)))
+    without_one = np.array([variation(np.delete(series, slice(*each), 0)) for each in edges])
+    jackknife = (len(without_one) - 1) * standard_error(without_one)
+    return Estimate(variation(series), jackknife, reason=study.why_lost("The population is 0."))
+
+
+QUANTITIES = (
+    Quantity("period", "Period", _period, probes=(_fingerprint_of,), has_stderr=False),
+    Quantity("mean", "Mean total population", _mean, probes=(total_of,)),
+    Quantity("minimum", "Lowest total population", _minimum, probes=(total_of,), has_stderr=False),
+    Quantity("cv", "Variation of the total population", _cv, probes=(total_of,)),
+)

@@ -1,0 +1,103 @@
+"""What a key may hold. Validation, controls and the reference page all read these."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+
+from .errors import ScenarioError, quoted, suggestion
+
+_DECIMAL = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+
+
+def number_text(value: float) -> str:
+    """The shortest text that reads back as exactly this number."""
+    return repr(float(value)).removesuffix(".0")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A numeric key. `slider` is (lowest, highest, step), and `above` opens the lower bound."""
+
+    key: str
+    label: str
+    default: float
+    slider: tuple[float, float, float]
+    allowed: tuple[float, float] = (0, 1e9)
+    above: bool = False
+    whole: bool = False
+    help: str = ""
+
+    @property
+    def requirement(self) -> str:
+        low, high = (f"{bound:,.0f}" if bound % 1 == 0 else f"{bound:g}" for bound in self.allowed)
+        kind = "a whole number" if self.whole else "a number"
+        span = f"above {low} and at most {high}" if self.above else f"from {low} to {high}"
+        return f"{kind} {span}"
+
+    def positions(self) -> list[float]:
+        """The values at which the slider stops."""
+        low, high, step = self.slider
+        return [round(low + index * step, 10) for index in range(round((high - low) / step) + 1)]
+
+    def read(self, value: object) -> float:
+        """The number that `value` stands for, if it is allowed."""
+        number = self._as_number(value)
+        low, high = self.allowed
+        inside = (low < number if self.above else low <= number) and number <= high
+        if not inside or (self.whole and number % 1):
+            found = "is empty" if isinstance(value, str) and not value.strip() else None
+            raise ScenarioError(
+                f"{self.key} {found or f'cannot be {quoted(value)}'}: "
+                f"it must be {self.requirement}.",
+                self.key,
+            )
+        return int(number) if self.whole else number + 0.0  # adding 0.0 turns -0.0 into 0.0
+
+    def _as_number(self, value: object) -> float:
+        if isinstance(value, str):
+            text = value.strip().replace("\N{MINUS SIGN}", "-")
+            if self.whole and "," in text:
+                # 1,000 is a thousand to some readers and one to others.
+                raise ScenarioError(
+                    f"{self.key} cannot be {quoted(value)}: write a whole number without a comma.",
+                    self.key,
+                )
+            return float(text.replace(",", ".")) if _DECIMAL.fullmatch(text) else math.nan
+        if isinstance(value, Real) and not isinstance(value, bool):
+            try:
+                return float(value)
+            except OverflowError:
+                return math.inf
+        return math.nan
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A key that names one of several options. `options` maps each to its label, default first."""
+
+    key: str
+    label: str
+    options: Mapping[str, str]
+    help: str = ""
+
+    @property
+    def default(self) -> str:
+        return next(iter(self.options))
+
+    @property
+    def requirement(self) -> str:
+        return "one of " + ", ".join(self.options)
+
+    def read(self, value: object) -> str:
+        if isinstance(value, str) and value.strip() in self.options:
+            return str(value).strip()
+        raise ScenarioError(
+            f"{self.key} cannot be {quoted(value)}: it must be {self.requirement}."
+            + suggestion(quoted(value)[1:-1], self.options),
+            self.key,
+        )
+
+
+Declaration = Parameter | Choice

@@ -1,0 +1,1 @@
+"""The generation step, its tangent, and the starts."""

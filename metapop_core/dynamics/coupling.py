@@ -1,0 +1,154 @@
+"""The two moves of a generation, for the whole system and for its reduced forms."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..batch import Batch
+from ..networks import cluster_network, site_network
+from ..networks.network import Modes, Mover
+from ..tape import Array, Tape, buffer
+
+NOTHING, EVERYTHING = np.zeros(1), np.ones(1)
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """Γ and C, with the long move's μ[i] and W for each component. None means no such move."""
+
+    within: Mover | None = None
+    between: Mover | None = None
+    leaving: tuple[Array, ...] = ()
+    arrival: tuple[str | Array, ...] = ()
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """(sites, clusters)."""
+        return (self.within.size if self.within else 1, self.between.size if self.between else 1)
+
+    def long_move(self, tape: Tape, densities: Array, component: int) -> None:
+        """Record part 3 of a generation, in place, on one component's [site, cluster, cell]."""
+        if self.between is None:
+            return
+        mu, arrival = self.leaving[component], self.arrival[component]
+        leavers, share, target = densities, mu, densities
+        if mu.ndim > 1:
+            leavers, share = buffer(densities.shape, densities.dtype), EVERYTHING
+            tape.scale(densities, mu, leavers)
+        if not isinstance(arrival, str):
+            leavers = _product(tape, arrival, leavers)
+        elif arrival == "uniform":
+            leavers, share = tape.total(leavers), share / len(densities)
+        elif arrival == "first":
+            leavers, target = tape.total(leavers), densities[:1]
+        elif arrival == "uniform mode":  # an even arrival wipes out every other mode
+            leavers, target = leavers[:1], densities[:1]
+        arrivals = buffer(leavers.shape, leavers.dtype)
+        self.between.move(tape, leavers.swapaxes(0, 1), arrivals.swapaxes(0, 1), NOTHING, share)
+        tape.scale(densities, 1 - mu, densities)
+        tape.add(target, arrivals, target)
+
+
+def _product(tape: Tape, matrix: Array, source: Array) -> Array:
+    """Record `matrix @ source`, column by column, since `@` rounds by the size of the batch."""
+    out, term = buffer(source.shape, source.dtype), buffer(source.shape, source.dtype)
+    for column in range(len(source)):
+        tape.record(
+            np.multiply, matrix[:, column, None, None], source[column], term if column else out
+        )
+        if column:
+            tape.add(out, term, out)
+    return out
+
+
+ISOLATED = Coupling()
+
+
+def whole_system(batch: Batch) -> Coupling:
+    within = site_network(batch) if batch.sites > 1 else None
+    if batch.clusters == 1:
+        return Coupling(within)
+    return Coupling(within, cluster_network(batch), _leaving(batch), _arrival(batch))
+
+
+def equal_clusters(batch: Batch) -> Coupling:
+    """One cluster that receives what it sends: the system on which all clusters are equal."""
+    whole = whole_system(batch)
+    return replace(whole, between=Modes(np.ones((1, 1)))) if whole.between else whole
+
+
+def cluster_modes(batch: Batch) -> Coupling:
+    """One block of sites for each eigenvalue of C."""
+    whole = whole_system(batch)
+    return (
+        replace(whole, between=Modes(cluster_network(batch).eigenvalues()))
+        if whole.between
+        else whole
+    )
+
+
+def all_modes(batch: Batch) -> Coupling:
+    """One site for each pair of eigenvalues of Γ and C. It needs `modes_separate`."""
+    blocks = cluster_modes(batch)
+    return replace(
+        blocks,
+        within=Modes(site_network(batch).eigenvalues()) if blocks.within else None,
+        arrival=tuple("uniform mode" if each == "uniform" else each for each in blocks.arrival),
+    )
+
+
+def modes_separate(batch: Batch) -> bool:
+    """Whether the long move treats all sites alike, so that it keeps the modes of Γ apart."""
+    return batch.clusters == 1 or (
+        all(mu.ndim == 1 for mu in _leaving(batch))
+        and all(isinstance(each, str) and each != "first" for each in _arrival(batch))
+    )
+
+
+def sites_can_be_equal(batch: Batch) -> Array:
+    """By cell, whether each site receives what it sends when all are equal."""
+    possible = np.ones(batch.size, dtype=bool)
+    for m in batch.by_component("m"):
+        possible &= (m == 0) | ~site_network(batch).loses_migrants()
+    if modes_separate(batch):
+        return possible
+    blocks = equal_clusters(batch)
+    for component in range(batch.components):
+        tape, densities = Tape(), np.ones((batch.sites, 1, batch.size))
+        blocks.long_move(tape, densities, component)
+        tape.run()
+        possible &= np.all(np.abs(densities - 1) < 1e-12, axis=(0, 1))
+    return possible
+
+
+def moves_at_one_rate(batch: Batch) -> Array:
+    """By cell, whether the moves are one linear map that is the same for all components."""
+    alike = np.full(batch.size, not batch.hill)
+    if batch.sites > 1:
+        first, *others = batch.by_component("m")
+        for m in others:
+            alike &= m == first
+    if batch.clusters > 1:
+        leaving, arrival = _leaving(batch), _arrival(batch)
+        for mu, landing in zip(leaving[1:], arrival[1:], strict=True):
+            same = mu == leaving[0]
+            alike &= same.reshape(-1, same.shape[-1]).all(axis=0) & np.all(landing == arrival[0])
+    return alike
+
+
+def _leaving(batch: Batch) -> tuple[Array, ...]:
+    """μ for each component: [cell] if all sites are alike, and otherwise [site, 1, cell]."""
+    leaving = batch.scenario["leaving"]
+    if not isinstance(leaving, str):
+        return tuple(column[:, None, None] for column in leaving.T)
+    rates = batch.by_component("mu")
+    if leaving == "harmonic" and batch.sites > 1:
+        return tuple(mu / np.arange(1, batch.sites + 1)[:, None, None] for mu in rates)
+    return tuple(rates)
+
+
+def _arrival(batch: Batch) -> tuple[str | Array, ...]:
+    arrival = batch.scenario["arrival"] if batch.sites > 1 else "same"
+    if isinstance(arrival, str) or arrival.ndim == 2:
+        return (arrival,) * batch.components
+    return tuple(arrival)

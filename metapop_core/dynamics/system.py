@@ -1,0 +1,132 @@
+"""One generation of the one equation, and its tangent.
+
+Arrays are indexed [component, site, cluster, cell], so that the cells of a batch lie side by side.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..batch import Batch
+from ..expressions import program
+from ..networks.network import Mover
+from ..tape import Array, Tape, buffer, filled
+from . import hill
+from .coupling import EVERYTHING, NOTHING, Coupling
+
+STILL_FINITE = -1
+
+
+class System:
+    """A state that advances in place, and optionally small differences that travel with it.
+
+    The differences may have a coupling of their own, such as one block per mode. For a single cell
+    there may be several `columns` of them.
+    """
+
+    def __init__(
+        self,
+        batch: Batch,
+        coupling: Coupling,
+        state: Array,
+        tangent_coupling: Coupling | None = None,
+        columns: int | None = None,
+    ) -> None:
+        self.batch = batch
+        self.state = filled(state, (batch.components, *coupling.shape, batch.size))
+        self.generation = 0
+        self.diverged_at = np.full(batch.size, STILL_FINITE)
+        self.tape = Tape()
+        self._suspect = False
+        lanes = [_Lane(coupling, self.state)]
+        if tangent_coupling is not None:
+            shape = (batch.components, *tangent_coupling.shape, columns or batch.size)
+            self.tangent = buffer(shape)
+            lanes.append(_Lane(tangent_coupling, self.tangent))
+        stages = (self._grow, self._move)
+        for stage in stages if batch.scenario["order"] == "grow_first" else stages[::-1]:
+            stage(lanes)
+        self._note_divergence()
+
+    def advance(self, generations: int, before: Callable[[int], object] | None = None) -> None:
+        """Run that many generations, calling `before` with the index of each.
+
+        A cell that overflows is NaN from then on. The processor's own flags say when to look.
+        """
+        calls = self.tape.calls
+        with np.errstate(all="call", under="ignore", call=self._raise_suspicion):
+            for index in range(generations):
+                if before is not None:
+                    before(index)
+                for call in calls:
+                    call()
+                self.generation += 1
+                if self._suspect:
+                    self._note_divergence()
+
+    def _raise_suspicion(self, *_: object) -> None:
+        self._suspect = True
+
+    def _note_divergence(self) -> None:
+        self._suspect = False
+        finite = np.isfinite(self.state)
+        if not finite.all():
+            lost = ~finite.all(axis=(0, 1, 2)) & (self.diverged_at == STILL_FINITE)
+            self.diverged_at[lost] = self.generation
+            self.state[..., lost] = np.nan
+
+    def _grow(self, lanes: list["_Lane"]) -> None:
+        rule = self.batch.rule
+        variables: dict[str, Array] = {}
+        outputs = []
+        # The tangent comes first, because it needs the state before growth.
+        for lane, updates in reversed(
+            list(zip(lanes, (rule.updates, rule.tangent_updates), strict=False))
+        ):
+            source, out = lane.swap()
+            variables |= zip(updates, source, strict=True)
+            outputs += list(zip(updates.values(), out, strict=True))
+        program.record(self.tape, outputs, variables, self.batch.parameters)
+
+    def _move(self, lanes: list["_Lane"]) -> None:
+        batch, tape = self.batch, self.tape
+        arrays = [lane.swap() for lane in lanes]
+        for q, m in enumerate(batch.by_component("m")):
+            weights: list[Array | None] = [None, None]
+            if batch.hill and any(lane.coupling.within for lane in lanes):
+                fraction = hill.record_fraction(tape, batch, q, arrays[0][0][q])
+                slope = hill.record_slope(tape, batch, fraction) if len(lanes) > 1 else None
+                weights = [fraction, slope]
+            for lane, (source, out), weight in zip(lanes, arrays, weights, strict=False):
+                if lane.coupling.within is not None:
+                    short_move(tape, lane.coupling.within, source[q], out[q], m, weight)
+                lane.coupling.long_move(tape, out[q], q)
+
+
+def short_move(
+    tape: Tape, network: Mover, source: Array, out: Array, m: Array, weight: Array | None = None
+) -> None:
+    """Record part 2 of a generation, in which m · weight · source leave. It uses up its inputs."""
+    if weight is None:
+        network.move(tape, source, out, 1 - m, m)
+        return
+    leavers = buffer(source.shape, source.dtype)
+    tape.scale(weight, m, weight)
+    tape.record(np.multiply, source, weight, leavers)
+    tape.record(np.subtract, source, leavers, source)
+    network.move(tape, leavers, out, NOTHING, EVERYTHING)
+    tape.add(out, source, out)
+
+
+class _Lane:
+    """An array and its coupling. The short move cannot work in place, so it needs a second one."""
+
+    def __init__(self, coupling: Coupling, array: Array) -> None:
+        self.coupling = coupling
+        self._arrays = (array, buffer(array.shape, array.dtype) if coupling.within else array)
+
+    def swap(self) -> tuple[Array, Array]:
+        """Where the next stage reads, and where it writes."""
+        source, out = self._arrays
+        self._arrays = (out, source)
+        return source, out

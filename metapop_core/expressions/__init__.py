@@ -1,0 +1,1 @@
+"""Equations as trees: read, evaluate, differentiate and typeset."""

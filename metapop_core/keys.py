@@ -1,0 +1,158 @@
+"""The keys that every model shares, and when each of them matters."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from .declarations import Choice, Declaration, Parameter
+from .models import MODELS
+from .models.map import Map
+
+MOST_DENSITIES = 40_000
+MOST_GENERATIONS = 1_000_000
+
+LATTICES = ("moore", "von_neumann")
+BY_COMPONENT = ("m", "mu", "x0")
+
+_SIMPLE_NETWORKS = {"ring": "Ring", "global": "Global", "mixed": "Mixed: ring and global"}
+
+
+def _share(key: str, label: str, help: str) -> Parameter:
+    return Parameter(key, label, 0.5, (0, 1, 0.01), (0, 1), help=help)
+
+
+def _count(
+    key: str, label: str, default: int, slider: tuple[int, int, int], most: int, help: str
+) -> Parameter:
+    return Parameter(key, label, default, slider, (min(slider[0], 1), most), whole=True, help=help)
+
+
+# fmt: off
+_GENERAL: tuple[Declaration, ...] = (
+    Choice("model", "Model", {name: rule.label for name, rule in MODELS.items()},
+           "What one site does in a generation."),
+    Choice("network", "Network",
+           {**_SIMPLE_NETWORKS, "moore": "Lattice: square (Moore)",
+            "von_neumann": "Lattice: diamond (von Neumann)"},
+           "Where the migrants of a site go, within its cluster."),
+    _count("sites", "Sites", 30, (1, 60, 1), MOST_DENSITIES, "The sites in each cluster."),
+    _count("side", "Side", 20, (2, 60, 1), 200, "A lattice has side × side sites."),
+    _count("radius", "Reach", 1, (1, 10, 1), MOST_DENSITIES // 2,
+           "How many sites away a migrant can land: at most half the ring or side."),
+    Choice("edges", "Edges",
+           {"periodic": "Wrap round", "reflecting": "Stay home", "absorbing": "Are lost"},
+           "What happens to migrants who would cross the end of a ring or lattice."),
+    _share("m", "Migration", "The fraction that leaves a site for others in its cluster."),
+    _share("alpha", "Share to neighbours",
+           "On a mixed network, the migrants who follow the ring. The others go anywhere."),
+    Choice("migration", "Migration rule",
+           {"constant": "A constant fraction", "hill": "Rises with crowding (Hill)"},
+           "Whether the fraction that leaves a site depends on its density."),
+    Parameter("hill_c", "Steepness", 20, (2, 200, 2), (1, 2000), above=True,
+              help="How abruptly migration sets in near the equilibrium."),
+    _count("clusters", "Clusters", 1, (1, 20, 1), MOST_DENSITIES,
+           "With more than one, migration has two scales."),
+    Choice("cluster_network", "Network of clusters", _SIMPLE_NETWORKS,
+           "Where the migrants of a cluster go."),
+    _share("mu", "Long-range migration", "The fraction that leaves a site for other clusters."),
+    _share("cluster_alpha", "Share to next clusters",
+           "On a mixed network of clusters, the migrants who follow the ring."),
+    Choice("leaving", "Leaving", {"equal": "Equally from all sites", "harmonic": "μ/i from site i"},
+           "Which sites the long-range migrants leave."),
+    Choice("arrival", "Arrival",
+           {"uniform": "Evenly over the sites", "first": "All at site 1",
+            "same": "At the same site"},
+           "Where long-range migrants land in their new cluster."),
+    Choice("order", "Order", {"grow_first": "Grow, then move", "move_first": "Move, then grow"},
+           "The order of events in a generation."),
+    Choice("start", "Start",
+           {"near_sync": "Near synchrony", "near_clusters": "Near equal clusters",
+            "near_equilibrium": "Near the equilibrium", "random": "Random",
+            "uniform": "The same everywhere", "point": "One occupied site"},
+           "The state at generation 0."),
+    Parameter("spread", "Spread", 0.01, (0, 0.5, 0.005), (0, 1),
+              help="The relative size of the differences at the start."),
+    _count("seed", "Seed", 0, (0, 100, 1), 2**32 - 1, "The same seed gives the same run."),
+    _count("transient", "Generations dropped", 2000, (0, 10_000, 100), MOST_GENERATIONS,
+           "They are run before any is kept."),
+    _count("steps", "Generations kept", 100, (10, 500, 10), MOST_GENERATIONS,
+           "They follow the dropped ones."),
+    Parameter("lyapunov_steps", "Generations averaged", 4000, (500, 20_000, 500),
+              (100, MOST_GENERATIONS), whole=True,
+              help="How long each orbit is followed for a Lyapunov number."),
+    _count("orbits", "Orbits averaged", 16, (1, 64, 1), 1000,
+           "The starts from which L, transverse, h and K are estimated."),
+    _count("count", "Leading numbers", 0, (0, 100, 1), MOST_DENSITIES,
+           "How much of the Lyapunov spectrum to compute, or 0 for all of it."),
+    _count("replicates", "Replicates", 200, (10, 1000, 10), 100_000,
+           "The starts from which sync_share is estimated."),
+)
+# fmt: on
+
+GENERAL: dict[str, Declaration] = {declaration.key: declaration for declaration in _GENERAL}
+
+_START_DENSITY = Parameter(
+    "x0",
+    "Starting density",
+    1,
+    (0, 5, 0.05),
+    help="For the uniform and point starts, and in place of an equilibrium where there is none.",
+)
+
+# Left out of the canonical text at their default. Every key that is added must join them, so that
+# the text of an existing scenario never changes.
+QUIET = frozenset(
+    {"edges", "migration", "order", "lyapunov_steps", "orbits", "count", "replicates", "x0"}
+)
+
+
+def stem(key: str) -> str:
+    """`m` for `m_2`. Any other key is its own stem."""
+    name, _, index = key.rpartition("_")
+    return name if index.isdecimal() and name in (*BY_COMPONENT, "share") else key
+
+
+@cache
+def declarations(rule: Map) -> dict[str, Declaration]:
+    """Every key that a scenario with this rule has."""
+    found = {**GENERAL, **{parameter.key: parameter for parameter in rule.parameters}}
+    for index, component in enumerate(rule.components, start=1):
+        for shared in (GENERAL["m"], GENERAL["mu"], _START_DENSITY):
+            key = f"{shared.key}_{index}"
+            label = shared.label if len(rule.components) == 1 else f"{shared.label}: {component}"
+            found[key] = replace(shared, key=key, label=label)
+    return found
+
+
+def site_count(values: Mapping[str, Any]) -> int:
+    """The sites in one cluster."""
+    return int(values["side"] ** 2 if values["network"] in LATTICES else values["sites"])
+
+
+def keys_that_matter(rule: Map, values: Mapping[str, Any]) -> set[str]:
+    """The keys that can change a result. Rates by component are listed for every component."""
+    network, several_sites = values["network"], site_count(values) > 1
+    keys = {"model", "clusters", "start", "seed", "transient", "steps"}
+    keys |= {"lyapunov_steps", "orbits", "count", "replicates"}
+    keys |= {parameter.key for parameter in rule.parameters}
+    keys |= {"network", "side"} if network in LATTICES else {"sites"}
+    by_component = set()
+    if several_sites:
+        keys |= {"network", "migration", "order"}
+        keys |= {"radius", "edges"} if network != "global" else set()
+        keys |= {"alpha"} if network == "mixed" else set()
+        keys |= {"hill_c"} if values["migration"] == "hill" else set()
+        by_component.add("m")
+    if values["clusters"] > 1:
+        keys |= {"cluster_network", "order"}
+        keys |= {"cluster_alpha"} if values["cluster_network"] == "mixed" else set()
+        keys |= {"arrival", "leaving"} if several_sites else set()
+        by_component |= {"mu"} if isinstance(values["leaving"], str) else set()
+        keys |= {"leaving"} if "mu" not in by_component else set()
+    if values["start"].startswith("near_"):
+        keys.add("spread")
+    if values["start"] in ("uniform", "point") or not rule.always_has_equilibrium:
+        by_component.add("x0")
+    indices = range(1, len(rule.components) + 1)
+    return keys | {f"{name}_{index}" for name in by_component for index in indices}

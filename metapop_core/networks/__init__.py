@@ -1,0 +1,30 @@
+"""The networks of a scenario."""
+
+import numpy as np
+
+from ..batch import Batch
+from ..keys import LATTICES
+from ..tape import Array
+from .neighbourhood import Neighbourhood
+from .network import Network
+
+
+def site_network(batch: Batch) -> Network:
+    """Γ, between the sites of a cluster."""
+    scenario = batch.scenario
+    name = scenario["network"]
+    shape, length = (name, scenario["side"]) if name in LATTICES else ("ring", batch.sites)
+    near = Neighbourhood(shape, length, scenario["radius"], scenario["edges"])
+    return _network(name, near, batch["alpha"])
+
+
+def cluster_network(batch: Batch) -> Network:
+    """C, between the clusters."""
+    near = Neighbourhood("ring", batch.clusters)
+    return _network(batch.scenario["cluster_network"], near, batch["cluster_alpha"])
+
+
+def _network(name: str, near: Neighbourhood, alpha: Array) -> Network:
+    if name == "global" or near.size == 1:
+        return Network(near.size, None, np.zeros(1))
+    return Network(near.size, near, alpha if name == "mixed" else None)

@@ -1,0 +1,228 @@
+"""The one validated, frozen description of a run."""
+
+from collections.abc import Mapping
+from typing import Any, NoReturn, Self
+
+import numpy as np
+
+from . import keys, query
+from .declarations import Declaration, Parameter, number_text
+from .errors import ScenarioError, quoted, suggestion
+from .matrices import HASH_PREFIX, MATRIX_KEYS, check_matrix, matrix_name, read_matrix
+from .models import PARAMETER_KEYS, rule_for
+from .models.map import Map
+
+NO_EQUILIBRIUM = "The model has no positive equilibrium at these parameter values"
+HILL_REFUSED = f"{NO_EQUILIBRIUM}, and migration=hill needs one: change them, or use constant."
+
+
+class Scenario:
+    """A model, a network, migration and a start: everything that decides a result.
+
+    Read a key as `scenario.m` or `scenario["m"]`. A scenario remembers every key it was given,
+    but `==`, `hash` and `str` use only those that matter.
+    """
+
+    __slots__ = ("_given", "_matter", "_rule", "_text", "_values")
+    _given: dict[str, Any]
+    _matter: frozenset[str]
+    _rule: Map
+    _text: str
+    _values: dict[str, Any]
+
+    def __init__(self, /, **values: object) -> None:
+        self._fill(values)
+        _check_parameters(self)
+
+    @classmethod
+    def parse(cls, text: str, /, **values: object) -> Self:
+        """Read a query string or a whole URL. Keyword arguments add to it, arrays above all."""
+        if not isinstance(text, str):
+            raise ScenarioError(f"A scenario is read from text, not from {quoted(text)}.")
+        found = query.split(text)
+        for key in MATRIX_KEYS:
+            name = found.get(key, "")
+            if name.startswith(HASH_PREFIX) and (
+                key not in values or matrix_name(read_matrix(key, values[key])) != name
+            ):
+                raise ScenarioError(
+                    f"{key} names the array {quoted(name)}: pass that array to parse as {key}=.",
+                    key,
+                )
+        return cls(**{**found, **values})
+
+    def replace(self, /, **changes: object) -> Self:
+        """A copy with these keys changed. A new model starts from its own defaults."""
+        return type(self)(**changed_keys(self, changes))
+
+    def __getitem__(self, key: str) -> Any:
+        return self._values[key]
+
+    def __getattr__(self, key: str) -> Any:
+        if not key.startswith("_") and key in self._values:
+            return self._values[key]
+        raise AttributeError(f"This scenario has no key {key!r}.")
+
+    def __setattr__(self, key: str, value: object) -> NoReturn:
+        raise AttributeError("A scenario is frozen: use replace().")
+
+    def __eq__(self, other: object) -> bool:
+        return self._text == other._text if isinstance(other, Scenario) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._text)
+
+    def __str__(self) -> str:
+        return self._text
+
+    def __repr__(self) -> str:
+        return f"Scenario.parse({self._text!r})"
+
+    def __getstate__(self) -> tuple[dict[str, Any]]:
+        return (self._given,)
+
+    def __setstate__(self, state: tuple[dict[str, Any]]) -> None:
+        self._fill(state[0])
+
+    def _fill(self, raw: Mapping[str, object]) -> None:
+        rule = _rule_of(raw)
+        declared = keys.declarations(rule)
+        given = {key: _read(rule, key, value) for key, value in raw.items()}
+        values = {key: declaration.default for key, declaration in declared.items()}
+        values |= rule.defaults
+        defaults = dict(values)
+        values |= {key: value for key, value in given.items() if key in declared}
+        matter = keys.keys_that_matter(rule, values)
+        for key in declared:
+            shared = keys.stem(key)
+            if shared in ("m", "mu") and key != shared and key not in given:
+                values[key] = values[shared]
+                if key in matter:
+                    matter = (matter - {key}) | {shared}
+        _check_sizes(rule, values, matter)
+        listed = {
+            key: value_text(values[key])
+            for key in sorted(matter)
+            if keys.stem(key) not in keys.QUIET or values[key] != defaults[key]
+        }
+        contents = (given, frozenset(matter), rule, query.join(listed), values)
+        for name, value in zip(self.__slots__, contents, strict=True):
+            object.__setattr__(self, name, value)
+
+
+# These serve the engine and the dashboard. They are functions so that the class, which is public,
+# stays small, and so that no name of a method is lost to the keys.
+
+
+def rule_of(scenario: Scenario) -> Map:
+    return scenario._rule
+
+
+def declared_keys(scenario: Scenario) -> Mapping[str, Declaration]:
+    return keys.declarations(scenario._rule)
+
+
+def given_keys(scenario: Scenario) -> Mapping[str, Any]:
+    return scenario._given
+
+
+def matters(scenario: Scenario, key: str) -> bool:
+    return key in scenario._matter
+
+
+def shape_of(scenario: Scenario) -> tuple[int, int, int]:
+    """(clusters, sites, components)."""
+    return scenario["clusters"], keys.site_count(scenario._values), len(scenario._rule.components)
+
+
+def value_text(value: object) -> str:
+    if isinstance(value, np.ndarray):
+        return matrix_name(value)
+    return number_text(value) if isinstance(value, int | float) else str(value)
+
+
+def changed_keys(scenario: Scenario, changes: Mapping[str, object]) -> dict[str, Any]:
+    """The given keys after `changes`, without those of a model or class that has gone."""
+    kept = scenario._given
+    rule = _rule_of({**kept, **changes})
+    if rule.name != scenario._rule.name:
+        stale = {key for key in kept if key in PARAMETER_KEYS or keys.stem(key) != key}
+    else:
+        stale = keys.declarations(scenario._rule).keys() - keys.declarations(rule).keys()
+    return {**{key: value for key, value in kept.items() if key not in stale}, **changes}
+
+
+def scan_base(scenario: Scenario, changes: Mapping[str, object]) -> Scenario:
+    """Like `replace`, but the rule's parameters are left for the scan to check in each cell."""
+    base = Scenario.__new__(Scenario)
+    base._fill(changed_keys(scenario, changes))
+    return base
+
+
+def _rule_of(raw: Mapping[str, object]) -> Map:
+    model = keys.GENERAL["model"]
+    return rule_for(str(model.read(raw.get("model", model.default))), raw)
+
+
+def _read(rule: Map, key: str, value: object) -> Any:
+    declared = keys.declarations(rule)
+    if key in MATRIX_KEYS and isinstance(value, np.ndarray | list | tuple):
+        return read_matrix(key, value)
+    if key in declared:
+        return declared[key].read(value)
+    count, shared = len(rule.components), keys.stem(key)
+    if shared != key and shared in keys.BY_COMPONENT:
+        last = f"{shared}_1 to {shared}_{count}" if count > 1 else f"only {shared}_1"
+        names = ", ".join(rule.components)
+        raise ScenarioError(
+            f"{quoted(key)} names no component: {rule.name} has {last} ({names}).", key
+        )
+    if shared == "share" != key and rule.name == "age":
+        raise ScenarioError(
+            f"{quoted(key)} cannot be set with classes={count}: the shares end at "
+            f"share_{count - 1}, and the oldest class takes the rest.",
+            key,
+        )
+    if key in PARAMETER_KEYS:  # another model's
+        return Parameter(key, key, 0, (0, 1, 1), (-1e9, 1e9)).read(value)
+    hint = suggestion(key, [*PARAMETER_KEYS, *declared])
+    raise ScenarioError(f"{quoted(key)} is not a known key.{hint}", key)
+
+
+def _check_sizes(rule: Map, values: Mapping[str, Any], matter: set[str]) -> None:
+    size_key = "side" if "side" in matter else "sites"
+    clusters, sites, components = values["clusters"], keys.site_count(values), len(rule.components)
+    if clusters * sites * components > keys.MOST_DENSITIES:
+        raise ScenarioError(
+            f"clusters={clusters} and {size_key}={values[size_key]} give a state of "
+            f"{clusters * sites * components:,} densities, and the most is "
+            f"{keys.MOST_DENSITIES:,}: reduce {size_key} or clusters.",
+            size_key if sites >= clusters else "clusters",
+        )
+    if values["transient"] + values["steps"] > keys.MOST_GENERATIONS:
+        raise ScenarioError(
+            f"transient={values['transient']} and steps={values['steps']} add up to more than "
+            f"{keys.MOST_GENERATIONS:,} generations: reduce one of them.",
+            "transient" if values["transient"] > values["steps"] else "steps",
+        )
+    if "radius" in matter and 2 * values["radius"] > values[size_key]:
+        raise ScenarioError(
+            f"radius={values['radius']} is too far for {size_key}={values[size_key]}: "
+            f"it must be at most half of that, {values[size_key] // 2}.",
+            "radius",
+        )
+    for key in MATRIX_KEYS:
+        if key in matter and not isinstance(values[key], str):
+            check_matrix(key, values[key], sites, components)
+
+
+def _check_parameters(scenario: Scenario) -> None:
+    rule = scenario._rule
+    values = {each.key: np.array([float(scenario[each.key])]) for each in rule.parameters}
+    if rule.constraint and rule.violates_constraint(values).any():
+        involved = [key for key in values if key in rule.constraint[0]]
+        found = ", ".join(f"{key}={number_text(scenario[key])}" for key in involved)
+        blamed = next((key for key in reversed(scenario._given) if key in involved), None)
+        raise ScenarioError(f"With {found}, {rule.constraint[1]}", blamed)
+    if matters(scenario, "hill_c") and np.isnan(rule.positive_equilibrium(values)).any():
+        raise ScenarioError(HILL_REFUSED, "migration")
