@@ -1,0 +1,133 @@
+"""The values along which a key is swept."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..cost import MOST_CELLS
+from ..declarations import Parameter, number_text
+from ..errors import ScenarioError, quoted
+from ..keys import stem
+from ..scenario import Scenario, declared_keys, matters, scan_base
+from ..tape import Array
+
+_SETTINGS = ("seed", "transient", "steps", "lyapunov_steps", "orbits", "count", "replicates")
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`count` values of a key from `low` to `high`, evenly spaced or evenly in the logarithm."""
+
+    key: str
+    low: float
+    high: float
+    count: int
+    log: bool = False
+
+    def __post_init__(self) -> None:
+        if self.log and min(self.low, self.high) <= 0:
+            raise ScenarioError(f"A log axis needs {self.key} above 0 at both ends.", self.key)
+
+    @staticmethod
+    def parse(text: str) -> "Axis":
+        """Read `key=low:high:count`, with `:log` after it for a log axis."""
+        key, _, rest = text.partition("=")
+        fields = rest.split(":")
+        if len(fields) < 3 or fields[3:] not in ([], ["log"]):
+            raise ScenarioError(
+                f"{quoted(text)} is not a range: write key=low:high:count, as in m=0:1:101, "
+                "and add :log for a log axis."
+            )
+        key = key.strip()
+        low, high = (
+            Parameter(f"The {end} of {key[:40]}", "", 0, (0, 1, 1), (-1e12, 1e12)).read(field)
+            for end, field in zip(("start", "end"), fields, strict=False)
+        )
+        counter = Parameter(
+            f"The count of {key[:40]}", "", 1, (1, 2, 1), (1, MOST_CELLS), whole=True
+        )
+        return Axis(key, low, high, int(counter.read(fields[2])), len(fields) == 4)
+
+    def __str__(self) -> str:
+        span = f"{number_text(self.low)}:{number_text(self.high)}:{self.count}"
+        return f"{self.key}={span}" + (":log" if self.log else "")
+
+    def values(self, scenario: Scenario) -> Array:
+        """Rounded to what a user would type, and to distinct whole numbers for a key that is."""
+        spaced = (np.geomspace if self.log else np.linspace)(self.low, self.high, self.count)
+        if getattr(declared_keys(scenario).get(self.key), "whole", False):
+            return np.array(list(dict.fromkeys(np.rint(spaced).tolist())))
+        return np.array([float(f"{value:.12g}") for value in spaced])
+
+    def thinned(self, stride: int) -> "Axis":
+        return replace(self, count=(self.count - 1) // stride + 1)
+
+
+def slider_of(scenario: Scenario, key: str) -> Parameter:
+    """The key's declaration, with its slider widened if the current value lies beyond it."""
+    parameter = declared_keys(scenario)[key]
+    assert isinstance(parameter, Parameter)
+    low, high, step = parameter.slider
+    if scenario[key] <= high:
+        return parameter
+    decade = 10 ** math.floor(math.log10(scenario[key] / high))
+    factor = next(decade * each for each in (1, 2, 5, 10) if decade * each * high >= scenario[key])
+    wider = (low * factor, min(high * factor, parameter.allowed[1]), step * factor)
+    return replace(parameter, slider=wider)
+
+
+def slider_axis(scenario: Scenario, key: str) -> Axis:
+    positions = slider_of(scenario, key).positions()
+    return Axis(key, positions[0], positions[-1], len(positions))
+
+
+def numeric_keys(scenario: Scenario, settings: bool = False) -> list[str]:
+    """The keys worth sweeping, the model's first. `settings` adds those of the run itself."""
+    declared = declared_keys(scenario)
+    several = "m_2" in declared
+    found = [
+        key
+        for key, declaration in declared.items()
+        if isinstance(declaration, Parameter)
+        and (matters(scenario, key) or (several and matters(scenario, stem(key))))
+        and (settings or (key not in (*_SETTINGS, "classes") and stem(key) != "x0"))
+    ]
+    own = list(declared).index("replicates")
+    return sorted(
+        found, key=lambda key: list(declared).index(key) <= own or stem(key) in ("m", "mu", "x0")
+    )
+
+
+def without_swept(scenario: Scenario, *axes: Axis) -> Scenario:
+    """The scenario that stands for the whole sweep, whatever the swept keys' current values.
+
+    A whole number takes its largest valid value, at which every key that matters anywhere along
+    the axis matters: m does not matter at one site, but does in a sweep over sites.
+    """
+    for axis in axes:
+        declaration = declared_keys(scenario).get(axis.key)
+        if not isinstance(declaration, Parameter):
+            continue
+        candidates = (
+            sorted(axis.values(scenario))[::-1] if declaration.whole else [declaration.default]
+        )
+        for value in candidates:
+            with suppress(ScenarioError):
+                scenario = scan_base(scenario, {axis.key: value})
+                break
+    return scenario
+
+
+def below_one(values: Array, numbers: Array) -> list[tuple[float, float]]:
+    """The stretches of `values` over which `numbers` is below 1, with interpolated ends."""
+
+    def end(inside: int, outside: int) -> float:
+        if not 0 <= outside < len(values) or np.isnan(numbers[outside]):
+            return float(values[inside])
+        share = (1 - numbers[inside]) / (numbers[outside] - numbers[inside])
+        return float(values[inside] + share * (values[outside] - values[inside]))
+
+    changes = np.flatnonzero(np.diff(np.r_[0, numbers < 1, 0])).reshape(-1, 2)
+    return [(end(first, first - 1), end(after - 1, after)) for first, after in changes]

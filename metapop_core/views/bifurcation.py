@@ -1,0 +1,121 @@
+"""The densities that one site keeps visiting, against a parameter."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..analysis.grid import Grid
+from ..batch import Batch
+from ..cost import Cost, keeping, running, stepping
+from ..dynamics.coupling import ISOLATED, equal_clusters
+from ..dynamics.recording import blocks, started
+from ..dynamics.starts import settled_cluster, settled_site, settling_time
+from ..dynamics.system import System
+from ..scenario import Scenario
+from ..tape import Array, total
+from .axes import Axis
+from .sweeps import affordable, along, stacked
+from .work import Work, perform
+
+TOTAL = -1  # in place of a component: the sum of them all
+
+
+@dataclass(frozen=True)
+class Samples:
+    """`points[value, generation]`, along the swept `values`."""
+
+    values: Array
+    points: Array
+
+
+def alone(scenario: Scenario) -> Scenario:
+    """The scenario of one isolated site."""
+    return scenario.replace(network="ring", sites=1, clusters=1, start="near_sync", spread=0)
+
+
+def _sites(batch: Batch, source: str) -> int:
+    return {"isolated": 1, "cluster": batch.sites, "network": batch.sites * batch.clusters}[source]
+
+
+def sample_batch(batch: Batch, source: str, site: int, component: int) -> Array:
+    """One site's kept densities as [cell, generation]. Sites are numbered across the clusters."""
+    if source == "network":
+        system, first = started(batch), batch.scenario["transient"]
+    elif source == "cluster":
+        system, first = System(batch, equal_clusters(batch), settled_cluster(batch)), 0
+    else:
+        system, first = System(batch, ISOLATED, settled_site(batch)), 0
+    _, sites, clusters, _ = system.state.shape
+    pieces = []
+    for block in blocks(system, first, batch.scenario["steps"]):
+        chosen = block[:, :, site % sites, site // sites % clusters].swapaxes(0, 1)
+        pieces.append(total(chosen) if component == TOTAL else chosen[component].copy())
+    return np.concatenate(pieces).T
+
+
+def _cost(batch: Batch, source: str) -> Cost:
+    steps = batch.scenario["steps"]
+    kept = keeping(steps * batch.size, "The diagram", "steps")
+    if source == "network":
+        return kept + running(batch, batch.scenario["transient"] + steps)
+    return kept + stepping(batch, settling_time(batch) + steps, _sites(batch, source))
+
+
+def orbit_samples(
+    scenario: Scenario,
+    key: str,
+    values: ArrayLike,
+    source: str = "isolated",
+    site: int = 0,
+    component: int = 0,
+) -> Array:
+    """The densities of the `isolated` site, or a site of the equal `cluster` or of the `network`."""
+    grid = Grid(scenario, {key: values})
+    points = np.full((grid.size, scenario["steps"]), np.nan)
+    for chunk in grid.chunks(partial(_sites, source=source)):
+        points[chunk.cells] = perform(partial(sample_batch, chunk.batch, source, site, component))
+    return points
+
+
+def diagram(
+    scenario: Scenario, axis: Axis, source: str, site: int, component: int
+) -> Work[Samples]:
+    """`orbit_samples` as work, at as many of the axis's values as is quick."""
+    compute = partial(sample_batch, source=source, site=site, component=component)
+    work = affordable(
+        lambda each: along(
+            scenario, each, compute, partial(_cost, source=source), partial(_sites, source=source)
+        ),
+        axis,
+    )
+    return as_samples(work, scenario["steps"])
+
+
+def as_samples(work: Work[tuple[Array, list[Array | None]]], length: int) -> Work[Samples]:
+    return work.then(lambda found: Samples(found[0], stacked(found[1], length)))
+
+
+def top_of(points: Array) -> float:
+    """A height that shows nearly all points, so that one runaway orbit cannot flatten the rest."""
+    finite = points[np.isfinite(points)]
+    if not finite.size or finite.max() <= 0:
+        return 1.0
+    return float(min(finite.max(), 20 * np.quantile(finite, 0.9) or np.inf)) * 1.04
+
+
+def raster(samples: Samples, span: tuple[float, float], rows: int) -> Array:
+    """How dark each pixel is, from 0 to 1, as [row from the top, value].
+
+    A column's darkness follows the logarithm of its visits, so that rare ones still show.
+    """
+    columns, count = samples.points.shape
+    with np.errstate(all="ignore"):
+        height = (span[1] - samples.points) / (span[1] - span[0])
+    inside = (height >= 0) & (height <= 1)
+    row = np.minimum(height[inside] * rows, rows - 1).astype(np.intp)
+    visits = np.bincount(row * columns + np.nonzero(inside)[0], minlength=rows * columns)
+    visits = visits.reshape(rows, columns)
+    full = np.maximum(6, 8 * visits.sum(axis=0) / rows)
+    return np.minimum(np.log1p(visits) / np.log1p(np.minimum(full, count)), 1)

@@ -1,0 +1,93 @@
+"""Heatmaps as bytes, which the browser can repaint many times a second."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..analysis.differences import cluster_error_of, error_of, in_step_below
+from ..analysis.quantity import state_width
+from ..batch import Batch
+from ..cost import Cost, keeping, running
+from ..dynamics.recording import blocks, started
+from ..scenario import Scenario
+from ..tape import Array
+from .axes import Axis
+from .sweeps import affordable, along
+from .window import Span, above_equilibrium, component_of
+from .work import Work, in_one_part
+
+MISSING = 255
+MOST_ROWS = 600
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`levels[generation, site]` from 0 to 254 for densities from 0 to `top`, or MISSING."""
+
+    levels: Array
+    top: float
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A picture of a run, with its errors in each generation and the error that counts as none."""
+
+    picture: Picture
+    clusters: int
+    error: Array
+    cluster_error: Array
+    in_step_below: float
+
+
+def highest(densities: Array) -> float:
+    """The top of a colour scale that starts at 0."""
+    return float(densities.max(where=np.isfinite(densities), initial=0)) or 1.0
+
+
+def row_stride(sites: int) -> int:
+    """A heatmap with more sites than pixels shows one site in so many."""
+    return -(-sites // MOST_ROWS)
+
+
+def pictured(densities: Array) -> Picture:
+    top = highest(densities)
+    levels = np.where(
+        np.isfinite(densities), np.rint(np.clip(densities / top, 0, 1) * 254), MISSING
+    )
+    return Picture(levels.astype(np.uint8), top)
+
+
+def _frames(batch: Batch, span: Span, component: int, two_tone: bool) -> list[Frame]:
+    block = np.concatenate(list(blocks(started(batch), span.first, span.count, span.kicks)))
+    error, cluster_error, threshold = error_of(block), cluster_error_of(block), in_step_below(batch)
+    densities = component_of(block.transpose(4, 0, 3, 2, 1), component)
+    frames = []
+    for cell, shown in enumerate(densities[..., :: row_stride(densities.shape[-1])]):
+        if two_tone:
+            shown = above_equilibrium(shown, batch.equilibrium[:, cell], component)
+        errors = error[:, cell].copy(), cluster_error[:, cell].copy()
+        frames.append(Frame(pictured(shown), batch.clusters, *errors, float(threshold[cell])))
+    return frames
+
+
+def _cost(batch: Batch, span: Span) -> Cost:
+    kept = keeping(span.count * state_width(batch) * batch.size, "The film", "steps or sites")
+    return running(batch, span.end) + kept * 6
+
+
+def reel(scenario: Scenario, span: Span, component: int, two_tone: bool) -> Work[Frame]:
+    """One long frame, to be scrolled through."""
+    batch = Batch(scenario)
+    part = partial(_frames, batch, span, component, two_tone)
+    return in_one_part(part, _cost(batch, span), "simulate", str(scenario)).then(lambda one: one[0])
+
+
+def filmstrip(
+    scenario: Scenario, axis: Axis, span: Span, component: int, two_tone: bool
+) -> Work[tuple[Array, list[Frame | None]]]:
+    """The frame at each position of a slider."""
+    compute = partial(_frames, span=span, component=component, two_tone=two_tone)
+    return affordable(
+        lambda each: along(scenario, each, compute, partial(_cost, span=span), state_width), axis
+    )

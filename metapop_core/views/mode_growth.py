@@ -1,0 +1,73 @@
+"""How fast each pattern of differences grows, on the synchronous orbit or at the equilibrium."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..analysis.equilibrium import radii_by_mode
+from ..analysis.modes import UNEQUAL_SITES
+from ..analysis.quantity import Study
+from ..analysis.registry import QUANTITIES
+from ..analysis.synchrony import cluster_growth, mode_numbers, why_no_synchrony
+from ..batch import Batch
+from ..dynamics.coupling import modes_separate, sites_can_be_equal
+from ..networks import cluster_network, site_network
+from ..scenario import NO_EQUILIBRIUM, Scenario
+from ..tape import Array
+from .work import Work, in_one_part
+
+
+@dataclass(frozen=True)
+class ModeGrowth:
+    """`numbers[site mode, cluster mode]`, with the waves of each mode across sites and clusters.
+
+    `site_waves` is None where the long move mixes the site modes, which then share one row.
+    `reason` says why there are no numbers.
+    """
+
+    numbers: Array
+    site_waves: Array | None
+    cluster_waves: Array
+    reason: str = ""
+
+
+def _table(batch: Batch, numbers: Array) -> ModeGrowth:
+    separate = modes_separate(batch) and len(numbers) == site_network(batch).mode_count()
+    waves = site_network(batch).waves() if separate else None
+    reason = "The orbit diverges." if np.isnan(numbers).all() else ""
+    return ModeGrowth(numbers[..., 0], waves, cluster_network(batch).waves(), reason)
+
+
+def _none(reason: str) -> ModeGrowth:
+    return ModeGrowth(np.empty((0, 0)), None, np.empty(0), reason)
+
+
+def _on_orbit(batch: Batch) -> ModeGrowth:
+    if reason := why_no_synchrony(batch):
+        if batch.clusters == 1:
+            return _none(reason)
+        return _table(batch, cluster_growth(Study(batch)).number[None])
+    numbers = mode_numbers(Study(batch))
+    return _table(batch, numbers if modes_separate(batch) else numbers[1:])
+
+
+def _at_equilibrium(batch: Batch) -> ModeGrowth:
+    if np.isnan(batch.equilibrium).any():
+        return _none(NO_EQUILIBRIUM + ".")
+    if not sites_can_be_equal(batch).all():
+        return _none(UNEQUAL_SITES)
+    return _table(batch, radii_by_mode(batch))
+
+
+def growth_on_orbit(scenario: Scenario) -> Work[ModeGrowth]:
+    batch = Batch(scenario)
+    name = "K" if why_no_synchrony(batch) else "transverse"
+    cost = QUANTITIES[name].cost(batch)
+    return in_one_part(partial(_on_orbit, batch), cost, "measure", str(scenario), name)
+
+
+def growth_at_equilibrium(scenario: Scenario) -> Work[ModeGrowth]:
+    batch = Batch(scenario)
+    cost = QUANTITIES["rho"].cost(batch)
+    return in_one_part(partial(_at_equilibrium, batch), cost, "measure", str(scenario), "rho")
