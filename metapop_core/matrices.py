@@ -1,6 +1,7 @@
 """Leaving fractions and arrival shares that are given as arrays, from Python."""
 
 import hashlib
+from typing import Any
 
 import numpy as np
 
@@ -11,13 +12,23 @@ MATRIX_KEYS = ("leaving", "arrival")
 HASH_PREFIX = "array:"
 
 
+def real_array(value: Any) -> Array:
+    """A float64 copy of a user's array, or a ValueError. NumPy would drop imaginary parts."""
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError("complex numbers")
+        array = np.array(value, dtype=np.float64, order="C")
+    except (TypeError, OverflowError) as error:
+        raise ValueError(error) from error
+    array += 0.0  # turns -0.0 into 0.0
+    return array
+
+
 def read_matrix(key: str, value: object) -> Array:
     """A read-only copy of `value`, whose entries are all shares."""
     try:
-        if np.iscomplexobj(value):  # type: ignore[arg-type]
-            raise TypeError
-        matrix = np.array(value, dtype=np.float64, order="C") + 0.0
-    except (TypeError, ValueError):
+        matrix = real_array(value)
+    except ValueError:
         raise ScenarioError(f"{key} must be a rectangular array of real numbers.", key) from None
     outside = np.argwhere(~((matrix >= 0) & (matrix <= 1)))
     if len(outside):

@@ -12,6 +12,7 @@ from ..cost import MOST_CELLS
 from ..declarations import Parameter
 from ..dynamics.coupling import moves_at_one_rate, sites_can_be_equal
 from ..errors import ScenarioError
+from ..matrices import real_array
 from ..models import PARAMETER_KEYS
 from ..scenario import HILL_REFUSED, Scenario, declared_keys, matters, scan_base
 from ..tape import Array
@@ -142,8 +143,8 @@ def _axis(scenario: Scenario, key: str, values: ArrayLike) -> Array:
     if not isinstance(declaration, Parameter):
         raise ScenarioError(f"{key} is not a number, so it cannot be scanned.", key)
     try:
-        axis = np.array(values, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError):
+        axis = real_array(values)
+    except ValueError:
         axis = np.empty(0)
     if axis.ndim != 1 or not len(axis):
         raise ScenarioError(f"The values of {key} must be a list of one or more numbers.", key)

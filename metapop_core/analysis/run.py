@@ -12,6 +12,7 @@ from ..dynamics.coupling import whole_system
 from ..dynamics.recording import blocks, started
 from ..dynamics.system import STILL_FINITE, System
 from ..errors import ScenarioError, quoted
+from ..matrices import real_array
 from ..scenario import Scenario, shape_of
 from ..tape import Array
 from .extinction import DeathWatch
@@ -70,9 +71,9 @@ def follow(
 
 def _checked(initial: ArrayLike, scenario: Scenario) -> Array:
     try:
-        state = np.array(initial, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise ScenarioError("initial must be an array of numbers.", "initial") from None
+        state = real_array(initial)
+    except ValueError:
+        raise ScenarioError("initial must be an array of real numbers.", "initial") from None
     if state.shape != shape_of(scenario):
         raise ScenarioError(
             f"initial has the shape {state.shape}: it must be {shape_of(scenario)}, "

@@ -23,6 +23,14 @@ def _power(base: Array, exponent: Array, out: Array | None = None) -> Array:
     return result
 
 
+def _minimum(first: Array, second: Array, out: Array | None = None) -> Array:
+    return np.minimum(first, second, out=out)  # NumPy wants this `out` by keyword
+
+
+def _maximum(first: Array, second: Array, out: Array | None = None) -> Array:
+    return np.maximum(first, second, out=out)
+
+
 def _step(value: Array, out: Array | None = None) -> Array:
     return np.heaviside(value, 0.5, out)
 
@@ -38,8 +46,8 @@ _OPERATIONS: dict[str, Callable[..., Array]] = {
     "ln": np.log,
     "sqrt": np.sqrt,
     "abs": np.absolute,
-    "min": np.minimum,
-    "max": np.maximum,
+    "min": _minimum,
+    "max": _maximum,
     "sign": np.sign,
     "step": _step,
 }
