@@ -1,19 +1,19 @@
 """What a task will take, estimated before anything is allocated."""
 
+import math
 from dataclasses import dataclass
 
 from .batch import Batch
 from .dynamics.starts import settling_time
 from .errors import ScenarioError
-from .keys import LATTICES
 
 MOST_BYTES = 2 * 10**9
 MOST_KEPT_VALUES = 20_000_000
 MOST_CELLS = 250_000
 
 # Rough figures for one core of a laptop. They choose where work runs, and never change a result.
-_SECONDS_PER_CALL = 0.7e-6
-_SECONDS_PER_VALUE = 0.5e-9
+_SECONDS_PER_CALL = 0.6e-6
+_SECONDS_PER_VALUE = 0.3e-9
 _SECONDS_PER_FLOP = 0.05e-9
 _BUFFERS = 14
 
@@ -45,11 +45,18 @@ def stepping(batch: Batch, generations: float, sites: float, copies: float = 1) 
     calls = 6.0
     if sites > 1:
         calls += 8 + 10 * batch.hill + 12 * (batch.clusters > 1)
-        calls += 8 * scenario["radius"] * (scenario["network"] in LATTICES)
+        calls += _neighbour_calls(scenario["network"], scenario["radius"])
         calls += 0 if isinstance(scenario["arrival"], str) else 2 * batch.sites
     values = batch.size * copies * sites
     per_generation = batch.components * calls * (_SECONDS_PER_CALL + values * _SECONDS_PER_VALUE)
     return Cost(generations * per_generation, 8 * _BUFFERS * batch.components * values)
+
+
+def _neighbour_calls(network: str, radius: int) -> float:
+    """Windows along a line are summed by doubling, and a diamond row by row."""
+    if network == "von_neumann":
+        return 8 * radius
+    return {"global": 0, "moore": 6}.get(network, 2) * math.log2(2 * radius)
 
 
 def running(batch: Batch, generations: float, copies: float = 1) -> Cost:

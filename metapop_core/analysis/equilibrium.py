@@ -50,8 +50,15 @@ def _rho_local(study: Study) -> Estimate:
 
 
 def _rho_cost(batch: Batch) -> Cost:
-    per_block = 0.05e-6 if batch.components <= 2 else 0.5e-6 * batch.components**2
-    return modes_cost(batch, batch.components) + Cost(per_block * batch.size * mode_count(batch))
+    if not coupling.sites_can_be_equal(batch).all():
+        return Cost()
+    return modes_cost(batch, batch.components) + _rho_local_cost(batch, mode_count(batch))
+
+
+def _rho_local_cost(batch: Batch, blocks: int = 1) -> Cost:
+    per_block = 0.03e-6 if batch.components <= 2 else 0.3e-6 * batch.components**2
+    finding_equilibrium = 3e-3 + 0.3e-6 * batch.size if batch.rule.root else 3e-4
+    return Cost(finding_equilibrium + per_block * blocks * batch.size)
 
 
 def _rho_width(batch: Batch) -> int:
@@ -72,7 +79,7 @@ QUANTITIES = (
         "rho_local",
         "Spectral radius of an isolated site",
         _rho_local,
-        lambda batch: Cost(2e-4 + 1e-6 * batch.size * batch.components**2),
+        _rho_local_cost,
         lambda batch: batch.components,
         threshold=1,
         has_stderr=False,

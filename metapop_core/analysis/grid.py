@@ -65,6 +65,8 @@ class Grid:
         declared = declared_keys(self.scenario)
         whole = [key for key in self.axes if getattr(declared[key], "whole", False)]
         smooth = [key for key in self.axes if key not in whole]
+        # With the rule's parameters outermost, a chunk's cells share few isolated sites.
+        smooth.sort(key=lambda key: key not in PARAMETER_KEYS)
         order = [list(self.axes).index(key) for key in whole + smooth]
         positions = np.arange(self.size).reshape(self.shape).transpose(order)
         shape = positions.shape[len(whole) :]

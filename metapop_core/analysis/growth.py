@@ -108,11 +108,11 @@ class Growth:
             "several attractors coexist, or a transient has not ended."
             if 0 < count < orbits
             else ""
-            for count in self.agreeing
+            for count in range(orbits + 1)
         ]
         return Estimate(
             number[best],
             self.stderr[blocks][best],
             (np.fmin.reduce(by_orbit), np.fmax.reduce(by_orbit)),
-            warning=np.array(warnings, dtype=object),
+            warning=np.array(warnings, dtype=object)[self.agreeing],
         )

@@ -11,7 +11,7 @@ from ..cost import Cost, factoring
 from ..dynamics.coupling import all_modes, cluster_modes, modes_separate
 from ..dynamics.system import short_move
 from ..networks import cluster_network, site_network
-from ..tape import Array, Tape, buffer
+from ..tape import Array, Tape, buffer, mean
 from .blocks import matrices, spectral_radius
 
 UNEQUAL_SITES = "The sites cannot all be equal, because some receive more migrants than they send."
@@ -23,14 +23,18 @@ def mode_count(batch: Batch) -> int:
     return rows * cluster_network(batch).mode_count()
 
 
+def network_modes_cost(batch: Batch) -> Cost:
+    """The dense eigenvalues that a network without a closed form calls for."""
+    near = site_network(batch).near
+    if near is None or near.has_closed_form or not modes_separate(batch):
+        return Cost()
+    return factoring(batch.sites, batch.sites, passes=0.5)
+
+
 def modes_cost(batch: Batch, components: int = 1) -> Cost:
-    """The dense eigenvalues that a network without a closed form, or mixed modes, call for."""
-    near, cost = (
-        site_network(batch).near,
-        Cost(2e-4, 64 * mode_count(batch) * batch.size * components**2),
-    )
-    if near is not None and not near.has_closed_form:
-        cost += factoring(batch.sites, batch.sites)
+    """The spectral radius of every mode's block. Mixed modes make large, dense blocks."""
+    entries = mode_count(batch) * batch.size * components**2
+    cost = network_modes_cost(batch) + Cost(5e-4 + 2e-8 * entries, 40 * entries)
     if not modes_separate(batch):
         size, count = batch.sites * components, batch.size * cluster_network(batch).mode_count()
         one = factoring(size, size, passes=15)
@@ -58,5 +62,5 @@ def move_factors(batch: Batch) -> Array:
     blocks = matrices(tape.run, source, out, 0 if separate else 1)
     if separate:
         return spectral_radius(blocks).reshape(source.shape)
-    blocks[0] -= blocks[0].mean(axis=1, keepdims=True)  # this turns the uniform state's 1 into 0
+    blocks[0] -= mean(blocks[0].swapaxes(0, 1))[:, None]  # turns the uniform state's 1 into 0
     return with_uniform_row(np.ones(1), spectral_radius(blocks))

@@ -26,9 +26,8 @@ def state_width(batch: Batch) -> int:
 
 def run_cost(batch: Batch) -> Cost:
     steps = batch.scenario["steps"]
-    return running(batch, batch.scenario["transient"] + 2 * steps) + Cost(
-        0, 48 * steps * batch.size
-    )
+    series = Cost(2e-8 * steps * batch.size, 48 * steps * batch.size)
+    return running(batch, batch.scenario["transient"] + 2 * steps) + series
 
 
 @dataclass(frozen=True)

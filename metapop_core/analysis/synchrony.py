@@ -14,17 +14,34 @@ from ..tape import Array
 from .differences import ONE_CLUSTER, ONE_SITE
 from .estimate import Estimate
 from .growth import Growth, exponents
-from .modes import UNEQUAL_SITES, mode_count, modes_cost, move_factors, with_uniform_row
+from .modes import (
+    UNEQUAL_SITES,
+    mode_count,
+    modes_cost,
+    move_factors,
+    network_modes_cost,
+    with_uniform_row,
+)
 from .quantity import Quantity, Study
+
+
+def _distinct_sites(batch: Batch) -> tuple[Array, Array, Array]:
+    """The different isolated sites of a batch, a cell that has each, and each cell's site."""
+    keys = (*batch.parameters.values(), *batch.by_component("x0"))
+    table = np.array([np.broadcast_to(each, batch.size) for each in keys])
+    # Sorting whole columns is slow, so they are numbered one key at a time.
+    position, cells = np.zeros(batch.size, dtype=np.intp), np.zeros(1, dtype=np.intp)
+    for values in keys:
+        if len(values) > 1:
+            combined = position * batch.size + np.unique(values, return_inverse=True)[1]
+            _, cells, position = np.unique(combined, return_index=True, return_inverse=True)
+    return table[:, cells], cells, position
 
 
 def site_growth(study: Study) -> Growth:
     """An isolated site's number. Cells and batches that differ only in migration share it."""
     batch, scenario = study.batch, study.batch.scenario
-    table = np.array(
-        [np.broadcast_to(each, batch.size) for each in (*batch.parameters.values(), *batch.typical)]
-    )
-    distinct, cells, position = np.unique(table, axis=1, return_index=True, return_inverse=True)
+    distinct, cells, position = _distinct_sites(batch)
     settings = tuple(scenario[key] for key in ("seed", "orbits", "lyapunov_steps"))
     key = (batch.rule, settings, settling_time(batch), distinct.tobytes())
     if key not in study.memo:
@@ -33,7 +50,7 @@ def site_growth(study: Study) -> Growth:
         study.memo.clear()
         study.memo[key] = Growth.pooled(*exponents(system, 1), scenario["orbits"])
     growth: Growth = study.memo[key]
-    return growth.take(position.ravel())
+    return growth.take(position)
 
 
 def _mode_growth(study: Study) -> Growth:
@@ -129,12 +146,21 @@ def _tangent_cost(batch: Batch, sites: int, tangent_sites: int) -> Cost:
 
 
 def _site_cost(batch: Batch) -> Cost:
-    varies = batch.varied.keys() & batch.parameters.keys()
-    return _tangent_cost(batch if varies else batch.take(np.arange(1)), 1, 1)
+    return _tangent_cost(batch.take(_distinct_sites(batch)[1]), 1, 1)
+
+
+def _site_width(batch: Batch) -> int:
+    """Cells that share an isolated site share its orbits, so more of them fit in a chunk."""
+    values = len(_distinct_sites(batch)[1]) * int(batch.scenario["orbits"]) * batch.components
+    return -(-values // batch.size)
 
 
 def _is_product(batch: Batch) -> bool:
     return bool(coupling.moves_at_one_rate(batch).all())
+
+
+def _lambda_cost(batch: Batch) -> Cost:
+    return Cost() if why_no_synchrony(batch) or not _is_product(batch) else modes_cost(batch)
 
 
 def _transverse_cost(batch: Batch) -> Cost:
@@ -142,14 +168,15 @@ def _transverse_cost(batch: Batch) -> Cost:
         return Cost()
     if _is_product(batch):
         return _site_cost(batch) + modes_cost(batch)
-    return _tangent_cost(batch, 1, mode_count(batch)) + modes_cost(batch)
+    tangents = _tangent_cost(batch, 1, mode_count(batch))
+    gains_by_mode = Cost(0, 3 * tangents.bytes if coupling.modes_separate(batch) else 0)
+    return tangents + gains_by_mode + network_modes_cost(batch)
 
 
 def _transverse_width(batch: Batch) -> int:
-    orbits = int(batch.scenario["orbits"]) * batch.components
     if _is_product(batch):
-        return max(orbits, _lambda_width(batch))
-    return orbits * mode_count(batch)
+        return max(_site_width(batch), _lambda_width(batch))
+    return int(batch.scenario["orbits"]) * batch.components * mode_count(batch)
 
 
 def _lambda_width(batch: Batch) -> int:
@@ -177,7 +204,7 @@ QUANTITIES = (
         "Lyapunov number of an isolated site",
         lambda study: study.once(site_growth).largest(),
         _site_cost,
-        lambda batch: batch.scenario["orbits"] * batch.components,
+        _site_width,
         threshold=1,
         has_range=True,
     ),
@@ -185,7 +212,7 @@ QUANTITIES = (
         "Lambda",
         "Share of a difference that migration leaves",
         _lambda,
-        modes_cost,
+        _lambda_cost,
         _lambda_width,
         has_stderr=False,
     ),

@@ -46,17 +46,23 @@ def _minimum(study: Study) -> Estimate:
 
 
 def _cv(study: Study) -> Estimate:
-    def variation(series: Array) -> Array:
-        relative = series / mean(series)
-        return np.sqrt(mean((relative - 1) ** 2))
-
     series = study.series(total_of)
     if len(series) == 1:
         return Estimate.missing(study.batch.size, "It needs two or more kept generations.")
-    edges = pairwise(segment_edges(len(series)))
-    without_one = np.array([variation(np.delete(series, slice(*each), 0)) for each in edges])
-    jackknife = (len(without_one) - 1) * standard_error(without_one)
-    return Estimate(variation(series), jackknife, reason=study.why_lost("The population is 0."))
+    deviation, edges = series / mean(series) - 1, segment_edges(len(series))
+    sums, squares = (
+        np.array([total(values[start:stop]) for start, stop in pairwise(edges)])
+        for values in (deviation, deviation**2)
+    )
+    # The error is a jackknife's: how the value moves when one stretch is left out.
+    rest = len(series) - np.diff(edges)[:, None]
+    shift, square = (total(sums) - sums) / rest, (total(squares) - squares) / rest
+    without_one = np.sqrt(np.maximum(square - shift**2, 0)) / (1 + shift)
+    return Estimate(
+        np.sqrt(total(squares) / len(series)),
+        (len(without_one) - 1) * standard_error(without_one),
+        reason=study.why_lost("The population is 0."),
+    )
 
 
 QUANTITIES = (
