@@ -55,12 +55,19 @@ _OPERATIONS: dict[str, Callable[..., Array]] = {
 
 def evaluate(node: Node, values: Mapping[str, Array]) -> Array:
     """The value of `node`, by a plain walk. For what is computed once."""
-    if isinstance(node, Number):
-        return np.array([node.value])
-    if isinstance(node, Name):
-        return values[node.name]
+    known: dict[Node, Array] = {}
+
+    def walk(term: Node) -> Array:
+        if isinstance(term, Number):
+            return np.array([term.value])
+        if isinstance(term, Name):
+            return values[term.name]
+        if term not in known:
+            known[term] = _OPERATIONS[term.operation](*map(walk, term.arguments))
+        return known[term]
+
     with np.errstate(all="ignore"):
-        return _OPERATIONS[node.operation](*(evaluate(each, values) for each in node.arguments))
+        return walk(node)
 
 
 def record(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,18 @@ class Call:
 
     operation: str
     arguments: tuple["Node", ...]
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, because a derivative holds the same large terms many times over."""
+        return hash((self.operation, self.arguments))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Without the hash, which differs in another process."""
+        return Call, (self.operation, self.arguments)
 
 
 Node = Number | Name | Call
