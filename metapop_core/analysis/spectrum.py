@@ -19,8 +19,8 @@ from .quantity import Quantity, Study, state_width
 _CHECKPOINTS = 4 * SEGMENTS
 _LONGEST_INTERVAL = 16
 # Between factorizations the vectors lean towards one another, and digits of the last are lost.
-_DIGITS_AIMED_AT = 8.0
-_MOST_DIGITS_LOST = 11.0
+_DIGITS_AIMED_AT = 7.0
+_MOST_DIGITS_LOST = 9.0
 
 
 @dataclass(frozen=True)
@@ -68,16 +68,14 @@ class _Frame:
     """Tangent vectors that are made orthonormal again as seldom as precision allows."""
 
     def __init__(self, system: System) -> None:
-        from scipy.linalg import lapack  # slow to import, and most runs need no QR
+        from scipy.linalg import blas, lapack  # slow to import, and most runs need no QR
 
-        self._lapack = lapack
+        self._blas, self._lapack = blas, lapack
         self.system = system
         self.vectors = system.tangent.reshape(-1, system.tangent.shape[-1])
         self.interval = 1
         self._work = np.empty(self.vectors.shape, order="F")
-        self._orthonormal = self.vectors.copy()
-        self._factor()
-        self._accept()
+        self._accept(self._factor()[1])
 
     def gain_over(self, generations: int) -> Array:
         """Advance, and give the logarithm of each vector's growth."""
@@ -95,7 +93,7 @@ class _Frame:
             if lost > _MOST_DIGITS_LOST and steps > 1:
                 system.state[...], self.vectors[...] = before, self._orthonormal
                 continue
-            self._accept()
+            self._accept(lost)
             gained += np.log(stretch)
             generations -= steps
         return gained
@@ -111,10 +109,18 @@ class _Frame:
         lost = float(np.log10((sizes / stretch).max()))
         return stretch, lost if np.isfinite(lost) else np.inf
 
-    def _accept(self) -> None:
-        self._orthonormal[...] = self._lapack.dorgqr(
-            self._reflectors, self._scales, lwork=64 * len(self._scales), overwrite_a=True
-        )[0]
+    def _accept(self, lost: float) -> None:
+        """Replace the vectors A by Q."""
+        columns = len(self._scales)
+        if lost <= _MOST_DIGITS_LOST:
+            # Solving Q R = A is far cheaper than multiplying out the reflectors. Q is then
+            # orthonormal only to the digits that are left, which the next R makes up for.
+            triangle = self._reflectors[:columns]
+            self._orthonormal = self._blas.dtrsm(1.0, triangle, self.vectors.T, trans_a=True).T
+        else:
+            self._orthonormal = self._lapack.dorgqr(
+                self._reflectors, self._scales, lwork=64 * columns
+            )[0]
         self.vectors[...] = self._orthonormal
 
 

@@ -93,3 +93,9 @@ def test_a_diverging_run_has_no_spectrum():
     for name, value in result.items():
         assert np.isnan(value).all()
         assert "diverges" in result.reasons[name]
+
+
+def test_a_move_that_wipes_out_a_mode_leaves_the_other_numbers_exact():
+    s = Scenario(r=1.5, sites=4, m=0.5, lyapunov_steps=200)
+    found = measure(s, "spectrum")["spectrum"]
+    np.testing.assert_allclose(found, [0.5, 0.25, 0.25, 0], atol=1e-9)
