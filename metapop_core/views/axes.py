@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..batch import Batch
 from ..cost import MOST_CELLS
 from ..declarations import Parameter, number_text
 from ..errors import ScenarioError, quoted
@@ -131,3 +132,11 @@ def below_one(values: Array, numbers: Array) -> list[tuple[float, float]]:
 
     changes = np.flatnonzero(np.diff(np.r_[0, numbers < 1, 0])).reshape(-1, 2)
     return [(end(first, first - 1), end(after - 1, after)) for first, after in changes]
+
+
+def largest_allowed(scenario: Scenario, parameter: Parameter) -> float:
+    """The last slider position that the rule's constraint allows, such as shares within 1."""
+    positions = np.array(parameter.positions())
+    batch = Batch(scenario, {parameter.key: positions})
+    allowed = ~np.broadcast_to(batch.rule.violates_constraint(batch.parameters), positions.shape)
+    return float(positions.max(where=allowed, initial=positions[0]))

@@ -35,6 +35,11 @@ def alone(scenario: Scenario) -> Scenario:
     return scenario.replace(network="ring", sites=1, clusters=1, start="near_sync", spread=0)
 
 
+def samples_needed(source: str, zoomed: bool) -> int:
+    """Generations enough to fill a column. A zoom shows only some of them."""
+    return (400 if source == "isolated" else 200) * (5 if zoomed else 1)
+
+
 def _sites(batch: Batch, source: str) -> int:
     return {"isolated": 1, "cluster": batch.sites, "network": batch.sites * batch.clusters}[source]
 
@@ -71,7 +76,7 @@ def orbit_samples(
     site: int = 0,
     component: int = 0,
 ) -> Array:
-    """The densities of the `isolated` site, or a site of the equal `cluster` or of the `network`."""
+    """The densities of the `isolated` site, or a site of an equal `cluster` or the `network`."""
     grid = Grid(scenario, {key: values})
     points = np.full((grid.size, scenario["steps"]), np.nan)
     for chunk in grid.chunks(partial(_sites, source=source)):

@@ -50,8 +50,17 @@ def row_stride(sites: int) -> int:
     return -(-sites // MOST_ROWS)
 
 
-def pictured(densities: Array) -> Picture:
-    top = highest(densities)
+def side_by_side(densities: Array, side: int) -> Array:
+    """[generation, site] of lattices as [generation, row, column], with the clusters in a row."""
+    grids = densities.reshape(len(densities), -1, side, side)
+    return grids.swapaxes(1, 2).reshape(len(densities), side, -1)
+
+
+def pictured(densities: Array, clipped: bool = False) -> Picture:
+    """`clipped` lets rare outbreaks run off the scale, where they would leave the rest dark."""
+    top, finite = highest(densities), densities[np.isfinite(densities)]
+    if clipped and finite.size and 0 < (usual := float(np.quantile(finite, 0.98))) < top / 2:
+        top = usual if np.unique(finite[:10_000]).size > 2 else top
     levels = np.where(
         np.isfinite(densities), np.rint(np.clip(densities / top, 0, 1) * 254), MISSING
     )

@@ -19,7 +19,7 @@ _MOST_LINKS = 1500
 
 @dataclass(frozen=True)
 class Layout:
-    """Points as complex numbers. Links are rows of (from, to), and `faint` ones carry few migrants."""
+    """Points as complex numbers. Links are rows of (from, to). `faint` ones carry little."""
 
     sites: Array
     spacing: float

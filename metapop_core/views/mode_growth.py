@@ -1,6 +1,6 @@
 """How fast each pattern of differences grows, on the synchronous orbit or at the equilibrium."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -23,13 +23,14 @@ class ModeGrowth:
     """`numbers[site mode, cluster mode]`, with the waves of each mode across sites and clusters.
 
     `site_waves` is None where the long move mixes the site modes, which then share one row.
-    `reason` says why there are no numbers.
+    `reason` says why there are no numbers. `on_equal_clusters` is set where sites cannot be equal.
     """
 
     numbers: Array
     site_waves: Array | None
     cluster_waves: Array
     reason: str = ""
+    on_equal_clusters: bool = False
 
 
 def _table(batch: Batch, numbers: Array) -> ModeGrowth:
@@ -47,7 +48,8 @@ def _on_orbit(batch: Batch) -> ModeGrowth:
     if reason := why_no_synchrony(batch):
         if batch.clusters == 1:
             return _none(reason)
-        return _table(batch, cluster_growth(Study(batch)).number[None])
+        table = _table(batch, cluster_growth(Study(batch)).number[None])
+        return replace(table, site_waves=None, on_equal_clusters=True)
     numbers = mode_numbers(Study(batch))
     return _table(batch, numbers if modes_separate(batch) else numbers[1:])
 

@@ -17,6 +17,7 @@ from .bifurcation import TOTAL
 from .work import Work, in_one_part
 
 _LONGEST = 400
+_PORTRAIT = 2000
 _MOST_VALUES = 2_000_000
 _MOST_ERROR_POINTS = 1500
 _TREND_OVER = 400
@@ -61,6 +62,11 @@ def kept_span(scenario: Scenario) -> Span:
     """The last of the kept generations, as many as can be drawn."""
     count = min(scenario["steps"], _LONGEST, _MOST_VALUES // state_width(Batch(scenario)))
     return Span(scenario["transient"] + scenario["steps"] - count, count)
+
+
+def portrait_length(scenario: Scenario) -> int:
+    """Generations enough to trace out an attractor."""
+    return min(_PORTRAIT, _MOST_VALUES // state_width(Batch(scenario)))
 
 
 def window(scenario: Scenario, span: Span) -> Work[Window]:

@@ -1,0 +1,131 @@
+// Cursors, clicks, zoom and downloads on the plots.
+"use strict";
+
+(() => {
+  const CLICK_PX = 4;
+  const watched = new WeakSet();
+  let press = null;
+
+  /** The keys along a plot's axes: one for a sweep, one or two for a scan. */
+  function keysOf(plot) {
+    const meta = plot?._fullLayout?.meta ?? {};
+    return meta.sweep ? [meta.sweep] : (meta.cells ?? []).map((side) => side.key);
+  }
+
+  function valueOf(key) {
+    return Number(metapop.drag?.name === key ? metapop.drag.value : metapop.page.current?.[key]);
+  }
+
+  // A cursor is an element above the plot, so that moving it redraws nothing.
+  function placeCursors(card) {
+    const plot = metapop.plotOf(card);
+    const overlay = card.querySelector(".overlay");
+    if (!plot?._fullLayout?.xaxis) return;
+    const keys = keysOf(plot);
+    const { xaxis, yaxis } = plot._fullLayout;
+    Object.assign(overlay.style, {
+      left: `${xaxis._offset}px`,
+      top: `${yaxis._offset}px`,
+      width: `${xaxis._length}px`,
+      height: `${yaxis._length}px`,
+    });
+    card.classList.toggle("clickable", keys.length > 0);
+    [xaxis, yaxis].forEach((axis, index) => {
+      const className = `cursor cursor-${"xy"[index]}`;
+      let cursor = overlay.querySelector(`.cursor-${"xy"[index]}`);
+      if (!keys[index]) return void cursor?.remove();
+      cursor ??= overlay.appendChild(metapop.element("div", { className }));
+      const pixel = axis.c2p(valueOf(keys[index]));
+      cursor.hidden = !(pixel >= -0.5 && pixel <= axis._length + 0.5);
+      cursor.style.transform = `translate${"XY"[index]}(${pixel}px)`;
+      cursor.dataset.value = valueOf(keys[index]);
+    });
+  }
+
+  const placeAll = () => document.querySelectorAll(".card").forEach(placeCursors);
+  metapop.on("page", placeAll);
+  metapop.on("released", () => metapop.isAsking("page") || placeAll());
+  metapop.on("dragged", () => document.querySelectorAll(".card.clickable").forEach(placeCursors));
+
+  metapop.on("drawn", (card) => {
+    const plot = metapop.plotOf(card);
+    if (!plot?.on) return;
+    placeCursors(card);
+    if (watched.has(plot)) return;
+    watched.add(plot);
+    plot.on("plotly_afterplot", () => placeCursors(card));
+    plot.on("plotly_relayout", (change) => {
+      if (!("xaxis.range[0]" in change || "yaxis.range[0]" in change)) return;
+      const { xaxis, yaxis } = plot._fullLayout;
+      metapop.forgetFigure(card);
+      metapop.edit({ "view.zoom": [xaxis, yaxis].flatMap((axis) => axis.range.map((end) => rounded(end, axis))).join(",") });
+    });
+  });
+
+  /** To about a thousandth of the axis, or to a given step. */
+  function rounded(value, axis, step) {
+    step ||= 10 ** Math.floor(Math.log10(Math.abs(axis.range[1] - axis.range[0]) / 1000));
+    return Number((Math.round(value / step) * step).toPrecision(14));
+  }
+
+  // Plotly reports clicks on points only, and here the whole plot area counts.
+  document.addEventListener(
+    "pointerdown",
+    (event) => {
+      const card = event.button === 0 && event.target.closest(".clickable:not(.empty) .js-plotly-plot")?.closest(".card");
+      press = card ? { card, x: event.clientX, y: event.clientY } : null;
+    },
+    true,
+  );
+  document.addEventListener(
+    "pointerup",
+    (event) => {
+      const { card, x, y } = press ?? {};
+      press = null;
+      if (!card || Math.hypot(event.clientX - x, event.clientY - y) > CLICK_PX) return;
+      const box = card.querySelector(".overlay").getBoundingClientRect();
+      if (x < box.left || x > box.right || y < box.top || y > box.bottom) return;
+      const { meta, xaxis, yaxis } = metapop.plotOf(card)._fullLayout;
+      if (meta.sweep) {
+        return metapop.edit({ [meta.sweep]: String(rounded(xaxis.p2c(x - box.left), xaxis, meta.step)) });
+      }
+      const nearest = meta.cells.map(({ key, values }, index) => {
+        const [axis, pixel] = index ? [yaxis, y - box.top] : [xaxis, x - box.left];
+        const gap = (value) => Math.abs(axis.c2p(value) - pixel);
+        return [key, String(values.reduce((best, value) => (gap(value) < gap(best) ? value : best)))];
+      });
+      metapop.edit({ "do.page": meta.opens, ...Object.fromEntries(nearest) });
+    },
+    true,
+  );
+
+  function save(href, name) {
+    metapop.element("a", { href, download: name }).click();
+  }
+
+  metapop.command("png", async (card) => {
+    const plot = metapop.plotOf(card);
+    if (card.matches(".empty") || !plot?.data?.length) {
+      return metapop.emit("notice", "This plot has no picture to download yet.");
+    }
+    const cursors = keysOf(plot).map((key, index) => {
+      const [along, across] = index ? "xy" : "yx";
+      const [at, line] = [valueOf(key), { color: "#17232e", width: 1.5 }];
+      return { type: "line", line, [`${along}ref`]: "paper", [`${along}0`]: 0, [`${along}1`]: 1, [`${across}0`]: at, [`${across}1`]: at };
+    });
+    const layout = { ...plot.layout, shapes: [...(plot.layout.shapes ?? []), ...cursors] };
+    const size = { format: "png", width: 800, height: 480, scale: 2 };
+    save(await Plotly.toImage({ data: plot.data, layout }, size), `metapop-${card.id}.png`);
+  });
+
+  metapop.command("csv", (card) =>
+    metapop.ask("csv", { ...metapop.where(), panel: card.id }, (reply) => {
+      if (reply.failure) return metapop.emit("notice", reply.failure);
+      // The byte-order mark tells spreadsheets that α and μ are UTF-8.
+      const mark = /[^\x00-\x7f]/.test(reply.text) ? "\ufeff" : "";
+      const href = URL.createObjectURL(new Blob([mark, reply.text], { type: "text/csv" }));
+      save(href, `metapop-${card.id}.csv`);
+      setTimeout(() => URL.revokeObjectURL(href), 60000);
+    }),
+  );
+})();

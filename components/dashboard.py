@@ -1,0 +1,99 @@
+"""The Dash app: the frame round the pages, and the callbacks that answer the browser.
+
+The browser asks through a store named `NAME-request`, and is answered in `NAME-reply`. Every
+request carries the whole address, so the server keeps nothing about any user's page.
+"""
+
+import logging
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output, dcc, html
+from dash.development.base_component import Component
+
+from metapop_core import ScenarioError
+
+from . import replies
+from .controls import attributes
+from .pages import PAGES, PANELS
+from .work.cache import Results
+from .work.desk import Desk
+from .work.jobs import Jobs
+from .work.pool import Pool
+
+_log = logging.getLogger("metapop")
+
+
+def create_dashboard(cache_mb: float, workers: int | None) -> Dash:
+    app = Dash(
+        __name__,
+        title="Metapop",
+        update_title=None,
+        assets_folder=str(Path(__file__).parents[1] / "assets"),
+        meta_tags=[{"name": "viewport", "content": "width=device-width, initial-scale=1"}],
+    )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
+        "{%favicon%}", '<link rel="icon" href="/assets/logo.svg"><!-- {%favicon%} -->'
+    )
+    results = Results(app.server, int(cache_mb * 1e6))
+    desk = Desk(results, Jobs(Pool(workers or min(os.cpu_count() or 1, 4)), results))
+    app.server.extensions["metapop"] = desk
+
+    channels: dict[str, Callable[[replies.Request], replies.Reply]] = {
+        "page": replies.page,
+        "strip": replies.strip,
+        "reel": replies.reel,
+        "csv": replies.csv,
+        **{name: partial(replies.panel, panel) for name, panel in PANELS.items()},
+    }
+    stores = [dcc.Store(id=f"{name}-{side}") for name in channels for side in ("request", "reply")]
+    app.layout = html.Div(
+        [_top_bar(), html.Div(id="notice", role="alert"), html.Div(id="page"), html.Div(stores)]
+    )
+    for name, answer in channels.items():
+        app.callback(
+            Output(f"{name}-reply", "data"),
+            Input(f"{name}-request", "data"),
+            prevent_initial_call=True,
+        )(partial(_answer, name, answer, desk))
+        # The page's own reply also fires at the start, with no data, which sets everything going.
+        app.clientside_callback(
+            ClientsideFunction("metapop", "receive"),
+            Input(f"{name}-reply", "data"),
+            prevent_initial_call=name != "page",
+        )
+    return app
+
+
+def _top_bar() -> Component:
+    links = [
+        html.A(page.title, href=path, **attributes(data_page=path)) for path, page in PAGES.items()
+    ]
+    return html.Header(
+        [
+            html.H1([html.Img(src="/assets/logo.svg", alt=""), "Metapop"]),
+            html.Nav(links, **attributes(aria_label="Pages")),
+            html.Div(id="display-controls", className="tools"),
+        ],
+        className="top",
+    )
+
+
+def _answer(
+    name: str, answer: Callable[[replies.Request], replies.Reply], desk: Desk, data: Any
+) -> replies.Reply:
+    """Whatever goes wrong reaches the user as a sentence, and the page stays."""
+    data = data if isinstance(data, dict) else {}
+    try:
+        reply = answer(replies.Request(data, desk, name))
+    except ScenarioError as error:
+        reply = {"failure": str(error)}
+    except Exception as error:
+        _log.exception("Could not answer for %s", name)
+        reply = {
+            "failure": f"Metapop could not compute this ({type(error).__name__}). The terminal has the details."
+        }
+    return {**reply, "channel": name, "serial": data.get("serial")}

@@ -1,0 +1,127 @@
+"""What a control or a button does to the address. A refused edit changes nothing."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+from metapop_core import Scenario, ScenarioError
+from metapop_core.errors import quoted
+from metapop_core.keys import GENERAL, stem
+from metapop_core.query import VIEW_PREFIX
+from metapop_core.scenario import given_keys, shape_of
+
+from .address import Address, read_link
+from .examples import EXAMPLES
+from .settings import MOST_KICKS, MOST_PINS
+from .work.desk import STOPPED
+
+_OF_ONE_RUN = dict.fromkeys(("view.time", "view.kicks", "view.frame"))
+_OUTDATES = {
+    "model": ("view.zoom", "view.component", *_OF_ONE_RUN),
+    "transient": ("view.time",),
+    "view.bifurcation_over": ("view.zoom",),
+    "view.component": ("view.zoom",),
+    **{
+        f"view.{axis}": [f"view.{axis}_{part}" for part in ("from", "to", "count", "scale")]
+        for axis in "xy"
+    },
+}
+
+
+def edited(address: Address, changes: Mapping[str, str | None]) -> Address:
+    """`changes` maps scenario keys, `view.*` settings and `do.*` actions to their values."""
+    keys = {}
+    for name, value in changes.items():
+        address = address.with_settings(dict.fromkeys(_OUTDATES.get(name, ())))
+        if name in _ACTIONS:
+            address = _ACTIONS[name](address, value or "")
+        elif name.startswith(VIEW_PREFIX):
+            address = address.with_settings({name: value})
+        else:
+            keys[name] = value or ""
+    return replace(address, scenario=_changed(address.scenario, keys)) if keys else address
+
+
+def _changed(scenario: Scenario, keys: Mapping[str, str]) -> Scenario:
+    if "classes" in keys:  # more classes may not leave room for the shares that were chosen
+        with suppress(ScenarioError):
+            return scenario.replace(**keys)
+        scenario = _without(scenario, "share")
+    return scenario.replace(**keys)
+
+
+def _without(scenario: Scenario, shared: str) -> Scenario:
+    return Scenario(
+        **{key: each for key, each in given_keys(scenario).items() if stem(key) != shared}
+    )
+
+
+def _example(address: Address, name: str) -> Address:
+    if name not in EXAMPLES:
+        raise ScenarioError(f"{quoted(name)} is not an example.")
+    example, _ = read_link(EXAMPLES[name].path, EXAMPLES[name].query)
+    return example.with_settings({"view.lyapunov": address.settings.get("view.lyapunov")})
+
+
+def _new_start(address: Address, _: str) -> Address:
+    scenario = address.scenario.replace(seed=(address.scenario["seed"] + 1) % 2**32)
+    from_start = {"view.time": 0} if address.get("view.time") == 0 else {}
+    return replace(address, scenario=scenario).with_settings(_OF_ONE_RUN | from_start)
+
+
+def _kick(address: Address, generation: str) -> Address:
+    kicks = address.get("view.kicks", ())
+    if len(kicks) == MOST_KICKS:
+        raise ScenarioError(f"A run takes {MOST_KICKS} kicks at most. New start clears them.")
+    return address.with_settings(
+        {"view.kicks": ",".join(dict.fromkeys([*map(str, kicks), generation]))}
+    )
+
+
+def _pin(address: Address, _: str) -> Address:
+    pins = dict.fromkeys([*address.get("view.pins", ()), address.scenario])
+    if len(pins) > MOST_PINS:
+        raise ScenarioError(f"There is room for {MOST_PINS} pinned curves. Unpin clears them.")
+    return address.with_settings({"view.pins": "|".join(map(str, pins))})
+
+
+def _link(address: Address, shared: str, together: bool) -> Address:
+    """Give all components the first one's rate, or give each a rate of its own."""
+    if shared not in ("m", "mu"):
+        raise ScenarioError(f"{quoted(shared)} is not a rate of migration.")
+    scenario = address.scenario
+    own = [f"{shared}_{index + 1}" for index in range(shape_of(scenario)[2])]
+    rates = {shared: scenario[own[0]]} if together else {key: scenario[key] for key in own}
+    return replace(address, scenario=_without(scenario, shared).replace(**rates))
+
+
+def _consent(address: Address, token: str) -> Address:
+    others = [
+        each
+        for each in address.get("view.run", ())
+        if each.lstrip(STOPPED) != token.lstrip(STOPPED)
+    ]
+    return address.with_settings({"view.run": ",".join([*others[-5:], token])})
+
+
+def _network(address: Address, name: str) -> Address:
+    """A reach that the new network is too small for goes back to its default."""
+    with suppress(ScenarioError):
+        return replace(address, scenario=address.scenario.replace(network=name))
+    return replace(
+        address, scenario=address.scenario.replace(network=name, radius=GENERAL["radius"].default)
+    )
+
+
+_ACTIONS: dict[str, Callable[[Address, str], Address]] = {
+    "network": _network,
+    "do.page": lambda address, path: replace(address, path=path),
+    "do.example": _example,
+    "do.new_start": _new_start,
+    "do.kick": _kick,
+    "do.pin": _pin,
+    "do.link": lambda address, shared: _link(address, shared, together=True),
+    "do.unlink": lambda address, shared: _link(address, shared, together=False),
+    "do.run": _consent,
+    "do.cancel": lambda address, token: _consent(address, STOPPED + token),
+}

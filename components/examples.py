@@ -1,0 +1,228 @@
+"""Named scenarios, most of them figures of the sources."""
+
+from dataclasses import dataclass
+from functools import cache
+from urllib.parse import quote
+
+from .address import Address, read_link
+
+
+@dataclass(frozen=True)
+class Example:
+    """`lesson` says what to look for, and where the example comes from."""
+
+    group: str
+    path: str
+    title: str
+    lesson: str
+    query: str
+
+
+def _pins(base: str, *variants: str) -> str:
+    return f"&view.pins={quote('|'.join(f'{base}&{each}' for each in variants), safe='')}"
+
+
+_ONE_SCALE = ("Synchrony at one scale", "/")
+_TWO_SCALES = ("Synchrony at two scales", "/")
+_SPECIES = ("Several species and ages", "/")
+_RINGS = ("Patterns on a ring", "/patterns")
+_LATTICES = ("Patterns on a lattice", "/patterns")
+_SCANS = ("Scans", "/scan")
+
+_RING = "model=ricker&r=2.88&network=ring&m=0.8"
+_CITIES = "model=ricker&r=3.09&sites=5&network=ring"
+_BY_MU = "view.error_over=mu&view.lyapunov_over=mu"
+_BY_R = "view.error_over=r&view.lyapunov_over=r"
+_CLUSTERS_ONLY = f"{_BY_MU}&view.error=cluster_error&view.source=cluster&view.bifurcation_over=mu"
+_TEMA = "model=host_parasitoid&a=0.01&k=300"
+_TEMA_GROUPS = "sites=2&m=0&clusters=5&cluster_network=ring&arrival=first"
+_HILL = "model=ricker&migration=hill&start=near_equilibrium"
+_HILL_RING = f"{_HILL}&network=ring&sites=50"
+_HILL_LATTICE = f"{_HILL}&network=moore&side=20&lyapunov_steps=1000"
+_BAILEY = "model=nicholson_bailey&lam=2&a=1&c=1&start=near_equilibrium"
+_BAILEY_LATTICE = f"{_BAILEY}&network=moore&edges=absorbing&count=10&lyapunov_steps=1000"
+_AGES = "model=age&classes=2&network=ring&sites=20"
+_CHAOS_MAP = (
+    "transient=1000&lyapunov_steps=1000&view.quantity=largest&view.overlay=rho"
+    "&view.x=r&view.x_from=0.05&view.x_to=1.95&view.x_count=39"
+    "&view.y=hill_c&view.y_from=5&view.y_to=200&view.y_count=40"
+)
+
+# fmt: off
+EXAMPLES: dict[str, Example] = {
+    "opening": Example(
+        *_TWO_SCALES, "Three clusters in step",
+        "Each of r = 3.8, m = 0.05, α = 1 and μ = 0.15 breaks synchrony alone.",
+        "model=ricker&r=3.09&sites=15&network=mixed&alpha=0.5&m=0.3&clusters=3"
+        "&cluster_network=global&mu=0.25"),
+    "small_ring": Example(
+        *_ONE_SCALE, "A small ring synchronizes",
+        "Pinned: rings of 7 and 10. The larger the ring, the narrower the range of m that works "
+        "(Manica 2008, figs. 4.2 and 4.5a).",
+        f"{_RING}&sites=5" + _pins(_RING, "sites=7", "sites=10")),
+    "large_ring": Example(
+        *_ONE_SCALE, "A ring of ten does not",
+        "No m is enough: long waves round the ring grow (Manica 2008, fig. 4.5c).",
+        f"{_RING}&sites=10"),
+    "cycles": Example(
+        *_ONE_SCALE, "Cycles keep in step on any ring",
+        "Without chaos, L is below 1, and so is L × Λ (Manica 2008, fig. 4.6b).",
+        f"model=ricker&r=2.55&sites=30&network=ring&m=0.2&{_BY_R}"),
+    "ring_of_thirty": Example(
+        *_ONE_SCALE, "Chaos on a ring of thirty",
+        "Neighbours alone cannot hold thirty chaotic sites together (Manica 2008, fig. 4.7a).",
+        "model=ricker&r=2.88&sites=30&network=ring&m=0.2"),
+    "global": Example(
+        *_ONE_SCALE, "Global migration: chaos in step",
+        "The same thirty sites synchronize when migrants go anywhere (Manica 2008, fig. 4.7b).",
+        "model=ricker&r=2.88&sites=30&network=global&m=0.5"),
+    "mixed": Example(
+        *_ONE_SCALE, "From global to ring",
+        "Raise α past 0.42, and too few migrants travel far (Manica 2008, fig. 4.10a).",
+        "model=ricker&r=2.88&sites=30&network=mixed&alpha=0.3&m=0.5"
+        "&view.error_over=alpha&view.lyapunov_over=alpha"),
+    "strong_chaos": Example(
+        *_ONE_SCALE, "Strong chaos needs more migration",
+        "Raise m to 0.5. In step, all sites crash together (Manica 2008, figs. 4.11 and 4.12e).",
+        "model=ricker&r=3.85&sites=30&network=global&m=0.2"),
+    "nine_apart": Example(
+        *_TWO_SCALES, "Nine clusters, too little travel",
+        "μ must pass 0.28 (Manica 2008, fig. 4.16a).",
+        f"{_CITIES}&m=0.15&clusters=9&cluster_network=global&mu=0.2&{_BY_MU}"),
+    "nine_together": Example(
+        *_TWO_SCALES, "Nine clusters in step",
+        "Long-range migration also brings each ring into step (Manica 2008, fig. 4.16b).",
+        f"{_CITIES}&m=0.15&clusters=9&cluster_network=global&mu=0.5&{_BY_MU}"),
+    "ring_of_clusters": Example(
+        *_TWO_SCALES, "A ring of nine clusters fails",
+        "Clusters on a ring meet the same limit of size as sites do (Manica 2008, fig. 4.17b).",
+        f"{_CITIES}&m=0.15&clusters=9&cluster_network=ring&mu=0.85&{_BY_MU}"),
+    "unequal_sites": Example(
+        *_TWO_SCALES, "Only the clusters: unequal sites",
+        "Site i sends μ/i, so sites differ, yet each cluster copies the next "
+        "(Manica 2008, fig. 4.22c).",
+        f"{_CITIES}&m=0.25&clusters=3&cluster_network=mixed&cluster_alpha=0.5&mu=0.75"
+        f"&leaving=harmonic&start=near_clusters&{_CLUSTERS_ONLY}"),
+    "clusters_only": Example(
+        *_TWO_SCALES, "Only the clusters: another attractor",
+        "New start finds other attractors, each with its own K (Manica 2008, fig. 4.25c).",
+        f"{_CITIES}&m=0.03&clusters=3&cluster_network=global&mu=0.2&start=near_clusters"
+        f"&{_CLUSTERS_ONLY}"),
+    "more_is_less": Example(
+        *_TWO_SCALES, "More migration ends synchrony",
+        "The clusters agree at μ = 0.2, and not at 0.28 (Manica 2008, fig. 4.25d).",
+        f"{_CITIES}&m=0.03&clusters=3&cluster_network=global&mu=0.28&start=near_clusters"
+        f"&{_CLUSTERS_ONLY}"),
+
+    "attractor": Example(
+        *_SPECIES, "Host and parasitoid alone",
+        "See the phase portrait below, and try c = 0.5 and 1.1, or r = 3.1 (TEMA 2015, fig. 2c). "
+        "The source gives no k: 300 fits its numbers.",
+        f"{_TEMA}&r=2&c=3&sites=1&view.bifurcation_over=c&view.lyapunov_over=c"
+        "&view.error_over=sites"),
+    "favoured_site": Example(
+        *_SPECIES, "Migrants favour one site",
+        "All migrants land at site 1. Set the diagram's site to 2 to see the other "
+        "(TEMA 2015, figs. 3d and 4d).",
+        f"{_TEMA}&r=3.1&c=3&{_TEMA_GROUPS}&mu=0.7&{_CLUSTERS_ONLY}"),
+    "other_site": Example(
+        *_SPECIES, "The site that only sends",
+        "As μ rises, site 2 loses its parasitoids and then its hosts (TEMA 2015, figs. 3c and 4c).",
+        f"{_TEMA}&r=2&c=3&{_TEMA_GROUPS}&mu=0.9&{_CLUSTERS_ONLY}&view.site=2"),
+    "lone_site": Example(
+        *_SPECIES, "Nicholson-Bailey: one site dies out",
+        "Swings grow until the parasitoids are gone. On a lattice, both species persist.",
+        f"{_BAILEY}&sites=1&transient=0&steps=100&view.component=2"),
+    "age_pattern": Example(
+        _SPECIES[0], "/patterns", "Ages that migrate unalike",
+        "Each site is stable alone. Link the two rates, and the pattern goes (Castro and Silva).",
+        f"{_AGES}&H=3&share_1=0.6&m_1=0.9&m_2=0.1&start=near_equilibrium"),
+
+    "checkerboard": Example(
+        *_RINGS, "A checkerboard",
+        "Each site is stable alone, but crowded ones overshoot (Giordani 2003, fig. 2.7a).",
+        f"{_HILL_RING}&r=0.1&m=0.2&hill_c=20&steps=50&view.colours=two_tone"),
+    "waves": Example(
+        *_RINGS, "Waves",
+        "Try r = 0.05 and 0.2 too (Giordani 2003, fig. 2.10b).",
+        f"{_HILL_RING}&r=0.1&m=0.9&hill_c=25&view.colours=two_tone"),
+    "ring_chaos": Example(
+        *_RINGS, "Chaos from stable sites",
+        "Alone, each site would settle. Lower c to calm the ring (Giordani 2003, fig. 3.1a).",
+        f"{_HILL_RING}&r=1.2&m=0.9&hill_c=65"),
+    "spectra_by_r": Example(
+        *_RINGS, "Spectra as r changes",
+        "After Giordani (2003), fig. 3.3, with our choice of the other values of r.",
+        f"{_HILL_RING}&m=0.9&hill_c=65&r=1.2" + _pins(f"{_HILL_RING}&m=0.9&hill_c=65", "r=0.7", "r=1.6")),
+    "spectra_by_m": Example(
+        *_RINGS, "Spectra as m changes",
+        "After Giordani (2003), fig. 3.8, with our choice of the other values of m.",
+        f"{_HILL_RING}&r=0.95&hill_c=80&m=1" + _pins(f"{_HILL_RING}&r=0.95&hill_c=80", "m=0.6", "m=0.8")),
+    "crystal": Example(
+        *_LATTICES, "A crystal",
+        "A frozen pattern, with no Lyapunov number above 1 (Giordani 2003, figs. 3.18a and 3.19).",
+        f"{_HILL_LATTICE}&r=1.055&m=0.6&hill_c=100"),
+    "lattice_chaos": Example(
+        *_LATTICES, "Fully developed chaos",
+        "Over a third of the 400 Lyapunov numbers are above 1 (Giordani 2003, fig. 3.17).",
+        f"{_HILL_LATTICE}&r=1.2&m=0.6&hill_c=150"),
+    "spirals": Example(
+        *_LATTICES, "Host and parasitoid spirals",
+        "Nicholson-Bailey sites, each doomed alone, persist as waves. Press Play.",
+        f"{_BAILEY_LATTICE}&side=60&m_1=1&m_2=0.89"),
+    "host_chaos": Example(
+        *_LATTICES, "Host and parasitoid chaos",
+        "With hosts that move less, the spirals break up. Press Play.",
+        f"{_BAILEY_LATTICE}&side=60&m_1=0.2&m_2=0.89"),
+    "host_crystal": Example(
+        *_LATTICES, "Host and parasitoid crystal",
+        "Hosts that hardly move build up in fixed islands.",
+        f"{_BAILEY_LATTICE}&side=30&m_1=0.05&m_2=1"),
+
+    "synchrony_region": Example(
+        *_SCANS, "The region of synchrony",
+        "The simulated error over r and m, under the boundary that theory draws.",
+        "model=ricker&r=3.09&sites=10&network=global&m=0.3&transient=1000&view.quantity=error"
+        "&view.overlay=transverse&view.x=r&view.x_from=2.4&view.x_to=4&view.x_count=81"
+        "&view.y=m&view.y_from=0&view.y_to=0.6&view.y_count=61"),
+    "largest_ring": Example(
+        *_SCANS, "The largest ring that synchronizes",
+        "Theory holds for starts near synchrony. Pinned: random starts, which can miss it.",
+        f"{_RING}&sites=7&view.quantity=sync_share&view.overlay=transverse&view.x=sites"
+        "&view.x_from=2&view.x_to=12&view.x_count=11&view.y=none"
+        + _pins(f"{_RING}&sites=7", "start=random")),
+    **{
+        f"chaos_map_{m}": Example(
+            *_SCANS, f"Chaos over r and c, at m = {m}",
+            f"Chaos lies inside the region that migration destabilizes (Giordani 2003, fig. {figure}).",
+            f"{_HILL_RING}&r=1.2&hill_c=65&m={m}&{_CHAOS_MAP}")
+        for m, figure in ((0.3, "3.5a"), (0.4, "3.5b"), (0.7, "3.6a"), (0.9, "3.6b"))
+    },
+    "age_rates": Example(
+        *_SCANS, "Ages: which rates destabilize",
+        "Only unequal rates do. After Castro and Silva, fig. 1, with our H and share.",
+        f"{_AGES}&H=3&share_1=0.6&m_1=0.9&m_2=0.1&view.quantity=stability"
+        "&view.x=m_1&view.x_count=101&view.y=m_2&view.y_count=101"),
+    "age_fertility": Example(
+        *_SCANS, "Ages: fertility and stability",
+        "Below H = 2 nothing destabilizes. After Castro and Silva, fig. 2, with our rates.",
+        f"{_AGES}&H=3&share_1=0.6&m_1=0.9&m_2=0.1&view.quantity=stability"
+        "&view.x=share_1&view.x_count=101&view.y=H&view.y_from=0.05&view.y_to=5&view.y_count=100"),
+}
+# fmt: on
+
+
+@cache
+def _addresses() -> dict[str, Address]:
+    return {name: read_link(each.path, each.query)[0] for name, each in EXAMPLES.items()}
+
+
+def example_at(address: Address) -> str:
+    """The name of the example that this address shows, or nothing once it has been edited."""
+
+    def identity(each: Address) -> object:
+        scanned = [each.get(name) for name in ("view.quantity", "view.x", "view.y")]
+        return each.path, each.scenario, each.get("view.pins"), each.path == "/scan" and scanned
+
+    same = (name for name, each in _addresses().items() if each.scenario == address.scenario)
+    return next((name for name in same if identity(_addresses()[name]) == identity(address)), "")

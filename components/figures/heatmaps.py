@@ -1,0 +1,120 @@
+"""Densities as colours: sites over time, a lattice, and the network."""
+
+import numpy as np
+
+from metapop_core.tape import Array
+from metapop_core.views.layout import Layout
+
+from .colours import density_colours
+from .style import (
+    MUTED,
+    VERMILION,
+    Figure,
+    Part,
+    axis,
+    dots,
+    figure,
+    in_a_row,
+    line,
+    packed,
+    plain,
+    rule,
+)
+
+_MARGIN = {"l": 58, "r": 74, "t": 8, "b": 42}
+_MOST_MARKED_CLUSTERS = 24
+
+
+def _heatmap(z: Array, top: float, colours: str, title: str, hover: str) -> Part:
+    return {
+        "type": "heatmap",
+        "z": packed(z),
+        "zmin": 0,
+        "zmax": min(top, 1e38),
+        "hovertemplate": hover + "<br>%{z:.4~g}<extra></extra>",
+        **density_colours(colours, title),
+    }
+
+
+def sites_over_time(
+    densities: Array,
+    top: float,
+    first: int,
+    stride: int,
+    shape: tuple[int, int],
+    kicks: tuple[int, ...],
+    colours: str,
+    title: str,
+) -> Figure:
+    """`densities[generation, site]` holds every `stride`-th site of (clusters, sites)."""
+    clusters, sites = shape
+    trace = _heatmap(densities.T, top, colours, title, "Generation %{x}, site %{y}")
+    y = axis("Site", [1 - stride / 2, 1 + stride * (densities.shape[1] - 0.5)], showgrid=False)
+    shapes = [rule(kick - 0.5, True, VERMILION, "solid", 2.5) for kick in kicks]
+    if 1 < clusters <= _MOST_MARKED_CLUSTERS:
+        shapes += [
+            rule(sites * index + 0.5, colour="white", dash="solid", width=2)
+            for index in range(1, clusters)
+        ]
+        marked = np.arange(0, clusters, -(-clusters // 10))
+        y |= {
+            "tickvals": plain(sites * (marked + 0.5) + 0.5),
+            "ticktext": [str(index + 1) for index in marked],
+            "ticks": "",
+        }
+        y["title"]["text"] = f"Cluster, of {sites} site{'s' if sites > 1 else ''}"
+    elif clusters * sites < 8:
+        y["dtick"] = 1
+    x = axis(
+        "Generation", [first - 0.5, first + len(densities) - 0.5], showgrid=False, tickformat="d"
+    )
+    trace |= {"x0": first, "dx": 1, "y0": 1, "dy": stride}
+    return figure([trace], x, y, shapes=shapes, margin=_MARGIN, plot_bgcolor="#dfe3e7")
+
+
+def lattice(grid: Array, top: float, colours: str, title: str) -> Figure:
+    """`grid[row, column]`, with the clusters side by side."""
+    side, columns = grid.shape
+    trace = _heatmap(grid, top, colours, title, "Row %{y}, column %{x}") | {"x0": 1, "y0": 1}
+    x = axis("Column", [0.5, columns + 0.5], showgrid=False, constrain="domain")
+    y = axis("Row", [side + 0.5, 0.5], showgrid=False, scaleanchor="x", constrain="domain")
+    shapes = [rule(edge + 0.5, True, "white", "solid", 3) for edge in range(side, columns, side)]
+    return figure(
+        [trace], x, y, shapes=shapes[:_MOST_MARKED_CLUSTERS], margin=_MARGIN, plot_bgcolor="#dfe3e7"
+    )
+
+
+def network(layout: Layout, densities: Array, top: float, colours: str, title: str) -> Figure:
+    def links(ends: Array, colour: str, width: float) -> Part:
+        path = in_a_row(ends[:, 0], ends[:, 1])
+        return line(
+            path.real.round(3),
+            path.imag.round(3),
+            colour=colour,
+            width=width,
+            hoverinfo="skip",
+            hovertemplate=None,
+        )
+
+    height = max(float(np.ptp(layout.sites.imag)), float(np.ptp(layout.sites.real)) / 1.5, 2)
+    sites = dots(layout.sites.real, layout.sites.imag)
+    sites["marker"] = {
+        "color": plain(np.nan_to_num(densities)),
+        "cmin": 0,
+        "cmax": top,
+        "size": float(np.clip(0.9 * 220 * layout.spacing / height, 2.5, 26)),
+        "line": {"color": MUTED, "width": 0.5},
+        **density_colours(colours, title),
+    }
+    sites["text"] = [str(index + 1) for index in range(len(densities))]
+    sites["hovertemplate"] = "Site %{text}<br>%{marker.color:.4~g}<extra></extra>"
+    data = [
+        links(layout.faint, "rgba(86,101,115,0.2)", 0.7),
+        links(layout.strong, MUTED, 1.5),
+        links(layout.between, "rgba(213,94,0,0.65)", 3 if len(layout.between) < 12 else 1),
+        sites,
+    ]
+    hidden = {"visible": False, "fixedrange": True}
+    return figure(
+        data, hidden, hidden | {"scaleanchor": "x"}, margin={"l": 8, "r": 74, "t": 8, "b": 8}
+    )

@@ -1,0 +1,166 @@
+"""A quantity along a line or over a plane."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from plotly.colors import make_colorscale, sequential
+
+from metapop_core.tape import Array
+from metapop_core.views.verdicts import STABILITY_CLASSES, error_band
+
+from .colours import colour_bar, stepped
+from .style import (
+    INK,
+    STABLE_FILL,
+    Figure,
+    Part,
+    axis,
+    band,
+    figure,
+    key_entry,
+    line,
+    packed,
+    plain,
+    rule,
+    shading,
+)
+from .sweeps import Curve, Stretches, pinned_lines
+
+_CLASS_COLOURS = ["#cfe6f5", "#e69f00", "#3d4852"]
+_BELOW, _ABOVE = ("#08457e", "#4393c3", "#e3eff6"), ("#fde5d3", "#e58343", "#8c2d04")
+_MOST_LINES = 60
+
+
+@dataclass(frozen=True)
+class Side:
+    """One axis of a scan."""
+
+    key: str
+    title: str
+    values: Array
+    log: bool
+
+    def axis(self, grid: bool) -> Part:
+        return axis(self.title, log=self.log, showgrid=grid)
+
+
+@dataclass(frozen=True)
+class Shown:
+    """The values to draw, as [x], [x, y] or, for a vector along a line, [x, entry]."""
+
+    title: str
+    values: Array
+    threshold: float | None = None
+    stderr: Array | None = None
+    classes: bool = False
+
+
+def _meta(*sides: Side) -> Part:
+    """The browser marks the current scenario, and a click opens the nearest cell."""
+    return {"cells": [{"key": side.key, "values": plain(side.values)} for side in sides]}
+
+
+def scan_line(x: Side, shown: Shown, stable: Stretches | None, pins: Sequence[Curve]) -> Figure:
+    data = []
+    if shown.values.ndim > 1:
+        stride = -(-shown.values.shape[1] // _MOST_LINES)
+        data += [line(x.values, column, width=1) for column in shown.values.T[::stride]]
+    else:
+        if shown.stderr is not None:
+            data += band(
+                x.values, *error_band(shown.values, shown.stderr), fill="rgba(0,114,178,0.2)"
+            )
+        style = {"mode": "lines+markers", "marker": {"size": 8}} if len(x.values) <= 60 else {}
+        data.append(line(x.values, shown.values, "Now" if pins else "") | style)
+    if stable is not None:
+        data.append(key_entry("Stable in theory", STABLE_FILL))
+    shapes = shading(stable or []) + ([] if shown.threshold is None else [rule(shown.threshold)])
+    y = axis(shown.title)
+    if shown.classes:
+        y |= {
+            "tickvals": [0, 1, 2],
+            "ticktext": list(STABILITY_CLASSES),
+            "range": [-0.3, 2.3],
+            "automargin": True,
+        }
+    return figure(data + pinned_lines(pins), x.axis(grid=True), y, shapes=shapes, meta=_meta(x))
+
+
+def scan_map(x: Side, y: Side, shown: Shown, overlay: tuple[str, Array] | None) -> Figure:
+    where = {"x": plain(x.values), "y": plain(y.values)}
+    cells = {
+        "type": "heatmap",
+        **where,
+        "z": packed(shown.values.T),
+        "hoverongaps": False,
+        **_colours(shown),
+    }
+    cells["hovertemplate"] = (
+        f"{x.key} = %{{x:.4~g}}, {y.key} = %{{y:.4~g}}<br>%{{z:.4~g}}<extra></extra>"
+    )
+
+    def contour(values: Array, level: float, name: str, dash: str, colour: str) -> list[Part]:
+        finite = np.isfinite(values)
+        if min(values.shape) < 2 or not finite.any():
+            return []
+        return [
+            {
+                "type": "contour",
+                **where,
+                "z": packed(values.T),
+                "contours": {"start": level, "end": level, "size": 1, "coloring": "none"},
+                "autocontour": False,
+                "connectgaps": False,
+                "line": {"color": colour, "width": 2.5, "dash": dash, "smoothing": 0},
+                "name": name,
+                "showlegend": True,
+                "hoverinfo": "skip",
+            }
+        ]
+
+    data = [cells]
+    if shown.classes:
+        data += map(key_entry, STABILITY_CLASSES, _CLASS_COLOURS)
+    if shown.threshold is not None:
+        data += contour(
+            np.nan_to_num(shown.values, nan=np.nan, neginf=-1e3),
+            shown.threshold,
+            f"Threshold, {shown.threshold:g}",
+            "solid",
+            INK,
+        )
+    if overlay is not None:
+        data += contour(overlay[1], 1, f"Theory: {overlay[0]} = 1", "dash", "#e0218a")
+    margin = {"l": 64, "r": 14 if shown.classes else 84, "t": 28, "b": 46}
+    return figure(
+        data,
+        x.axis(grid=False),
+        y.axis(grid=False),
+        margin=margin,
+        plot_bgcolor="#eef0f2",
+        meta=_meta(x, y),
+    )
+
+
+def _colours(shown: Shown) -> Part:
+    """Where there is a threshold, blue turns to orange exactly at it."""
+    if shown.classes:
+        return {
+            "colorscale": stepped(_CLASS_COLOURS),
+            "zmin": -0.5,
+            "zmax": 2.5,
+            "showscale": False,
+        }
+    bar, finite = {"colorbar": colour_bar(shown.title)}, shown.values[np.isfinite(shown.values)]
+    if shown.threshold is None:
+        return bar | {"colorscale": make_colorscale(sequential.Viridis)}
+    low = max(float(finite.min(initial=shown.threshold - 0.05)), shown.threshold - 4)
+    high = min(float(finite.max(initial=shown.threshold + 0.05)), 1e38)
+    turn = (shown.threshold - low) / (high - low)
+    stops = [0, turn / 2, turn, turn, (1 + turn) / 2, 1]
+    return bar | {
+        "colorscale": list(map(list, zip(stops, _BELOW + _ABOVE, strict=True))),
+        "zmin": low,
+        "zmax": high,
+    }

@@ -1,0 +1,113 @@
+"""Lines and points from one run."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from metapop_core.tape import Array
+from metapop_core.views.frames import highest
+
+from .style import BLUE, MUTED, SERIES, VERMILION, Figure, axis, dots, figure, line, plain, rule
+
+_SMALLEST_ERROR = 1e-17
+_DASHES = ("solid", "dash", "dot")
+
+
+def lines(
+    x: Array, curves: Mapping[str, Array], x_title: str, y_title: str, level: float | None = None
+) -> Figure:
+    """Later lines are thinner, so that equal ones all show. `level` is marked if it exists."""
+    data = [
+        line(
+            x,
+            y,
+            name if len(curves) > 1 else "",
+            SERIES[index],
+            _DASHES[index % 3],
+            2.5 - 0.5 * bool(index),
+        )
+        for index, (name, y) in enumerate(curves.items())
+    ]
+    shapes = (
+        [rule(level, colour=MUTED, dash="dot")] if level is not None and np.isfinite(level) else []
+    )
+    whole = {"tickformat": "d"} if x.dtype.kind == "i" else {}
+    return figure(data, axis(x_title, **whole), axis(y_title, rangemode="tozero"), shapes=shapes)  # type: ignore[arg-type]
+
+
+def pair(first: Array, second: Array, titles: Sequence[str]) -> Figure:
+    top = 1.06 * highest(np.array([first, second]))
+    span = (-0.02 * top, top)
+    data = [
+        line(span, span, colour=MUTED, dash="dash", width=1.5),
+        dots(first, second, opacity=0.7),
+    ]
+    y = axis(titles[1], span, scaleanchor="x", constrain="domain")
+    return figure(data, axis(titles[0], span, constrain="domain"), y)
+
+
+def portrait(first: Array, second: Array, equilibrium: Array, titles: Sequence[str]) -> Figure:
+    data = [
+        dots(first, second, "Generations", size=3 if len(first) > 500 else 6, opacity=0.7),
+        dots(
+            equilibrium[:1],
+            equilibrium[1:2],
+            "Equilibrium of a site alone",
+            VERMILION,
+            symbol="x",
+            size=11,
+        ),
+    ]
+    return figure(data, *(axis(title, rangemode="tozero") for title in titles))
+
+
+def pyramid(names: Sequence[str], now: Array, equilibrium: Array) -> Figure:
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": plain(now),
+        "y": list(names),
+        "name": "This run",
+        "showlegend": True,
+        "marker": {"color": BLUE},
+    }
+    marks = dots(
+        equilibrium, equilibrium, "At the equilibrium", VERMILION, symbol="diamond", size=12
+    )
+    data = [bars, marks | {"y": list(names), "hovertemplate": "%{x:.4~g}<extra></extra>"}]
+    return figure(
+        data, axis("Density", rangemode="tozero"), axis("", type="category", showgrid=False)
+    )
+
+
+def error_in_time(
+    times: Array, errors: Mapping[str, Array], in_step: float, kicks: Sequence[int]
+) -> Figure:
+    """A log axis has no 0, so exact synchrony lies along the bottom."""
+    data = [
+        line(
+            times,
+            np.maximum(error, _SMALLEST_ERROR),
+            name if len(errors) > 1 else "",
+            colour,
+            width=1.5,
+        )
+        for (name, error), colour in zip(errors.items(), SERIES, strict=False)
+    ]
+    top = max(10, 3 * highest(np.array(list(errors.values()))))
+    shapes = [rule(in_step, colour=MUTED), *(rule(kick, True, VERMILION, "dot") for kick in kicks)]
+    x = axis("Generation", [0, max(times[-1], 1)], tickformat="d")
+    return figure(
+        data, x, axis("Error", [_SMALLEST_ERROR / 3, min(top, 1e300)], log=True), shapes=shapes
+    )
+
+
+def histogram(middles: Array, shares: Array, title: str) -> Figure:
+    bars = {
+        "type": "bar",
+        "x": plain(middles),
+        "y": plain(shares),
+        "marker": {"color": BLUE, "line": {"width": 0}},
+    }
+    bars["hovertemplate"] = "%{x:.3~g}: %{y:.2%}<extra></extra>"
+    return figure([bars], axis(title), axis("Share of generations", tickformat="~%"), bargap=0)

@@ -1,0 +1,228 @@
+"""What all figures share. They are plain dictionaries, since `go.Figure` takes longer to check
+one than the browser takes to draw it. The tests put each through that check.
+"""
+
+import base64
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from metapop_core.tape import Array
+from metapop_core.views.verdicts import as_exponent
+
+Figure = dict[str, Any]
+Part = dict[str, Any]
+
+INK, MUTED, GRID = "#17232e", "#566573", "#e6eaee"
+# The palette of Okabe and Ito (2008), which readers with colour blindness can tell apart.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#e69f00",
+    "#cc79a7",
+    "#56b4e9",
+)
+SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, MUTED, INK)
+PINNED = (
+    (ORANGE, "dash"),
+    (PURPLE, "dashdot"),
+    (GREEN, "dot"),
+    (SKY, "longdash"),
+    (MUTED, "longdashdot"),
+)
+STABLE_FILL, UNSTABLE_FILL = "rgba(0,158,115,0.15)", "rgba(213,94,0,0.16)"
+
+CONFIG = {
+    "displayModeBar": False,
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "showTips": False,
+    "doubleClick": False,
+    "showAxisDragHandles": False,
+}
+_FONT = {
+    "family": "system-ui, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif",
+    "size": 14,
+    "color": INK,
+}
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Lyapunov numbers, or their logarithms, the exponents."""
+
+    exponents: bool = False
+
+    def __call__(self, number: Any) -> Any:
+        return as_exponent(number) if self.exponents else number
+
+    @property
+    def threshold(self) -> int:
+        return 0 if self.exponents else 1
+
+    @property
+    def word(self) -> str:
+        return "exponent" if self.exponents else "number"
+
+    def name(self, symbol: str) -> str:
+        return f"ln {symbol}" if self.exponents else symbol
+
+    def span(self, *numbers: Array) -> list[float]:
+        """An axis range with the threshold in it. An exponent's plunge to −∞ is cut off."""
+        shown = np.concatenate([np.ravel(self(each)) for each in numbers])
+        finite = np.isfinite(shown)
+        high = shown.max(where=finite, initial=0.2 if self.exponents else 1.15)
+        low = max(shown.min(where=finite, initial=-0.2), -4) if self.exponents else 0
+        return [float(low - 0.02 * (high - low)), float(high + 0.06 * (high - low))]
+
+
+def plain(values: ArrayLike) -> list[Any]:
+    """For JSON, with None for what is not finite."""
+    array = np.asarray(values, dtype=float)
+    return np.where(np.isfinite(array), array.astype(object), None).tolist()  # type: ignore[call-overload]
+
+
+def encoded(data: bytes) -> str:
+    return base64.b64encode(data).decode()
+
+
+def packed(values: Array) -> Part:
+    """A matrix in Plotly's binary form."""
+    with np.errstate(over="ignore"):
+        data = values.astype("<f4").tobytes()
+    return {"dtype": "f4", "bdata": encoded(data), "shape": ", ".join(map(str, values.shape))}
+
+
+def axis(title: str, span: ArrayLike | None = None, log: bool = False, **more: object) -> Part:
+    found: Part = {
+        "title": {"text": title, "standoff": 4},
+        "type": "log" if log else "linear",
+        "gridcolor": GRID,
+        "linecolor": MUTED,
+        "showline": True,
+        "zeroline": False,
+        "fixedrange": True,
+        "ticks": "outside",
+        "ticklen": 3,
+        "tickfont": {"size": 13},
+        "exponentformat": "power",
+    }
+    if span is not None:
+        found["range"] = plain(np.log10(span) if log else span)
+    return found | more
+
+
+def figure(data: list[Part], x: Part, y: Part, **more: Any) -> Figure:
+    """`meta.sweep` names the key along x: the browser draws its cursor, and a click sets it."""
+    legend = any(trace.get("showlegend") for trace in data)
+    layout = {
+        "xaxis": x,
+        "yaxis": y,
+        "font": _FONT,
+        "margin": {"l": 58, "r": 14, "t": 24 if legend else 8, "b": 42},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "showlegend": legend,
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1,
+            "yanchor": "bottom",
+            "font": {"size": 13},
+            "bgcolor": "rgba(0,0,0,0)",
+            "itemclick": False,
+            "itemdoubleclick": False,
+            "traceorder": "normal",
+        },
+        "hovermode": "closest",
+        "dragmode": False,
+        "meta": {},
+    }
+    return {"data": data, "layout": layout | more}
+
+
+def blank() -> Figure:
+    return figure([], {"visible": False}, {"visible": False})
+
+
+def line(
+    x: ArrayLike,
+    y: ArrayLike,
+    name: str = "",
+    colour: str = BLUE,
+    dash: str = "solid",
+    width: float = 2.5,
+    **more: object,
+) -> Part:
+    """A named line is in the legend."""
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": plain(x),
+        "y": plain(y),
+        "name": name,
+        "showlegend": bool(name),
+        "line": {"color": colour, "dash": dash, "width": width},
+        "hovertemplate": "%{x:.4~g}, %{y:.4~g}<extra>%{fullData.name}</extra>",
+    } | more
+
+
+def dots(x: ArrayLike, y: ArrayLike, name: str = "", colour: str = BLUE, **marker: object) -> Part:
+    return line(x, y, name, mode="markers", marker={"color": colour, "size": 7} | marker)
+
+
+def key_entry(name: str, colour: str, symbol: str = "square") -> Part:
+    """A legend entry for something that is not a trace."""
+    return dots(
+        [np.nan], [np.nan], name, colour, symbol=symbol, size=13 if symbol == "square" else 6
+    )
+
+
+def band(x: Array, low: Array, high: Array, fill: str, name: str = "") -> list[Part]:
+    """The area between two curves, in one piece for each stretch where both exist."""
+    present = np.flatnonzero(np.isfinite(low) & np.isfinite(high))
+    pieces = np.split(present, np.flatnonzero(np.diff(present) > 1) + 1)
+    outline = (
+        np.concatenate([np.r_[there[piece], back[piece][::-1], np.nan] for piece in pieces])
+        for there, back in ((x, x), (low, high))
+    )
+    return [
+        line(*outline, width=0, fill="toself", fillcolor=fill, hoverinfo="skip", hovertemplate=None)
+        | {"name": name, "showlegend": bool(name)}
+    ]  # type: ignore[arg-type]
+
+
+def rule(
+    level: float, vertical: bool = False, colour: str = INK, dash: str = "dash", width: float = 1.5
+) -> Part:
+    """A line across the whole plot."""
+    along, across = "yx" if vertical else "xy"
+    return {
+        "type": "line",
+        f"{along}ref": "paper",
+        f"{along}0": 0,
+        f"{along}1": 1,
+        f"{across}0": level,
+        f"{across}1": level,
+        "line": {"color": colour, "dash": dash, "width": width},
+    }
+
+
+def shading(stretches: list[tuple[float, float]]) -> list[Part]:
+    style = {
+        "type": "rect",
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+        "line": {"width": 0},
+    }
+    return [style | {"x0": start, "x1": end, "fillcolor": STABLE_FILL} for start, end in stretches]
+
+
+def in_a_row(starts: Array, ends: Array) -> Array:
+    """Segments as one line with gaps."""
+    return np.column_stack([starts, ends, np.full(len(starts), np.nan)]).ravel()

@@ -1,0 +1,124 @@
+"""Errors, Lyapunov numbers and bifurcations against a parameter."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from metapop_core import Result
+from metapop_core.tape import Array
+from metapop_core.views.bifurcation import Samples, raster, top_of
+from metapop_core.views.verdicts import error_band
+
+from .speckle import speckle
+from .style import (
+    BLUE,
+    INK,
+    MUTED,
+    PINNED,
+    STABLE_FILL,
+    VERMILION,
+    Figure,
+    Part,
+    Scale,
+    axis,
+    band,
+    figure,
+    key_entry,
+    line,
+    rule,
+    shading,
+)
+
+Stretches = list[tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The x axis: a key, its title, its range, and the step to which a click is rounded."""
+
+    key: str
+    title: str
+    span: tuple[float, float]
+    step: float
+
+    @property
+    def meta(self) -> Part:
+        return {"sweep": self.key, "step": self.step}
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`slot` is a pinned curve's place among the pins, which gives its colour and dashes."""
+
+    label: str
+    x: Array
+    y: Array
+    slot: int = 0
+
+
+def pinned_lines(pins: Sequence[Curve], scale: Scale | None = None) -> list[Part]:
+    return [
+        line(pin.x, scale(pin.y) if scale else pin.y, pin.label, *PINNED[pin.slot], width=2)
+        for pin in pins
+    ]
+
+
+def error_plot(
+    sweep: Sweep, title: str, cloud: Samples, mean: Array, stable: Stretches, pins: Sequence[Curve]
+) -> Figure:
+    top = (
+        max(top_of(cloud.points), *(top_of(pin.y) for pin in pins), 1e-3)
+        if pins
+        else max(top_of(cloud.points), 1e-3)
+    )
+    span = (-0.03 * top, top)
+    data = [
+        line(cloud.values, mean, "Mean"),
+        key_entry("Each generation", MUTED, "circle"),
+        key_entry("Stable in theory", STABLE_FILL),
+        *pinned_lines(pins),
+    ]
+    image = speckle(raster(cloud, span, 110) * 0.75, cloud.values, span, MUTED)
+    x, y = axis(sweep.title, sweep.span), axis(title, span)
+    return figure(data, x, y, images=[image], shapes=shading(stable), meta=sweep.meta)
+
+
+def lyapunov_plot(
+    sweep: Sweep,
+    values: Array,
+    found: Result,
+    stable: Stretches,
+    pins: Sequence[Curve],
+    scale: Scale,
+) -> Figure:
+    styles = {
+        "transverse": ("Transverse", BLUE, "solid", 3.5),
+        "K": (f"{scale.name('K')}, between clusters", VERMILION, "dash", 2),
+        "h": (f"{scale.name('h')}, the orbit itself", MUTED, "dot", 2),
+        "L": (f"{scale.name('L')}, a site alone", MUTED, "dot", 2),
+    }
+    drawn = [name for name in styles if np.isfinite(found[name]).any()]
+    if "h" in drawn and "L" in drawn:
+        drawn.remove("L")
+    data = []
+    if "transverse" in drawn:
+        limits = error_band(found["transverse"], found.stderr["transverse"])
+        data += band(values, *map(scale, limits), fill="rgba(0,114,178,0.2)")
+    if "K" in drawn:
+        data += band(values, *map(scale, found.ranges["K"]), fill="rgba(213,94,0,0.18)")
+    data += [line(values, scale(found[name]), *styles[name]) for name in drawn]
+    span = scale.span(*(found[name] for name in styles), *(pin.y for pin in pins))
+    x, y = axis(sweep.title, sweep.span), axis(f"Lyapunov {scale.word}", span)
+    shapes = [*shading(stable), rule(scale.threshold)]
+    return figure(data + pinned_lines(pins, scale), x, y, shapes=shapes, meta=sweep.meta)
+
+
+def bifurcation_image(samples: Samples, span: tuple[float, float]) -> Part:
+    return speckle(raster(samples, span, 300), samples.values, span, "#0b3c5d")
+
+
+def bifurcation_plot(sweep: Sweep, title: str, image: Part, span: tuple[float, float]) -> Figure:
+    x, y = axis(sweep.title, sweep.span, fixedrange=False), axis(title, span, fixedrange=False)
+    corners = line(sweep.span, span, colour=INK, width=0, hoverinfo="skip", hovertemplate=None)
+    return figure([corners], x, y, images=[image], dragmode="zoom", meta=sweep.meta)

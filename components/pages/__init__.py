@@ -1,0 +1,8 @@
+"""The pages, by path, and all their panels, by name."""
+
+from .patterns import PATTERNS
+from .scan import SCAN
+from .synchrony import SYNCHRONY
+
+PAGES = {page.path: page for page in (SYNCHRONY, PATTERNS, SCAN)}
+PANELS = {panel.name: panel for page in PAGES.values() for panel in page.panels}

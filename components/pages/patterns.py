@@ -1,0 +1,27 @@
+"""What does migration draw in space?"""
+
+from ..examples import EXAMPLES
+from ..panels import bifurcation, heatmap, modes, pattern_verdict, sites, space, spectrum
+from .page import Page
+
+PATTERNS = Page(
+    "/patterns",
+    "Patterns",
+    EXAMPLES["ring_chaos"].query,
+    (
+        pattern_verdict.VERDICT,
+        space.FILM,
+        heatmap.HEATMAP,
+        modes.AT_EQUILIBRIUM,
+        spectrum.SPECTRUM,
+        space.PROFILE,
+        space.SLOPE_PLANE,
+        space.MIGRATION_CURVE,
+        sites.SERIES,
+        bifurcation.BIFURCATION,
+        spectrum.CONVERGENCE,
+        sites.PORTRAIT,
+        sites.PYRAMID,
+    ),
+    promoted=("migration", "radius", "edges"),
+)

@@ -1,0 +1,26 @@
+"""Do the sites fall into step?"""
+
+from ..examples import EXAMPLES
+from ..panels import bifurcation, curves, heatmap, modes, sites, synchrony_verdict
+from .page import Page
+
+SYNCHRONY = Page(
+    "/",
+    "Synchrony",
+    EXAMPLES["opening"].query,
+    (
+        synchrony_verdict.VERDICT,
+        heatmap.HEATMAP,
+        curves.ERROR_PLOT,
+        bifurcation.BIFURCATION,
+        curves.LYAPUNOV_PLOT,
+        sites.NETWORK,
+        sites.SERIES,
+        sites.PAIR,
+        sites.ERROR_IN_TIME,
+        modes.ON_ORBIT,
+        modes.HISTOGRAM,
+        sites.PORTRAIT,
+        sites.PYRAMID,
+    ),
+)

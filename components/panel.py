@@ -1,0 +1,76 @@
+"""A card on a page: its controls, and how its plot and table come from an address."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from .address import Address
+from .controls import Form, attributes, command
+from .figures.style import CONFIG, Figure, blank
+from .tables import Table
+from .work.desk import Desk, NotReadyError
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """`note` adds to the card's sentence, or stands in for a missing figure.
+
+    `extra` goes to the browser's own code, and `pending` is work that is still to come.
+    """
+
+    figure: Figure | None = None
+    table: Callable[[], Table] | None = None
+    note: str = ""
+    extra: Mapping[str, Any] = field(default_factory=dict)
+    pending: NotReadyError | None = None
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`reading` says how to read the plot. A `live` panel follows a slider during a drag.
+
+    A panel without a `reading` is a verdict: words across the top of the page.
+    """
+
+    name: str
+    title: str
+    reading: str
+    draw: Callable[[Address, Desk], Drawing]
+    controls: Callable[[Form], list[Component]] = lambda form: []
+    applies: Callable[[Address], bool] = lambda address: True
+    live: bool = False
+    wide: bool = False
+
+    @property
+    def region(self) -> str:
+        return f"{self.name}-controls"
+
+    def card(self, controls: list[Component]) -> Component:
+        marks = attributes(
+            data_panel=self.name, data_live=str(self.live).lower(), aria_label=self.title
+        )
+        # The browser fills these empty elements with text, so Dash must leave them alone.
+        status = html.Div(className="status")
+        if not self.reading:
+            words = html.Div(className="words", role="status")
+            return html.Section([words, status], id=self.name, className="verdict stale", **marks)
+        graph = dcc.Graph(id=f"{self.name}-graph", figure=blank(), config=CONFIG, responsive=True)  # type: ignore[arg-type]
+        downloads = [
+            command("PNG", "png", "Download the picture"),
+            command("CSV", "csv", "Download the data"),
+        ]
+        return html.Section(
+            [
+                html.Header(
+                    [html.H2(self.title), html.Div(controls, id=self.region, className="tools")]
+                ),
+                html.Div([graph, html.Div(className="overlay"), status], className="plot"),
+                html.Footer([html.P([html.Span(className="note"), self.reading]), *downloads]),
+            ],
+            id=self.name,
+            className="card stale wide" if self.wide else "card stale",
+            **marks,
+        )

@@ -1,0 +1,1 @@
+"""The cards of the pages: what each computes, draws and exports."""

@@ -1,0 +1,67 @@
+"""Growth by mode, and the histogram of the synchronous orbit."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from metapop_core import Scenario
+from metapop_core.views.bifurcation import alone
+from metapop_core.views.histogram import histogram
+from metapop_core.views.mode_growth import ModeGrowth, growth_at_equilibrium, growth_on_orbit
+from metapop_core.views.work import Work
+
+from ..address import Address
+from ..figures import series
+from ..figures.stability import growth_by_mode
+from ..panel import Drawing, Panel
+from ..work.desk import Desk
+from . import choices
+
+
+def _growth(task: Callable[[Scenario], Work[ModeGrowth]]) -> Callable[[Address, Desk], Drawing]:
+    def draw(address: Address, desk: Desk) -> Drawing:
+        growth = desk.get(task, address.scenario)
+        if growth.reason:
+            return Drawing(note=growth.reason)
+        site_waves = np.array([np.nan]) if growth.site_waves is None else growth.site_waves
+        table = {
+            "site_waves": site_waves[:, None],
+            "cluster_waves": growth.cluster_waves,
+            "growth": growth.numbers,
+        }
+        figure = growth_by_mode(growth, choices.scale(address), task is growth_at_equilibrium)
+        alike = address.scenario["network"] == "global" and len(site_waves) > 1
+        return Drawing(
+            figure, lambda: table, "A global network treats all waves alike." if alike else ""
+        )
+
+    return draw
+
+
+def _histogram(address: Address, desk: Desk) -> Drawing:
+    middles, shares = desk.get(histogram, alone(address.scenario), choices.component(address))
+    if not shares.any():
+        return Drawing(note="The orbit of an isolated site diverges.")
+    figure = series.histogram(middles, shares, choices.density_title(address))
+    return Drawing(figure, lambda: {"density": middles, "share": shares})
+
+
+ON_ORBIT = Panel(
+    "modes",
+    "Growth by mode",
+    "One pattern of differences above the line is enough to break synchrony.",
+    _growth(growth_on_orbit),
+)
+AT_EQUILIBRIUM = Panel(
+    "equilibrium-modes",
+    "Growth by mode",
+    "Patterns above the line grow out of the uniform equilibrium.",
+    _growth(growth_at_equilibrium),
+    live=True,
+)
+HISTOGRAM = Panel(
+    "histogram",
+    "Histogram of the orbit",
+    "Where a site alone, or all in step, spend their time. Near 0 is near extinction.",
+    _histogram,
+)

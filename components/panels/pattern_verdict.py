@@ -1,0 +1,69 @@
+"""Whether the uniform equilibrium holds, and what takes its place."""
+
+import math
+
+from metapop_core.analysis.quantity import state_width
+from metapop_core.batch import Batch
+from metapop_core.views.spectra import spectrum
+from metapop_core.views.sweeps import scanned
+from metapop_core.views.verdicts import PatternKind, chaos_grade, pattern_kind, share_above_one
+
+from ..address import Address
+from ..fates import fates
+from ..panel import Drawing, Panel
+from ..work.desk import Desk, NotReadyError
+from . import choices
+from .synchrony_verdict import compared
+
+_NUMBERS = ("rho", "rho_local", "largest")
+_HEADLINES: dict[PatternKind, str] = {
+    "stable": "Stable.",
+    "marginal": "Marginal: on the edge of stability.",
+    "alone": "Unstable alone.",
+    "migration": "Destabilized by migration.",
+    "chaotic": "Chaotic.",
+    "undefined": "No uniform equilibrium.",
+}
+
+
+def _chaos_words(address: Address, desk: Desk) -> tuple[str, str]:
+    """The headline, and the sentence on the spectrum."""
+    numbers = desk.get(spectrum, address.scenario).numbers
+    size = state_width(Batch(address.scenario))
+    share = float(share_above_one(numbers, size))
+    sentence = f"{share:.0%} of its {size:,} Lyapunov numbers are above 1."
+    if len(numbers) < size and numbers[-1] > 1:
+        return _HEADLINES["chaotic"], f"At least {sentence}"
+    grade = chaos_grade(share)
+    return "Chaotic." if grade == "intermediate" else f"Chaotic: {grade}.", sentence
+
+
+def _draw(address: Address, desk: Desk) -> Drawing:
+    result, scale = desk.get(scanned, address.scenario, _NUMBERS).result, choices.scale(address)
+    kind = pattern_kind(result, result.stderr)
+    radii = [
+        f"{where} {scale.name('ρ')} = {compared(result[name], 0, scale)}"
+        for name, where in (("rho_local", "alone"), ("rho", "with migration"))
+        if not math.isnan(result[name])
+    ]
+    numbers = [f"Growth at the equilibrium: {', '.join(radii)}."] if radii else []
+    run = []
+    if math.isnan(result["rho"]):
+        run.append(result.reasons["rho"])
+    if not math.isnan(result["largest"]):
+        run.append(
+            f"This run's largest Lyapunov {scale.word} is {compared(result['largest'], result.stderr['largest'], scale)}."
+        )
+    run += fates(address.scenario, choices.shown_run(address, desk).run)
+    headline, pending = _HEADLINES[kind], None
+    if kind == "chaotic":
+        try:
+            headline, sentence = _chaos_words(address, desk)
+        except NotReadyError as waiting:
+            sentence, pending = "The share of numbers above 1 waits for the spectrum.", waiting
+        run.append(sentence)
+    words = {"kind": kind, "headline": headline, "numbers": " ".join(numbers), "run": " ".join(run)}
+    return Drawing(extra={"verdict": words}, pending=pending)
+
+
+VERDICT = Panel("pattern-verdict", "Verdict", "", _draw)

@@ -1,0 +1,187 @@
+"""Any quantity over one or two parameters."""
+
+from dataclasses import replace
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from metapop_core import Result, ScenarioError
+from metapop_core.analysis.registry import QUANTITIES
+from metapop_core.declarations import number_text
+from metapop_core.views.axes import Axis, below_one, numeric_keys, slider_of, without_swept
+from metapop_core.views.sweeps import Scanned, scanned
+from metapop_core.views.verdicts import share_above_one, stability_classes
+
+from ..address import Address
+from ..controls import Form
+from ..figures.scans import Shown, Side, scan_line, scan_map
+from ..figures.sweeps import Curve
+from ..panel import Drawing, Panel
+from ..settings import OVERLAY, QUANTITY, SCALES, STABILITY
+from ..tables import scan_table
+from ..wording import brief, key_option, key_title, listed, symbol
+from ..work.desk import Desk, NotReadyError
+from . import choices
+
+_DEFAULT_COUNT = 51
+_ON_PATTERNS = (STABILITY, "rho", "rho_local", "largest", "spectrum", "period")
+_LYAPUNOV = ("L", "transverse", "h", "K", "largest", "spectrum")
+
+
+def _quantity(address: Address) -> str:
+    return address.get(QUANTITY.key, "transverse")
+
+
+def _keys(address: Address) -> list[str]:
+    keys = numeric_keys(address.scenario, settings=True)
+    x = address.choose("view.x", keys)
+    others = [key for key in keys if key != x]
+    y = choices.swept_key(address, "view.y", [*others, "none"], "m", "m_1", "mu", "none")
+    return [x] if y == "none" else [x, y]
+
+
+def _fields(address: Address, side: str, key: str) -> dict[str, float]:
+    """An axis's ends and count. They start as the slider's, without its 0 on a log axis."""
+    slider = slider_of(address.scenario, key)
+    positions = [each for each in slider.positions() if each > 0 or not _is_log(address, side)]
+    defaults = {
+        "from": positions[0],
+        "to": positions[-1],
+        "count": len(positions) if slider.whole else _DEFAULT_COUNT,
+    }
+    own = address.get(f"view.{side}", key) == key  # another key's range would be meaningless
+    return {
+        part: address.get(f"view.{side}_{part}", default) if own else default
+        for part, default in defaults.items()
+    }
+
+
+def _is_log(address: Address, side: str) -> bool:
+    return address.get(f"view.{side}_scale") == "log"
+
+
+def _axes(address: Address) -> list[Axis]:
+    axes = []
+    for side, key in zip("xy", _keys(address), strict=False):
+        low, high, count = _fields(address, side, key).values()
+        if low >= high:
+            raise ScenarioError(
+                f"The range of {key} must rise, but it runs from {low:g} to {high:g}."
+            )
+        axes.append(Axis(key, low, high, int(count), _is_log(address, side)))
+    return axes
+
+
+def _shown(address: Address, result: Result, dimensions: int) -> Shown:
+    name = _quantity(address)
+    if name == STABILITY:
+        return Shown("", stability_classes(result["rho"], result["rho_local"]), classes=True)
+    quantity, scale = QUANTITIES[name], choices.scale(address)
+    if quantity.length and dimensions == 2:
+        return Shown(
+            "Share of the computed Lyapunov numbers above 1", share_above_one(result[name])
+        )
+    if name in _LYAPUNOV and scale.exponents:
+        return Shown(f"Exponent: ln {name}", scale(result[name]), scale.threshold)
+    return Shown(quantity.label, result[name], quantity.threshold, result.stderr.get(name))
+
+
+def _summary(address: Address, found: Scanned, names: tuple[str, ...]) -> str:
+    """Where a line is stable in theory, and why cells are empty."""
+    sentences, key = [], next(iter(found.axes))
+    for name in names if len(found.axes) == 1 else ():
+        if QUANTITIES[name].threshold == 1 and found.result[name].ndim == 1:
+            stretches = below_one(found.values, found.result[name])
+            if slider_of(address.scenario, key).whole:
+                inside = [
+                    found.values[(found.values >= low) & (found.values <= high)]
+                    for low, high in stretches
+                ]
+                stretches = [(each[0], each[-1]) for each in inside]
+            spans = [
+                f"{brief(low)} to {brief(high)}" if low != high else brief(low)
+                for low, high in stretches
+            ]
+            if 0 < len(spans) <= 3:
+                sentences.append(f"{name} is below 1 for {symbol(key) or key} = {listed(spans)}.")
+    if (reasons := found.result.reasons.get(names[0])) is not None:
+        empty = reasons[reasons != ""]
+        sentences.append(f"Empty in {len(empty):,} of {reasons.size:,} cells: {empty[0]}")
+    return " ".join(sentences)
+
+
+def _draw(address: Address, desk: Desk) -> Drawing:
+    axes, name = _axes(address), _quantity(address)
+    overlay = address.choose(OVERLAY.key, OVERLAY.options)
+    names = ("rho", "rho_local") if name == STABILITY else (name,)
+    names += (overlay,) if overlay not in ("none", *names) else ()
+    pins, pending = [], None
+    try:
+        found = desk.get(scanned, without_swept(address.scenario, *axes), names, *axes, unasked=0)
+        for slot, label, scenario in choices.pins(address, axes[0].key) if len(axes) == 1 else ():
+            other = desk.get(scanned, without_swept(scenario, *axes), names, *axes)
+            values = _shown(address, other.result, 1).values
+            pins.append(
+                Curve(label, other.values, values if values.ndim == 1 else values[:, 0], slot)
+            )
+    except NotReadyError as waiting:
+        if waiting.so_far is None:
+            raise
+        found, pending = waiting.so_far(), waiting
+    sides = [
+        Side(each.key, key_title(address.scenario, each.key), found.axes[each.key], each.log)
+        for each in axes
+    ]
+    shown, summary = (
+        _shown(address, found.result, len(axes)),
+        "" if pending else _summary(address, found, names),
+    )
+    if not pending and np.isnan(shown.values).all():
+        return Drawing(note=summary)
+    theory = None if overlay == "none" else found.result[overlay]
+    if len(sides) == 1:
+        figure = scan_line(
+            sides[0], shown, None if theory is None else below_one(found.values, theory), pins
+        )
+    else:
+        figure = scan_map(sides[0], sides[1], shown, None if theory is None else (overlay, theory))
+    figure["layout"]["meta"]["opens"] = "/patterns" if name in _ON_PATTERNS else "/"
+    drawing = Drawing(figure, lambda: scan_table(found.axes, found.result, details=True), summary)
+    return replace(drawing, table=None, pending=pending) if pending else drawing
+
+
+def _controls(form: Form) -> list[Component]:
+    address, keys = form.address, _keys(form.address)
+    offered = {
+        key: key_option(form.scenario, key) for key in numeric_keys(form.scenario, settings=True)
+    }
+    overlay = address.choose(OVERLAY.key, OVERLAY.options)
+    rows = [[form.choice(QUANTITY, _quantity(address)), form.choice(OVERLAY, overlay)]]
+    rows[0] += choices.pin_buttons(form) if len(keys) == 1 else []
+    for side, label, key in zip("xy", ("Across", "Up"), [*keys, "none"], strict=False):
+        others = {"none": "Nothing: draw a line"} | {
+            each: text for each, text in offered.items() if each != keys[0]
+        }
+        rows.append([form.picker(f"view.{side}", label, offered if side == "x" else others, key)])
+        if key != "none":
+            for part, value in _fields(address, side, key).items():
+                rows[-1].append(
+                    form.box(
+                        f"view.{side}_{part}",
+                        "values" if part == "count" else part,
+                        number_text(value),
+                    )
+                )
+            rows[-1].append(
+                form.picker(
+                    f"view.{side}_scale",
+                    "Scale",
+                    SCALES,
+                    "log" if _is_log(address, side) else "linear",
+                )
+            )
+    return [html.Div(row, className="row") for row in rows]
+
+
+MAP = Panel("scan", "Scan", "Click a cell to open its scenario.", _draw, _controls, wide=True)

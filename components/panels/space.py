@@ -1,0 +1,150 @@
+"""Patterns in space, and the migration that draws them."""
+
+import numpy as np
+from dash.development.base_component import Component
+
+from metapop_core.declarations import Parameter
+from metapop_core.keys import LATTICES
+from metapop_core.scenario import rule_of
+from metapop_core.views.crowding import migration_curves, slope_plane
+from metapop_core.views.frames import pictured, side_by_side
+from metapop_core.views.window import component_of
+
+from ..address import Address
+from ..controls import Form, command
+from ..figures import heatmaps, series, stability
+from ..figures.style import encoded
+from ..panel import Drawing, Panel
+from ..wording import brief
+from ..work.desk import Desk
+from . import choices
+from .heatmap import painted
+
+
+def _on_lattice(address: Address) -> bool:
+    return address.scenario["network"] in LATTICES
+
+
+def _frame(address: Address) -> int:
+    """The film's place among the shown generations. It opens at the last."""
+    last = choices.span(address).count - 1
+    return min(address.get("view.frame", last), last) if _on_lattice(address) else last
+
+
+def _film(address: Address, desk: Desk) -> Drawing:
+    shown, side, frame = choices.shown_run(address, desk), address.scenario["side"], _frame(address)
+    grids = side_by_side(painted(address, shown), side)
+    picture = pictured(grids, clipped=True)
+    figure = heatmaps.lattice(
+        grids[frame], picture.top, choices.colours(address), choices.density_title(address)
+    )
+    row, column = np.indices(grids.shape[1:], sparse=True)
+    densities = side_by_side(component_of(shown.run.states, choices.component(address)), side)
+    film = {
+        "levels": encoded(picture.levels.tobytes()),
+        "shape": grids.shape,
+        "top": picture.top,
+        "first": int(shown.run.times[0]),
+    }
+    return Drawing(
+        figure,
+        lambda: {
+            "time": shown.run.times[frame],
+            "row": row + 1,
+            "column": column + 1,
+            "density": densities[frame],
+        },
+        f"Generation {shown.run.times[frame]}.",
+        {"film": film},
+    )
+
+
+def _film_controls(form: Form) -> list[Component]:
+    frames = Parameter("view.frame", "Time", 0, (0, choices.span(form.address).count - 1, 1))
+    return [command("Play", "film", "Play the film"), form.timeline(frames, _frame(form.address))]
+
+
+def _profile(address: Address, desk: Desk) -> Drawing:
+    shown, frame, component = (
+        choices.shown_run(address, desk),
+        _frame(address),
+        choices.component(address),
+    )
+    densities, note = (
+        component_of(shown.run.states[frame], component),
+        f"Generation {shown.run.times[frame]}.",
+    )
+    sites = np.arange(len(densities)) + 1
+    if _on_lattice(address):
+        side = address.scenario["side"]
+        sites = side_by_side(sites[None], side)[0, side // 2]
+        note = f"Row {side // 2 + 1} at generation {shown.run.times[frame]}."
+    level = float(component_of(shown.equilibrium[None, None], component)[0])
+    x = np.arange(len(sites)) + 1
+    title = "Column" if _on_lattice(address) else "Site"
+    figure = series.lines(
+        x, {"": densities[sites - 1]}, title, choices.density_title(address), level
+    )
+    return Drawing(figure, lambda: {"site": sites, "density": densities[sites - 1]}, note)
+
+
+def _migration_curve(address: Address, _: Desk) -> Drawing:
+    multiples, fractions = migration_curves(address.scenario)
+    curves = dict(zip(rule_of(address.scenario).components, fractions, strict=True))
+    figure = series.lines(
+        multiples, curves, "Density, as a multiple of the equilibrium x*", "Fraction that leaves"
+    )
+    return Drawing(figure, lambda: {"multiple_of_equilibrium": multiples, **curves})
+
+
+def _slope_plane(address: Address, _: Desk) -> Drawing:
+    plane = slope_plane(address.scenario)
+    if plane is None:
+        return Drawing(note="This plane needs a uniform positive equilibrium.")
+    here = {
+        "current_growth_slope": plane.growth_slope,
+        "current_migration_slope": plane.migration_slope,
+    }
+    return Drawing(
+        stability.slope_plane(plane),
+        lambda: {
+            "growth_slope": plane.slopes,
+            "largest_stable_migration_slope": plane.boundary,
+            **here,
+        },
+        f"f′ = {brief(plane.growth_slope)}, φ′ = {brief(plane.migration_slope)}.",
+    )
+
+
+def _one_species_one_scale(address: Address) -> bool:
+    scenario = address.scenario
+    return (
+        len(rule_of(scenario).components)
+        == scenario["clusters"]
+        == 1
+        < choices.site_total(scenario)
+    )
+
+
+FILM = Panel(
+    "film", "The lattice", "Each square is a site.", _film, _film_controls, _on_lattice, live=True
+)
+PROFILE = Panel(
+    "profile", "Profile across sites", "The dotted line is the equilibrium.", _profile, live=True
+)
+MIGRATION_CURVE = Panel(
+    "migration-curve",
+    "Migration curve",
+    "The steeper it is at the equilibrium, the more migration overshoots.",
+    _migration_curve,
+    applies=lambda address: choices.site_total(address.scenario) > address.scenario["clusters"],
+    live=True,
+)
+SLOPE_PLANE = Panel(
+    "slopes",
+    "Where the equilibrium is stable",
+    "Beyond ±1, a site is unstable alone.",
+    _slope_plane,
+    applies=_one_species_one_scale,
+    live=True,
+)

@@ -1,0 +1,144 @@
+"""What theory predicts for synchrony, what this run did, and why the two may differ."""
+
+import math
+from typing import Any
+
+from metapop_core import Result
+from metapop_core.views.frames import Frame
+from metapop_core.views.sweeps import scanned
+from metapop_core.views.verdicts import SynchronyKind, synchrony_kind
+from metapop_core.views.window import Span, Window
+
+from ..address import Address
+from ..fates import fates
+from ..figures.style import Scale
+from ..panel import Drawing, Panel
+from ..wording import brief, decimal
+from ..work.desk import Desk, NotReadyError
+from . import choices
+
+THEORY = ("L", "Lambda", "transverse", "h", "K")
+
+_HEADLINES: dict[SynchronyKind, str] = {
+    "all": "All sites synchronize.",
+    "clusters": "Only the clusters synchronize.",
+    "marginal": "Marginal: too close to call.",
+    "none": "No synchrony.",
+    "undefined": "No prediction.",
+}
+_JUST_NOW = 150
+
+
+def compared(number: float, stderr: float, scale: Scale) -> str:
+    """Such as '0.915 ± 0.002 < 1'."""
+    error = stderr / number if scale.exponents and number else stderr
+    sign = "=" if number == 1 else "<" if number < 1 else ">"
+    margin = f" ± {decimal(error)}" if error >= 0.0005 else ""
+    return f"{decimal(scale(number))}{margin} {sign} {scale.threshold}"
+
+
+def theory_words(result: Result, scale: Scale, cell: Any = None) -> dict[str, str]:
+    """The verdict of one scenario, or of one cell of a scan."""
+
+    def at(found: Any) -> Any:
+        return found if cell is None else found[cell]
+
+    numbers = {name: float(at(result[name])) for name in THEORY}
+    stderr = {name: float(at(result.stderr[name])) for name in ("transverse", "K")}
+    kind, parts = synchrony_kind(numbers, stderr), []
+    if not math.isnan(numbers["transverse"]):
+        lead = f"Transverse {scale.word}"
+        if not math.isnan(numbers["Lambda"]):
+            local, moved = (
+                f"{scale.name(letter)} = {decimal(scale(numbers[name]))}"
+                for letter, name in (("L", "L"), ("Λ", "Lambda"))
+            )
+            lead = f"Growth ({local}) {'+' if scale.exponents else '×'} migration ({moved}) ="
+        parts.append(f"{lead} {compared(numbers['transverse'], stderr['transverse'], scale)}.")
+    if (
+        not math.isnan(numbers["K"])
+        and kind != "all"
+        and not math.isclose(numbers["K"], numbers["transverse"])
+    ):
+        low, high = (decimal(scale(at(end)), 2) for end in result.ranges["K"])
+        starts = f" ({low} to {high} with the start)" if low != high else ""
+        parts.append(
+            f"Between clusters, {scale.name('K')} = {compared(numbers['K'], stderr['K'], scale)}{starts}."
+        )
+    if kind == "undefined":
+        parts.append(at(result.reasons["transverse"]))
+    return {"kind": kind, "headline": _HEADLINES[kind], "numbers": " ".join(parts)}
+
+
+def frame_words(frame: Frame, index: int = -1) -> str:
+    """What one generation of a moving picture shows."""
+    error = frame.error[index]
+    if math.isnan(error):
+        return "This run has diverged."
+    if error < frame.in_step_below:
+        return "This run: all sites are in step."
+    if frame.clusters > 1 and frame.cluster_error[index] < frame.in_step_below:
+        return (
+            f"This run: the clusters are in step, and their sites are not (error {brief(error)})."
+        )
+    return f"This run: out of step, with error {brief(error)}."
+
+
+def _run_words(address: Address, shown: Window, kind: str) -> str:
+    if ended := fates(address.scenario, shown.run):
+        if shown.run.diverged_at is not None or (shown.run.died_at >= 0).all():
+            return " ".join(ended)
+    if choices.site_total(address.scenario) == 1:
+        return " ".join(ended)
+    clusters_in_step = address.scenario["clusters"] > 1 and shown.clusters.since is not None
+    if shown.sites.since is not None:
+        did, what = "all", f"all sites in step since generation {shown.sites.since}"
+    elif clusters_in_step:
+        did, what = (
+            "clusters",
+            f"clusters in step since generation {shown.clusters.since}, their sites not",
+        )
+    else:
+        did, what = "none", "out of step"
+    why = _why(kind, did, shown, choices.span(address))
+    return " ".join(
+        filter(None, [f"This run: {what} (error {brief(shown.sites.last)}).", why, *ended])
+    )
+
+
+def _why(predicted: str, did: str, shown: Window, span: Span) -> str:
+    """Nothing where the run did as predicted."""
+    if predicted in (did, "undefined"):
+        return ""
+    if predicted == "marginal":
+        return "So near the threshold, a run can go either way."
+    since = max((kick for kick in span.kicks if kick < span.end), default=0)
+    if predicted == "all" or (predicted, did) == ("clusters", "none"):
+        course = shown.sites if predicted == "all" else shown.clusters
+        if course.shrinking:
+            return "It is still converging: Play runs it on."
+        if span.end - since < _JUST_NOW:
+            return f"It has only just {'been kicked' if since else 'begun'}: Play runs it on."
+        origin = "The kick threw it" if since else "This start lies"
+        return f"Theory holds for small differences. {origin} too far off, on another attractor or a long transient."
+    if did == "clusters":
+        return "K is for the attractor that it began on. It left that for one where clusters agree."
+    if shown.sites.since == 0:
+        return "It began in step, and no difference has grown yet: try Kick."
+    return "Its sites came so close that rounding hides the differences: try Kick."
+
+
+def _draw(address: Address, desk: Desk) -> Drawing:
+    result = desk.get(scanned, address.scenario, THEORY).result
+    words = theory_words(result, choices.scale(address))
+    try:
+        run = _run_words(address, choices.shown_run(address, desk), words["kind"])
+    except NotReadyError as pending:
+        return Drawing(extra={"verdict": words}, pending=pending)
+    doubt = result.warnings.get(
+        "transverse" if words["kind"] == "all" else "K"
+    ) or result.warnings.get("transverse", "")
+    return Drawing(extra={"verdict": words | {"run": f"{run} {doubt}".strip()}})
+
+
+VERDICT = Panel("verdict", "Verdict", "", _draw, live=True)

@@ -1,0 +1,155 @@
+"""The answers to the browser's requests."""
+
+import hashlib
+import io
+import json
+from dataclasses import replace
+from typing import Any
+
+from dash.development.base_component import Component
+
+from metapop_core import ScenarioError
+from metapop_core.errors import quoted
+from metapop_core.views.axes import numeric_keys
+
+from .address import read_link
+from .controls import Form
+from .edits import edited
+from .examples import EXAMPLES, example_at
+from .pages import PAGES, PANELS
+from .panel import Drawing, Panel
+from .panels import motion
+from .tables import write_csv
+from .work.desk import Desk, NotReadyError
+
+Reply = dict[str, Any]
+
+_MOST_PROBLEMS = 4
+
+
+class Request:
+    """The last address that the browser had confirmed, after the edits that it has made since.
+
+    `link_problems` names what was left out of the address, and `refused` holds the last bad edit.
+    """
+
+    def __init__(self, data: dict[str, Any], desk: Desk, channel: str) -> None:
+        self.data = data
+        path = str(data.get("path", "/")).rstrip("/") or "/"
+        known = path if path in PAGES else "/"
+        self.address, self.link_problems = read_link(
+            known, str(data.get("query") or PAGES[known].opening)
+        )
+        if known != path:
+            self.link_problems.insert(0, f"There is no page {quoted(path)}.")
+        self.refused: dict[str, str] | None = None
+        for changes in data.get("edits", ()):
+            try:
+                address = edited(self.address, changes)
+                if address.path not in PAGES:
+                    raise ScenarioError(f"There is no page {quoted(address.path)}.")
+                self.address = address
+            except ScenarioError as error:
+                self.refused = {"name": list(changes)[-1], "message": str(error)}
+        watcher = f"{str(data.get('client'))[:40]}/{channel}"
+        self.desk = replace(desk, watcher=watcher, consents=self.address.get("view.run", ()))
+
+
+def _digest(content: object) -> str:
+    def structure(component: Component) -> object:
+        described = component.to_plotly_json()
+        if described["type"] == "Input":  # the browser sets values itself, which keeps the focus
+            del described["props"]["value"]
+        return described
+
+    return hashlib.sha256(json.dumps(content, default=structure).encode()).hexdigest()[:16]
+
+
+def page(request: Request) -> Reply:
+    """The address, what each control should show, and the controls that have changed."""
+    address, form = request.address, Form(request.address)
+    shown = PAGES[address.path]
+    regions = shown.regions(form)
+    digests = {name: _digest(children) for name, children in regions.items()}
+    changed: dict[str, Any]
+    if request.data.get("shown") == address.path:
+        known = request.data.get("digests", {})
+        changed = {name: regions[name] for name in regions if known.get(name) != digests[name]}
+    else:
+        changed = {"page": shown.layout(regions), "display-controls": regions["display-controls"]}
+    hidden = [each.name for each in shown.panels if not each.applies(address)]
+    for name in hidden + [name for name in PANELS if PANELS[name] not in shown.panels]:
+        request.desk.jobs.release(request.desk.watcher.removesuffix("page") + name)
+    example, problems = example_at(address), request.link_problems
+    more = [f"And {len(problems) - _MOST_PROBLEMS} more."] if len(problems) > _MOST_PROBLEMS else []
+    return {
+        "path": address.path,
+        "query": address.query,
+        "title": f"{shown.title} · Metapop",
+        "values": form.values,
+        "current": {
+            key: address.scenario[key] for key in numeric_keys(address.scenario, settings=True)
+        },
+        "limits": form.limits,
+        "regions": changed,
+        "digests": digests,
+        "hidden": hidden,
+        "example": EXAMPLES[example].lesson if example else "",
+        "linkProblems": problems[:_MOST_PROBLEMS] + more,
+        "refused": request.refused,
+    }
+
+
+def panel(shown: Panel, request: Request) -> Reply:
+    """A panel's drawing, without the figure if the browser has that one already."""
+    drawing, desk = Drawing(), request.desk
+    try:
+        if shown.applies(request.address):
+            drawing = shown.draw(request.address, desk)
+    except NotReadyError as pending:
+        drawing = Drawing(pending=pending)
+    finally:
+        running = drawing.pending is not None and drawing.pending.stage == "running"
+        desk.jobs.release(
+            desk.watcher, drawing.pending.key if drawing.pending and running else None
+        )
+    reply: Reply = {"note": drawing.note, "extra": drawing.extra}
+    if drawing.pending:
+        reply["pending"] = {
+            part: getattr(drawing.pending, part) for part in ("stage", "text", "token", "share")
+        }
+    if drawing.figure is not None:
+        reply["digest"] = drawing.figure["layout"]["meta"]["digest"] = _digest(drawing.figure)
+        if reply["digest"] != request.data.get("digest"):
+            reply["figure"] = drawing.figure
+    return reply
+
+
+def csv(request: Request) -> Reply:
+    shown = PANELS.get(str(request.data.get("panel")))
+    try:
+        table = (
+            shown.draw(request.address, request.desk).table
+            if shown and shown.applies(request.address)
+            else None
+        )
+    except NotReadyError:
+        table = None
+    if table is None:
+        raise ScenarioError("This plot has no data to download yet.")
+    out = io.StringIO()
+    write_csv(table(), out)
+    return {"text": out.getvalue()}
+
+
+def strip(request: Request) -> Reply:
+    return motion.strip(request.address, request.desk, str(request.data.get("key")))
+
+
+def reel(request: Request) -> Reply:
+    try:
+        return motion.reel(request.address, request.desk)
+    except NotReadyError as pending:
+        if pending.stage == "running":
+            return {"again": True}
+        raise ScenarioError(f"This run is too slow to play. {pending.text}") from None

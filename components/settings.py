@@ -1,0 +1,134 @@
+"""The page's own state: the `view.*` keys of its address, and what each may hold."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from metapop_core import Scenario, ScenarioError
+from metapop_core.analysis.registry import QUANTITIES
+from metapop_core.declarations import Choice, Parameter
+from metapop_core.errors import quoted, suggestion
+from metapop_core.keys import BY_COMPONENT, GENERAL, MOST_DENSITIES, MOST_GENERATIONS
+from metapop_core.models import PARAMETER_KEYS
+
+MOST_PINS = 5
+MOST_KICKS = 50
+MOST_CHOSEN_SITES = 6
+STABILITY = "stability"  # rho and rho_local together, in three colours
+
+LYAPUNOV = Choice("view.lyapunov", "Lyapunov", {"numbers": "Numbers", "exponents": "Exponents"})
+COLOURS = Choice(
+    "view.colours",
+    "Colours",
+    {
+        "viridis": "Viridis",
+        "cividis": "Cividis",
+        "greys": "Six greys",
+        "two_tone": "Black and white",
+    },
+)
+ERROR = Choice("view.error", "Error", {"error": "All sites", "cluster_error": "Clusters"})
+_SOURCES = {"isolated": "Isolated site", "cluster": "Equal clusters", "network": "In the network"}
+SOURCE = Choice("view.source", "Whose densities", _SOURCES)
+QUANTITY = Choice(
+    "view.quantity",
+    "Quantity",
+    {name: f"{quantity.label} ({name})" for name, quantity in QUANTITIES.items()}
+    | {STABILITY: "Stability of the equilibrium, in three colours"},
+)
+OVERLAY = Choice(
+    "view.overlay",
+    "Theory on top",
+    {"none": "None", "transverse": "transverse = 1", "K": "K = 1", "rho": "rho = 1"},
+)
+SCALES = {"linear": "Linear", "log": "Log"}
+
+_NUMERIC_KEYS = {
+    *(key for key, declaration in GENERAL.items() if isinstance(declaration, Parameter)),
+    *PARAMETER_KEYS,
+    *(f"{name}_{index}" for name in BY_COMPONENT for index in range(1, 9)),
+}
+
+_Reader = Callable[[str, str], Any]
+
+
+def _number(low: float, high: float, whole: bool = True) -> _Reader:
+    return lambda name, text: Parameter(name, name, 0, (0, 1, 1), (low, high), whole=whole).read(
+        text
+    )
+
+
+def _one_of(*options: str) -> _Reader:
+    return lambda name, text: Choice(name, name, dict.fromkeys(options, "")).read(text)
+
+
+def _several(read: _Reader, most: int, separator: str = r"[,;\s]+") -> _Reader:
+    def read_all(name: str, text: str) -> tuple[Any, ...]:
+        parts = [part for part in re.split(separator, text) if part]
+        if not 1 <= len(parts) <= most:
+            raise ScenarioError(f"{name} has {len(parts)} entries: it takes 1 to {most}.", name)
+        return tuple(read(name, part) for part in parts)
+
+    return read_all
+
+
+def _numeric_key(name: str, text: str) -> str:
+    if text not in _NUMERIC_KEYS and (name, text) != ("view.y", "none"):
+        hint = suggestion(text, _NUMERIC_KEYS)
+        raise ScenarioError(
+            f"{name} cannot be {quoted(text)}: it must be a numeric key.{hint}", name
+        )
+    return text
+
+
+def _zoom(name: str, text: str) -> tuple[float, ...]:
+    box = _several(_number(-1e12, 1e12, whole=False), 4)(name, text)
+    if len(box) != 4 or box[0] >= box[1] or box[2] >= box[3]:
+        raise ScenarioError(f"{name} must be four numbers: left, right, bottom and top.", name)
+    return box
+
+
+def _pin(name: str, text: str) -> Scenario:
+    try:
+        return Scenario.parse(text)
+    except ScenarioError as error:
+        raise ScenarioError(f"{name} holds a bad scenario: {error}", name) from None
+
+
+_READERS: dict[str, _Reader] = {
+    **{
+        each.key: _one_of(*each.options)
+        for each in (LYAPUNOV, COLOURS, ERROR, SOURCE, QUANTITY, OVERLAY)
+    },
+    "view.component": _one_of(*"12345678", "total"),
+    "view.time": _number(0, MOST_GENERATIONS),
+    "view.kicks": _several(_number(1, MOST_GENERATIONS + 1000), MOST_KICKS),
+    "view.frame": _number(0, MOST_GENERATIONS),
+    "view.site": _number(1, MOST_DENSITIES),
+    "view.portrait_site": _number(1, MOST_DENSITIES),
+    "view.sites": _several(_number(1, MOST_DENSITIES), MOST_CHOSEN_SITES),
+    "view.error_over": _numeric_key,
+    "view.bifurcation_over": _numeric_key,
+    "view.lyapunov_over": _numeric_key,
+    "view.zoom": _zoom,
+    "view.pins": _several(_pin, MOST_PINS, r"\|"),
+    "view.run": _several(lambda _name, token: token[:12], 20),
+    **{
+        f"view.{axis}{part}": reader
+        for axis in "xy"
+        for part, reader in {
+            "": _numeric_key,
+            "_from": _number(-1e12, 1e12, whole=False),
+            "_to": _number(-1e12, 1e12, whole=False),
+            "_count": _number(2, 2000),
+            "_scale": _one_of(*SCALES),
+        }.items()
+    },
+}
+
+
+def read_setting(name: str, text: str) -> Any:
+    if name not in _READERS:
+        hint = suggestion(name, _READERS)
+        raise ScenarioError(f"{quoted(name)} is not a setting of the page.{hint}", name)
+    return _READERS[name](name, text)

@@ -1,0 +1,62 @@
+"""How keys, numbers and times are written on the page."""
+
+import math
+
+from metapop_core import Scenario
+from metapop_core.keys import GENERAL, stem
+from metapop_core.scenario import declared_keys
+
+_SYMBOLS = {
+    "m": "m",
+    "mu": "μ",
+    "alpha": "α",
+    "cluster_alpha": "α′",
+    "lam": "λ",
+    "delta": "δ",
+    "sites": "N",
+    "clusters": "n",
+    "hill_c": "c",
+    "x0": "x0",
+}
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def symbol(key: str) -> str:
+    """The key's letter in the equations, or nothing if it has none."""
+    shared = stem(key)
+    if shared != key:
+        return _SYMBOLS.get(shared, shared) + key[len(shared) + 1 :].translate(_SUBSCRIPTS)
+    return _SYMBOLS.get(key, "" if key in GENERAL or key == "classes" else key)
+
+
+def key_title(scenario: Scenario, key: str) -> str:
+    """The plain name and the symbol, as on an axis."""
+    label = declared_keys(scenario)[key].label
+    return f"{label}, {symbol(key)}" if symbol(key) else label
+
+
+def key_option(scenario: Scenario, key: str) -> str:
+    """The symbol first, as in a narrow picker."""
+    label = declared_keys(scenario)[key].label
+    return f"{symbol(key)} · {label}" if symbol(key) else label
+
+
+def decimal(value: float, places: int = 3) -> str:
+    if math.isinf(value):
+        return "−∞" if value < 0 else "∞"
+    return f"{value:.{places}{'f' if abs(value) < 1e5 else 'g'}}".replace("-", "−")
+
+
+def brief(value: float) -> str:
+    return f"{value:.3g}".replace("-", "−")
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("day", 86_400), ("hour", 3600), ("minute", 60)):
+        if seconds >= 1.5 * size:
+            return f"about {round(seconds / size):,} {unit}s"
+    return f"about {round(seconds)} seconds" if seconds >= 1.5 else "about a second"
+
+
+def listed(words: list[str]) -> str:
+    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} and {words[-1]}"
