@@ -12,7 +12,8 @@ from tests.core import dense_reference as dense
 HILL = "migration=hill&start=near_equilibrium"
 CASES = [
     f"{HILL}&r=1.2&m=0.9&hill_c=65&sites=12",
-    f"{HILL}&r=1.2&m=0.6&hill_c=150&network=moore&side=4",
+    # At side 4, a nudge of 1e-15 moves the dense numbers themselves by a percent.
+    f"{HILL}&r=1.2&m=0.6&hill_c=150&network=moore&side=5",
     f"{HILL}&r=1.055&m=0.6&hill_c=100&network=moore&side=4",
     "r=3.5&sites=3&m=0.1&clusters=3&mu=0.1&leaving=harmonic&start=random&order=move_first",
     "model=host_parasitoid&sites=4&m_1=0.02&m_2=0.1&edges=absorbing",
