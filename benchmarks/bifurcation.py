@@ -1,0 +1,33 @@
+"""A bifurcation sweep of the logistic map, 1,000 values × 1,500 generations, against pynamical."""
+
+from functools import partial
+
+import numpy as np
+import pynamical
+
+from metapop_core import Scenario
+from metapop_core.views.bifurcation import orbit_samples
+
+from .timing import compare, interleaved
+
+LOW, HIGH, VALUES, DROPPED, KEPT = 2.8, 4.0, 1000, 1000, 500
+
+
+def main() -> None:
+    scenario = Scenario(model="logistic", sites=1, transient=DROPPED, steps=KEPT)
+    rates = np.linspace(LOW, HIGH, VALUES)
+    ours = partial(orbit_samples, scenario, "r", rates)
+    arguments = (pynamical.logistic_map, KEPT, LOW, HIGH, VALUES, DROPPED, 0.5)
+    modes = [partial(pynamical.simulate, *arguments, jit=jit) for jit in (True, False)]
+    theirs = modes[int(np.argmin(interleaved(*modes, rounds=1)))]
+
+    periodic = (rates > 3.05) & (rates < 3.4)
+    np.testing.assert_allclose(ours().max(axis=1)[periodic], theirs().max()[periodic], rtol=1e-9)
+    compare("pynamical.simulate / ours", theirs, ours, at_least=15)
+    # `simulate` builds its Numba kernel and a DataFrame on every call. This leaves out both.
+    kernel = pynamical.pynamical.make_jit_simulator(*arguments)
+    compare("pynamical's compiled kernel alone / ours", kernel, ours)
+
+
+if __name__ == "__main__":
+    main()
