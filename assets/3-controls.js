@@ -6,21 +6,29 @@
   const KEY_PAUSE_MS = 200;
   const setNative = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set;
   const typedIn = new WeakSet();
+  const unannounced = new WeakSet();
   let showing = false;
   let pointerDown = false;
   let keyTimer = null;
   let lastFocus = null;
+  let lesson = "";
 
   /** The slider's name and value while it is being moved. */
   metapop.drag = null;
 
   /** React owns these inputs, and learns of a new value only through an event. */
-  metapop.showValue = (input, value) => {
-    if (input.value === String(value)) return;
+  function showValue(input, value) {
+    if (!unannounced.delete(input) && input.value === String(value)) return;
     showing = true;
     setNative.call(input, value);
     input.dispatchEvent(new Event("input", { bubbles: true }));
     showing = false;
+  }
+
+  /** During a drag React is left out, since it would cost frames. It is told at the end. */
+  metapop.showQuickly = (input, value) => {
+    setNative.call(input, value);
+    unannounced.add(input);
     if (input.type === "range") paintTrack(input);
   };
 
@@ -30,18 +38,18 @@
   }
 
   function showAll() {
-    const { values, refused, example } = metapop.page;
+    const { values, refused } = metapop.page;
     for (const control of document.querySelectorAll("input[name], select[name], .switch button")) {
       const value = values[control.name];
       if (value === undefined || control.name === metapop.drag?.name) continue;
       if (control.tagName === "SELECT") control.value = value;
       else if (control.tagName === "BUTTON") control.ariaPressed = String(control.value === value);
-      else if (control.type === "range") metapop.showValue(control, value), paintTrack(control);
+      else if (control.type === "range") showValue(control, value), paintTrack(control);
       else if (refused?.name !== control.name && !typedIn.has(control)) {
-        metapop.showValue(control, value);
+        showValue(control, value);
       }
     }
-    remark(document.querySelector(".examples"), "lesson", example);
+    remark(document.querySelector(".examples"), "lesson", lesson);
     const field = refused && document.querySelector(`[data-field="${CSS.escape(refused.name)}"]`);
     for (const each of document.querySelectorAll(".field")) {
       const message = each === field ? refused.message : "";
@@ -61,11 +69,14 @@
   }
 
   metapop.on("page", (page) => {
+    // An example's hint outlasts its name: it says what to try, and the sliders must not shift.
+    const sameModel = !("page" in page.regions || "equation" in page.regions);
+    lesson = page.example || (sameModel ? lesson : "");
     const regions = Object.entries(page.regions);
     const focused = document.activeElement;
     lastFocus = regions.length ? { id: focused.id, region: focused.closest("div[id]")?.id } : null;
     for (const [id, children] of regions) metapop.setProps(id, { children });
-    if (metapop.page === page) showAll();
+    showAll();
   });
 
   // Dash draws new controls a little later, and some of them only once their code has loaded.
@@ -81,6 +92,8 @@
     metapop.emit("drawn-controls");
   }).observe(document.documentElement, { childList: true, subtree: true });
 
+  metapop.on("leaving", () => (lesson = ""));
+
   function commit() {
     clearTimeout(keyTimer);
     const { drag } = metapop;
@@ -88,21 +101,22 @@
     metapop.drag = null;
     const moved = Number(drag.value) !== Number(metapop.page.values[drag.name]);
     if (moved || metapop.isAsking("page")) metapop.edit({ [drag.name]: drag.value });
+    else showAll();
     metapop.emit("released", drag);
   }
 
   document.addEventListener(
     "input",
-    ({ target: input }) => {
+    (event) => {
+      const input = event.target;
       if (showing || !input.name || input.tagName !== "INPUT") return;
       if (input.type !== "range") return void typedIn.add(input);
       if (metapop.drag && metapop.drag.name !== input.name) commit();
-      const limit = metapop.page.limits[input.name];
-      if (Number(input.value) > limit) setNative.call(input, limit);
+      event.stopPropagation();
+      metapop.showQuickly(input, Math.min(input.value, metapop.page.limits[input.name] ?? Infinity));
       metapop.drag = { name: input.name, value: input.value };
-      paintTrack(input);
       const box = document.getElementById(`box-${input.name}`);
-      if (box) metapop.showValue(box, input.value);
+      if (box) metapop.showQuickly(box, input.value);
       metapop.emit("dragged", metapop.drag);
       clearTimeout(keyTimer);
       if (!pointerDown) keyTimer = setTimeout(commit, KEY_PAUSE_MS);

@@ -59,7 +59,9 @@
     const { levels, top, sites, count } = reel;
     const z = metapop.rowsOf(levels, top, sites, count, (site, time) => (offset + time) * sites + site);
     metapop.forgetFigure(card);
-    Plotly.update(metapop.plotOf(card), { z: [z], x0: first, zmax: top }, { "xaxis.range": [first - 0.5, first + count - 0.5] });
+    const plot = metapop.plotOf(card);
+    const layout = { "xaxis.range": [first - 0.5, first + count - 0.5], shapes: plot.layout.shapes };
+    Plotly.update(plot, { z: [z], x0: first, zmax: top }, layout);
     metapop.showVerdict({ run: reel.words[offset] });
   }
 

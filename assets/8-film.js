@@ -34,7 +34,7 @@
     if (!slider()) return setPlaying(false);
     if (metapop.drag) return;
     const frame = (Number(slider().value) + 1) % (Number(slider().max) + 1);
-    metapop.showValue(slider(), frame);
+    metapop.showQuickly(slider(), frame);
     showFrame(frame);
   }
 

@@ -42,7 +42,7 @@ class Form:
         parameter = slider_of(self.scenario, key)
         self.limits[key] = largest_allowed(self.scenario, parameter)
         name = label or parameter.label
-        title = [html.I(symbol(key)), name] if symbol(key) else name
+        title: Any = [html.I(symbol(key)), name] if symbol(key) else name
         return self._field(
             key,
             "slider",
@@ -69,7 +69,6 @@ class Form:
             max=high,
             step=step,
             value=value,
-            debounce=True,
         )
 
     def box(self, name: str, label: str, value: str, hint: str | None = None) -> Component:
@@ -127,9 +126,8 @@ class Form:
             id=f"box-{_id(name)}",
             name=name,
             type="text",
-            inputMode="decimal",
+            inputMode="decimal",  # type: ignore[arg-type]
             value=value,
-            debounce=True,
         )
 
     @staticmethod

@@ -94,6 +94,6 @@ def _answer(
     except Exception as error:
         _log.exception("Could not answer for %s", name)
         reply = {
-            "failure": f"Metapop could not compute this ({type(error).__name__}). The terminal has the details."
+            "failure": f"This could not be computed ({type(error).__name__}). Its log says more."
         }
     return {**reply, "channel": name, "serial": data.get("serial")}

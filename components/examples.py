@@ -22,6 +22,14 @@ def _pins(base: str, *variants: str) -> str:
     return f"&view.pins={quote('|'.join(f'{base}&{each}' for each in variants), safe='')}"
 
 
+def _ring_sizes(parameters: str) -> str:
+    ring = f"model=ricker&network=ring&sites=6&{parameters}"
+    return (
+        f"{ring}&view.quantity=sync_share&view.overlay=transverse&view.x=sites"
+        f"&view.x_from=2&view.x_to=14&view.x_count=13&view.y=none{_pins(ring, 'start=random')}"
+    )
+
+
 _ONE_SCALE = ("Synchrony at one scale", "/")
 _TWO_SCALES = ("Synchrony at two scales", "/")
 _SPECIES = ("Several species and ages", "/")
@@ -107,12 +115,12 @@ EXAMPLES: dict[str, Example] = {
         *_TWO_SCALES, "Only the clusters: another attractor",
         "New start finds other attractors, each with its own K (Manica 2008, fig. 4.25c).",
         f"{_CITIES}&m=0.03&clusters=3&cluster_network=global&mu=0.2&start=near_clusters"
-        f"&{_CLUSTERS_ONLY}"),
+        f"&seed=12&{_CLUSTERS_ONLY}"),
     "more_is_less": Example(
         *_TWO_SCALES, "More migration ends synchrony",
         "The clusters agree at μ = 0.2, and not at 0.28 (Manica 2008, fig. 4.25d).",
         f"{_CITIES}&m=0.03&clusters=3&cluster_network=global&mu=0.28&start=near_clusters"
-        f"&{_CLUSTERS_ONLY}"),
+        f"&seed=12&{_CLUSTERS_ONLY}"),
 
     "attractor": Example(
         *_SPECIES, "Host and parasitoid alone",
@@ -153,11 +161,13 @@ EXAMPLES: dict[str, Example] = {
     "spectra_by_r": Example(
         *_RINGS, "Spectra as r changes",
         "After Giordani (2003), fig. 3.3, with our choice of the other values of r.",
-        f"{_HILL_RING}&m=0.9&hill_c=65&r=1.2" + _pins(f"{_HILL_RING}&m=0.9&hill_c=65", "r=0.7", "r=1.6")),
+        f"{_HILL_RING}&m=0.9&hill_c=65&r=1.2"
+        + _pins(f"{_HILL_RING}&m=0.9&hill_c=65", "r=0.9", "r=1.1")),
     "spectra_by_m": Example(
         *_RINGS, "Spectra as m changes",
         "After Giordani (2003), fig. 3.8, with our choice of the other values of m.",
-        f"{_HILL_RING}&r=0.95&hill_c=80&m=1" + _pins(f"{_HILL_RING}&r=0.95&hill_c=80", "m=0.6", "m=0.8")),
+        f"{_HILL_RING}&r=0.95&hill_c=80&m=1"
+        + _pins(f"{_HILL_RING}&r=0.95&hill_c=80", "m=0.6", "m=0.8")),
     "crystal": Example(
         *_LATTICES, "A crystal",
         "A frozen pattern, with no Lyapunov number above 1 (Giordani 2003, figs. 3.18a and 3.19).",
@@ -187,14 +197,17 @@ EXAMPLES: dict[str, Example] = {
         "&view.y=m&view.y_from=0&view.y_to=0.6&view.y_count=61"),
     "largest_ring": Example(
         *_SCANS, "The largest ring that synchronizes",
-        "Theory holds for starts near synchrony. Pinned: random starts, which can miss it.",
-        f"{_RING}&sites=7&view.quantity=sync_share&view.overlay=transverse&view.x=sites"
-        "&view.x_from=2&view.x_to=12&view.x_count=11&view.y=none"
-        + _pins(f"{_RING}&sites=7", "start=random")),
+        "Six sites. Pinned: random starts, which in strong chaos do just as well.",
+        _ring_sizes("r=2.88&m=0.7")),
+    "start_matters": Example(
+        *_SCANS, "Does the start matter?",
+        "In weak chaos, yes: synchrony is stable on each of these rings, yet random starts "
+        "(pinned) seldom find it on the larger ones.",
+        _ring_sizes("r=2.71&m=0.5")),
     **{
         f"chaos_map_{m}": Example(
             *_SCANS, f"Chaos over r and c, at m = {m}",
-            f"Chaos lies inside the region that migration destabilizes (Giordani 2003, fig. {figure}).",
+            f"Chaos lies inside the unstable region (Giordani 2003, fig. {figure}).",
             f"{_HILL_RING}&r=1.2&hill_c=65&m={m}&{_CHAOS_MAP}")
         for m, figure in ((0.3, "3.5a"), (0.4, "3.5b"), (0.7, "3.6a"), (0.9, "3.6b"))
     },

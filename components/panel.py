@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -42,7 +42,7 @@ class Panel:
     controls: Callable[[Form], list[Component]] = lambda form: []
     applies: Callable[[Address], bool] = lambda address: True
     live: bool = False
-    wide: bool = False
+    size: Literal["", "wide", "tall"] = ""
 
     @property
     def region(self) -> str:
@@ -71,6 +71,6 @@ class Panel:
                 html.Footer([html.P([html.Span(className="note"), self.reading]), *downloads]),
             ],
             id=self.name,
-            className="card stale wide" if self.wide else "card stale",
+            className=f"card stale {self.size}",
             **marks,
         )

@@ -1,11 +1,12 @@
 """Serving the dashboard with waitress."""
 
 import logging
+import signal
 import socket
 import threading
 import webbrowser
 
-from waitress import create_server
+from waitress.server import create_server
 
 from metapop_core import ScenarioError
 
@@ -41,6 +42,7 @@ def serve(
     print(f"Metapop is at {url} (Ctrl+C stops it)", flush=True)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as Ctrl+C does
     try:
         server.run()
     finally:

@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from metapop_core.declarations import Choice
 from metapop_core.keys import GENERAL
+from metapop_core.models.map import Map
 from metapop_core.scenario import declared_keys, given_keys, matters, rule_of
 
 from .controls import Form, attributes
@@ -55,17 +56,20 @@ def sidebar_regions(form: Form, promoted: tuple[str, ...]) -> Regions:
     return {
         "example-controls": [_examples(form)],
         "model-picker": list(_controls(form, "model")),
-        "equation": [
-            html.Div(
-                dcc.Markdown(f"$${rule.latex}$$", mathjax=True),
-                className="equation",
-                title=rule.summary,
-                tabIndex=0,
-            )
-        ],
+        "equation": [_equation(rule)],
         "model-controls": [form.slider(parameter.key) for parameter in rule.parameters],
         "site-controls": list(
-            _controls(form, "network", "sites", "side", "m", "alpha", *promoted, "hill_c")
+            _controls(
+                form,
+                "network",
+                "sites",
+                "side",
+                "m",
+                "alpha",
+                *promoted[:1],
+                "hill_c",
+                *promoted[1:],
+            )
         ),
         "cluster-controls": list(
             _controls(form, "clusters", "cluster_network", "mu", "cluster_alpha")
@@ -77,6 +81,14 @@ def sidebar_regions(form: Form, promoted: tuple[str, ...]) -> Regions:
             *(form.number(key) for key in (*densities, *numbers) if matters(form.scenario, key)),
         ],
     }
+
+
+def _equation(rule: Map) -> Component:
+    # MathJax takes over the element, so another equation needs another one: hence the id.
+    typeset = dcc.Markdown(
+        f"$${rule.latex}$$", mathjax=True, id=f"equation-{rule.name}-{len(rule.components)}"
+    )
+    return html.Div(typeset, className="equation", title=rule.summary)
 
 
 def _examples(form: Form) -> Component:

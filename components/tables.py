@@ -45,7 +45,7 @@ def joined(tables: list[Table]) -> Table:
 
 def run_table(run: Run) -> Table:
     """Clusters, sites and components are numbered from 1."""
-    _, cluster, site, component = (index + 1 for index in np.indices(run.states.shape, sparse=True))
+    cluster, site, component = np.ix_(*(range(1, size + 1) for size in run.states.shape[1:]))
     time = run.times[:, None, None, None]
     return {
         "time": time,

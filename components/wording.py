@@ -3,7 +3,7 @@
 import math
 
 from metapop_core import Scenario
-from metapop_core.keys import GENERAL, stem
+from metapop_core.keys import stem
 from metapop_core.scenario import declared_keys
 
 _SYMBOLS = {
@@ -24,9 +24,8 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 def symbol(key: str) -> str:
     """The key's letter in the equations, or nothing if it has none."""
     shared = stem(key)
-    if shared != key:
-        return _SYMBOLS.get(shared, shared) + key[len(shared) + 1 :].translate(_SUBSCRIPTS)
-    return _SYMBOLS.get(key, "" if key in GENERAL or key == "classes" else key)
+    letter = _SYMBOLS.get(shared, shared if len(shared) <= 3 else "")
+    return letter and letter + key[len(shared) + 1 :].translate(_SUBSCRIPTS)
 
 
 def key_title(scenario: Scenario, key: str) -> str:

@@ -23,7 +23,7 @@ _SCALES = {
 
 def colour_bar(title: str, **more: object) -> Part:
     return {
-        "title": {"text": title, "side": "right"},
+        "title": {"text": title, "side": "right", "font": {"size": 14}},
         "thickness": 12,
         "outlinewidth": 0.5,
         "xpad": 2,

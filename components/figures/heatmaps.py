@@ -8,7 +8,7 @@ from metapop_core.views.layout import Layout
 from .colours import density_colours
 from .style import (
     MUTED,
-    VERMILION,
+    NO_HOVER,
     Figure,
     Part,
     axis,
@@ -50,7 +50,7 @@ def sites_over_time(
     clusters, sites = shape
     trace = _heatmap(densities.T, top, colours, title, "Generation %{x}, site %{y}")
     y = axis("Site", [1 - stride / 2, 1 + stride * (densities.shape[1] - 0.5)], showgrid=False)
-    shapes = [rule(kick - 0.5, True, VERMILION, "solid", 2.5) for kick in kicks]
+    shapes = [rule(kick - 1, True, "#ff3b1d", "solid", 3) for kick in kicks]
     if 1 < clusters <= _MOST_MARKED_CLUSTERS:
         shapes += [
             rule(sites * index + 0.5, colour="white", dash="solid", width=2)
@@ -76,8 +76,9 @@ def lattice(grid: Array, top: float, colours: str, title: str) -> Figure:
     """`grid[row, column]`, with the clusters side by side."""
     side, columns = grid.shape
     trace = _heatmap(grid, top, colours, title, "Row %{y}, column %{x}") | {"x0": 1, "y0": 1}
-    x = axis("Column", [0.5, columns + 0.5], showgrid=False, constrain="domain")
-    y = axis("Row", [side + 0.5, 0.5], showgrid=False, scaleanchor="x", constrain="domain")
+    # Given ranges, Plotly stretches them on a redraw instead of keeping the squares square.
+    x = axis("Column", showgrid=False, constrain="domain")
+    y = axis("Row", showgrid=False, constrain="domain", scaleanchor="x", autorange="reversed")
     shapes = [rule(edge + 0.5, True, "white", "solid", 3) for edge in range(side, columns, side)]
     return figure(
         [trace], x, y, shapes=shapes[:_MOST_MARKED_CLUSTERS], margin=_MARGIN, plot_bgcolor="#dfe3e7"
@@ -87,14 +88,7 @@ def lattice(grid: Array, top: float, colours: str, title: str) -> Figure:
 def network(layout: Layout, densities: Array, top: float, colours: str, title: str) -> Figure:
     def links(ends: Array, colour: str, width: float) -> Part:
         path = in_a_row(ends[:, 0], ends[:, 1])
-        return line(
-            path.real.round(3),
-            path.imag.round(3),
-            colour=colour,
-            width=width,
-            hoverinfo="skip",
-            hovertemplate=None,
-        )
+        return line(path.real.round(3), path.imag.round(3), colour=colour, width=width) | NO_HOVER
 
     height = max(float(np.ptp(layout.sites.imag)), float(np.ptp(layout.sites.real)) / 1.5, 2)
     sites = dots(layout.sites.real, layout.sites.imag)
@@ -102,7 +96,7 @@ def network(layout: Layout, densities: Array, top: float, colours: str, title: s
         "color": plain(np.nan_to_num(densities)),
         "cmin": 0,
         "cmax": top,
-        "size": float(np.clip(0.9 * 220 * layout.spacing / height, 2.5, 26)),
+        "size": float(np.clip(0.75 * 220 * layout.spacing / height, 2.5, 26)),
         "line": {"color": MUTED, "width": 0.5},
         **density_colours(colours, title),
     }

@@ -42,8 +42,8 @@ def pair(first: Array, second: Array, titles: Sequence[str]) -> Figure:
         line(span, span, colour=MUTED, dash="dash", width=1.5),
         dots(first, second, opacity=0.7),
     ]
-    y = axis(titles[1], span, scaleanchor="x", constrain="domain")
-    return figure(data, axis(titles[0], span, constrain="domain"), y)
+    y = axis(titles[1], scaleanchor="x", constrain="domain")
+    return figure(data, axis(titles[0], constrain="domain"), y)
 
 
 def portrait(first: Array, second: Array, equilibrium: Array, titles: Sequence[str]) -> Figure:
@@ -98,7 +98,11 @@ def error_in_time(
     shapes = [rule(in_step, colour=MUTED), *(rule(kick, True, VERMILION, "dot") for kick in kicks)]
     x = axis("Generation", [0, max(times[-1], 1)], tickformat="d")
     return figure(
-        data, x, axis("Error", [_SMALLEST_ERROR / 3, min(top, 1e300)], log=True), shapes=shapes
+        data,
+        x,
+        axis("Error", [_SMALLEST_ERROR / 3, min(top, 1e300)], log=True),
+        shapes=shapes,
+        margin={"l": 72, "r": 14, "t": 24, "b": 41},
     )
 
 

@@ -77,9 +77,9 @@ def slope_plane(plane: SlopePlane) -> Figure:
     reach = max(1.4, 1.1 * abs(plane.growth_slope))
     boundary = np.minimum(plane.boundary, top)
     data = [
-        *band(plane.slopes, 0 * boundary, boundary, STABLE_FILL, "Stable"),
-        *band(
-            plane.slopes, boundary, 0 * boundary + top, UNSTABLE_FILL, "Destabilized by migration"
+        band(plane.slopes, (0 * boundary, boundary), STABLE_FILL, "Stable"),
+        band(
+            plane.slopes, (boundary, 0 * boundary + top), UNSTABLE_FILL, "Destabilized by migration"
         ),
         line(plane.slopes, plane.boundary, colour=MUTED, width=1.5),
         dots([plane.growth_slope], [plane.migration_slope], "Here", INK, size=13, symbol="diamond"),
@@ -95,9 +95,7 @@ def spectrum_plot(found: Spectrum, pins: Sequence[Curve], scale: Scale) -> Figur
     ranks = np.arange(1, len(found.numbers) + 1)
     style = {"mode": "lines+markers", "marker": {"size": 6}} if len(ranks) <= 60 else {}
     data = [
-        *band(
-            ranks, *map(scale, error_band(found.numbers, found.stderr)), fill="rgba(0,114,178,0.2)"
-        ),
+        band(ranks, map(scale, error_band(found.numbers, found.stderr)), "rgba(0,114,178,0.2)"),
         line(ranks, scale(found.numbers), "Now" if pins else "") | style,
         *pinned_lines(pins, scale),
     ]

@@ -3,6 +3,7 @@ one than the browser takes to draw it. The tests put each through that check.
 """
 
 import base64
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,6 +36,8 @@ PINNED = (
 )
 STABLE_FILL, UNSTABLE_FILL = "rgba(0,158,115,0.15)", "rgba(213,94,0,0.16)"
 
+NO_HOVER = {"hoverinfo": "skip", "hovertemplate": None}
+
 CONFIG = {
     "displayModeBar": False,
     "displaylogo": False,
@@ -44,7 +47,7 @@ CONFIG = {
     "showAxisDragHandles": False,
 }
 _FONT = {
-    "family": "system-ui, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif",
+    "family": "-apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', 'Liberation Sans', sans-serif",
     "size": 14,
     "color": INK,
 }
@@ -98,7 +101,7 @@ def packed(values: Array) -> Part:
 
 def axis(title: str, span: ArrayLike | None = None, log: bool = False, **more: object) -> Part:
     found: Part = {
-        "title": {"text": title, "standoff": 4},
+        "title": {"text": title, "standoff": 4, "font": {"size": 15}},
         "type": "log" if log else "linear",
         "gridcolor": GRID,
         "linecolor": MUTED,
@@ -107,7 +110,7 @@ def axis(title: str, span: ArrayLike | None = None, log: bool = False, **more: o
         "fixedrange": True,
         "ticks": "outside",
         "ticklen": 3,
-        "tickfont": {"size": 13},
+        "tickfont": {"size": 14},
         "exponentformat": "power",
     }
     if span is not None:
@@ -122,7 +125,7 @@ def figure(data: list[Part], x: Part, y: Part, **more: Any) -> Figure:
         "xaxis": x,
         "yaxis": y,
         "font": _FONT,
-        "margin": {"l": 58, "r": 14, "t": 24 if legend else 8, "b": 42},
+        "margin": {"l": 58, "r": 14, "t": 24 if legend else 8, "b": 41},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "showlegend": legend,
@@ -131,11 +134,12 @@ def figure(data: list[Part], x: Part, y: Part, **more: Any) -> Figure:
             "x": 0,
             "y": 1,
             "yanchor": "bottom",
-            "font": {"size": 13},
+            "font": {"size": 13.5},
             "bgcolor": "rgba(0,0,0,0)",
             "itemclick": False,
             "itemdoubleclick": False,
             "traceorder": "normal",
+            "itemwidth": 30,
         },
         "hovermode": "closest",
         "dragmode": False,
@@ -181,18 +185,16 @@ def key_entry(name: str, colour: str, symbol: str = "square") -> Part:
     )
 
 
-def band(x: Array, low: Array, high: Array, fill: str, name: str = "") -> list[Part]:
+def band(x: Array, limits: Iterable[Array], fill: str, name: str = "") -> Part:
     """The area between two curves, in one piece for each stretch where both exist."""
+    low, high = limits
     present = np.flatnonzero(np.isfinite(low) & np.isfinite(high))
     pieces = np.split(present, np.flatnonzero(np.diff(present) > 1) + 1)
-    outline = (
+    across, up = (
         np.concatenate([np.r_[there[piece], back[piece][::-1], np.nan] for piece in pieces])
         for there, back in ((x, x), (low, high))
     )
-    return [
-        line(*outline, width=0, fill="toself", fillcolor=fill, hoverinfo="skip", hovertemplate=None)
-        | {"name": name, "showlegend": bool(name)}
-    ]  # type: ignore[arg-type]
+    return line(across, up, name, width=0, fill="toself", fillcolor=fill) | NO_HOVER
 
 
 def rule(

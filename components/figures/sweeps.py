@@ -7,7 +7,8 @@ import numpy as np
 
 from metapop_core import Result
 from metapop_core.tape import Array
-from metapop_core.views.bifurcation import Samples, raster, top_of
+from metapop_core.views.bifurcation import Samples, raster
+from metapop_core.views.frames import highest
 from metapop_core.views.verdicts import error_band
 
 from .speckle import speckle
@@ -15,6 +16,7 @@ from .style import (
     BLUE,
     INK,
     MUTED,
+    NO_HOVER,
     PINNED,
     STABLE_FILL,
     VERMILION,
@@ -67,11 +69,7 @@ def pinned_lines(pins: Sequence[Curve], scale: Scale | None = None) -> list[Part
 def error_plot(
     sweep: Sweep, title: str, cloud: Samples, mean: Array, stable: Stretches, pins: Sequence[Curve]
 ) -> Figure:
-    top = (
-        max(top_of(cloud.points), *(top_of(pin.y) for pin in pins), 1e-3)
-        if pins
-        else max(top_of(cloud.points), 1e-3)
-    )
+    top = 1.04 * highest(np.concatenate([cloud.points.ravel(), *(pin.y for pin in pins), [1e-3]]))
     span = (-0.03 * top, top)
     data = [
         line(cloud.values, mean, "Mean"),
@@ -79,7 +77,7 @@ def error_plot(
         key_entry("Stable in theory", STABLE_FILL),
         *pinned_lines(pins),
     ]
-    image = speckle(raster(cloud, span, 110) * 0.75, cloud.values, span, MUTED)
+    image = speckle(raster(cloud, span, 90), cloud.values, span, MUTED)
     x, y = axis(sweep.title, sweep.span), axis(title, span)
     return figure(data, x, y, images=[image], shapes=shading(stable), meta=sweep.meta)
 
@@ -94,19 +92,19 @@ def lyapunov_plot(
 ) -> Figure:
     styles = {
         "transverse": ("Transverse", BLUE, "solid", 3.5),
-        "K": (f"{scale.name('K')}, between clusters", VERMILION, "dash", 2),
-        "h": (f"{scale.name('h')}, the orbit itself", MUTED, "dot", 2),
-        "L": (f"{scale.name('L')}, a site alone", MUTED, "dot", 2),
+        "K": (f"{scale.name('K')}, clusters", VERMILION, "dash", 2),
+        "h": (f"{scale.name('h')}, the orbit", MUTED, "dot", 2),
+        "L": (f"{scale.name('L')}, one site", MUTED, "dot", 2),
     }
-    drawn = [name for name in styles if np.isfinite(found[name]).any()]
+    drawn = [name for name in styles if np.isfinite(found[name]).sum() > 1]
     if "h" in drawn and "L" in drawn:
         drawn.remove("L")
     data = []
     if "transverse" in drawn:
         limits = error_band(found["transverse"], found.stderr["transverse"])
-        data += band(values, *map(scale, limits), fill="rgba(0,114,178,0.2)")
+        data.append(band(values, map(scale, limits), "rgba(0,114,178,0.2)"))
     if "K" in drawn:
-        data += band(values, *map(scale, found.ranges["K"]), fill="rgba(213,94,0,0.18)")
+        data.append(band(values, map(scale, found.ranges["K"]), "rgba(213,94,0,0.18)"))
     data += [line(values, scale(found[name]), *styles[name]) for name in drawn]
     span = scale.span(*(found[name] for name in styles), *(pin.y for pin in pins))
     x, y = axis(sweep.title, sweep.span), axis(f"Lyapunov {scale.word}", span)
@@ -115,10 +113,10 @@ def lyapunov_plot(
 
 
 def bifurcation_image(samples: Samples, span: tuple[float, float]) -> Part:
-    return speckle(raster(samples, span, 300), samples.values, span, "#0b3c5d")
+    return speckle(raster(samples, span, 220), samples.values, span, "#08304b") | {"layer": "above"}
 
 
 def bifurcation_plot(sweep: Sweep, title: str, image: Part, span: tuple[float, float]) -> Figure:
     x, y = axis(sweep.title, sweep.span, fixedrange=False), axis(title, span, fixedrange=False)
-    corners = line(sweep.span, span, colour=INK, width=0, hoverinfo="skip", hovertemplate=None)
+    corners = line(sweep.span, span, colour=INK, width=0) | NO_HOVER
     return figure([corners], x, y, images=[image], dragmode="zoom", meta=sweep.meta)

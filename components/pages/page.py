@@ -16,7 +16,7 @@ from ..sidebar import Regions, sidebar, sidebar_regions
 
 @dataclass(frozen=True)
 class Page:
-    """`opening` is the query that an empty one stands for. `promoted` keys are never folded away."""
+    """`opening` is the query that an empty one stands for. `promoted` keys are not folded away."""
 
     path: str
     title: str

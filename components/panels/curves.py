@@ -78,7 +78,7 @@ def _draw_error(address: Address, desk: Desk) -> Drawing:
             {"curve": pin.label, key: pin.x, "time": np.nan, name: np.nan, "mean": pin.y}
             for pin in pins
         ]
-        return joined([now, *kept])  # type: ignore[list-item]
+        return joined([now, *kept])
 
     return Drawing(error_plot(sweep, title, cloud, mean, stable, pins), table)
 
@@ -130,7 +130,7 @@ def _controls(name: str) -> Callable[[Form], list[Component]]:
 ERROR_PLOT = Panel(
     "error",
     "Sync error",
-    "The mean gap between neighbours: 0 is synchrony. Click to go there.",
+    "The gap between neighbours: 0 is synchrony. Click to go there.",
     _draw_error,
     _controls("view.error_over"),
 )

@@ -57,6 +57,7 @@ AT_EQUILIBRIUM = Panel(
     "Growth by mode",
     "Patterns above the line grow out of the uniform equilibrium.",
     _growth(growth_at_equilibrium),
+    applies=lambda address: address.scenario["edges"] != "absorbing",
     live=True,
 )
 HISTOGRAM = Panel(

@@ -31,10 +31,10 @@ def _chaos_words(address: Address, desk: Desk) -> tuple[str, str]:
     numbers = desk.get(spectrum, address.scenario).numbers
     size = state_width(Batch(address.scenario))
     share = float(share_above_one(numbers, size))
-    sentence = f"{share:.0%} of its {size:,} Lyapunov numbers are above 1."
     if len(numbers) < size and numbers[-1] > 1:
-        return _HEADLINES["chaotic"], f"At least {sentence}"
+        return _HEADLINES["chaotic"], f"So are all {len(numbers)} leading numbers, of {size:,}."
     grade = chaos_grade(share)
+    sentence = f"{share:.0%} of its {size:,} Lyapunov numbers are above 1."
     return "Chaotic." if grade == "intermediate" else f"Chaotic: {grade}.", sentence
 
 
@@ -49,11 +49,11 @@ def _draw(address: Address, desk: Desk) -> Drawing:
     numbers = [f"Growth at the equilibrium: {', '.join(radii)}."] if radii else []
     run = []
     if math.isnan(result["rho"]):
-        run.append(result.reasons["rho"])
+        lossy = radii and address.scenario["edges"] == "absorbing"
+        run.append("The edges lose migrants, so sites differ." if lossy else result.reasons["rho"])
     if not math.isnan(result["largest"]):
-        run.append(
-            f"This run's largest Lyapunov {scale.word} is {compared(result['largest'], result.stderr['largest'], scale)}."
-        )
+        largest = compared(result["largest"], result.stderr["largest"], scale)
+        run.append(f"This run's largest Lyapunov {scale.word} is {largest}.")
     run += fates(address.scenario, choices.shown_run(address, desk).run)
     headline, pending = _HEADLINES[kind], None
     if kind == "chaotic":

@@ -114,7 +114,7 @@ def _summary(address: Address, found: Scanned, names: tuple[str, ...]) -> str:
 def _draw(address: Address, desk: Desk) -> Drawing:
     axes, name = _axes(address), _quantity(address)
     overlay = address.choose(OVERLAY.key, OVERLAY.options)
-    names = ("rho", "rho_local") if name == STABILITY else (name,)
+    names: tuple[str, ...] = ("rho", "rho_local") if name == STABILITY else (name,)
     names += (overlay,) if overlay not in ("none", *names) else ()
     pins, pending = [], None
     try:
@@ -184,4 +184,4 @@ def _controls(form: Form) -> list[Component]:
     return [html.Div(row, className="row") for row in rows]
 
 
-MAP = Panel("scan", "Scan", "Click a cell to open its scenario.", _draw, _controls, wide=True)
+MAP = Panel("scan", "Scan", "Click a cell to open its scenario.", _draw, _controls, size="wide")

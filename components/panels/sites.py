@@ -101,7 +101,7 @@ def _portrait(address: Address, desk: Desk) -> Drawing:
     return Drawing(
         series.portrait(densities[:, 0], densities[:, 1], shown.equilibrium, names[:2]),
         lambda: {"time": shown.run.times, **dict(zip(names, densities.T, strict=True))},
-        f"Site {choices.chosen_site(address, _PORTRAIT_SITE)}, over {len(densities):,} generations.",
+        f"Site {choices.chosen_site(address, _PORTRAIT_SITE)}, for {len(densities):,} generations.",
     )
 
 

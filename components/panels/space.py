@@ -38,7 +38,7 @@ def _film(address: Address, desk: Desk) -> Drawing:
     figure = heatmaps.lattice(
         grids[frame], picture.top, choices.colours(address), choices.density_title(address)
     )
-    row, column = np.indices(grids.shape[1:], sparse=True)
+    row, column = np.indices(grids.shape[1:])
     densities = side_by_side(component_of(shown.run.states, choices.component(address)), side)
     film = {
         "levels": encoded(picture.levels.tobytes()),
@@ -127,7 +127,14 @@ def _one_species_one_scale(address: Address) -> bool:
 
 
 FILM = Panel(
-    "film", "The lattice", "Each square is a site.", _film, _film_controls, _on_lattice, live=True
+    "film",
+    "The lattice",
+    "Each square is a site.",
+    _film,
+    _film_controls,
+    _on_lattice,
+    live=True,
+    size="tall",
 )
 PROFILE = Panel(
     "profile", "Profile across sites", "The dotted line is the equilibrium.", _profile, live=True

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from metapop_core import Result
+from metapop_core.analysis.extinction import NEVER
 from metapop_core.views.frames import Frame
 from metapop_core.views.sweeps import scanned
 from metapop_core.views.verdicts import SynchronyKind, synchrony_kind
@@ -32,7 +33,7 @@ _JUST_NOW = 150
 def compared(number: float, stderr: float, scale: Scale) -> str:
     """Such as '0.915 ± 0.002 < 1'."""
     error = stderr / number if scale.exponents and number else stderr
-    sign = "=" if number == 1 else "<" if number < 1 else ">"
+    sign = "≈" if abs(number - 1) <= max(stderr, 0.0005) else "<" if number < 1 else ">"
     margin = f" ± {decimal(error)}" if error >= 0.0005 else ""
     return f"{decimal(scale(number))}{margin} {sign} {scale.threshold}"
 
@@ -62,9 +63,8 @@ def theory_words(result: Result, scale: Scale, cell: Any = None) -> dict[str, st
     ):
         low, high = (decimal(scale(at(end)), 2) for end in result.ranges["K"])
         starts = f" ({low} to {high} with the start)" if low != high else ""
-        parts.append(
-            f"Between clusters, {scale.name('K')} = {compared(numbers['K'], stderr['K'], scale)}{starts}."
-        )
+        between = compared(numbers["K"], stderr["K"], scale)
+        parts.append(f"Between clusters, {scale.name('K')} = {between}{starts}.")
     if kind == "undefined":
         parts.append(at(result.reasons["transverse"]))
     return {"kind": kind, "headline": _HEADLINES[kind], "numbers": " ".join(parts)}
@@ -85,10 +85,9 @@ def frame_words(frame: Frame, index: int = -1) -> str:
 
 
 def _run_words(address: Address, shown: Window, kind: str) -> str:
-    if ended := fates(address.scenario, shown.run):
-        if shown.run.diverged_at is not None or (shown.run.died_at >= 0).all():
-            return " ".join(ended)
-    if choices.site_total(address.scenario) == 1:
+    ended = fates(address.scenario, shown.run)
+    over = shown.run.diverged_at is not None or (shown.run.died_at != NEVER).all()
+    if over or choices.site_total(address.scenario) == 1:
         return " ".join(ended)
     clusters_in_step = address.scenario["clusters"] > 1 and shown.clusters.since is not None
     if shown.sites.since is not None:
@@ -112,6 +111,8 @@ def _why(predicted: str, did: str, shown: Window, span: Span) -> str:
         return ""
     if predicted == "marginal":
         return "So near the threshold, a run can go either way."
+    if not shown.persists_alone and predicted == "all":
+        return "A site alone loses a species, and theory describes synchrony without it."
     since = max((kick for kick in span.kicks if kick < span.end), default=0)
     if predicted == "all" or (predicted, did) == ("clusters", "none"):
         course = shown.sites if predicted == "all" else shown.clusters
@@ -119,8 +120,10 @@ def _why(predicted: str, did: str, shown: Window, span: Span) -> str:
             return "It is still converging: Play runs it on."
         if span.end - since < _JUST_NOW:
             return f"It has only just {'been kicked' if since else 'begun'}: Play runs it on."
-        origin = "The kick threw it" if since else "This start lies"
-        return f"Theory holds for small differences. {origin} too far off, on another attractor or a long transient."
+        origin = "The kick put it" if since else "This start lies"
+        return (
+            f"Theory holds only near synchrony. {origin} on another attractor or a long transient."
+        )
     if did == "clusters":
         return "K is for the attractor that it began on. It left that for one where clusters agree."
     if shown.sites.since == 0:

@@ -95,6 +95,7 @@ class Pool(Executor):
         worker = None
         while (task := self._tasks.get()) is not None:
             future, call = task
+            finish: Callable[[Any], None]
             if future.cancelled():
                 continue
             try:

@@ -11,6 +11,7 @@ from ..analysis.run import Run, follow
 from ..batch import Batch
 from ..cost import Cost, keeping, running
 from ..dynamics.recording import started
+from ..dynamics.starts import settled_site
 from ..scenario import Scenario
 from ..tape import Array
 from .bifurcation import TOTAL
@@ -47,7 +48,10 @@ class Course:
 
 @dataclass(frozen=True)
 class Window:
-    """`errors` holds error and cluster_error at `error_times`, from generation 0."""
+    """`errors` holds error and cluster_error at `error_times`, from generation 0.
+
+    `persists_alone` says whether an isolated site keeps all its components.
+    """
 
     run: Run
     error_times: Array
@@ -56,6 +60,7 @@ class Window:
     clusters: Course
     in_step_below: float
     equilibrium: Array
+    persists_alone: bool
 
 
 def kept_span(scenario: Scenario) -> Span:
@@ -88,7 +93,10 @@ def _window(batch: Batch, span: Span) -> Window:
     spaced = np.linspace(0, span.end - 1, min(span.end, _MOST_ERROR_POINTS)).astype(int)
     times = np.unique(np.r_[spaced, np.array(kicks, dtype=int), run.times])
     sites, clusters = (_course(series, threshold, max(kicks, default=0)) for series in errors)
-    return Window(run, times, errors[:, times], sites, clusters, threshold, batch.equilibrium[:, 0])
+    persists = batch.components == 1 or bool(np.all(settled_site(batch).ravel() > 1e-100))
+    return Window(
+        run, times, errors[:, times], sites, clusters, threshold, batch.equilibrium[:, 0], persists
+    )
 
 
 def _course(series: Array, threshold: float, last_kick: int) -> Course:

@@ -1,0 +1,87 @@
+"""The opening page in Chromium: frames during a drag, and the wait after its release."""
+
+import re
+import statistics
+import subprocess
+import sys
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from tests.browser.chromium import launch
+from tests.browser.driver import FRESH, User
+
+# The wait is timed in the page, from the release to the first paint at which all is fresh.
+PROBES = f"""() => {{
+  window.frames_ = [];
+  metapop.on("frame", () => frames_.push(performance.now()));
+  document.addEventListener("pointerup", () => {{
+    const [began, version] = [performance.now(), metapop.version];
+    window.waited = null;
+    const look = () => {{
+      if (metapop.version === version || !({FRESH})(false)) requestAnimationFrame(look);
+      else setTimeout(() => (window.waited = performance.now() - began));
+    }};
+    requestAnimationFrame(look);
+  }}, true);
+}}"""
+DRAGS = {
+    "r": (1.0, 3.8, 3.5, 2.0),
+    "m": (0.95, 0.05, 0.9, 0.1),
+    "mu": (0.95, 0.05, 0.9, 0.1),
+    "alpha": (0.0, 1.0, 0.1, 0.9),
+}
+
+
+def drag(user: User, key: str, value: float, positions: int) -> tuple[float, float]:
+    """Frames a second, and seconds from the release until the verdict and four plots are fresh."""
+    user.grab(key, filmstrip=True)
+    user.page.evaluate("frames_.length = 0")
+    user.move(key, value, steps=positions)
+    times = user.page.evaluate("frames_")
+    user.page.mouse.up()
+    waited = user.page.wait_for_function("window.waited", polling=200).json_value()
+    user.wait(everything=True)
+    return 1000 * (len(times) - 1) / (times[-1] - times[0]), waited / 1000
+
+
+def synchrony(user: User) -> None:
+    rates, waits = [], {"uncached": list[float](), "cached": list[float]()}
+    for key, values in DRAGS.items():
+        for found in waits.values():  # the second round repeats the first
+            user.open(everything=True)
+            user.page.evaluate(PROBES)
+            for value in values:
+                rate, wait = drag(user, key, value, 14 if value == 3.5 else 40)
+                rates.append(rate)
+                found.append(wait)
+    print(
+        f"Frames a second: median {statistics.median(rates):.0f}, lowest {min(rates):.0f} (at least 45)"
+    )
+    for (kind, found), target in zip(waits.items(), (1, 0.3), strict=True):
+        middle = statistics.median(found)
+        print(
+            f"Fresh when {kind}: median {middle:.2f} s, longest {max(found):.2f} s (at most {target})"
+        )
+
+
+def main() -> None:
+    command = [
+        sys.executable,
+        str(Path(__file__).parents[1] / "app.py"),
+        "--port=0",
+        "--no-browser",
+    ]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert server.stdout is not None
+            base = re.findall(r"http://[\d.:]+", server.stdout.readline())[0]
+            with sync_playwright() as playwright:
+                page = launch(playwright).new_page(viewport={"width": 1366, "height": 768})
+                synchrony(User(page, base))
+        finally:
+            server.terminate()
+
+
+if __name__ == "__main__":
+    main()

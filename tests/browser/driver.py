@@ -1,0 +1,139 @@
+"""The dashboard in a browser, used as a person would use it."""
+
+import csv
+import io
+import logging
+import threading
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+from waitress.server import create_server
+
+from metapop_core import Scenario, query
+
+FRESH = """(everything) => {
+  if (!window.metapop?.version || metapop.isAsking("page") || metapop.drag) return false;
+  if (document.querySelector(".page")?.dataset.path !== metapop.page.path) return false;
+  return [...document.querySelectorAll("[data-panel]")]
+    .filter((card) => !card.hidden)
+    .filter((card) => everything || card.getBoundingClientRect().top < innerHeight - 12)
+    .filter((card) => everything || card.getBoundingClientRect().bottom > 0)
+    .every((card) => card.dataset.version == metapop.version && card.dataset.stage != "running");
+}"""
+THUMB = 18
+
+
+@contextmanager
+def serving(app):
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    server = create_server(app.server, host="127.0.0.1", port=0, threads=8)
+    threading.Thread(target=server.run, daemon=True).start()
+    try:
+        yield f"http://127.0.0.1:{server.effective_port}"
+    finally:
+        app.server.extensions["metapop"].jobs.close()
+
+
+class User:
+    """`faults` collects console errors, failed requests and requests to other hosts."""
+
+    def __init__(self, page, base):
+        self.page, self.base, self.faults = page, base, []
+        page.set_default_timeout(60_000)
+        page.on("console", lambda note: note.type == "error" and self.faults.append(note.text))
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("response", lambda reply: reply.status >= 400 and self.faults.append(reply.url))
+        page.on("request", self._check_host)
+
+    def _check_host(self, request):
+        if not request.url.startswith((self.base, "data:", "blob:")):
+            self.faults.append(f"left localhost: {request.url}")
+
+    def open(self, address="/", everything=False):
+        self.page.goto(self.base + address)
+        self.wait(everything)
+
+    def wait(self, everything=False):
+        self.page.wait_for_function(FRESH, arg=everything)
+
+    @property
+    def scenario(self):
+        return Scenario.parse(self.page.url)
+
+    @property
+    def path(self):
+        return urlsplit(self.page.url).path
+
+    def setting(self, name):
+        return dict(query.pairs(self.page.url)).get(name)
+
+    @property
+    def verdict(self):
+        return self.page.inner_text(".verdict .words")
+
+    def point_of(self, key, value):
+        slider = self.page.locator(f"input[type=range][name='{key}']")
+        slider.scroll_into_view_if_needed()
+        low, high = (float(slider.get_attribute(end)) for end in ("min", "max"))
+        box, share = slider.bounding_box(), (value - low) / (high - low)
+        return box["x"] + THUMB / 2 + share * (box["width"] - THUMB), box["y"] + box["height"] / 2
+
+    def grab(self, key, filmstrip=False):
+        value = float(self.page.input_value(f"input[type=range][name='{key}']"))
+        self.page.mouse.move(*self.point_of(key, value))
+        if filmstrip:
+            self.page.wait_for_function("key => document.body.dataset.strip === key", arg=key)
+        self.page.mouse.down()
+
+    def move(self, key, value, steps=5):
+        self.page.mouse.move(*self.point_of(key, value), steps=steps)
+
+    def drag(self, key, value):
+        self.grab(key)
+        self.move(key, value)
+        self.page.mouse.up()
+        self.wait()
+
+    def type(self, name, text):
+        box = self.page.locator(f"input[type=text][name='{name}']")
+        box.fill(text)
+        box.press("Enter")
+        self.wait()
+
+    def pick(self, name, option):
+        self.page.select_option(f"select[name='{name}']", option)
+        self.wait()
+
+    def press(self, text, card="page", wait=True):
+        self.page.locator(f"#{card}").get_by_role("button", name=text, exact=True).first.click()
+        if wait:
+            self.wait()
+
+    def see(self, card):
+        self.page.locator(f"#{card}").scroll_into_view_if_needed()
+        self.wait()
+
+    def plot(self, card, expression):
+        """A JavaScript expression of `plot`, the card's Plotly element."""
+        script = f"card => {{ const plot = metapop.plotOf(card); return {expression}; }}"
+        return self.page.locator(f"#{card}").evaluate(script)
+
+    def legend(self, card):
+        return self.plot(card, "plot.data.filter(each => each.showlegend).map(each => each.name)")
+
+    def spot(self, card, x, y):
+        box = self.page.locator(f"#{card} .overlay").bounding_box()
+        across = self.plot(card, f"plot._fullLayout.xaxis.c2p({x})")
+        return box["x"] + across, box["y"] + self.plot(card, f"plot._fullLayout.yaxis.c2p({y})")
+
+    def click_at(self, card, x, y):
+        self.page.mouse.click(*self.spot(card, x, y))
+        self.wait()
+
+    def download(self, card, kind):
+        with self.page.expect_download() as caught:
+            self.press(kind, card, wait=False)
+        return caught.value.path().read_bytes()
+
+    def table(self, card):
+        return list(csv.DictReader(io.StringIO(self.download(card, "CSV").decode("utf-8-sig"))))

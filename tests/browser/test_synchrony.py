@@ -1,0 +1,209 @@
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from metapop_core import simulate
+
+CANVAS = "document.querySelector('#heatmap canvas').toDataURL()"
+
+
+def test_the_first_screen_holds_the_four_sliders_the_verdict_and_the_four_plots(user):
+    user.open()
+    sliders = [f"#slider-{key}" for key in ("r", "m", "mu", "alpha")]
+    for part in (*sliders, "#verdict", "#heatmap", "#error", "#bifurcation", "#lyapunov"):
+        expect(user.page.locator(part)).to_be_in_viewport(ratio=1)
+    assert "All sites synchronize" in user.verdict
+    assert "Λ = 0.625" in user.verdict
+
+
+def test_a_drag_repaints_the_heatmap_and_the_verdict_before_release_without_a_request(user):
+    user.open(everything=True)
+    user.grab("m", filmstrip=True)
+    requests = []
+    user.page.on("request", lambda request: requests.append(request.url))
+    user.move("m", 0.6)
+    expect(user.page.locator("#heatmap canvas")).to_be_visible()
+    in_step = user.page.evaluate(CANVAS)
+    user.move("m", 0.05)
+    expect(user.page.locator(".headline")).to_have_text("No synchrony.")
+    assert user.page.evaluate(CANVAS) != in_step
+    assert user.page.get_attribute("#error .cursor", "data-value") == "0.05"
+    assert (user.scenario.m, requests) == (0.3, [])
+
+    # The picture must not jump when Plotly takes over.
+    frame = Image.open(io.BytesIO(user.page.locator("#heatmap .overlay").screenshot()))
+    user.page.mouse.up()
+    user.wait()
+    expect(user.page.locator("#heatmap canvas")).to_be_hidden()
+    drawn = Image.open(io.BytesIO(user.page.locator("#heatmap .overlay").screenshot()))
+    gaps = np.abs(np.asarray(frame, float) - np.asarray(drawn, float)).max(axis=-1)
+    assert np.median(gaps) < 4
+    assert user.scenario.m == 0.05
+
+
+def test_a_drag_that_ends_where_it_began_leaves_everything_as_it_was(user):
+    user.open()
+    before = user.verdict, user.page.evaluate("history.length")
+    user.grab("m", filmstrip=True)
+    user.move("m", 0.05)
+    expect(user.page.locator("#heatmap canvas")).to_be_visible()
+    user.move("m", 0.3)
+    user.page.mouse.up()
+    user.wait()
+    expect(user.page.locator("#heatmap canvas")).to_be_hidden()
+    assert (user.verdict, user.page.evaluate("history.length")) == before
+
+
+def test_a_slider_without_a_filmstrip_is_followed_too(user):
+    user.open("/?r=3&sites=500&network=global&m=0.9&transient=100")
+    user.grab("m")
+    user.move("m", 0.05)
+    expect(user.page.locator(".headline")).to_have_text("No synchrony.", timeout=30_000)
+    assert user.scenario.m == 0.9
+
+
+@pytest.mark.parametrize(("key", "value"), [("r", 3.8), ("m", 0.05), ("alpha", 1), ("mu", 0.15)])
+def test_each_slider_flips_the_verdict_and_back_undoes_it(user, key, value):
+    user.open()
+    user.drag(key, value)
+    assert user.scenario[key] == value
+    assert "No synchrony" in user.verdict
+    user.page.go_back()
+    expect(user.page.locator(".headline")).to_have_text("All sites synchronize.", timeout=30_000)
+    assert float(user.page.input_value(f"#box-{key}")) == user.scenario[key] != value
+
+
+def test_arrow_keys_move_a_slider_and_keep_the_focus(user):
+    user.open()
+    user.page.focus("#slider-m")
+    for _ in range(5):
+        user.page.keyboard.press("ArrowRight")
+    user.wait()
+    assert user.scenario.m == 0.35
+    expect(user.page.locator("#slider-m")).to_be_focused()
+    user.page.focus("#picker-network")
+    user.pick("network", "ring")
+    expect(user.page.locator("#slider-alpha")).to_have_count(0)
+    expect(user.page.locator("#picker-network")).to_be_focused()
+
+
+def test_a_link_restores_the_page(visit):
+    first, second = visit(), visit()
+    first.open()
+    equation = first.page.locator("#equation svg").inner_html()
+    first.pick("model", "logistic")
+    first.type("r", "3,91")
+    first.press("Pin", "lyapunov")
+    first.type("sites", "4")
+    first.pick("view.lyapunov_over", "mu")
+    first.page.get_by_role("button", name="Exponents").click()
+    first.wait()
+    assert first.page.locator("#equation svg").inner_html() != equation
+    second.open(first.page.url.removeprefix(first.base))
+    assert second.verdict == first.verdict
+    assert "ln L" in second.verdict
+    assert second.page.input_value("#box-r") == "3.91"
+    assert second.page.input_value("#picker-model") == "logistic"
+    assert "N = 15" in second.legend("lyapunov")
+    assert "N = 15" in second.legend("error")
+    for card in ("heatmap", "error", "bifurcation", "lyapunov"):
+        assert second.plot(card, "plot.layout.meta") == first.plot(card, "plot.layout.meta")
+
+
+def test_a_click_sets_the_value_and_a_zoom_recomputes(user):
+    user.open()
+    user.click_at("error", 0.6, 0.3)
+    assert user.scenario.m == pytest.approx(0.6, abs=0.011)
+    user.click_at("bifurcation", 2.2, 2)
+    assert user.scenario.r == pytest.approx(2.2, abs=0.021)
+    user.page.mouse.move(*user.spot("bifurcation", 2.5, 2.5))
+    user.page.mouse.down()
+    user.page.mouse.move(*user.spot("bifurcation", 2.9, 0.2), steps=5)
+    user.page.mouse.up()
+    user.page.wait_for_url("**/*view.zoom*")
+    user.wait()
+    assert user.plot("bifurcation", "plot.layout.images[0].sizex") == pytest.approx(0.4, abs=0.03)
+    assert user.scenario.r == pytest.approx(2.2, abs=0.021)
+    user.press("Zoom out")
+    assert user.plot("bifurcation", "plot._fullLayout.xaxis.range") == [0, 4]
+
+
+def test_play_step_kick_and_the_two_starts(user):
+    user.open()
+    user.press("Step")
+    assert user.plot("heatmap", "plot.data[0].x0") == 2001
+    user.press("Kick", wait=False)
+    user.page.wait_for_function("metapop.plotOf(heatmap).data[0].x0 > 2004")
+    user.press("Pause")
+    assert user.setting("view.kicks") == "2101"
+    assert int(user.setting("view.time")) == user.plot("heatmap", "plot.data[0].x0") > 2004
+    user.see("error-in-time")
+    errors = {int(row["time"]): float(row["error"]) for row in user.table("error-in-time")}
+    assert errors[2100] == 0 < errors[2101]
+    user.press("From 0")
+    assert user.plot("heatmap", "plot.data[0].x0") == 0
+    user.press("New start")
+    assert (user.scenario.seed, user.setting("view.kicks")) == (1, None)
+
+
+def test_an_example_is_named_until_the_first_edit(user):
+    user.open()
+    user.pick("do.example", "clusters_only")
+    assert "Only the clusters synchronize" in user.verdict
+    assert user.page.input_value("[name='do.example']") == "clusters_only"
+    user.type("mu", "0.28")
+    assert "No synchrony" in user.verdict
+    assert user.page.input_value("[name='do.example']") == ""
+
+
+def test_every_plot_downloads_as_a_picture_and_as_data(user):
+    user.open(everything=True)
+    cards = user.page.eval_on_selector_all(".card:not([hidden])", "all => all.map(one => one.id)")
+    assert len(cards) == 10
+    for card in cards:
+        picture = Image.open(io.BytesIO(user.download(card, "PNG")))
+        assert picture.size == (1600, 960)
+        assert np.asarray(picture.convert("L")).std() > 10, card
+        assert len(user.table(card)) > 5, card
+    densities = [float(row["density"]) for row in user.table("heatmap")]
+    assert densities == simulate(user.scenario).states.ravel().tolist()
+
+
+@pytest.mark.parametrize("text", ["2", "", "NaN", "1e999", "<b>x</b>"])
+def test_a_bad_value_is_named_beside_its_box_and_the_page_stays(user, text):
+    user.open()
+    before = user.page.url, user.verdict
+    user.type("m", text)
+    message = user.page.locator("[data-field=m] .problem")
+    expect(message).to_contain_text("from 0 to 1")
+    expect(message).to_contain_text(text or "is empty")
+    assert (user.page.url, user.verdict) == before
+    user.type("m", "0.4")
+    expect(message).to_have_count(0)
+
+
+def test_a_bad_link_is_explained_and_the_rest_of_it_is_shown(user):
+    user.open("/nowhere?r=3.5&sitez=4&m=7&view.colours=<i>red</i>")
+    notice = user.page.inner_text("#notice")
+    for words in ("no page", "Did you mean sites?", "m cannot be '7'", "<i>red</i>"):
+        assert words in notice
+    assert user.page.input_value("#box-r") == "3.5"
+    assert "No synchrony" in user.verdict
+
+
+def test_a_run_that_diverges_says_when(user):
+    user.open("/?model=logistic&r=4.5&sites=4", everything=True)
+    assert f"diverged at generation {simulate(user.scenario).diverged_at}" in user.verdict
+
+
+def test_on_a_phone_a_slider_and_the_heatmap_are_in_view_together(visit):
+    user = visit(390, 844, has_touch=True, is_mobile=True)
+    user.open()
+    assert user.page.evaluate("document.documentElement.scrollWidth") <= 390
+    user.page.touchscreen.tap(*user.point_of("m", 0.05))
+    expect(user.page.locator(".headline")).to_have_text("No synchrony.", timeout=30_000)
+    plot = user.page.locator("#heatmap .plot").bounding_box()
+    assert plot["y"] + plot["height"] <= user.page.locator(".sidebar").bounding_box()["y"]

@@ -1,0 +1,124 @@
+import csv
+import io
+import json
+import socket
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from app import main
+from metapop_core import Scenario, simulate
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture
+def run(capsys):
+    def command(*arguments):
+        status = main(list(map(str, arguments)))
+        return status, *capsys.readouterr()
+
+    return command
+
+
+def test_measure_takes_a_url_and_writes_json_with_null_for_nan(run):
+    url = "http://127.0.0.1:8050/?model=logistic&r=4&sites=2&m=0.3&view.time=5"
+    status, out, _ = run("measure", url, "L", "Lambda", "K", "spectrum")
+    report = json.loads(out)
+    assert status == 0
+    assert report["values"]["L"] == pytest.approx(2, abs=0.002)
+    assert report["values"]["Lambda"] == pytest.approx(0.4)
+    assert report["values"]["spectrum"] == pytest.approx([2, 0.8], abs=0.005)
+    assert report["values"]["K"] is None
+    assert "two or more clusters" in report["reasons"]["K"]
+    assert report["ranges"]["L"][0] <= report["values"]["L"] <= report["ranges"]["L"][1]
+    assert 0 < report["stderr"]["L"] < 0.002
+
+
+def test_scan_writes_the_keys_then_the_quantities_and_names_empty_cells(run):
+    status, out, err = run(
+        "scan", "sites=2", "Lambda", "--over", "m=0:1.5:4", "--over", "r=1:4:3:log"
+    )
+    rows = out.splitlines()
+    assert (status, rows[:3], rows[-1]) == (0, ["m,r,Lambda", "0,1,1", "0,2,1"], "1.5,4,")
+    assert "empty in 3 of 12 cells. m cannot be '1.5'" in err
+
+
+def test_a_scan_is_the_same_on_any_number_of_workers():
+    command = [sys.executable, ROOT / "app.py", "scan", "r=3&lyapunov_steps=200&transient=50"]
+    command += ["error", "spectrum", "--over", "sites=2:20:4", "--over", "m=0:1:3", "--details"]
+    one, three = (subprocess.check_output([*command, "--workers", count]) for count in "13")
+    assert one == three
+    assert len(one.splitlines()) == 13
+
+
+def test_simulate_writes_every_density_exactly(run, tmp_path):
+    query = "model=age&sites=3&clusters=2&steps=4"
+    assert run("simulate", query, "-o", tmp_path / "run.csv") == (0, "", "")
+    header, *rows = csv.reader(io.StringIO((tmp_path / "run.csv").read_text()))
+    states = simulate(Scenario.parse(query)).states
+    assert (header, len(rows)) == (["time", "cluster", "site", "component", "density"], states.size)
+    for time, cluster, site, component, density in rows:
+        place = int(time) - 2000, int(cluster) - 1, int(site) - 1, int(component) - 1
+        assert float(density) == states[place]
+
+
+def test_simulate_says_who_died_out_and_when_the_run_diverged(run):
+    status, _, err = run("simulate", "model=nicholson_bailey&sites=1&start=near_equilibrium")
+    assert status == 0
+    assert "Parasitoids died out at generation 45" in err
+    assert "diverged at generation" in err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("measure m=2 L", "from 0 to 1"),
+        ("measure m= L", "is empty"),
+        ("measure r=nan L", "'nan'"),
+        ("measure r=3 tranverse", "Did you mean transverse?"),
+        ("measure r=3", "required"),
+        ("mesure r=3 L", "invalid choice"),
+        ("measure network=moore&side=200 spectrum", "GB"),
+        ("simulate sites=40000&steps=1000", "20,000,000"),
+        ("simulate r=3 -o missing/folder/run.csv", "Cannot write"),
+        ("simulate r=3 -o .", "Cannot write"),
+        ("scan r=3 L --over m=0:1", "key=low:high:count"),
+        ("scan r=3 L --over m=0:nan:5", "The end of m"),
+        ("scan r=3 L --over m=0:1:5:log", "above 0"),
+        ("scan r=3 L --over m=2:3:5", "No cell"),
+        ("scan r=3 L --over alpha=0:1:5", "matters in no cell"),
+        ("scan r=3 L --over m=0:1:5 --over m=0:1:3", "twice"),
+        ("scan r=3 L --over m=0:1:600 --over r=0:1:600", "250,000"),
+        ("scan r=3 L --over m=0:1:5 --workers 0", "from 1 to 256"),
+        ("--port 99999", "65,535"),
+    ],
+)
+def test_bad_input_gives_one_line_and_status_2(run, arguments, words):
+    status, out, err = run(*arguments.split())
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert words in err
+
+
+def test_a_failed_command_leaves_an_existing_file_alone(run, tmp_path):
+    kept = tmp_path / "kept.json"
+    kept.write_text("results")
+    assert run("measure", "r=3", "nothing", "-o", kept)[0] == 2
+    assert (list(tmp_path.iterdir()), kept.read_text()) == ([kept], "results")
+
+
+def test_a_port_that_is_taken_is_named(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        status, _, err = run("--no-browser", "--port", taken.getsockname()[1])
+    assert status == 2
+    assert "Cannot listen" in err
+
+
+def test_the_wheel_lists_every_package():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    for top, prefix in (("metapop_core", ""), ("components", "metapop_app.")):
+        for marker in (ROOT / top).rglob("__init__.py"):
+            assert prefix + ".".join(marker.parent.relative_to(ROOT).parts) in listed

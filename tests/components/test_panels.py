@@ -1,0 +1,115 @@
+import base64
+import csv
+import io
+import time
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+from components.pages import PAGES
+from metapop_core import Scenario, simulate
+from metapop_core.models import MODELS
+
+QUICK = "transient=50&steps=20&lyapunov_steps=100&orbits=2&view.x_count=4&view.y_count=3"
+AWKWARD = [
+    "sites=1",
+    "sites=1&clusters=2",
+    "sites=2&r=0&m=1&view.lyapunov=exponents",
+    "sites=4&r=1&view.lyapunov=exponents&view.quantity=spectrum",
+    "sites=4&r=100&view.colours=two_tone",
+    "model=logistic&r=50&sites=4&view.quantity=period",
+    "model=logistic&r=0.5&sites=4&view.colours=two_tone",
+    "model=varley&b=2.5&sites=3&view.quantity=cv",
+    "sites=4&start=point&m=0&view.sites=3,99&view.site=77&view.source=network",
+    "sites=4&edges=absorbing&view.error_over=radius&view.lyapunov_over=mu",
+    "sites=3&clusters=3&leaving=harmonic&arrival=same&view.source=cluster&view.overlay=K",
+    "sites=3&clusters=2&arrival=first&migration=hill&view.error=cluster_error",
+    "network=moore&side=3&clusters=2&edges=reflecting&view.frame=999&view.colours=greys",
+    "sites=4&view.zoom=-5,-4,0,1&view.time=0&view.kicks=3&view.pins=model%3Dage|sites%3D1",
+    "model=age&classes=4&sites=3&m_2=0.1&view.component=total&view.quantity=stability&view.y=none",
+]
+
+
+def settled(ask, *arguments, **more):
+    while (reply := ask(*arguments, **more)).get("pending", {}).get("stage") == "running":
+        time.sleep(0.1)
+    return reply
+
+
+@pytest.mark.parametrize("query", [*AWKWARD, *(f"model={name}&sites=3" for name in MODELS)])
+def test_every_panel_gives_a_valid_figure_and_table_or_says_why_not(ask, query):
+    query = f"{query}&{QUICK}"
+    for path, page in PAGES.items():
+        shown = ask("page", query, path)
+        assert shown["linkProblems"] == []
+        for panel in (each for each in page.panels if each.name not in shown["hidden"]):
+            reply = settled(ask, panel.name, query, path)
+            assert "failure" not in reply, panel.name
+            if "figure" not in reply:
+                assert reply["note"] or reply["extra"]["verdict"]["headline"], panel.name
+                continue
+            go.Figure(reply["figure"])  # raises on any property that Plotly does not know
+            if panel.name != "bifurcation":
+                text = ask("csv", query, path, panel=panel.name)["text"]
+                assert len({len(row) for row in csv.reader(io.StringIO(text))}) == 1
+
+
+def test_a_figure_that_the_browser_has_is_not_sent_again(ask):
+    first = ask("bifurcation", "r=3&m=0.2")
+    assert "figure" not in ask("bifurcation", "r=3.5&m=0.4", digest=first["digest"])
+    assert "figure" in ask("bifurcation", "r=3&k=2", digest=first["digest"])
+
+
+def test_the_filmstrip_and_the_reel_show_the_very_run_that_the_heatmap_does(ask):
+    def levels(sent):
+        return np.frombuffer(base64.b64decode(sent["levels"]), np.uint8).reshape(-1, sent["sites"])
+
+    query = "r=3.09&sites=8&m=0.5"
+    [frame] = [each for each in ask("strip", query, key="m")["frames"] if each["value"] == 0.1]
+    states = simulate(Scenario.parse(query, m=0.1)).states[:, 0, :, 0]
+    assert levels(frame) * frame["top"] / 254 == pytest.approx(states, abs=frame["top"] / 500)
+    reel = ask("reel", query)
+    states = simulate(Scenario.parse(query, steps=len(levels(reel)))).states[:, 0, :, 0]
+    assert levels(reel) * reel["top"] / 254 == pytest.approx(states, abs=reel["top"] / 500)
+
+
+def test_the_shaded_range_is_where_l_times_lambda_is_below_one(ask):
+    # At r = 4, L = 2, and two sites have Λ = |1 − 2m|.
+    for panel in ("error", "lyapunov"):
+        shapes = ask(panel, "model=logistic&r=4&sites=2")["figure"]["layout"]["shapes"]
+        [shaded] = [shape for shape in shapes if shape["type"] == "rect"]
+        assert (shaded["x0"], shaded["x1"]) == pytest.approx((0.25, 0.75), abs=0.002)
+
+
+def test_the_histogram_of_the_logistic_map_is_the_arcsine_law(ask):
+    rows = csv.reader(io.StringIO(ask("csv", "model=logistic&r=4", panel="histogram")["text"]))
+    middles, shares = np.array(list(rows)[1:], dtype=float).T
+    exact = 2 / np.pi * np.arcsin(np.sqrt(np.minimum(middles + middles[0], 1)))
+    assert np.cumsum(shares) == pytest.approx(exact, abs=0.01)
+
+
+def test_the_plane_of_slopes_has_giordanis_point_and_boundary(ask):
+    query = "r=0.1&migration=hill&m=0.2&hill_c=20&sites=50"
+    *_, boundary, here = ask("slopes", query, "/patterns")["figure"]["data"]
+    assert (*here["x"], *here["y"]) == pytest.approx((0.9, 0.2 * 23 * 19 / 80))
+    assert (boundary["x"][-1], boundary["y"][-1]) == pytest.approx((1, 1))
+    curve = ask("migration-curve", query, "/patterns")["figure"]["data"][0]
+    assert curve["y"][curve["x"].index(1)] == pytest.approx(0.2 * 19 / 40)
+
+
+@pytest.mark.parametrize(
+    ("query", "kind", "words"),
+    [
+        ("r=2.88&sites=7&m=0.8", "marginal", "This run"),
+        ("r=2.2&sites=30&m=0.5&transient=0", "all", "still converging"),
+        ("r=2.5&sites=30&m=0.1&start=random&transient=20000", "all", "another attractor"),
+        ("r=3.8&sites=30&start=uniform&x0_1=0.4", "none", "began in step"),
+        ("model=logistic&r=0.5&sites=4", "all", "died out everywhere at generation"),
+        ("sites=5&edges=absorbing", "undefined", "out of step"),
+    ],
+)
+def test_the_verdict_says_why_a_run_differs_from_theory(ask, query, kind, words):
+    verdict = ask("verdict", query)["extra"]["verdict"]
+    assert verdict["kind"] == kind
+    assert words in verdict["run"]
