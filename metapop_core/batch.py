@@ -1,6 +1,6 @@
 """Many runs of one shape, side by side along a last array axis."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -63,6 +63,15 @@ class Batch:
     def typical(self) -> Array:
         """x*, or x0 where there is none: the scale of each component, as (components, cells)."""
         return np.where(np.isnan(self.equilibrium), self.start_densities, self.equilibrium)
+
+    @cached_property
+    def linearized_at(self) -> Array:
+        """Where stability is judged: x*, or any state for a linear rule, which may have none."""
+        return self.typical if self.rule.is_linear else self.equilibrium
+
+    def cells(self) -> Iterator["Batch"]:
+        """Each cell as a batch of its own, for a solver whose steps depend on the cell."""
+        return (self.take(np.array([cell])) for cell in range(self.size))
 
     def take(self, cells: Array) -> "Batch":
         varied = {key: values[cells] for key, values in self.varied.items()}

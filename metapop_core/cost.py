@@ -3,9 +3,13 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from .batch import Batch
+from .dynamics.phases import steps_per_frame
 from .dynamics.starts import settling_time
 from .errors import ScenarioError
+from .tape import Array
 
 MOST_BYTES = 2 * 10**9
 MOST_KEPT_VALUES = 20_000_000
@@ -16,6 +20,7 @@ _SECONDS_PER_CALL = 0.6e-6
 _SECONDS_PER_VALUE = 0.3e-9
 _SECONDS_PER_FLOP = 0.05e-9
 _BUFFERS = 14
+_FASTEST_PACE = 500  # a solver gives up on a flow that is much faster
 
 
 @dataclass(frozen=True)
@@ -64,6 +69,43 @@ def running(batch: Batch, generations: float, copies: float = 1) -> Cost:
     on_one_site = batch.scenario["start"] == "near_sync" and batch.clusters == 1
     settling = stepping(batch, settling_time(batch), 1 if on_one_site else batch.sites, copies)
     return settling + stepping(batch, generations, batch.sites * batch.clusters, copies)
+
+
+def _pace(batch: Batch) -> Array:
+    """By cell, roughly the rate at which a flow changes near its equilibrium or its start."""
+    jacobians = batch.rule.jacobian(batch.typical, batch.parameters)
+    with np.errstate(all="ignore"):
+        products = np.abs(jacobians * jacobians.swapaxes(-1, -2)).max(axis=(-1, -2))
+    return np.fmin(np.sqrt(products), _FASTEST_PACE)
+
+
+def _evaluations(batch: Batch, duration: float | Array) -> Array:
+    """Of a flow's rates by LSODA. One variable cannot oscillate, so its steps soon grow long."""
+    turning = _pace(batch) * duration
+    return 300 + 20 * (turning if batch.components > 1 else np.minimum(turning, 30))
+
+
+def integrating_sites(batch: Batch, duration: float, copies: float = 1) -> Cost:
+    """Following `copies` of each cell's isolated site together, for that long."""
+    values = batch.size * copies * batch.components
+    each = 4e-6 * batch.components + 4e-8 * values
+    return Cost(float(_evaluations(batch, duration).max()) * each, 400 * values)
+
+
+def integrating(batch: Batch) -> Cost:
+    """The run of a flow or of oscillators, one cell after another."""
+    scenario, values = batch.scenario, batch.sites * batch.components
+    frames, duration = scenario["steps"], scenario["transient"] + batch["duration"]
+    if batch.rule.kind == "oscillators":
+        steps = frames * steps_per_frame(batch)
+        seconds, memory = steps * (45e-6 + 1e-7 * values), 32 * float(steps.max()) + 100 * values
+    elif batch.sites == 1 or scenario["dimensions"] == 1:
+        seconds = _evaluations(batch, duration) * (6e-6 * batch.components + 4e-8 * values)
+        memory = (400 + 24 * frames) * values
+    else:
+        steps = frames + 3 * _pace(batch) * duration
+        seconds, memory = steps * (3e-4 + 1.5e-7 * values), (800 + 16 * frames) * values
+    return Cost(float(np.broadcast_to(seconds + 1e-3, batch.size).sum()), memory)
 
 
 def factoring(rows: float, columns: float, passes: float = 1) -> Cost:

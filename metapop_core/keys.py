@@ -1,19 +1,21 @@
 """The keys that every model shares, and when each of them matters."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
 from .declarations import Choice, Declaration, Parameter
 from .models import MODELS
-from .models.map import Map
+from .models.rule import Rule
 
 MOST_DENSITIES = 40_000
 MOST_GENERATIONS = 1_000_000
+MOST_TIME = 10_000
+USUAL_SQUARE_SIDE = 64
 
 LATTICES = ("moore", "von_neumann")
-BY_COMPONENT = ("m", "mu", "x0")
+BY_COMPONENT = ("m", "mu", "x0", "D")
 
 _SIMPLE_NETWORKS = {"ring": "Ring", "global": "Global", "mixed": "Mixed: ring and global"}
 
@@ -31,7 +33,7 @@ def _count(
 # fmt: off
 _GENERAL: tuple[Declaration, ...] = (
     Choice("model", "Model", {name: rule.label for name, rule in MODELS.items()},
-           "What one site does in a generation."),
+           "What one site does."),
     Choice("network", "Network",
            {**_SIMPLE_NETWORKS, "moore": "Lattice: square (Moore)",
             "von_neumann": "Lattice: diamond (von Neumann)"},
@@ -73,6 +75,14 @@ _GENERAL: tuple[Declaration, ...] = (
            "The state at generation 0."),
     Parameter("spread", "Spread", 0.01, (0, 0.5, 0.005), (0, 1),
               help="The relative size of the differences at the start."),
+    Parameter("length", "Length", 10, (0.5, 20, 0.1), (1e-3, 1e6),
+              help="Of the line, or of the square's side. Nothing crosses the ends."),
+    _count("dimensions", "Dimensions", 1, (1, 2, 1), 2, "1 for a line, and 2 for a square."),
+    Parameter("duration", "Duration", 20, (1, 200, 1), (1e-6, MOST_TIME),
+              help="The time that the kept frames cover."),
+    Choice("frequencies", "Natural frequencies",
+           {"lorentzian": "Lorentzian", "gaussian": "Gaussian"},
+           "Their distribution, which is sampled at even quantiles."),
     _count("seed", "Seed", 0, (0, 100, 1), 2**32 - 1, "The same seed gives the same run."),
     _count("transient", "Generations dropped", 2000, (0, 10_000, 100), MOST_GENERATIONS,
            "They are run before any is kept."),
@@ -100,8 +110,35 @@ _START_DENSITY = Parameter(
     help="For the uniform and point starts, and in place of an equilibrium where there is none.",
 )
 
-# Left out of the canonical text at their default. Every key that is added must join them, so that
-# the text of an existing scenario never changes.
+_DIFFUSION = Parameter(
+    "D", "Diffusion", 0.1, (0, 2, 0.01), (0, 1e6), help="How fast it spreads by random movement."
+)
+
+# What the general keys are called, and may hold, in continuous time.
+_FRAMES = {"label": "Frames kept", "help": "They are spread evenly over the duration."}
+_BY_KIND: dict[str, dict[str, dict[str, Any]]] = {
+    "flow": {
+        "sites": {
+            "label": "Grid points",
+            "slider": (1, 200, 1),
+            "help": "Along the line, or along each side of the square. 1 is a single site.",
+        },
+        "steps": _FRAMES,
+        "transient": {
+            "label": "Time dropped",
+            "slider": (0, 200, 1),
+            "allowed": (0, MOST_TIME),
+            "help": "It passes before the first frame.",
+        },
+    },
+    "oscillators": {
+        "sites": {"label": "Oscillators", "help": "Each pulls on all the others."},
+        "steps": _FRAMES,
+    },
+}
+
+# Left out of the canonical text at their default. Every new key that matters to an existing
+# scenario must join them, so that its text never changes.
 QUIET = frozenset(
     {"edges", "migration", "order", "lyapunov_steps", "orbits", "count", "replicates", "x0"}
 )
@@ -114,24 +151,46 @@ def stem(key: str) -> str:
 
 
 @cache
-def declarations(rule: Map) -> dict[str, Declaration]:
+def declarations(rule: Rule) -> dict[str, Declaration]:
     """Every key that a scenario with this rule has."""
     found = {**GENERAL, **{parameter.key: parameter for parameter in rule.parameters}}
     for index, component in enumerate(rule.components, start=1):
-        for shared in (GENERAL["m"], GENERAL["mu"], _START_DENSITY):
+        for shared in (GENERAL["m"], GENERAL["mu"], _START_DENSITY, _DIFFUSION):
             key = f"{shared.key}_{index}"
             label = shared.label if len(rule.components) == 1 else f"{shared.label}: {component}"
             found[key] = replace(shared, key=key, label=label)
+    for key, declaration in found.items():
+        if isinstance(declaration, Parameter):
+            changes = dict(_BY_KIND.get(rule.kind, {}).get(key, {}))
+            changes["default"] = rule.defaults.get(key, declaration.default)
+            changes |= {"slider": rule.sliders[key]} if key in rule.sliders else {}
+            found[key] = replace(declaration, **changes)
     return found
+
+
+def implied_values(rule: Rule, values: Mapping[str, Any], given: Container[str]) -> dict[str, Any]:
+    """Values that follow from the others. Continuous time has no networks or clusters."""
+    if rule.kind == "map":
+        return {}
+    implied: dict[str, Any] = {"network": "ring", "clusters": 1}
+    if rule.kind == "oscillators":
+        implied["transient"] = 0
+    elif values["dimensions"] == 2 and "sites" not in given:  # a line's default is too many
+        implied["sites"] = min(values["sites"], USUAL_SQUARE_SIDE)
+    return implied
 
 
 def site_count(values: Mapping[str, Any]) -> int:
     """The sites in one cluster."""
+    if MODELS[values["model"]].kind == "flow":
+        return int(values["sites"] ** values["dimensions"])
     return int(values["side"] ** 2 if values["network"] in LATTICES else values["sites"])
 
 
-def keys_that_matter(rule: Map, values: Mapping[str, Any]) -> set[str]:
+def keys_that_matter(rule: Rule, values: Mapping[str, Any]) -> set[str]:
     """The keys that can change a result. Rates by component are listed for every component."""
+    if rule.kind != "map":
+        return _keys_in_continuous_time(rule, values)
     network, several_sites = values["network"], site_count(values) > 1
     keys = {"model", "clusters", "start", "seed", "transient", "steps"}
     keys |= {"lyapunov_steps", "orbits", "count", "replicates"}
@@ -156,3 +215,18 @@ def keys_that_matter(rule: Map, values: Mapping[str, Any]) -> set[str]:
         by_component.add("x0")
     indices = range(1, len(rule.components) + 1)
     return keys | {f"{name}_{index}" for name in by_component for index in indices}
+
+
+def _keys_in_continuous_time(rule: Rule, values: Mapping[str, Any]) -> set[str]:
+    keys = {"model", "sites", "duration", "steps", *(each.key for each in rule.parameters)}
+    if rule.kind == "oscillators":
+        return keys | {"frequencies", "seed"}
+    keys |= {"start", "transient"}
+    indices, from_x0 = range(1, len(rule.components) + 1), values["start"] in ("uniform", "point")
+    if values["sites"] > 1:
+        keys |= {"length", "dimensions", *(f"D_{index}" for index in indices)}
+    if not from_x0:
+        keys |= {"seed"} if values["start"] == "random" else {"seed", "spread"}
+    if from_x0 or not rule.always_has_equilibrium:
+        keys |= {f"x0_{index}" for index in indices}
+    return keys

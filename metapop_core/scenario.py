@@ -10,7 +10,7 @@ from .declarations import Declaration, Parameter, number_text
 from .errors import ScenarioError, quoted, suggestion
 from .matrices import HASH_PREFIX, MATRIX_KEYS, check_matrix, matrix_name, read_matrix
 from .models import PARAMETER_KEYS, rule_for
-from .models.map import Map
+from .models.rule import Rule
 
 NO_EQUILIBRIUM = "The model has no positive equilibrium at these parameter values"
 HILL_REFUSED = f"{NO_EQUILIBRIUM}, and migration=hill needs one: change them, or use constant."
@@ -26,7 +26,7 @@ class Scenario:
     __slots__ = ("_given", "_matter", "_rule", "_text", "_values")
     _given: dict[str, Any]
     _matter: frozenset[str]
-    _rule: Map
+    _rule: Rule
     _text: str
     _values: dict[str, Any]
 
@@ -92,6 +92,7 @@ class Scenario:
         values |= rule.defaults
         defaults = dict(values)
         values |= {key: value for key, value in given.items() if key in declared}
+        values |= keys.implied_values(rule, values, given)
         matter = keys.keys_that_matter(rule, values)
         for key in declared:
             shared = keys.stem(key)
@@ -114,7 +115,7 @@ class Scenario:
 # stays small, and so that no name of a method is lost to the keys.
 
 
-def rule_of(scenario: Scenario) -> Map:
+def rule_of(scenario: Scenario) -> Rule:
     return scenario._rule
 
 
@@ -147,6 +148,8 @@ def changed_keys(scenario: Scenario, changes: Mapping[str, object]) -> dict[str,
     rule = _rule_of({**kept, **changes})
     if rule.name != scenario._rule.name:
         stale = {key for key in kept if key in PARAMETER_KEYS or keys.stem(key) != key}
+        # Thirty sites and 2,000 dropped generations mean something else to a flow or a linear map.
+        stale |= {*rule.defaults, *scenario._rule.defaults} - {"order"}
     else:
         stale = keys.declarations(scenario._rule).keys() - keys.declarations(rule).keys()
     return {**{key: value for key, value in kept.items() if key not in stale}, **changes}
@@ -159,12 +162,12 @@ def scan_base(scenario: Scenario, changes: Mapping[str, object]) -> Scenario:
     return base
 
 
-def _rule_of(raw: Mapping[str, object]) -> Map:
+def _rule_of(raw: Mapping[str, object]) -> Rule:
     model = keys.GENERAL["model"]
     return rule_for(str(model.read(raw.get("model", model.default))), raw)
 
 
-def _read(rule: Map, key: str, value: object) -> Any:
+def _read(rule: Rule, key: str, value: object) -> Any:
     declared = keys.declarations(rule)
     if key in MATRIX_KEYS and isinstance(value, np.ndarray | list | tuple):
         return read_matrix(key, value)
@@ -189,9 +192,16 @@ def _read(rule: Map, key: str, value: object) -> Any:
     raise ScenarioError(f"{quoted(key)} is not a known key.{hint}", key)
 
 
-def _check_sizes(rule: Map, values: Mapping[str, Any], matter: set[str]) -> None:
+def _check_sizes(rule: Rule, values: Mapping[str, Any], matter: set[str]) -> None:
     size_key = "side" if "side" in matter else "sites"
     clusters, sites, components = values["clusters"], keys.site_count(values), len(rule.components)
+    if rule.kind != "map" and sites * components > keys.MOST_DENSITIES:
+        raise ScenarioError(
+            f"sites={values['sites']}{' on a square' * (sites != values['sites'])} gives a state "
+            f"of {sites * components:,} densities, and the most is {keys.MOST_DENSITIES:,}: "
+            "reduce sites.",
+            "sites",
+        )
     if clusters * sites * components > keys.MOST_DENSITIES:
         raise ScenarioError(
             f"clusters={clusters} and {size_key}={values[size_key]} give a state of "

@@ -1,4 +1,4 @@
-"""Small dense matrices of a linear step, and their spectral radii."""
+"""Small dense matrices of a linear step, and their eigenvalues."""
 
 from collections.abc import Callable
 
@@ -21,6 +21,24 @@ def matrices(step: Callable[[], object], source: Array, out: Array, block_axes: 
         step()
         result[column] = outputs
     return result.transpose(2, 3, 1, 0)
+
+
+def eigenvalues(blocks: Array) -> Array:
+    """Those of each real matrix, as complex numbers, and NaN for a matrix that holds NaN."""
+    if blocks.shape[-1] == 1:
+        return blocks[..., 0].astype(complex)
+    if blocks.shape[-1] == 2:
+        (a, b), (c, d) = np.moveaxis(blocks, (-2, -1), (0, 1))
+        with np.errstate(all="ignore"):
+            middle, root = (a + d) / 2, np.sqrt(((a - d) / 2) ** 2 + b * c + 0j)
+            larger = middle + np.where((middle < 0) & (root.imag == 0), -root, root)
+            # A difference would cancel where the two differ greatly in size.
+            smaller = np.where(root.real > 0, (a * d - b * c) / larger, middle - root)
+        return np.stack([larger, smaller], axis=-1)
+    finite = np.isfinite(blocks).all(axis=(-2, -1))
+    found = np.full(blocks.shape[:-1], np.nan, dtype=complex)
+    found[finite] = np.linalg.eigvals(blocks[finite])
+    return found
 
 
 def spectral_radius(blocks: Array) -> Array:

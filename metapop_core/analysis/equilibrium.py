@@ -17,7 +17,7 @@ from .quantity import Quantity, Study
 
 def jacobians(batch: Batch, blocks: coupling.Coupling, block_axes: int = 1) -> Array:
     """The blocks of the Jacobian at the equilibrium, as [block, cell, row, column]."""
-    equilibrium = batch.equilibrium[:, None, None]
+    equilibrium = batch.linearized_at[:, None, None]
     system = System(batch, coupling.ISOLATED, equilibrium, blocks)
 
     def step() -> None:
@@ -25,7 +25,7 @@ def jacobians(batch: Batch, blocks: coupling.Coupling, block_axes: int = 1) -> A
         system.tape.run()
 
     found = matrices(step, system.tangent, system.tangent, block_axes)
-    found[:, np.isnan(batch.equilibrium[0])] = np.nan
+    found[:, np.isnan(batch.linearized_at[0])] = np.nan
     return found
 
 
@@ -47,6 +47,13 @@ def _rho(study: Study) -> Estimate:
 def _rho_local(study: Study) -> Estimate:
     radius = spectral_radius(jacobians(study.batch, coupling.ISOLATED))[0]
     return Estimate(radius, reason=NO_EQUILIBRIUM + ".")
+
+
+def _slope(study: Study) -> Estimate:
+    batch = study.batch
+    if batch.components > 1:
+        return Estimate.missing(batch.size, "It needs a map with one variable.")
+    return Estimate(jacobians(batch, coupling.ISOLATED)[0, :, 0, 0], reason=NO_EQUILIBRIUM + ".")
 
 
 def _rho_cost(batch: Batch) -> Cost:
@@ -82,6 +89,14 @@ QUANTITIES = (
         _rho_local_cost,
         lambda batch: batch.components,
         threshold=1,
+        has_stderr=False,
+    ),
+    Quantity(
+        "slope",
+        "Slope of the map at its equilibrium",
+        _slope,
+        _rho_local_cost,
+        lambda batch: batch.components,
         has_stderr=False,
     ),
 )

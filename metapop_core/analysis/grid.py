@@ -99,6 +99,9 @@ class Grid:
 
     def _by_kind(self, cells: Array, batch: Batch) -> Iterator[Chunk]:
         """Cells whose theory differs in kind, such as μ = 0 among unequal sites, run apart."""
+        if batch.rule.kind != "map":
+            yield Chunk(cells, batch)
+            return
         if batch.hill:
             self.reasons[cells[np.isnan(batch.equilibrium[0])]] = HILL_REFUSED
         if batch.rule.constraint:

@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..batch import Batch
-from ..cost import Cost, running
+from ..cost import Cost, integrating, running
+from ..dynamics.continuous import solve
 from ..dynamics.recording import blocks, started
-from ..dynamics.system import STILL_FINITE
+from ..models.rule import Kind
 from ..tape import Array
 from .estimate import Estimate
 
@@ -18,6 +19,8 @@ Shared = TypeVar("Shared")
 
 # A probe turns a block of states into one number per generation and cell.
 Probe = Callable[[Array], Array]
+
+_KIND_NAMES = {"map": "maps", "flow": "flows", "oscillators": "oscillators"}
 
 
 def state_width(batch: Batch) -> int:
@@ -27,6 +30,8 @@ def state_width(batch: Batch) -> int:
 def run_cost(batch: Batch) -> Cost:
     steps = batch.scenario["steps"]
     series = Cost(2e-8 * steps * batch.size, 48 * steps * batch.size)
+    if batch.rule.kind != "map":
+        return integrating(batch) + series
     return running(batch, batch.scenario["transient"] + 2 * steps) + series
 
 
@@ -36,6 +41,7 @@ class Quantity:
 
     `width` is the number of values that one cell works on, by which scans are cut into chunks.
     `threshold` is the value at which the behaviour changes. `length` is set for a vector.
+    For a rule that is not of one of its `kinds` it is NaN, and nothing else here is called.
     """
 
     name: str
@@ -48,6 +54,18 @@ class Quantity:
     length: Callable[[Batch], int] | None = None
     has_stderr: bool = True
     has_range: bool = False
+    kinds: tuple[Kind, ...] = ("map",)
+
+    def applies_to(self, batch: Batch) -> bool:
+        return batch.rule.kind in self.kinds
+
+    def estimate(self, study: "Study") -> Estimate:
+        if self.applies_to(study.batch):
+            return self.compute(study)
+        meant = " and ".join(_KIND_NAMES[kind] for kind in self.kinds)
+        shape = (study.batch.size, 1) if self.length else (study.batch.size,)
+        reason = f"It is defined for {meant}, and not for {study.batch.rule.name}."
+        return Estimate(np.full(shape, np.nan), reason=reason)
 
 
 class Study:
@@ -73,17 +91,20 @@ class Study:
 
     def why_lost(self, otherwise: str = "The densities are too large to add up.") -> Array:
         """By cell, when the run diverged."""
-        reasons = [
-            otherwise if at == STILL_FINITE else f"The run diverges at generation {at}."
-            for at in self._run[1]
-        ]
-        return np.array(reasons, dtype=object)
+        return np.array([failure or otherwise for failure in self._run[1]], dtype=object)
 
     @cached_property
-    def _run(self) -> tuple[dict[Probe, Array], Array]:
-        scenario, system = self.batch.scenario, started(self.batch)
+    def _run(self) -> tuple[dict[Probe, Array], list[str]]:
         pieces: dict[Probe, list[Array]] = {probe: [] for probe in self._probes}
+        if self.batch.rule.kind != "map":
+            failures = []
+            for solution in map(solve, self.batch.cells()):
+                failures.append(solution.failure)
+                for probe, found in pieces.items():
+                    found.append(probe(solution.states[..., None, None]))
+            return {probe: np.hstack(found) for probe, found in pieces.items()}, failures
+        scenario, system = self.batch.scenario, started(self.batch)
         for block in blocks(system, scenario["transient"], scenario["steps"]):
             for probe, found in pieces.items():
                 found.append(probe(block))
-        return {probe: np.concatenate(found) for probe, found in pieces.items()}, system.diverged_at
+        return {probe: np.concatenate(found) for probe, found in pieces.items()}, system.failures()

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from ..errors import ScenarioError, quoted, suggestion
-from . import differences, equilibrium, spectrum, synchrony, totals
+from . import coherence, differences, dispersion, equilibrium, spectrum, synchrony, totals
 from .quantity import Quantity
 
 QUANTITIES: dict[str, Quantity] = {
     quantity.name: quantity
-    for family in (synchrony, differences, equilibrium, spectrum, totals)
+    for family in (synchrony, differences, equilibrium, spectrum, totals, dispersion, coherence)
     for quantity in family.QUANTITIES
 }
 

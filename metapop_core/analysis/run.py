@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..batch import Batch
-from ..cost import keeping
+from ..cost import integrating, keeping
+from ..dynamics.continuous import frame_times, solve
 from ..dynamics.coupling import whole_system
 from ..dynamics.recording import blocks, started
 from ..dynamics.system import STILL_FINITE, System
@@ -15,36 +16,55 @@ from ..errors import ScenarioError, quoted
 from ..matrices import real_array
 from ..scenario import Scenario, shape_of
 from ..tape import Array
-from .extinction import DeathWatch
+from .extinction import NEVER, DeathWatch
 from .quantity import state_width
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`states[t, cluster, site, component]` at the generations `times`.
+    """`states[t, cluster, site, component]` at `times`, which for a map are generations.
 
-    From generation `diverged_at`, if there is one, the states are NaN. `died_at[cluster, site,
-    component]` is the generation at which that density died out, or -1.
+    From `diverged_at`, if there is such a time, the states are NaN, and `failure` says why.
+    `died_at[cluster, site, component]` is the generation at which a map's density died out, or -1.
+    The sites of a square run row by row, and the states of oscillators are phases, not wrapped.
     """
 
     states: Array
     times: Array
-    diverged_at: int | None
+    diverged_at: float | None
     died_at: Array
+    failure: str = ""
 
 
 def simulate(scenario: Scenario, initial: ArrayLike | None = None) -> Run:
-    """Drop `transient` generations and keep `steps`. `initial` replaces the scenario's start."""
+    """Drop `transient` and keep `steps` states. `initial` replaces the scenario's start.
+
+    In continuous time the states are frames, spread evenly over `duration`.
+    """
     if not isinstance(scenario, Scenario):
         raise ScenarioError(f"Expected a Scenario, not {quoted(scenario)}: see Scenario.parse.")
     batch = Batch(scenario)
     keeping(scenario["steps"] * state_width(batch), "The run", "steps, sites or clusters")
     with np.errstate(all="ignore"):
+        if batch.rule.kind != "map":
+            return _integrated(batch, None if initial is None else _checked(initial, scenario)[0].T)
         if initial is None:
             system = started(batch)
         else:
             system = System(batch, whole_system(batch), _checked(initial, scenario).T[..., None])
         return follow(system, scenario["transient"], scenario["steps"])
+
+
+def _integrated(batch: Batch, start: Array | None) -> Run:
+    if batch.rule.kind == "flow" and start is not None and start.min() < 0:
+        raise ScenarioError(
+            f"initial holds {start.min():g}: a flow's densities must be 0 or more.", "initial"
+        )
+    integrating(batch).check("The run", "sites, steps or duration")
+    solution = solve(batch, start)
+    states = np.ascontiguousarray(solution.states.swapaxes(1, 2)[:, None])
+    died_at = np.full(states.shape[1:], NEVER)
+    return Run(states, frame_times(batch), solution.stopped_at, died_at, solution.failure)
 
 
 def follow(
@@ -66,7 +86,8 @@ def follow(
         states[max(0, position) :][: len(kept)] = kept.transpose(0, 3, 2, 1)
         position += len(block)
     diverged_at = None if system.diverged_at[0] == STILL_FINITE else int(system.diverged_at[0])
-    return Run(states, np.arange(first, first + count), diverged_at, watch.died_at().T)
+    times = np.arange(first, first + count)
+    return Run(states, times, diverged_at, watch.died_at().T, system.failures()[0])
 
 
 def _checked(initial: ArrayLike, scenario: Scenario) -> Array:

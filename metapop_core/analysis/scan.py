@@ -10,14 +10,16 @@ from numpy.typing import ArrayLike
 from ..batch import Batch
 from ..cost import Cost, keeping
 from ..errors import ScenarioError, quoted
-from ..scenario import Scenario
+from ..scenario import Scenario, rule_of
 from ..tape import Array
 from .estimate import Estimate
-from .grid import Chunk, Grid
-from .quantity import Study
+from .grid import CHUNK_VALUES, Chunk, Grid
+from .quantity import Study, run_cost
 from .registry import QUANTITIES, quantities_named
 
 Estimates = dict[str, Estimate]
+
+_RUNS_PER_CHUNK = 4  # in continuous time cells run one by one, so a large chunk gains nothing
 
 
 class Result(Mapping[str, Any]):
@@ -59,13 +61,19 @@ class Plan:
         self.quantities = quantities_named(names)
         self.names = tuple(quantity.name for quantity in self.quantities)
         self.grid = Grid(scenario, over)
+        self._defined = [each for each in self.quantities if each.applies_to(Batch(scenario))]
         self.chunks = self.grid.chunks(self._width)
         self.cost = sum((self.cost_of(chunk.batch) for chunk in self.chunks), Cost())
         self.cost.check(
-            f"Computing {', '.join(self.names)}", "sites, side, clusters, orbits or count"
+            f"Computing {', '.join(self.names)}",
+            "sites, side, clusters, orbits or count"
+            if rule_of(scenario).kind == "map"
+            else "sites, steps or duration",
         )
         self._lengths = {
             quantity.name: max((quantity.length(chunk.batch) for chunk in self.chunks), default=1)
+            if quantity in self._defined
+            else 1
             for quantity in self.quantities
             if quantity.length
         }
@@ -73,13 +81,13 @@ class Plan:
 
     def cost_of(self, batch: Batch) -> Cost:
         """Quantities that share their work share their cost function too."""
-        return sum((cost(batch) for cost in {each.cost for each in self.quantities}), Cost())
+        return sum((cost(batch) for cost in {each.cost for each in self._defined}), Cost())
 
     def _width(self, batch: Batch) -> int:
-        series = (
-            batch.scenario["steps"] // 256 if any(each.probes for each in self.quantities) else 1
-        )
-        return int(max(series, *(quantity.width(batch) for quantity in self.quantities)))
+        if batch.rule.kind != "map" and any(each.cost is run_cost for each in self._defined):
+            return CHUNK_VALUES // _RUNS_PER_CHUNK
+        series = batch.scenario["steps"] // 256 if any(each.probes for each in self._defined) else 1
+        return int(max([series, *(quantity.width(batch) for quantity in self._defined)]))
 
     def computed(self, executor: Executor | None = None) -> Iterator[tuple[Chunk, Estimates]]:
         """Each chunk with its estimates, as they come."""
@@ -134,9 +142,10 @@ def estimates(
     batch: Batch, names: Sequence[str], memo: dict[Hashable, Any] | None = None
 ) -> Estimates:
     """The work of one chunk."""
-    study = Study(batch, (probe for name in names for probe in QUANTITIES[name].probes), memo)
+    defined = [QUANTITIES[name] for name in names if QUANTITIES[name].applies_to(batch)]
+    study = Study(batch, (probe for quantity in defined for probe in quantity.probes), memo)
     with np.errstate(all="ignore"):
-        return {name: QUANTITIES[name].compute(study) for name in names}
+        return {name: QUANTITIES[name].estimate(study) for name in names}
 
 
 def measure(scenario: Scenario, *quantities: str) -> Result:

@@ -1,11 +1,15 @@
 """The period of a run, and statistics of the first component's total over all sites."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
+from ..batch import Batch
+from ..dynamics.continuous import frame_times
 from ..tape import Array, mean, total
+from .cycles import cycle_period
 from .estimate import Estimate, segment_edges, standard_error, time_average
 from .quantity import Quantity, Study
 
@@ -17,23 +21,37 @@ def total_of(block: Array) -> Array:
     return total(block[:, 0].reshape(len(block), -1, block.shape[-1]).swapaxes(0, 1))
 
 
-def _fingerprint_of(block: Array) -> Array:
+def fingerprint_of(block: Array) -> Array:
     """One number per state, so that no state is kept. The total would miss a flipping pattern."""
     densities = block.reshape(len(block), -1, block.shape[-1]).swapaxes(0, 1)
     weights = np.random.default_rng(0).standard_normal(len(densities))
     return total(densities * (weights / np.linalg.norm(weights))[:, None, None])
 
 
-def _period(study: Study) -> Estimate:
-    series = study.series(_fingerprint_of)
-    tolerance = _REPEATS_WITHIN * mean(study.batch.typical)
-    longest = min(len(series) // 2, _LONGEST_PERIOD)
-    period = np.full(study.batch.size, np.nan)
-    for lag in range(1, longest + 1):
+def _longest(series: Array) -> int:
+    return min(len(series) // 2, _LONGEST_PERIOD)
+
+
+def repeat_period(batch: Batch, series: Array) -> Array:
+    """By cell, the shortest lag at which `series[generation, cell]` repeats, or NaN."""
+    tolerance = _REPEATS_WITHIN * mean(batch.typical)
+    period = np.full(batch.size, np.nan)
+    for lag in range(1, _longest(series) + 1):
         cells = np.flatnonzero(np.isnan(period) & (abs(series[-1] - series[-1 - lag]) <= tolerance))
         gaps = np.abs(series[lag:, cells] - series[:-lag, cells]).max(axis=0)
         period[cells[gaps <= tolerance[cells]]] = lag
-    none = f"The kept states do not repeat with a period of up to {longest}."
+    return period
+
+
+def _period(study: Study) -> Estimate:
+    batch, series = study.batch, study.series(fingerprint_of)
+    if batch.rule.kind == "flow":
+        times = map(frame_times, batch.cells())
+        period = np.array(list(map(cycle_period, times, np.ascontiguousarray(series.T))))
+        none = "The kept frames do not hold two whole cycles that are alike."
+    else:
+        period = repeat_period(batch, series)
+        none = f"The kept states do not repeat with a period of up to {_longest(series)}."
     return Estimate(period, reason=study.why_lost(none))
 
 
@@ -65,9 +83,13 @@ def _cv(study: Study) -> Estimate:
     )
 
 
+_of_densities = partial(Quantity, kinds=("map", "flow"))
+
 QUANTITIES = (
-    Quantity("period", "Period", _period, probes=(_fingerprint_of,), has_stderr=False),
-    Quantity("mean", "Mean total population", _mean, probes=(total_of,)),
-    Quantity("minimum", "Lowest total population", _minimum, probes=(total_of,), has_stderr=False),
-    Quantity("cv", "Variation of the total population", _cv, probes=(total_of,)),
+    _of_densities("period", "Period", _period, probes=(fingerprint_of,), has_stderr=False),
+    _of_densities("mean", "Mean total population", _mean, probes=(total_of,)),
+    _of_densities(
+        "minimum", "Lowest total population", _minimum, probes=(total_of,), has_stderr=False
+    ),
+    _of_densities("cv", "Variation of the total population", _cv, probes=(total_of,)),
 )

@@ -15,7 +15,7 @@ from .streams import Stream, draws
 from .system import System
 
 _LEAST_SETTLING = 1000
-_ATTRACTOR_BOUND = 1e100
+ATTRACTOR_BOUND = 1e100
 
 
 def settling_time(batch: Batch) -> int:
@@ -30,7 +30,7 @@ def initial_state(batch: Batch) -> Array:
     on_one_site = start == "near_sync" and (batch.clusters == 1 or starts_all_equal(batch))
     anchor = settled_site(batch) if on_one_site else settled_cluster(batch)
     peak = np.abs(anchor).max(axis=(1, 2))
-    has_attractor = np.all((peak < _ATTRACTOR_BOUND) & (peak > 1 / _ATTRACTOR_BOUND), axis=0)
+    has_attractor = np.all((peak < ATTRACTOR_BOUND) & (peak > 1 / ATTRACTOR_BOUND), axis=0)
     beside = anchor * draws(batch, Stream.START, shape, 1 - batch["spread"], 1)
     return np.where(has_attractor, beside, _unsettled(batch, "near_equilibrium", shape))
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..batch import Batch
+from ..errors import ScenarioError
 from ..expressions import program
 from ..networks.network import Mover
 from ..tape import Array, Tape, buffer, filled
@@ -32,6 +33,10 @@ class System:
         tangent_coupling: Coupling | None = None,
         columns: int | None = None,
     ) -> None:
+        if batch.rule.kind != "map":
+            raise ScenarioError(
+                f"This needs a model with generations, and {batch.rule.name} has none.", "model"
+            )
         self.batch = batch
         self.state = filled(state, (batch.components, *coupling.shape, batch.size))
         self.generation = 0
@@ -63,6 +68,13 @@ class System:
                 self.generation += 1
                 if self._suspect:
                     self._note_divergence()
+
+    def failures(self) -> list[str]:
+        """By cell, when it diverged, or nothing."""
+        return [
+            "" if at == STILL_FINITE else f"The run diverges at generation {at}."
+            for at in self.diverged_at.tolist()
+        ]
 
     def _raise_suspicion(self, *_: object) -> None:
         self._suspect = True

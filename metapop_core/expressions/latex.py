@@ -10,16 +10,18 @@ _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 
 def typeset(equations: tuple[Equation, ...]) -> str:
     """The equations, one per line, aligned at the equals sign."""
-    lines = [
-        _name(equation.name) + ("'" if equation.primed else "") + " &= " + latex(equation.value)
-        for equation in equations
-    ]
+    lines = [_left_side(equation) + " &= " + latex(equation.value) for equation in equations]
     return r"\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}"
 
 
 def latex(node: Node, inline: bool = False) -> str:
     """`inline` writes fractions with a slash, as an exponent needs."""
     return _written(node, inline)[0]
+
+
+def _left_side(equation: Equation) -> str:
+    name = _name(equation.name)
+    return rf"\frac{{d{name}}}{{dt}}" if equation.continuous else name + "'" * equation.primed
 
 
 def _name(name: str) -> str:

@@ -14,11 +14,15 @@ _TOKEN = re.compile(r"\d+\.?\d*(?:e[+-]?\d+)?|[A-Za-z]\w*|\S", re.ASCII)
 
 @dataclass(frozen=True)
 class Equation:
-    """`name' = value` gives the next generation, and `name = value` defines a shorthand."""
+    """`name' = value` gives the next generation, and `name = value` defines a shorthand.
+
+    `dname/dt = value` is `primed` too, and `continuous`: it gives a rate of change.
+    """
 
     name: str
     primed: bool
     value: Node
+    continuous: bool = False
 
 
 def read_equations(text: str) -> tuple[Equation, ...]:
@@ -71,9 +75,12 @@ class _Reader:
         if not name[:1].isalpha():
             self.fail("a name")
         self.index += 1
-        primed = self.take("'") is not None
+        continuous = name[0] == "d" and name[1:2].isalpha() and self.take("/") is not None
+        if continuous:
+            self.expect("dt")
+        primed = continuous or self.take("'") is not None
         self.expect("=")
-        return Equation(name, primed, self.rest())
+        return Equation(name[1:] if continuous else name, primed, self.rest(), continuous)
 
     def rest(self) -> Node:
         node = self.sum()

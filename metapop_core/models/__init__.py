@@ -2,12 +2,21 @@
 
 from collections.abc import Mapping
 
-from . import one_species, two_species
+from . import flows, linear, one_species, two_species
 from .age import CLASSES, age_map
-from .map import Map
+from .kuramoto import KURAMOTO
+from .rule import Rule
 
-MODELS: dict[str, Map] = {
-    rule.name: rule for rule in (*one_species.MAPS, *two_species.MAPS, age_map(2))
+MODELS: dict[str, Rule] = {
+    rule.name: rule
+    for rule in (
+        *one_species.MAPS,
+        *two_species.MAPS,
+        age_map(2),
+        *linear.MAPS,
+        *flows.FLOWS,
+        KURAMOTO,
+    )
 }
 
 PARAMETER_KEYS = frozenset(
@@ -15,7 +24,7 @@ PARAMETER_KEYS = frozenset(
 )
 
 
-def rule_for(model: str, given: Mapping[str, object]) -> Map:
+def rule_for(model: str, given: Mapping[str, object]) -> Rule:
     """The model's rule. The number of its equations may depend on the given keys."""
     if model == "age":
         return age_map(int(CLASSES.read(given.get("classes", CLASSES.default))))

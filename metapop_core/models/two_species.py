@@ -19,6 +19,7 @@ HOST_PARASITOID = Map(
     """,
     parameters=(_HOST_GROWTH, _YIELD, _SEARCH, _CAPACITY),
     components=_HOSTS_AND_PARASITOIDS,
+    other_equilibria=("H = k; P = 0",),
     equilibrium="H = u * k; P = r * (1 - u) / a",
     root="c * H * (1 - exp(-a * P)) / P - 1",
 )
@@ -57,6 +58,7 @@ HOST_REFUGE = Map(
         _CAPACITY,
     ),
     components=_HOSTS_AND_PARASITOIDS,
+    other_equilibria=("H = k; P = 0",),
     equilibrium="H = u * k; P = c * H * (1 - exp(-r * (1 - u)))",
     root="c * (H - min(H, refuge * k)) * (1 - exp(-a * P)) / P - 1",
 )
@@ -77,6 +79,7 @@ PREDATOR_PREY = Map(
         Parameter("k", "Largest prey density", 1, (0.1, 10, 0.1), above=True),
     ),
     components=("Prey", "Predators"),
+    other_equilibria=("x = k * (1 - 1/r); y = 0",),
     equilibrium="x = (1 - s) / b; y = (r * (1 - x/k) - 1) / a",
 )
 

@@ -1,0 +1,94 @@
+"""The growth of small waves on a flow's uniform equilibrium (Turing 1952; Aguiar 2015, ch. 4).
+
+Mode n has the Jacobian J − (nπ/length)² diag D, with n² = n₁² + n₂² on a square.
+"""
+
+import numpy as np
+
+from ..batch import Batch
+from ..cost import Cost
+from ..scenario import NO_EQUILIBRIUM
+from ..tape import Array
+from .blocks import eigenvalues
+from .estimate import Estimate
+from .quantity import Quantity, Study
+
+_HIGHEST_MODE = 1e7  # stands in for infinity, where a species that stays put favours short waves
+_MOST_ROWS = 256
+
+
+def local_jacobian(batch: Batch) -> Array:
+    """J as [cell, row, column], with NaN for a cell that has no equilibrium."""
+    return batch.rule.jacobian(batch.linearized_at, batch.parameters)
+
+
+def growth_of(batch: Batch, modes: Array) -> Array:
+    """The largest real part for `modes[..., cell]`, which need not be whole."""
+    rates = np.stack(np.broadcast_arrays(*batch.by_component("D")), axis=-1)
+    damping = ((modes * np.pi / batch["length"]) ** 2)[..., None] * rates
+    blocks = local_jacobian(batch) - damping[..., None] * np.eye(batch.components)
+    return eigenvalues(blocks).real.max(axis=-1)
+
+
+def peak_mode(batch: Batch) -> Array:
+    """By cell, the real n at which growth has its one hump, or 0 if it only falls."""
+    if batch.components == 1:
+        return np.zeros(batch.size)
+    (a, b), (c, d) = local_jacobian(batch).transpose(1, 2, 0)
+    first, second = batch.by_component("D")
+    balance = (first + second) * np.sqrt(-b * c / (first * second))
+    squared = (balance - np.sign(second - first) * (a - d)) / np.abs(second - first)
+    mode = np.minimum(np.sqrt(squared) * batch["length"] / np.pi, _HIGHEST_MODE)
+    return np.where((squared > 0) & (first != second), mode, 0)
+
+
+def fastest_mode(batch: Batch) -> tuple[Array, Array]:
+    """By cell, the mode that fits the domain and grows fastest, and its growth."""
+    candidates = np.zeros((1, batch.size))
+    if batch.sites > 1:
+        peak = peak_mode(batch)
+        rows = np.arange(1 if batch.scenario["dimensions"] == 1 else _MOST_ROWS)[:, None]
+        columns = np.floor(np.sqrt(np.maximum(peak**2 - rows**2, 0)))
+        beside = (np.sqrt(rows**2 + each**2) for each in (columns, columns + 1))
+        candidates = np.concatenate([candidates, *beside])
+    growth = growth_of(batch, candidates)
+    best = growth.argmax(axis=0), np.arange(batch.size)
+    return candidates[best], growth[best]
+
+
+def turing_threshold(batch: Batch) -> Array:
+    """By cell, the D_1 below which a long line forms patterns though a site alone is stable."""
+    if batch.components == 1:
+        return np.full(batch.size, np.nan)
+    (a, b), (c, d) = local_jacobian(batch).transpose(1, 2, 0)
+    determinant = a * d - b * c
+    threshold = batch["D_2"] * ((np.sqrt(determinant) - np.sqrt(-b * c)) / d) ** 2
+    return np.where((a > 0) & (a + d < 0) & (determinant > 0), threshold, np.nan)
+
+
+def _growth(study: Study) -> Estimate:
+    return Estimate(fastest_mode(study.batch)[1], reason=NO_EQUILIBRIUM + ".")
+
+
+def _growth_local(study: Study) -> Estimate:
+    return Estimate(growth_of(study.batch, np.zeros(1)), reason=NO_EQUILIBRIUM + ".")
+
+
+def _candidates(batch: Batch) -> int:
+    return 1 + 2 * (1 if batch.scenario["dimensions"] == 1 else _MOST_ROWS)
+
+
+def _cost(batch: Batch) -> Cost:
+    blocks = batch.size * _candidates(batch)
+    return Cost(1e-3 + 2e-7 * blocks, 200 * blocks)
+
+
+QUANTITIES = tuple(
+    Quantity(
+        name, label, compute, _cost, _candidates, threshold=0, has_stderr=False, kinds=("flow",)
+    )
+    for name, label, compute in (
+        ("growth", "Growth rate of the fastest mode", _growth),
+        ("growth_local", "Growth rate at an isolated site", _growth_local),
+    )
+)

@@ -1,0 +1,63 @@
+"""Every non-negative equilibrium of one site, and its kind."""
+
+import numpy as np
+
+from ..batch import Batch
+from ..models.rule import Rule
+from ..tape import Array
+from .blocks import eigenvalues
+
+_ROUNDING = 1e-9
+
+
+def fixed_points(batch: Batch) -> Array:
+    """As [candidate, component, cell]: 0, the rule's other equilibria, and last the positive one.
+
+    A candidate is NaN in a cell where it is negative, is no equilibrium or repeats an earlier one.
+    """
+    rule, shape = batch.rule, (batch.components, batch.size)
+    found = [np.zeros(shape)]
+    found += [rule.state_from(text, batch.parameters) for text in rule.other_equilibria]
+    kept: list[Array] = []
+    for state in (*found, batch.equilibrium):
+        state = np.broadcast_to(state, shape)
+        real = np.all(np.isfinite(state) & (state >= 0), axis=0)
+        if not kept:  # the others are equilibria by declaration
+            real &= np.all(rule.change(state, batch.parameters) == 0, axis=0)
+        for earlier in kept:
+            real &= ~np.all(np.abs(state - earlier) <= _ROUNDING * state, axis=0)
+        kept.append(np.where(real, state, np.nan))
+    return np.array(kept)
+
+
+def excess_growth(rule: Rule, values: Array) -> Array:
+    """For each eigenvalue: above 0 if it grows, below 0 if it decays, and 0 within rounding."""
+    excess = rule.growth(values) - rule.neutral
+    return np.where(np.abs(excess) <= _ROUNDING, 0, excess)
+
+
+def is_unstable(rule: Rule, jacobians: Array) -> Array:
+    """An infinite slope, as Varley's at 0, counts as unstable."""
+    return ~(excess_growth(rule, eigenvalues(jacobians)).max(axis=-1) <= 0)
+
+
+def kind_of(rule: Rule, values: Array) -> str:
+    """The kind of an equilibrium with these eigenvalues, in words."""
+    excess = excess_growth(rule, values)
+    if not np.isfinite(excess).all():
+        return "unstable"
+    leading = values[excess.argmax()]
+    turns = abs(leading.imag) > _ROUNDING * abs(leading)
+    flips = rule.kind == "map" and not turns and leading.real < -_ROUNDING
+    stability = "stable" if excess.max() < 0 else "unstable" if excess.max() > 0 else "neutral"
+    if len(values) == 1 and rule.kind == "flow":
+        return stability
+    if len(values) != 2:
+        return f"{stability}, {'oscillating' if turns or flips else 'monotone'}"
+    if turns:
+        return "centre" if stability == "neutral" else f"{stability} focus"
+    if excess.min() < 0 < excess.max():
+        name = "saddle"
+    else:
+        name = stability if stability == "neutral" else f"{stability} node"
+    return f"{name}, oscillating" if flips else name

@@ -1,0 +1,89 @@
+"""One run in continuous time: its frames, its start, and the solver that suits it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..batch import Batch
+from ..tape import Array
+from .field import Field, Solution
+from .lsoda import LINE_TOLERANCE, at_sites, on_line
+from .phases import rotate
+from .square import SQUARE_TOLERANCE, on_square
+from .starts import ATTRACTOR_BOUND
+from .streams import Stream, draws
+
+_KNOTS = {1: 64, 2: 32}  # along a side, by dimensions
+_USUAL_UNEVENNESS = 0.01
+_LEAST_UNEVENNESS = 1e-7
+
+
+def frame_times(batch: Batch) -> Array:
+    """`steps` times that cover one cell's `duration`, after `transient` units of time."""
+    scenario = batch.scenario
+    return scenario["transient"] + np.linspace(0, batch["duration"][0], scenario["steps"])
+
+
+def grid_points(batch: Batch) -> Array:
+    """The positions along one side: the middles of `sites` equal cells."""
+    side = batch.scenario["sites"]
+    return (np.arange(side) + 0.5) * batch["length"][0] / side
+
+
+def solve(batch: Batch, start: Array | None = None, accuracy: float = 1) -> Solution:
+    """One cell's frames, from its own start or `start[component, point]`.
+
+    `accuracy` divides the tolerance on a line or a square.
+    """
+    if batch.rule.kind == "oscillators":
+        return Solution(rotate(batch, None if start is None else start[0]).phases[:, None])
+    start = flow_start(batch) if start is None else start
+    rates, times = batch.rule.updates, frame_times(batch)
+    unevenness = float(np.max(np.ptp(start, axis=1) / (start.max(axis=1) + np.finfo(float).tiny)))
+    if unevenness == 0:  # equal sites stay equal, which rounding errors in a solver would undo
+        site = at_sites(rates, batch.parameters, start[:, :1], times)
+        return replace(site, states=np.repeat(site.states, batch.sites, axis=2))
+    # The differences that seed a pattern must stay well above the solver's error.
+    share = np.clip(unevenness, _LEAST_UNEVENNESS, _USUAL_UNEVENNESS) / _USUAL_UNEVENNESS / accuracy
+    spacing = batch["length"][0] / batch.scenario["sites"]
+    exchange = np.concatenate(batch.by_component("D")) / spacing**2
+    field = Field(rates, batch.parameters, batch.sites)
+    if batch.scenario["dimensions"] == 1:
+        return on_line(field, start, times, exchange, share * LINE_TOLERANCE)
+    return on_square(field, start, times, exchange, share * SQUARE_TOLERANCE)
+
+
+def flow_start(batch: Batch) -> Array:
+    """One cell's densities at time 0, as [component, point]."""
+    start, side = batch.scenario["start"], batch.scenario["sites"]
+    if start in ("uniform", "point"):
+        occupied = np.ones(batch.sites)
+        if start == "point":
+            occupied = np.arange(batch.sites) == side // 2 * (
+                1 if side == batch.sites else side + 1
+            )
+        return batch.start_densities * occupied
+    spread = batch["spread"][0]
+    if start in ("near_sync", "near_clusters"):
+        beside = batch.typical * draws(batch, Stream.SETTLING, (1, 1), 0.99, 1)[:, 0, 0]
+        settled = at_sites(batch.rule.updates, batch.parameters, beside, batch["duration"]).states[
+            0
+        ]
+        if np.all((settled < ATTRACTOR_BOUND) & (settled > 1 / ATTRACTOR_BOUND)):
+            return settled * _random_factors(batch, 1 - spread, 1)
+    low, high = (0.5, 1.25) if start == "random" else (1 - spread, 1 + spread)
+    return batch.typical * _random_factors(batch, low, high)
+
+
+def _random_factors(batch: Batch, low: float, high: float) -> Array:
+    """Draws at fixed knots, interpolated, so that a finer grid refines the same start."""
+    if batch.sites == 1:
+        return draws(batch, Stream.START, (1, 1), low, high)[:, 0, 0]
+    dimensions, side = batch.scenario["dimensions"], batch.scenario["sites"]
+    knots = _KNOTS[dimensions]
+    factors = draws(batch, Stream.START, (knots, knots ** (dimensions - 1)), low, high)[..., 0]
+    left, part = np.divmod((np.arange(side) + 0.5) / side * (knots - 1), 1)
+    for _ in range(dimensions):
+        before, after = factors[:, left.astype(int)], factors[:, left.astype(int) + 1]
+        factors = (before + part[:, None] * (after - before)).swapaxes(1, 2)
+    return factors.reshape(batch.components, -1)

@@ -1,0 +1,52 @@
+"""A flow's rates of change at many points, and what an integration of them gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..expressions import program
+from ..expressions.tree import Node
+from ..tape import Array, Tape, buffer
+
+_HUGE = 1e100
+
+
+class Field:
+    """Fill `state[variable, point]` and call, to get the rates in the same shape."""
+
+    def __init__(
+        self, rates: Mapping[str, Node], parameters: Mapping[str, Array], points: int
+    ) -> None:
+        self.state, self._rates = buffer((len(rates), points)), buffer((len(rates), points))
+        self._tape = Tape()
+        outputs = list(zip(rates.values(), self._rates, strict=True))
+        program.record(self._tape, outputs, dict(zip(rates, self.state, strict=True)), parameters)
+
+    def __call__(self) -> Array:
+        """The rates, which the next call overwrites."""
+        self._tape.run()
+        return self._rates
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`states[frame, variable, point]`. They are NaN from `stopped_at`, and `failure` says why."""
+
+    states: Array
+    stopped_at: float | None = None
+    failure: str = ""
+
+    @staticmethod
+    def cut_short(states: Array, time: float, last_tried: Array) -> "Solution":
+        """`last_tried` is the state that the solver could not get past."""
+        if np.all(np.abs(last_tried) < _HUGE):
+            why = f"The solver gives up at time {time:.4g}: the solution changes too fast."
+        else:
+            why = f"The solution blows up by time {time:.4g}."
+        return Solution(states, float(time), why)
+
+
+def most_steps(interval: float) -> int:
+    """The steps after which a solver gives up on one stretch of time, rather than hang."""
+    return int(10_000 + 2000 * interval)

@@ -1,0 +1,108 @@
+"""Flows at isolated sites and on a line, by LSODA, which turns implicit where they are stiff."""
+
+import threading
+import warnings
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from ..expressions.tree import Node
+from ..tape import Array
+from .field import Field, Solution, most_steps
+
+SITE_TOLERANCE = 1e-10
+LINE_TOLERANCE = 1e-6
+
+# At a site the error is held relative however low a density falls. An absolute one would carry a
+# deep trough of Lotka-Volterra below 0, from where it never returns.
+SITE_FLOOR = 1e-100
+_LINE_FLOOR = 1e-6
+
+# Before SciPy 1.17 LSODA keeps its state in globals, and warning filters are global in any version.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def at_sites(
+    rates: Mapping[str, Node],
+    parameters: Mapping[str, Array],
+    starts: Array,
+    times: Array,
+    tolerance: float = SITE_TOLERANCE,
+    floor: float | Array = SITE_FLOOR,
+) -> Solution:
+    """Isolated sites from `starts[variable, site]`. They share their steps, and stop together.
+
+    `floor` is the absolute error allowed, for all variables or for each.
+    """
+    field = Field(rates, parameters, starts.shape[1])
+    interleaved, shape = field.state.T, starts.shape[::-1]
+
+    def rate(values: Array, _time: float) -> Array:
+        interleaved[...] = values.reshape(shape)
+        return field().T.ravel()
+
+    floors = np.broadcast_to(floor, shape).ravel()
+    return _solve(rate, field, starts, times, len(starts) - 1, tolerance, floors)
+
+
+def on_line(
+    field: Field, start: Array, times: Array, exchange: Array, tolerance: float = LINE_TOLERANCE
+) -> Solution:
+    """Reaction and diffusion from `start[variable, point]`, where `exchange` is D/Δx².
+
+    Interleaving the variables puts the whole Jacobian in a narrow band.
+    """
+    count, points = start.shape
+    interleaved, exchange = field.state.T, np.tile(exchange, points - 1)
+
+    def rate(values: Array, _time: float) -> Array:
+        # An error that dips below 0 must not breed.
+        np.maximum(values.reshape(points, count), 0, out=interleaved)
+        change = field().T.flatten()
+        flux = values[count:] - values[:-count]
+        flux *= exchange
+        change[:-count] += flux
+        change[count:] -= flux
+        return change
+
+    floors = np.tile(tolerance * _LINE_FLOOR * start.max(axis=1) + SITE_FLOOR, points)
+    solution = _solve(rate, field, start, times, count, tolerance, floors)
+    np.maximum(solution.states, 0, out=solution.states)
+    return solution
+
+
+def _solve(
+    rate: Callable[[Array, float], Array],
+    field: Field,
+    start: Array,
+    times: Array,
+    band: int,
+    tolerance: float,
+    floors: Array,
+) -> Solution:
+    from scipy.integrate import ODEintWarning, odeint
+
+    stops = np.r_[0, times]
+    with _ONE_AT_A_TIME, warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore", ODEintWarning)  # the solution reports a failure itself
+        values, report = odeint(
+            rate,
+            start.T.flatten(),
+            stops if times[0] else times,
+            ml=band,
+            mu=band,
+            rtol=tolerance,
+            atol=floors,
+            mxstep=most_steps(np.diff(stops).max()),
+            full_output=True,
+        )
+    states = values[-len(times) :].reshape(len(times), *start.shape[::-1]).swapaxes(1, 2)
+    reached = np.r_[0, report["tcur"]][-len(times) :]
+    # LSODA steps past a frame and interpolates, unless the rates are 0 and it lands a hair short.
+    good = (reached >= times * (1 - 1e-12)) & np.isfinite(states).all(axis=(1, 2))
+    if good.all():
+        return Solution(states)
+    lost = int(good.argmin())
+    states[lost:] = np.nan
+    inside = stops[lost] < reached[lost] < times[lost]
+    return Solution.cut_short(states, reached[lost] if inside else times[lost], field.state)
