@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .analysis.blocks import eigenvalues
 from .batch import Batch
 from .dynamics.phases import steps_per_frame
 from .dynamics.starts import settling_time
@@ -71,25 +72,32 @@ def running(batch: Batch, generations: float, copies: float = 1) -> Cost:
     return settling + stepping(batch, generations, batch.sites * batch.clusters, copies)
 
 
-def _pace(batch: Batch) -> Array:
-    """By cell, roughly the rate at which a flow changes near its equilibrium or its start."""
-    jacobians = batch.rule.jacobian(batch.typical, batch.parameters)
-    with np.errstate(all="ignore"):
-        products = np.abs(jacobians * jacobians.swapaxes(-1, -2)).max(axis=(-1, -2))
-    return np.fmin(np.sqrt(products), _FASTEST_PACE)
+def _paces(batch: Batch) -> tuple[Array, Array]:
+    """By cell, how fast a flow changes and how fast it turns, at its equilibrium or its start."""
+    values = eigenvalues(batch.rule.jacobian(batch.typical, batch.parameters))
+    changing, turning = (np.abs(each).max(axis=-1) for each in (values, values.imag))
+    return np.fmin(changing, _FASTEST_PACE), np.fmin(turning, _FASTEST_PACE)
 
 
 def _evaluations(batch: Batch, duration: float | Array) -> Array:
-    """Of a flow's rates by LSODA. One variable cannot oscillate, so its steps soon grow long."""
-    turning = _pace(batch) * duration
-    return 300 + 20 * (turning if batch.components > 1 else np.minimum(turning, 30))
+    """Of a flow's rates by LSODA, whose steps soon grow long unless the solution oscillates."""
+    changing, turning = _paces(batch)
+    return 300 + 20 * np.maximum(turning * duration, np.minimum(changing * duration, 30))
 
 
 def integrating_sites(batch: Batch, duration: float, copies: float = 1) -> Cost:
     """Following `copies` of each cell's isolated site together, for that long."""
     values = batch.size * copies * batch.components
     each = 4e-6 * batch.components + 4e-8 * values
-    return Cost(float(_evaluations(batch, duration).max()) * each, 400 * values)
+    # Cells that oscillate out of step each call for short steps at a different time.
+    apart = math.sqrt(batch.size) if batch.components > 1 else 1
+    return Cost(float(_evaluations(batch, duration).mean()) * apart * each, 400 * values)
+
+
+def _square_steps(batch: Batch) -> Array:
+    """Per unit of time: enough to follow an oscillation, and to stay stable in a fast decay."""
+    changing, turning = _paces(batch)
+    return 3 * turning + 0.5 * changing
 
 
 def integrating(batch: Batch) -> Cost:
@@ -103,7 +111,7 @@ def integrating(batch: Batch) -> Cost:
         seconds = _evaluations(batch, duration) * (6e-6 * batch.components + 4e-8 * values)
         memory = (400 + 24 * frames) * values
     else:
-        steps = frames + 3 * _pace(batch) * duration
+        steps = frames + _square_steps(batch) * duration
         seconds, memory = steps * (3e-4 + 1.5e-7 * values), (800 + 16 * frames) * values
     return Cost(float(np.broadcast_to(seconds + 1e-3, batch.size).sum()), memory)
 

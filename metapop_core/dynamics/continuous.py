@@ -9,7 +9,7 @@ from ..tape import Array
 from .field import Field, Solution
 from .lsoda import LINE_TOLERANCE, at_sites, on_line
 from .phases import rotate
-from .square import SQUARE_TOLERANCE, on_square
+from .square import on_square
 from .starts import ATTRACTOR_BOUND
 from .streams import Stream, draws
 
@@ -30,11 +30,8 @@ def grid_points(batch: Batch) -> Array:
     return (np.arange(side) + 0.5) * batch["length"][0] / side
 
 
-def solve(batch: Batch, start: Array | None = None, accuracy: float = 1) -> Solution:
-    """One cell's frames, from its own start or `start[component, point]`.
-
-    `accuracy` divides the tolerance on a line or a square.
-    """
+def solve(batch: Batch, start: Array | None = None) -> Solution:
+    """One cell's frames, from its own start or `start[component, point]`."""
     if batch.rule.kind == "oscillators":
         return Solution(rotate(batch, None if start is None else start[0]).phases[:, None])
     start = flow_start(batch) if start is None else start
@@ -43,14 +40,14 @@ def solve(batch: Batch, start: Array | None = None, accuracy: float = 1) -> Solu
     if unevenness == 0:  # equal sites stay equal, which rounding errors in a solver would undo
         site = at_sites(rates, batch.parameters, start[:, :1], times)
         return replace(site, states=np.repeat(site.states, batch.sites, axis=2))
-    # The differences that seed a pattern must stay well above the solver's error.
-    share = np.clip(unevenness, _LEAST_UNEVENNESS, _USUAL_UNEVENNESS) / _USUAL_UNEVENNESS / accuracy
     spacing = batch["length"][0] / batch.scenario["sites"]
     exchange = np.concatenate(batch.by_component("D")) / spacing**2
     field = Field(rates, batch.parameters, batch.sites)
-    if batch.scenario["dimensions"] == 1:
-        return on_line(field, start, times, exchange, share * LINE_TOLERANCE)
-    return on_square(field, start, times, exchange, share * SQUARE_TOLERANCE)
+    if batch.scenario["dimensions"] == 2:
+        return on_square(field, start, times, exchange)
+    # The differences that seed a pattern must stay well above the solver's error.
+    share = np.clip(unevenness, _LEAST_UNEVENNESS, _USUAL_UNEVENNESS) / _USUAL_UNEVENNESS
+    return on_line(field, start, times, exchange, share * LINE_TOLERANCE)
 
 
 def flow_start(batch: Batch) -> Array:

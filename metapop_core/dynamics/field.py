@@ -45,8 +45,3 @@ class Solution:
         else:
             why = f"The solution blows up by time {time:.4g}."
         return Solution(states, float(time), why)
-
-
-def most_steps(interval: float) -> int:
-    """The steps after which a solver gives up on one stretch of time, rather than hang."""
-    return int(10_000 + 2000 * interval)

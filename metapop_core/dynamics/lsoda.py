@@ -8,7 +8,7 @@ import numpy as np
 
 from ..expressions.tree import Node
 from ..tape import Array
-from .field import Field, Solution, most_steps
+from .field import Field, Solution
 
 SITE_TOLERANCE = 1e-10
 LINE_TOLERANCE = 1e-6
@@ -17,6 +17,8 @@ LINE_TOLERANCE = 1e-6
 # deep trough of Lotka-Volterra below 0, from where it never returns.
 SITE_FLOOR = 1e-100
 _LINE_FLOOR = 1e-6
+
+_MOST_STEPS = 2000  # for each unit of time, after which it gives up rather than hang
 
 # Before SciPy 1.17 LSODA keeps its state in globals, and warning filters are global in any version.
 _ONE_AT_A_TIME = threading.Lock()
@@ -34,12 +36,13 @@ def at_sites(
 
     `floor` is the absolute error allowed, for all variables or for each.
     """
-    field = Field(rates, parameters, starts.shape[1])
+    sites = starts.shape[1]
+    field = Field(rates, parameters, max(sites, 2))  # NumPy is quicker on two values than on one
     interleaved, shape = field.state.T, starts.shape[::-1]
 
-    def rate(values: Array, _time: float) -> Array:
+    def rate(values: Array) -> Array:
         interleaved[...] = values.reshape(shape)
-        return field().T.ravel()
+        return field().T[:sites].ravel()
 
     floors = np.broadcast_to(floor, shape).ravel()
     return _solve(rate, field, starts, times, len(starts) - 1, tolerance, floors)
@@ -55,7 +58,7 @@ def on_line(
     count, points = start.shape
     interleaved, exchange = field.state.T, np.tile(exchange, points - 1)
 
-    def rate(values: Array, _time: float) -> Array:
+    def rate(values: Array) -> Array:
         # An error that dips below 0 must not breed.
         np.maximum(values.reshape(points, count), 0, out=interleaved)
         change = field().T.flatten()
@@ -72,7 +75,7 @@ def on_line(
 
 
 def _solve(
-    rate: Callable[[Array, float], Array],
+    rate: Callable[[Array], Array],
     field: Field,
     start: Array,
     times: Array,
@@ -82,18 +85,24 @@ def _solve(
 ) -> Solution:
     from scipy.integrate import ODEintWarning, odeint
 
-    stops = np.r_[0, times]
+    stops, tried = np.r_[0, times], 0.0
+
+    def timed_rate(values: Array, time: float) -> Array:
+        nonlocal tried  # after an overflow, the solver's own report of the time is stale
+        tried = time
+        return rate(values)
+
     with _ONE_AT_A_TIME, warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", ODEintWarning)  # the solution reports a failure itself
         values, report = odeint(
-            rate,
+            timed_rate,
             start.T.flatten(),
             stops if times[0] else times,
             ml=band,
             mu=band,
             rtol=tolerance,
             atol=floors,
-            mxstep=most_steps(np.diff(stops).max()),
+            mxstep=int(_MOST_STEPS * (5 + np.diff(stops).max())),
             full_output=True,
         )
     states = values[-len(times) :].reshape(len(times), *start.shape[::-1]).swapaxes(1, 2)
@@ -104,5 +113,5 @@ def _solve(
         return Solution(states)
     lost = int(good.argmin())
     states[lost:] = np.nan
-    inside = stops[lost] < reached[lost] < times[lost]
-    return Solution.cut_short(states, reached[lost] if inside else times[lost], field.state)
+    inside = stops[lost] < tried < times[lost]
+    return Solution.cut_short(states, tried if inside else times[lost], field.state)

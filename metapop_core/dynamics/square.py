@@ -10,18 +10,21 @@ from functools import cache, partial
 import numpy as np
 
 from ..tape import Array
-from .field import Field, Solution, most_steps
+from .field import Field, Solution
 
-SQUARE_TOLERANCE = 1e-3
+_TOLERANCE = 1e-4
 
 _FLOOR = 1e-2  # errors are relative to a density, or to this share of the highest
+_FAINTEST = 1e-9
 _ROUNDING = 1e-14
+_TINY = np.finfo(float).tiny
 _MOST_HALVINGS = 40
+_MOST_STEPS = 1000  # for a frame, and as many again for each unit of time
 _SERIES_TERMS = 18
 
 
 def on_square(
-    field: Field, start: Array, times: Array, exchange: Array, tolerance: float = SQUARE_TOLERANCE
+    field: Field, start: Array, times: Array, exchange: Array, tolerance: float = _TOLERANCE
 ) -> Solution:
     """From `start[variable, point]`, with the points row by row, where `exchange` is D/Δx²."""
     states = np.full((len(times), *start.shape), np.nan)
@@ -75,7 +78,7 @@ class _Stepper:
     def advance(self, interval: float) -> float:
         """Go on for that long, and return the share of it that could be covered."""
         covered = 0.0  # a sum of powers of two, and so exact
-        for _ in range(most_steps(interval)):
+        for _ in range(int(_MOST_STEPS * (1 + interval))):
             share = 0.5**self._halvings
             error = self._try(interval * share)
             if error <= 1:
@@ -113,9 +116,12 @@ class _Stepper:
         densities[densities < _ROUNDING * highest] = 0
         reaction = self._react(densities)
         # A third-order step would use the reaction at the end in place of the last stage's.
-        gap = np.abs(self._to_points(at_end * (reaction - third)))
-        allowed = self._tolerance * (densities + _FLOOR * highest) + np.finfo(float).tiny
-        error = float((gap / allowed).max())
+        gap = self._to_points(at_end * (reaction - third))
+        overall = np.abs(gap) / (densities + _FLOOR * highest + _TINY)
+        # A faint wave would hide in that, so differences between points are held to their own size.
+        uneven = np.ptp(densities, axis=(1, 2)) + _FAINTEST * highest.ravel() + _TINY
+        error = float(np.maximum(overall.max(), (np.ptp(gap, axis=(1, 2)) / uneven).max()))
+        error /= self._tolerance
         if error <= 1:
             self.densities, self._reaction = densities, reaction
             self._modes = self._to_modes(densities)
