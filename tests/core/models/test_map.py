@@ -13,8 +13,10 @@ from tests.core import dense_reference as dense
 from tests.core.strategies import PARAMETERS
 from tests.core.typeset_reader import python_of
 
+MAPS = [name for name, rule in MODELS.items() if rule.kind == "map"]
 
-@pytest.mark.parametrize("model", MODELS)
+
+@pytest.mark.parametrize("model", PARAMETERS)
 def test_the_equilibrium_is_a_positive_fixed_point(model):
     for values in product(*PARAMETERS[model].values()):
         s = Scenario(model=model, **dict(zip(PARAMETERS[model], values, strict=True)))
@@ -41,11 +43,11 @@ def test_no_equilibrium_is_made_up(text):
     assert np.isnan(dense.equilibrium(Scenario.parse(text))).all()
 
 
-@pytest.mark.parametrize("text", [*(f"model={name}" for name in MODELS), "model=age&classes=8"])
+@pytest.mark.parametrize("text", [*(f"model={name}" for name in MAPS), "model=age&classes=8"])
 def test_the_typeset_equation_is_the_computed_one(text):
     s = Scenario.parse(text, sites=1, transient=0, steps=2, start="random")
     # No parameter stays at 1, where a missing factor would go unseen.
-    s = s.replace(**{p.key: 0.93 * s[p.key] for p in rule_of(s).parameters if not p.whole})
+    s = s.replace(**{p.key: 0.93 * s[p.key] or 0.4 for p in rule_of(s).parameters if not p.whole})
     rule, (before, after) = rule_of(s), simulate(s).states[:, 0, 0]
     known = {p.key: s[p.key] for p in rule.parameters} | {"e": np.e}
     known |= dict(zip(rule.updates, before, strict=True))
