@@ -1,0 +1,25 @@
+"""How the cost of a Kuramoto step grows with the number of oscillators."""
+
+from functools import partial
+
+from metapop_core import Scenario
+from metapop_core.batch import Batch
+from metapop_core.dynamics.phases import rotate
+
+from .timing import Side, compare
+
+STEPS = 200
+
+
+def steps(sites: int) -> Side:
+    """One run from random phases, whose frames are close enough to take one step each."""
+    scenario = Scenario(model="kuramoto", sites=sites, duration=10, steps=STEPS + 1)
+    return partial(rotate, Batch(scenario), keep=False)
+
+
+def main() -> None:
+    compare(f"{STEPS} steps, 10,000 / 1,000", steps(10_000), steps(1000), at_most=15, rounds=15)
+
+
+if __name__ == "__main__":
+    main()
