@@ -35,7 +35,7 @@
   function send(changes) {
     metapop.version += 1;
     metapop.ask("page", { ...metapop.where(), shown, digests }, adopt);
-    const mayLeave = !changes || "do.page" in changes || "do.example" in changes;
+    const mayLeave = !changes || ["do.page", "do.example", "model"].some((name) => name in changes);
     metapop.emit("changed", { changes, mayLeave });
   }
 

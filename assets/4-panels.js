@@ -7,6 +7,7 @@
   const states = new WeakMap();
   let quietTimer = null;
   let awaitingPage = true;
+  let previewed = null;
 
   const cards = () => [...document.querySelectorAll("[data-panel]")];
   const stateOf = (card) => states.get(card) ?? states.set(card, {}).get(card);
@@ -21,86 +22,51 @@
     return box.height > 0 && box.bottom > 0 && box.top < innerHeight - 12;
   }
 
-  function ask(card, trial) {
+  function ask(card) {
     const state = stateOf(card);
-    const version = trial ? null : metapop.version;
+    const { version } = metapop;
     clearTimeout(state.poll);
-    Object.assign(state, { version, trial });
-    metapop.ask(card.id, { ...metapop.where(trial), digest: state.digest }, (reply) => {
+    state.version = version;
+    metapop.ask(card.id, { ...metapop.where(), digest: state.digest }, (reply) => {
       if (card.isConnected) show(card, reply, version);
     });
   }
 
   function show(card, reply, version) {
     const state = stateOf(card);
-    const { pending, extra = {} } = reply;
-    const usable = Boolean(reply.digest || extra.verdict);
-    if (version === null && !usable) return void (metapop.drag && followDrag());
+    const { pending, figure, extra = {} } = reply;
+    const usable = Boolean(reply.digest || extra.verdict || extra.rows);
+    const began = performance.now();
     state.extra = extra;
-    if (extra.verdict) metapop.showVerdict(extra.verdict);
-    if (reply.figure) metapop.setProps(`${card.id}-graph`, { figure: reply.figure });
     state.digest = reply.digest ?? state.digest;
-    const note = card.querySelector(".note");
-    if (note) note.textContent = usable && reply.note ? `${reply.note} ` : "";
-    showStatus(card, version === null ? null : pending, usable ? "" : reply.failure || reply.note);
-    card.classList.toggle("empty", !usable && !pending);
-    card.dataset.stage = pending?.stage ?? "done";
-    if (pending?.stage === "running" && version !== null) {
-      state.poll = setTimeout(() => card.isConnected && !metapop.drag && ask(card), POLL_MS);
+    metapop.showWords(card, { ...extra, note: usable && reply.note });
+    if (figure) {
+      figure.layout.meta.serial = reply.serial;
+      state.awaited = reply.serial;
+      metapop.setProps(`${card.id}-graph`, { figure });
     }
-    whenDrawn(card, reply.digest, () => {
-      if (version === metapop.version) {
+    metapop.showStatus(card, pending, usable ? "" : reply.failure || reply.note);
+    card.classList.toggle("empty", !usable && !pending);
+    whenDrawn(card, reply.digest && state.awaited, () => {
+      if (version === metapop.version && state.version === version) {
         card.classList.toggle("stale", !usable && Boolean(pending));
-        card.dataset.version = version;
+        Object.assign(card.dataset, { version, stage: pending?.stage ?? "done" });
+        // A large map is slow to draw, and must leave the page time to answer the user.
+        const pause = Math.max(POLL_MS, 3 * (performance.now() - began));
+        if (pending?.stage === "running") state.poll = setTimeout(() => card.isConnected && ask(card), pause);
       }
       metapop.emit("drawn", card);
-      if (metapop.drag) followDrag();
       later();
     });
   }
 
-  function whenDrawn(card, digest, then) {
-    if (digest && (stateOf(card).digest ?? digest) !== digest) return; // a newer one is on its way
+  function whenDrawn(card, serial, then) {
+    if (serial && stateOf(card).awaited !== serial) return; // a newer figure is on its way
     const plot = metapop.plotOf(card);
-    const drawn = plot?._fullLayout?.meta?.digest === digest && !plot?.matches(".dash-graph--pending");
-    if (!digest || drawn) then();
-    else if (card.isConnected) requestAnimationFrame(() => whenDrawn(card, digest, then));
+    const drawn = plot?._fullLayout?.meta?.serial === serial && !plot?.matches(".dash-graph--pending");
+    if (!serial || drawn) then();
+    else if (card.isConnected) requestAnimationFrame(() => whenDrawn(card, serial, then));
   }
-
-  function showStatus(card, pending, message) {
-    const status = card.querySelector(".status");
-    const kind = pending ? pending.stage + pending.token : "";
-    if (status.dataset.kind !== kind || !kind) {
-      // The button is kept between polls, or a click on it could be lost.
-      status.replaceChildren(...(pending || message ? [metapop.element("span")] : []));
-      if (pending?.stage === "running") status.append(metapop.element("progress", { ariaLabel: "Progress" }));
-      if (pending) {
-        const [textContent, name] = {
-          ask: ["Run", "do.run"],
-          running: ["Cancel", "do.cancel"],
-          failed: ["Try again", "do.run"],
-        }[pending.stage];
-        status.append(metapop.element("button", { textContent, name, value: pending.token }));
-      }
-      status.dataset.kind = kind;
-    }
-    if (status.firstChild) status.firstChild.textContent = pending?.text ?? message;
-    if (pending?.stage === "running") status.querySelector("progress").value = pending.share;
-  }
-
-  metapop.showVerdict = (verdict) => {
-    const card = document.querySelector(".verdict");
-    const words = card.querySelector(".words");
-    if (!words.firstChild) {
-      const parts = [["strong", "headline"], ["span", "numbers"], ["p", "run"]];
-      words.append(...parts.map(([tag, className]) => metapop.element(tag, { className })));
-    }
-    if (verdict.kind) card.dataset.kind = verdict.kind;
-    for (const part of words.children) {
-      const text = verdict[part.className] ?? (verdict.kind ? "" : part.textContent);
-      if (part.textContent !== text) part.textContent = text;
-    }
-  };
 
   const outdated = (card) => !card.hidden && stateOf(card).version !== metapop.version;
 
@@ -119,14 +85,34 @@
     }, cards().some((card) => !card.hidden && card.dataset.version == metapop.version && !inView(card)) ? 50 : QUIET_MS);
   }
 
-  /** Without a filmstrip, live panels follow the slider, with one request at a time each. */
+  /**
+   * Without a filmstrip, live panels follow the slider, with one request under way at a time.
+   * Their figures go straight to Plotly, since a pass through Dash would halve the rate.
+   */
   function followDrag() {
-    const { name, value } = metapop.drag;
-    if (name.startsWith("view.") || metapop.stripFor(name)) return;
-    for (const card of cards()) {
-      const wanted = card.dataset.live === "true" && stateOf(card).trial?.[name] !== value;
-      if (wanted && !metapop.isAsking(card.id) && inView(card)) ask(card, { [name]: value });
-    }
+    const { name, value } = metapop.drag ?? {};
+    if (!name || name.startsWith("view.") || metapop.stripFor(name)) return;
+    if (metapop.isAsking("preview") || previewed === `${name}=${value}`) return;
+    const live = cards().filter((card) => card.dataset.live === "true" && inView(card) && !card.matches(".stale, .empty"));
+    if (!live.length) return;
+    previewed = `${name}=${value}`;
+    const { version } = metapop;
+    metapop.ask("preview", { ...metapop.where({ [name]: value }), panels: live.map((card) => card.id) }, (reply) => {
+      if (!metapop.drag || version !== metapop.version || metapop.stripFor(name)) return;
+      followDrag();
+      // The next request leaves first, so that the server works while the browser draws.
+      setTimeout(() => metapop.drag && live.forEach((card) => preview(card, reply.drawings?.[card.id])));
+    });
+  }
+
+  function preview(card, drawing) {
+    if (!drawing) return;
+    Object.assign(stateOf(card), { version: null, digest: null });
+    delete card.dataset.version;
+    metapop.showWords(card, drawing);
+    const plot = metapop.plotOf(card);
+    if (drawing.figure) Plotly.react(plot, drawing.figure.data, drawing.figure.layout);
+    metapop.emit("previewed", card);
   }
 
   function arrange() {
@@ -145,9 +131,7 @@
   metapop.on("page", arrange);
   metapop.on("drawn-controls", arrange);
   metapop.on("dragged", followDrag);
-  metapop.on("released", () => {
-    for (const card of cards()) if (card.dataset.stage === "running") stateOf(card).version = null;
-    refresh();
-  });
+  metapop.on("drawn", followDrag);
+  metapop.on("released", () => ((previewed = null), refresh()));
   for (const event of ["scroll", "resize"]) window.addEventListener(event, refresh, { passive: true });
 })();

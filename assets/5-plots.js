@@ -29,7 +29,7 @@
       width: `${xaxis._length}px`,
       height: `${yaxis._length}px`,
     });
-    card.classList.toggle("clickable", keys.length > 0);
+    card.classList.toggle("clickable", keys.length > 0 || Boolean(plot._fullLayout.meta?.starts));
     [xaxis, yaxis].forEach((axis, index) => {
       const className = `cursor cursor-${"xy"[index]}`;
       let cursor = overlay.querySelector(`.cursor-${"xy"[index]}`);
@@ -86,6 +86,10 @@
       const box = card.querySelector(".overlay").getBoundingClientRect();
       if (x < box.left || x > box.right || y < box.top || y > box.bottom) return;
       const { meta, xaxis, yaxis } = metapop.plotOf(card)._fullLayout;
+      if (meta.starts) {
+        const point = [rounded(xaxis.p2c(x - box.left), xaxis), rounded(yaxis.p2c(y - box.top), yaxis)];
+        return metapop.edit({ "do.start": point.slice(0, meta.starts).join(":") });
+      }
       if (meta.sweep) {
         return metapop.edit({ [meta.sweep]: String(rounded(xaxis.p2c(x - box.left), xaxis, meta.step)) });
       }

@@ -1,4 +1,4 @@
-"""The opening page in Chromium: frames during a drag, and the wait after its release."""
+"""The pages in Chromium: frames during a drag, and the wait after its release."""
 
 import re
 import statistics
@@ -15,6 +15,7 @@ from tests.browser.driver import FRESH, User
 PROBES = f"""() => {{
   window.frames_ = [];
   metapop.on("frame", () => frames_.push(performance.now()));
+  metapop.on("previewed", (card) => card.id === "site-series" && frames_.push(performance.now()));
   document.addEventListener("pointerup", () => {{
     const [began, version] = [performance.now(), metapop.version];
     window.waited = null;
@@ -55,14 +56,28 @@ def synchrony(user: User) -> None:
                 rate, wait = drag(user, key, value, 14 if value == 3.5 else 40)
                 rates.append(rate)
                 found.append(wait)
-    print(
-        f"Frames a second: median {statistics.median(rates):.0f}, lowest {min(rates):.0f} (at least 45)"
-    )
-    for (kind, found), target in zip(waits.items(), (1, 0.3), strict=True):
-        middle = statistics.median(found)
-        print(
-            f"Fresh when {kind}: median {middle:.2f} s, longest {max(found):.2f} s (at most {target})"
-        )
+    report("Frames a second", rates, "at least 45")
+    report("Seconds until fresh, uncached", waits["uncached"], "at most 1")
+    report("Seconds until fresh, cached", waits["cached"], "at most 0.3")
+
+
+def one_site(user: User) -> None:
+    """Repaints of the series and of the plot beside it, at values that are not cached."""
+    rates = []
+    for model, key, low, high in (("logistic", "r", 0.5, 4), ("lotka_volterra", "r", 0.3, 2.5)):
+        user.open(f"/site?model={model}&{key}={low}", everything=True)
+        user.page.evaluate(PROBES)
+        user.grab(key)
+        user.move(key, high, steps=100)
+        times = user.page.evaluate("frames_")
+        user.page.mouse.up()
+        rates.append(1000 * (len(times) - 1) / (times[-1] - times[0]))
+    report("Repaints a second on One site", rates, "at least 8")
+
+
+def report(label: str, found: list[float], target: str) -> None:
+    spread = f"{min(found):.2f} to {max(found):.2f}"
+    print(f"{label}: median {statistics.median(found):.2f}, from {spread} ({target})")
 
 
 def main() -> None:
@@ -79,6 +94,7 @@ def main() -> None:
             with sync_playwright() as playwright:
                 page = launch(playwright).new_page(viewport={"width": 1366, "height": 768})
                 synchrony(User(page, base))
+                one_site(User(page, base))
         finally:
             server.terminate()
 

@@ -44,6 +44,7 @@ def create_dashboard(cache_mb: float, workers: int | None) -> Dash:
 
     channels: dict[str, Callable[[replies.Request], replies.Reply]] = {
         "page": replies.page,
+        "preview": replies.preview,
         "strip": replies.strip,
         "reel": replies.reel,
         "csv": replies.csv,

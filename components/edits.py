@@ -9,15 +9,18 @@ from metapop_core.errors import quoted
 from metapop_core.keys import GENERAL, stem
 from metapop_core.query import VIEW_PREFIX
 from metapop_core.scenario import given_keys, shape_of
+from metapop_core.views.spreading import in_space
 
 from .address import Address, read_link
 from .examples import EXAMPLES
-from .settings import MOST_KICKS, MOST_PINS
+from .settings import MOST_KICKS, MOST_PINS, MOST_STARTS
 from .work.desk import STOPPED
 
 _OF_ONE_RUN = dict.fromkeys(("view.time", "view.kicks", "view.frame"))
+_STARTS = ("view.starts", *(f"view.start_{index}" for index in range(1, 9)))
 _OUTDATES = {
-    "model": ("view.zoom", "view.component", *_OF_ONE_RUN),
+    "model": ("view.zoom", "view.component", *_OF_ONE_RUN, *_STARTS),
+    "do.page": ("view.frame",),
     "transient": ("view.time",),
     "view.bifurcation_over": ("view.zoom",),
     "view.component": ("view.zoom",),
@@ -78,6 +81,18 @@ def _kick(address: Address, generation: str) -> Address:
     )
 
 
+def _start(address: Address, point: str) -> Address:
+    """A clicked start. When there are too many, the oldest makes way."""
+    earlier = address.settings.get("view.starts", "").split(",")[1 - MOST_STARTS :]
+    return address.with_settings({"view.starts": ",".join([*filter(None, earlier), point])})
+
+
+def _dimensions(address: Address, count: str) -> Address:
+    """A line's number of grid points is far too many for the side of a square."""
+    dimensions = address.scenario.replace(sites=1, dimensions=count)["dimensions"]
+    return replace(address, scenario=in_space(address.scenario, dimensions))
+
+
 def _pin(address: Address, _: str) -> Address:
     pins = dict.fromkeys([*address.get("view.pins", ()), address.scenario])
     if len(pins) > MOST_PINS:
@@ -115,6 +130,8 @@ def _network(address: Address, name: str) -> Address:
 
 _ACTIONS: dict[str, Callable[[Address, str], Address]] = {
     "network": _network,
+    "dimensions": _dimensions,
+    "do.start": _start,
     "do.page": lambda address, path: replace(address, path=path),
     "do.example": _example,
     "do.new_start": _new_start,

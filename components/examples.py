@@ -35,6 +35,9 @@ _TWO_SCALES = ("Synchrony at two scales", "/")
 _SPECIES = ("Several species and ages", "/")
 _RINGS = ("Patterns on a ring", "/patterns")
 _LATTICES = ("Patterns on a lattice", "/patterns")
+_TURING = ("Diffusion and Turing patterns", "/patterns")
+_ALONE = ("One site", "/site")
+_RHYTHMS = ("Oscillators", "/oscillators")
 _SCANS = ("Scans", "/scan")
 
 _RING = "model=ricker&r=2.88&network=ring&m=0.8"
@@ -170,7 +173,7 @@ EXAMPLES: dict[str, Example] = {
         + _pins(f"{_HILL_RING}&r=0.95&hill_c=80", "m=0.6", "m=0.8")),
     "crystal": Example(
         *_LATTICES, "A crystal",
-        "A frozen pattern, with no Lyapunov number above 1 (Giordani 2003, figs. 3.18a and 3.19).",
+        "A fixed pattern, with no Lyapunov number above 1 (Giordani 2003, figs. 3.18a and 3.19).",
         f"{_HILL_LATTICE}&r=1.055&m=0.6&hill_c=100"),
     "lattice_chaos": Example(
         *_LATTICES, "Fully developed chaos",
@@ -189,6 +192,68 @@ EXAMPLES: dict[str, Example] = {
         "Hosts that hardly move build up in fixed islands.",
         f"{_BAILEY_LATTICE}&side=30&m_1=0.05&m_2=1"),
 
+    "turing": Example(
+        *_TURING, "A Turing pattern",
+        "Slow prey and fast predators (Aguiar 2015, ch. 4). Raise D₁, and the pattern fades. "
+        "Other seeds settle on other numbers of peaks.",
+        "model=mimura_murray&D_1=0.0125&D_2=1&length=2.5&seed=4"),
+    "turing_square": Example(
+        *_TURING, "Turing on a square",
+        "The same equations in two dimensions. Press Play.",
+        "model=mimura_murray&D_1=0.0125&D_2=1&length=2.5&dimensions=2&sites=64&duration=10"),
+    "gaussian": Example(
+        *_TURING, "Diffusion from a point",
+        "Press Play: the run lies on the exact Gaussian, whose variance is 2Dt.",
+        "model=diffusion"),
+    "front": Example(
+        *_TURING, "An invading front",
+        "Logistic growth and diffusion make a front that moves at a steady speed.",
+        "model=logistic_growth&r=1&sites=200&length=20&D_1=0.1&duration=20&start=point"),
+
+    "period_four": Example(
+        *_ALONE, "The road to chaos",
+        "Drag r: the period doubles at 3, 3.449 and 3.544, and chaos begins at 3.57.",
+        "model=logistic&r=3.5&steps=60"),
+    "site_chaos": Example(
+        *_ALONE, "Chaos in the Ricker map",
+        "See the twin run below: a gap of one part in a hundred million grows at the rate ln L.",
+        "model=ricker&r=3.09"),
+    "fibonacci": Example(
+        *_ALONE, "Fibonacci's rabbits",
+        "On a log scale, the slope is that of the golden ratio.",
+        "model=linear_pair&a11=1&a12=1&a21=1&a22=0&view.series_scale=log"),
+    "mutualism": Example(
+        *_ALONE, "Linear mutualism",
+        "Each would fade alone, and together they grow.",
+        "model=linear_pair&a11=0.8&a12=0.3&a21=0.4&a22=0.7"),
+    "predation": Example(
+        *_ALONE, "Linear predation",
+        "Complex growth rates make ever wider swings about the equilibrium (Aguiar 2015, 1.7.6).",
+        "model=linear_pair&a11=0.5&a12=1&a21=-2.5&a22=1.5&steps=10"),
+    "allee": Example(
+        *_ALONE, "The Allee effect",
+        "Below the unstable equilibrium, the population dies out. Click the phase line.",
+        "model=allee&view.start_1=1.1&view.starts=0.9,2.5"),
+    "lotka_volterra": Example(
+        *_ALONE, "Lotka-Volterra cycles",
+        "Every start has a closed orbit of its own. Click the phase plane.",
+        "model=lotka_volterra&view.starts=2:1,3:1"),
+
+    "kuramoto": Example(
+        *_RHYTHMS, "A common rhythm",
+        "Press Play. Below a coupling of 2, the rhythm is lost.",
+        "model=kuramoto&coupling=3&width=1"),
+    "two_oscillators": Example(
+        *_RHYTHMS, "Two oscillators",
+        "They lock once the coupling exceeds the gap between their frequencies.",
+        "model=kuramoto&sites=2&coupling=2.5&width=1"),
+
+    "hassell": Example(
+        *_SCANS, "Hassell's regions",
+        "How a site returns to its equilibrium, by the slope there (Aguiar 2015, ch. 2).",
+        "model=hassell&lam=16&a=1&b=3&sites=1&view.quantity=return"
+        "&view.x=b&view.x_from=0.1&view.x_to=6&view.x_count=119"
+        "&view.y=lam&view.y_from=1.05&view.y_to=1000&view.y_count=120&view.y_scale=log"),
     "synchrony_region": Example(
         *_SCANS, "The region of synchrony",
         "The simulated error over r and m, under the boundary that theory draws.",

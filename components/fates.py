@@ -21,9 +21,7 @@ def fates(scenario: Scenario, run: Run) -> list[str]:
     else:
         groups = [(name, run.died_at[..., index]) for index, name in enumerate(names)]
     sentences = [_death(name, times) for name, times in groups if (times != NEVER).any()]
-    if run.diverged_at is not None:
-        sentences.append(f"The run diverged at generation {run.diverged_at}.")
-    return sentences
+    return sentences + ([run.failure] if run.failure else [])
 
 
 def _death(name: str, times: Array) -> str:

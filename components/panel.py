@@ -7,6 +7,8 @@ from typing import Any, Literal
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from metapop_core.scenario import rule_of
+
 from .address import Address
 from .controls import Form, attributes, command
 from .figures.style import CONFIG, Figure, blank
@@ -32,7 +34,8 @@ class Drawing:
 class Panel:
     """`reading` says how to read the plot. A `live` panel follows a slider during a drag.
 
-    A panel without a `reading` is a verdict: words across the top of the page.
+    A panel without a `reading` is a verdict: words across the top of the page. One that is not
+    `plotted` is a table. `kinds` are the kinds of rule that it is for.
     """
 
     name: str
@@ -43,6 +46,11 @@ class Panel:
     applies: Callable[[Address], bool] = lambda address: True
     live: bool = False
     size: Literal["", "wide", "tall"] = ""
+    kinds: tuple[str, ...] = ("map",)
+    plotted: bool = True
+
+    def shows(self, address: Address) -> bool:
+        return rule_of(address.scenario).kind in self.kinds and self.applies(address)
 
     @property
     def region(self) -> str:
@@ -62,12 +70,14 @@ class Panel:
             command("PNG", "png", "Download the picture"),
             command("CSV", "csv", "Download the data"),
         ]
+        body = graph if self.plotted else html.Div(className="rows")
+        downloads = downloads if self.plotted else downloads[1:]
         return html.Section(
             [
                 html.Header(
                     [html.H2(self.title), html.Div(controls, id=self.region, className="tools")]
                 ),
-                html.Div([graph, html.Div(className="overlay"), status], className="plot"),
+                html.Div([body, html.Div(className="overlay"), status], className="plot"),
                 html.Footer([html.P([html.Span(className="note"), self.reading]), *downloads]),
             ],
             id=self.name,

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from .address import read_link
 from .controls import Form
 from .edits import edited
 from .examples import EXAMPLES, example_at
+from .navigation import placed
 from .pages import PAGES, PANELS
 from .panel import Drawing, Panel
 from .panels import motion
@@ -42,13 +44,11 @@ class Request:
         )
         if known != path:
             self.link_problems.insert(0, f"There is no page {quoted(path)}.")
+        self.address = placed(self.address, {})
         self.refused: dict[str, str] | None = None
         for changes in data.get("edits", ()):
             try:
-                address = edited(self.address, changes)
-                if address.path not in PAGES:
-                    raise ScenarioError(f"There is no page {quoted(address.path)}.")
-                self.address = address
+                self.address = placed(edited(self.address, changes), changes)
             except ScenarioError as error:
                 self.refused = {"name": list(changes)[-1], "message": str(error)}
         watcher = f"{str(data.get('client'))[:40]}/{channel}"
@@ -77,7 +77,7 @@ def page(request: Request) -> Reply:
         changed = {name: regions[name] for name in regions if known.get(name) != digests[name]}
     else:
         changed = {"page": shown.layout(regions), "display-controls": regions["display-controls"]}
-    hidden = [each.name for each in shown.panels if not each.applies(address)]
+    hidden = [each.name for each in shown.panels if not each.shows(address)]
     for name in hidden + [name for name in PANELS if PANELS[name] not in shown.panels]:
         request.desk.jobs.release(request.desk.watcher.removesuffix("page") + name)
     example, problems = example_at(address), request.link_problems
@@ -104,7 +104,7 @@ def panel(shown: Panel, request: Request) -> Reply:
     """A panel's drawing, without the figure if the browser has that one already."""
     drawing, desk = Drawing(), request.desk
     try:
-        if shown.applies(request.address):
+        if shown.shows(request.address):
             drawing = shown.draw(request.address, desk)
     except NotReadyError as pending:
         drawing = Drawing(pending=pending)
@@ -125,12 +125,24 @@ def panel(shown: Panel, request: Request) -> Reply:
     return reply
 
 
+def preview(request: Request) -> Reply:
+    """Several panels at once, for a slider that is still moving. Slow ones are left out."""
+    drawings = {}
+    for name in request.data.get("panels", ()):
+        with suppress(NotReadyError, ScenarioError):
+            if PANELS[name].shows(request.address):
+                drawing = PANELS[name].draw(request.address, replace(request.desk, patient=False))
+                verdict = {part: drawing.extra.get(part) for part in ("verdict", "rows")}
+                drawings[name] = {"figure": drawing.figure, "note": drawing.note, **verdict}
+    return {"drawings": drawings}
+
+
 def csv(request: Request) -> Reply:
     shown = PANELS.get(str(request.data.get("panel")))
     try:
         table = (
             shown.draw(request.address, request.desk).table
-            if shown and shown.applies(request.address)
+            if shown and shown.shows(request.address)
             else None
         )
     except NotReadyError:

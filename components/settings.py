@@ -14,7 +14,7 @@ from metapop_core.models import PARAMETER_KEYS
 MOST_PINS = 5
 MOST_KICKS = 50
 MOST_CHOSEN_SITES = 6
-STABILITY = "stability"  # rho and rho_local together, in three colours
+MOST_STARTS = 12
 
 LYAPUNOV = Choice("view.lyapunov", "Lyapunov", {"numbers": "Numbers", "exponents": "Exponents"})
 COLOURS = Choice(
@@ -30,16 +30,28 @@ COLOURS = Choice(
 ERROR = Choice("view.error", "Error", {"error": "All sites", "cluster_error": "Clusters"})
 _SOURCES = {"isolated": "Isolated site", "cluster": "Equal clusters", "network": "In the network"}
 SOURCE = Choice("view.source", "Whose densities", _SOURCES)
+ITERATE = Choice("view.iterate", "Iterate", {"1": "f", "2": "f twice", "4": "f four times"})
+# Not quantities of the engine, but maps in three colours that are made from them.
+CLASSIFIED = {"stability": ("rho", "rho_local"), "return": ("slope",)}
 QUANTITY = Choice(
     "view.quantity",
     "Quantity",
     {name: f"{quantity.label} ({name})" for name, quantity in QUANTITIES.items()}
-    | {STABILITY: "Stability of the equilibrium, in three colours"},
+    | {
+        "stability": "Stability of the equilibrium, in three colours",
+        "return": "Return to the equilibrium (slope), in three colours",
+    },
 )
 OVERLAY = Choice(
     "view.overlay",
     "Theory on top",
-    {"none": "None", "transverse": "transverse = 1", "K": "K = 1", "rho": "rho = 1"},
+    {
+        "none": "None",
+        "transverse": "transverse = 1",
+        "K": "K = 1",
+        "rho": "rho = 1",
+        "growth": "growth = 0",
+    },
 )
 SCALES = {"linear": "Linear", "log": "Log"}
 
@@ -98,7 +110,7 @@ def _pin(name: str, text: str) -> Scenario:
 _READERS: dict[str, _Reader] = {
     **{
         each.key: _one_of(*each.options)
-        for each in (LYAPUNOV, COLOURS, ERROR, SOURCE, QUANTITY, OVERLAY)
+        for each in (LYAPUNOV, COLOURS, ERROR, SOURCE, QUANTITY, OVERLAY, ITERATE)
     },
     "view.component": _one_of(*"12345678", "total"),
     "view.time": _number(0, MOST_GENERATIONS),
@@ -107,6 +119,9 @@ _READERS: dict[str, _Reader] = {
     "view.site": _number(1, MOST_DENSITIES),
     "view.portrait_site": _number(1, MOST_DENSITIES),
     "view.sites": _several(_number(1, MOST_DENSITIES), MOST_CHOSEN_SITES),
+    "view.series_scale": _one_of(*SCALES),
+    **{f"view.start_{index}": _number(-1e12, 1e12, whole=False) for index in range(1, 9)},
+    "view.starts": _several(_several(_number(-1e12, 1e12, whole=False), 2, ":"), MOST_STARTS),
     "view.error_over": _numeric_key,
     "view.bifurcation_over": _numeric_key,
     "view.lyapunov_over": _numeric_key,

@@ -7,7 +7,8 @@ from dash.development.base_component import Component
 
 from metapop_core.declarations import Choice
 from metapop_core.keys import GENERAL
-from metapop_core.models.map import Map
+from metapop_core.models import MODELS
+from metapop_core.models.rule import Rule
 from metapop_core.scenario import declared_keys, given_keys, matters, rule_of
 
 from .controls import Form, attributes
@@ -29,8 +30,8 @@ def sidebar(regions: Regions) -> Component:
         [
             html.Section([region("example-controls")], className="examples"),
             html.Section([region("model-picker"), region("equation"), region("model-controls")]),
-            html.Section([html.H2("Within a cluster"), region("site-controls")]),
-            html.Section([html.H2("Between clusters"), region("cluster-controls")]),
+            html.Section([region("site-controls")]),
+            html.Section([region("cluster-controls")]),
             html.Section(
                 [
                     folded("More on migration", "migration-controls"),
@@ -43,47 +44,80 @@ def sidebar(regions: Regions) -> Component:
     )
 
 
-def sidebar_regions(form: Form, promoted: tuple[str, ...]) -> Regions:
-    """`promoted` keys come out of the folded part, on a page that is about them."""
+def sidebar_regions(
+    form: Form, promoted: tuple[str, ...], starts: list[Component] | None
+) -> Regions:
+    """`promoted` keys come out of the folded part. `starts` stand in for the controls of space."""
     rule = rule_of(form.scenario)
-    details = [
-        key
-        for key in ("migration", "radius", "edges", "leaving", "arrival", "order")
-        if key not in promoted
-    ]
-    numbers = ("seed", "transient", "steps", "lyapunov_steps", "orbits", "count", "replicates")
-    densities = [f"x0_{index + 1}" for index in range(len(rule.components))]
-    return {
+    regions = {
         "example-controls": [_examples(form)],
-        "model-picker": list(_controls(form, "model")),
+        "model-picker": [_models(form)],
         "equation": [_equation(rule)],
         "model-controls": [form.slider(parameter.key) for parameter in rule.parameters],
-        "site-controls": list(
-            _controls(
-                form,
-                "network",
-                "sites",
-                "side",
-                "m",
-                "alpha",
-                *promoted[:1],
-                "hill_c",
-                *promoted[1:],
-            )
-        ),
-        "cluster-controls": list(
-            _controls(form, "clusters", "cluster_network", "mu", "cluster_alpha")
-        ),
-        "migration-controls": list(_controls(form, *details))
-        or [html.P("A single site has no migration.")],
-        "run-controls": [
-            *_controls(form, "start", "spread"),
-            *(form.number(key) for key in (*densities, *numbers) if matters(form.scenario, key)),
-        ],
+        "cluster-controls": [],
+        "migration-controls": [],
+    }
+    indices = range(1, len(rule.components) + 1)
+    numbers: tuple[str, ...] = ("steps", "transient", "lyapunov_steps", "orbits")
+    if starts is not None:
+        regions["site-controls"] = [html.H2("Start"), *starts, *_controls(form, "duration")]
+        return regions | {"run-controls": _boxes(form, *numbers)}
+    if rule.kind == "map":
+        within = _controls(
+            form, "network", "sites", "side", "m", "alpha", *promoted[:1], "hill_c", *promoted[1:]
+        )
+        between = _controls(form, "clusters", "cluster_network", "mu", "cluster_alpha")
+        details = ("migration", "radius", "edges", "leaving", "arrival", "order")
+        regions["site-controls"] = [html.H2("Within a cluster"), *within]
+        regions["cluster-controls"] = [html.H2("Between clusters"), *between]
+        regions["migration-controls"] = list(
+            _controls(form, *(key for key in details if key not in promoted))
+        )
+    else:
+        keys = (
+            "frequencies",
+            *(f"D_{index}" for index in indices),
+            "dimensions",
+            "length",
+            "sites",
+            "duration",
+        )
+        regions["site-controls"] = [
+            html.H2("Space and time" if rule.kind == "flow" else "The group"),
+            *_controls(form, *keys),
+        ]
+    numbers = (*(f"x0_{index}" for index in indices), "seed", *numbers, "count", "replicates")
+    return regions | {
+        "run-controls": [*_controls(form, "start", "spread"), *_boxes(form, *numbers)]
     }
 
 
-def _equation(rule: Map) -> Component:
+def _boxes(form: Form, *keys: str) -> list[Component]:
+    return [form.number(key) for key in keys if matters(form.scenario, key)]
+
+
+def _models(form: Form) -> Component:
+    groups: dict[str, list[Component]] = {}
+    for name, rule in MODELS.items():
+        if rule.kind != "map":
+            group = "Continuous time"
+        else:
+            group = (
+                "Linear"
+                if rule.is_linear
+                else "One species"
+                if len(rule.components) == 1
+                else "Several species or ages"
+            )
+        groups.setdefault(group, []).append(html.Option(rule.label, value=name))
+    return form.picker("model", "Model", _grouped(groups), form.scenario["model"])
+
+
+def _grouped(groups: Mapping[str, list[Component]]) -> list[Component]:
+    return [html.Optgroup(members, label=group) for group, members in groups.items()]
+
+
+def _equation(rule: Rule) -> Component:
     # MathJax takes over the element, so another equation needs another one: hence the id.
     typeset = dcc.Markdown(
         f"$${rule.latex}$$", mathjax=True, id=f"equation-{rule.name}-{len(rule.components)}"
@@ -97,10 +131,7 @@ def _examples(form: Form) -> Component:
         EXAMPLES.items(), key=lambda each: each[1].path != form.address.path
     ):
         groups.setdefault(example.group, []).append(html.Option(example.title, value=name))
-    options = [
-        html.Option("Choose one…", value="", disabled=True),
-        *(html.Optgroup(members, label=group) for group, members in groups.items()),
-    ]
+    options = [html.Option("Choose one…", value="", disabled=True), *_grouped(groups)]
     return form.picker("do.example", "Example", options, example_at(form.address))
 
 
@@ -110,6 +141,8 @@ def _controls(form: Form, *keys: str) -> Iterator[Component]:
         declaration = declared_keys(scenario)[key]
         if key in ("m", "mu"):
             yield from _rates(form, key)
+        elif key == "dimensions" and matters(scenario, key):
+            yield form.picker(key, "Shape", {"1": "A line", "2": "A square"}, str(scenario[key]))
         elif matters(scenario, key) or key == "network":
             yield (
                 form.choice(declaration, scenario[key])

@@ -17,6 +17,7 @@ _SYMBOLS = {
     "clusters": "n",
     "hill_c": "c",
     "x0": "x0",
+    "coupling": "K",
 }
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 

@@ -21,11 +21,11 @@ from .style import (
     rule,
 )
 
-_MARGIN = {"l": 58, "r": 74, "t": 8, "b": 42}
+MARGIN = {"l": 58, "r": 74, "t": 8, "b": 42}
 _MOST_MARKED_CLUSTERS = 24
 
 
-def _heatmap(z: Array, top: float, colours: str, title: str, hover: str) -> Part:
+def density_map(z: Array, top: float, colours: str, title: str, hover: str) -> Part:
     return {
         "type": "heatmap",
         "z": packed(z),
@@ -48,7 +48,7 @@ def sites_over_time(
 ) -> Figure:
     """`densities[generation, site]` holds every `stride`-th site of (clusters, sites)."""
     clusters, sites = shape
-    trace = _heatmap(densities.T, top, colours, title, "Generation %{x}, site %{y}")
+    trace = density_map(densities.T, top, colours, title, "Generation %{x}, site %{y}")
     y = axis("Site", [1 - stride / 2, 1 + stride * (densities.shape[1] - 0.5)], showgrid=False)
     shapes = [rule(kick - 1, True, "#ff3b1d", "solid", 3) for kick in kicks]
     if 1 < clusters <= _MOST_MARKED_CLUSTERS:
@@ -69,19 +69,19 @@ def sites_over_time(
         "Generation", [first - 0.5, first + len(densities) - 0.5], showgrid=False, tickformat="d"
     )
     trace |= {"x0": first, "dx": 1, "y0": 1, "dy": stride}
-    return figure([trace], x, y, shapes=shapes, margin=_MARGIN, plot_bgcolor="#dfe3e7")
+    return figure([trace], x, y, shapes=shapes, margin=MARGIN, plot_bgcolor="#dfe3e7")
 
 
 def lattice(grid: Array, top: float, colours: str, title: str) -> Figure:
     """`grid[row, column]`, with the clusters side by side."""
     side, columns = grid.shape
-    trace = _heatmap(grid, top, colours, title, "Row %{y}, column %{x}") | {"x0": 1, "y0": 1}
+    trace = density_map(grid, top, colours, title, "Row %{y}, column %{x}") | {"x0": 1, "y0": 1}
     # Given ranges, Plotly stretches them on a redraw instead of keeping the squares square.
     x = axis("Column", showgrid=False, constrain="domain")
     y = axis("Row", showgrid=False, constrain="domain", scaleanchor="x", autorange="reversed")
     shapes = [rule(edge + 0.5, True, "white", "solid", 3) for edge in range(side, columns, side)]
     return figure(
-        [trace], x, y, shapes=shapes[:_MOST_MARKED_CLUSTERS], margin=_MARGIN, plot_bgcolor="#dfe3e7"
+        [trace], x, y, shapes=shapes[:_MOST_MARKED_CLUSTERS], margin=MARGIN, plot_bgcolor="#dfe3e7"
     )
 
 

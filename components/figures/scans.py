@@ -7,11 +7,13 @@ import numpy as np
 from plotly.colors import make_colorscale, sequential
 
 from metapop_core.tape import Array
-from metapop_core.views.verdicts import STABILITY_CLASSES, error_band
+from metapop_core.views.contours import contour
+from metapop_core.views.verdicts import error_band
 
 from .colours import colour_bar, stepped
 from .style import (
     INK,
+    NO_HOVER,
     STABLE_FILL,
     Figure,
     Part,
@@ -21,6 +23,7 @@ from .style import (
     key_entry,
     line,
     packed,
+    path,
     plain,
     rule,
     shading,
@@ -53,7 +56,7 @@ class Shown:
     values: Array
     threshold: float | None = None
     stderr: Array | None = None
-    classes: bool = False
+    classes: tuple[str, ...] = ()
 
 
 def _meta(*sides: Side) -> Part:
@@ -80,14 +83,14 @@ def scan_line(x: Side, shown: Shown, stable: Stretches | None, pins: Sequence[Cu
     if shown.classes:
         y |= {
             "tickvals": [0, 1, 2],
-            "ticktext": list(STABILITY_CLASSES),
+            "ticktext": list(shown.classes),
             "range": [-0.3, 2.3],
             "automargin": True,
         }
     return figure(data + pinned_lines(pins), x.axis(grid=True), y, shapes=shapes, meta=_meta(x))
 
 
-def scan_map(x: Side, y: Side, shown: Shown, overlay: tuple[str, Array] | None) -> Figure:
+def scan_map(x: Side, y: Side, shown: Shown, overlay: Shown | None) -> Figure:
     where = {"x": plain(x.values), "y": plain(y.values)}
     cells = {
         "type": "heatmap",
@@ -100,38 +103,27 @@ def scan_map(x: Side, y: Side, shown: Shown, overlay: tuple[str, Array] | None) 
         f"{x.key} = %{{x:.4~g}}, {y.key} = %{{y:.4~g}}<br>%{{z:.4~g}}<extra></extra>"
     )
 
-    def contour(values: Array, level: float, name: str, dash: str, colour: str) -> list[Part]:
-        finite = np.isfinite(values)
-        if min(values.shape) < 2 or not finite.any():
-            return []
-        return [
-            {
-                "type": "contour",
-                **where,
-                "z": packed(values.T),
-                "contours": {"start": level, "end": level, "size": 1, "coloring": "none"},
-                "autocontour": False,
-                "connectgaps": False,
-                "line": {"color": colour, "width": 2.5, "dash": dash, "smoothing": 0},
-                "name": name,
-                "showlegend": True,
-                "hoverinfo": "skip",
-            }
-        ]
+    def edge(values: Array, level: float, name: str, dash: str, colour: str) -> Part:
+        # Plotly's own contours fill in missing cells, which is slow and draws lines that are false.
+        return path(contour(x.values, y.values, values, level), name, colour, dash) | NO_HOVER
 
     data = [cells]
     if shown.classes:
-        data += map(key_entry, STABILITY_CLASSES, _CLASS_COLOURS)
+        data += map(key_entry, shown.classes, _CLASS_COLOURS)
     if shown.threshold is not None:
-        data += contour(
-            np.nan_to_num(shown.values, nan=np.nan, neginf=-1e3),
-            shown.threshold,
-            f"Threshold, {shown.threshold:g}",
-            "solid",
-            INK,
+        data.append(
+            edge(shown.values, shown.threshold, f"Threshold, {shown.threshold:g}", "solid", INK)
         )
     if overlay is not None:
-        data += contour(overlay[1], 1, f"Theory: {overlay[0]} = 1", "dash", "#e0218a")
+        data.append(
+            edge(
+                overlay.values,
+                overlay.threshold or 0,
+                f"Theory: {overlay.title}",
+                "dash",
+                "#e0218a",
+            )
+        )
     margin = {"l": 64, "r": 14 if shown.classes else 84, "t": 28, "b": 46}
     return figure(
         data,

@@ -82,9 +82,14 @@ class Scale:
         return [float(low - 0.02 * (high - low)), float(high + 0.06 * (high - low))]
 
 
-def plain(values: ArrayLike) -> list[Any]:
-    """For JSON, with None for what is not finite."""
+def plain(values: ArrayLike, digits: int | None = None) -> list[Any]:
+    """For JSON, with None for what is not finite. `digits` are counted from the largest value."""
     array = np.asarray(values, dtype=float)
+    if (
+        digits is not None
+        and (top := np.abs(array).max(where=np.isfinite(array), initial=0)) > 1e-200
+    ):
+        array = array.round(digits - int(np.ceil(np.log10(top))))
     return np.where(np.isfinite(array), array.astype(object), None).tolist()  # type: ignore[call-overload]
 
 
@@ -174,15 +179,20 @@ def line(
     } | more
 
 
+def path(
+    points: Array, name: str = "", colour: str = BLUE, dash: str = "solid", width: float = 2.5
+) -> Part:
+    """A line through `points[point, (x, y)]`."""
+    return line(points[:, 0], points[:, 1], name, colour, dash, width)
+
+
 def dots(x: ArrayLike, y: ArrayLike, name: str = "", colour: str = BLUE, **marker: object) -> Part:
     return line(x, y, name, mode="markers", marker={"color": colour, "size": 7} | marker)
 
 
-def key_entry(name: str, colour: str, symbol: str = "square") -> Part:
+def key_entry(name: str, colour: str, symbol: str = "square", size: int = 13) -> Part:
     """A legend entry for something that is not a trace."""
-    return dots(
-        [np.nan], [np.nan], name, colour, symbol=symbol, size=13 if symbol == "square" else 6
-    )
+    return dots([np.nan], [np.nan], name, colour, symbol=symbol, size=size)
 
 
 def band(x: Array, limits: Iterable[Array], fill: str, name: str = "") -> Part:

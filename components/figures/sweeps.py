@@ -73,7 +73,7 @@ def error_plot(
     span = (-0.03 * top, top)
     data = [
         line(cloud.values, mean, "Mean"),
-        key_entry("Each generation", MUTED, "circle"),
+        key_entry("Each generation", MUTED, "circle", 6),
         key_entry("Stable in theory", STABLE_FILL),
         *pinned_lines(pins),
     ]
@@ -116,7 +116,26 @@ def bifurcation_image(samples: Samples, span: tuple[float, float]) -> Part:
     return speckle(raster(samples, span, 220), samples.values, span, "#08304b") | {"layer": "above"}
 
 
-def bifurcation_plot(sweep: Sweep, title: str, image: Part, span: tuple[float, float]) -> Figure:
+def bifurcation_plot(
+    sweep: Sweep,
+    title: str,
+    image: Part | None,
+    span: tuple[float, float],
+    lines: Sequence[Part] = (),
+) -> Figure:
     x, y = axis(sweep.title, sweep.span, fixedrange=False), axis(title, span, fixedrange=False)
     corners = line(sweep.span, span, colour=INK, width=0) | NO_HOVER
-    return figure([corners], x, y, images=[image], dragmode="zoom", meta=sweep.meta)
+    images = [image] if image else []
+    return figure([corners, *lines], x, y, images=images, dragmode="zoom", meta=sweep.meta)
+
+
+def growth_plot(
+    sweep: Sweep, values: Array, growth: Array, title: str, scale: Scale | None
+) -> Figure:
+    """A Lyapunov number on a `scale`, or without one a flow's growth rate."""
+    y = axis(title, scale.span(growth)) if scale else axis(title)
+    data = [
+        line(values, scale(growth) if scale else growth, width=1.5 if len(values) > 250 else 2.5)
+    ]
+    shapes = [rule(scale.threshold if scale else 0)]
+    return figure(data, axis(sweep.title, sweep.span), y, shapes=shapes, meta=sweep.meta)

@@ -1,11 +1,14 @@
 """A page: the sidebar, and its panels."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from dash import html
 from dash.development.base_component import Component
 
+from metapop_core import Scenario
 from metapop_core.declarations import Choice
+from metapop_core.scenario import rule_of
 
 from ..controls import Form, attributes
 from ..panel import Panel
@@ -16,24 +19,33 @@ from ..sidebar import Regions, sidebar, sidebar_regions
 
 @dataclass(frozen=True)
 class Page:
-    """`opening` is the query that an empty one stands for. `promoted` keys are not folded away."""
+    """`opening` is the query that an empty one stands for. `promoted` keys are not folded away.
+
+    `displays` names the settings in the top bar. A page with `start_boxes` is about one site,
+    and shows them in place of the controls of space.
+    """
 
     path: str
     title: str
     opening: str
     panels: tuple[Panel, ...]
     promoted: tuple[str, ...] = ()
-    shows_densities: bool = True
+    displays: tuple[str, ...] = ("view.component", COLOURS.key, LYAPUNOV.key)
+    start_boxes: Callable[[Form], list[Component]] | None = None
+
+    def suits(self, scenario: Scenario) -> bool:
+        return any(rule_of(scenario).kind in panel.kinds for panel in self.panels)
 
     def regions(self, form: Form) -> Regions:
         """The groups of controls that depend on the address, by element id."""
         cards = {
-            panel.region: panel.controls(form) if panel.applies(form.address) else []
+            panel.region: panel.controls(form) if panel.shows(form.address) else []
             for panel in self.panels
             if panel.reading
         }
+        starts = self.start_boxes(form) if self.start_boxes else None
         return {
-            **sidebar_regions(form, self.promoted),
+            **sidebar_regions(form, self.promoted, starts),
             **cards,
             "display-controls": self._display(form),
         }
@@ -48,12 +60,14 @@ class Page:
         )
 
     def _display(self, form: Form) -> list[Component]:
-        choices = []
-        if self.shows_densities:
-            components = Choice("view.component", "Show", component_options(form.scenario))
-            choices = [components, COLOURS] if len(components.options) > 1 else [COLOURS]
-        address = form.address
+        components = Choice("view.component", "Show", component_options(form.scenario))
+        choices = [components, COLOURS] + (
+            [LYAPUNOV] if rule_of(form.scenario).kind == "map" else []
+        )
         return [
-            *(form.choice(each, address.choose(each.key, each.options)) for each in choices),
-            form.switch(LYAPUNOV, address.choose(LYAPUNOV.key, LYAPUNOV.options)),
+            (form.switch if each is LYAPUNOV else form.choice)(
+                each, form.address.choose(each.key, each.options)
+            )
+            for each in choices
+            if each.key in self.displays and len(each.options) > 1
         ]

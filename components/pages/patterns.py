@@ -1,7 +1,7 @@
 """What does migration draw in space?"""
 
 from ..examples import EXAMPLES
-from ..panels import bifurcation, heatmap, modes, pattern_verdict, sites, space, spectrum
+from ..panels import bifurcation, heatmap, modes, pattern_verdict, sites, space, spectrum, turing
 from .page import Page
 
 PATTERNS = Page(
@@ -22,6 +22,11 @@ PATTERNS = Page(
         spectrum.CONVERGENCE,
         sites.PORTRAIT,
         sites.PYRAMID,
+        turing.FILM,
+        turing.SPACE_TIME,
+        turing.PROFILE,
+        turing.MODES,
+        turing.REGION,
     ),
     promoted=("migration", "radius", "edges"),
 )

@@ -10,5 +10,5 @@ SCAN = Page(
     EXAMPLES["synchrony_region"].query,
     (scan.MAP,),
     promoted=("migration",),
-    shows_densities=False,
+    displays=("view.lyapunov",),
 )

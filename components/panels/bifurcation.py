@@ -14,7 +14,7 @@ from metapop_core.views.work import Work
 from ..address import Address
 from ..controls import Form, button
 from ..figures.style import Part
-from ..figures.sweeps import bifurcation_image, bifurcation_plot
+from ..figures.sweeps import Sweep, bifurcation_image, bifurcation_plot
 from ..panel import Drawing, Panel
 from ..settings import SOURCE
 from ..work.desk import Desk
@@ -32,12 +32,16 @@ def _sources(address: Address) -> dict[str, str]:
     return {name: SOURCE.options[name] for name in (names if address.path == "/" else names[::-1])}
 
 
+def own_keys(scenario: Scenario) -> list[str]:
+    """The rule's own parameters that can be swept."""
+    own = [parameter.key for parameter in rule_of(scenario).parameters]
+    return [key for key in numeric_keys(scenario) if key in own]
+
+
 def _chosen(address: Address) -> tuple[str, list[str], str]:
     """Whose densities, the keys that could be swept, and the one that is."""
     source, keys = address.choose(SOURCE.key, _sources(address)), numeric_keys(address.scenario)
-    if source == "isolated":
-        own = [parameter.key for parameter in rule_of(address.scenario).parameters]
-        keys = [key for key in keys if key in own]
+    keys = own_keys(address.scenario) if source == "isolated" else keys
     return source, keys, choices.swept_key(address, "view.bifurcation_over", keys)
 
 
@@ -52,33 +56,47 @@ def _pictured(
     return diagram(scenario, axis, source, site, component).then(picture)
 
 
-def _draw(address: Address, desk: Desk) -> Drawing:
-    source, _, key = _chosen(address)
+def zoomed_sweep(address: Address, key: str) -> tuple[Axis, Sweep]:
     axis, sweep = choices.slider_sweep(address.scenario, key)
-    zoom, whole = address.get("view.zoom"), slider_of(address.scenario, key).whole
-    if zoom:
-        axis = replace(axis, low=zoom[0], high=zoom[1])
-        sweep = replace(sweep, span=zoom[:2], step=sweep.step if whole else 0)
-    axis = axis if whole else replace(axis, count=_COLUMNS[source])
+    if zoom := address.get("view.zoom"):
+        step = sweep.step if slider_of(address.scenario, key).whole else 0
+        return replace(axis, low=zoom[0], high=zoom[1]), replace(sweep, span=zoom[:2], step=step)
+    return axis, sweep
+
+
+def sampled(address: Address, desk: Desk, source: str, key: str) -> tuple[Samples, Part, _Span]:
+    """The densities, their picture, and the range of densities in it."""
+    axis, zoom = zoomed_sweep(address, key)[0], address.get("view.zoom")
+    axis = axis if slider_of(address.scenario, key).whole else replace(axis, count=_COLUMNS[source])
     scenario = alone(address.scenario) if source == "isolated" else address.scenario
-    steps = samples_needed(source, bool(zoom))
-    scenario = scan_base(
-        without_swept(scenario, axis),
-        {"steps": steps, "transient": min(scenario["transient"], 990_000)},
-    )
+    length = {
+        "steps": samples_needed(source, bool(zoom)),
+        "transient": min(scenario["transient"], 990_000),
+    }
+    scenario = scan_base(without_swept(scenario, axis), length)
     site = 0 if source == "isolated" else choices.chosen_site(address) - 1
-    samples, image, span = desk.get(
+    return desk.get(
         _pictured, scenario, axis, source, site, choices.component(address), zoom and zoom[2:]
     )
-    title = choices.density_title(address) + (
-        "" if source == "isolated" else f" at site {site + 1}"
-    )
+
+
+def _draw(address: Address, desk: Desk) -> Drawing:
+    source, _, key = _chosen(address)
+    samples, image, span = sampled(address, desk, source, key)
+    where = "" if source == "isolated" else f" at site {choices.chosen_site(address)}"
     lost = np.isnan(samples.points).all(axis=1)
     return Drawing(
-        bifurcation_plot(sweep, title, image, span),
+        bifurcation_plot(
+            zoomed_sweep(address, key)[1], choices.density_title(address) + where, image, span
+        ),
         lambda: {key: samples.values[:, None], "density": samples.points},
         "Empty where a run diverges or is not allowed." if lost.any() else "",
     )
+
+
+def axis_controls(form: Form, keys: list[str], key: str) -> list[Component]:
+    picker = choices.key_picker(form, "view.bifurcation_over", keys, key)
+    return [picker, button("Zoom out", "view.zoom")] if form.address.get("view.zoom") else [picker]
 
 
 def _controls(form: Form) -> list[Component]:
@@ -86,8 +104,7 @@ def _controls(form: Form) -> list[Component]:
     found = [form.picker(SOURCE.key, SOURCE.label, _sources(form.address), source, labelled=False)]
     if source != "isolated":
         found.append(form.box("view.site", "site", str(choices.chosen_site(form.address))))
-    found.append(choices.key_picker(form, "view.bifurcation_over", keys, key))
-    return found + ([button("Zoom out", "view.zoom")] if form.address.get("view.zoom") else [])
+    return found + axis_controls(form, keys, key)
 
 
 BIFURCATION = Panel(

@@ -6,7 +6,7 @@ import numpy as np
 from dash.development.base_component import Component
 
 from metapop_core import Scenario
-from metapop_core.views.axes import Axis, below_one, numeric_keys, without_swept
+from metapop_core.views.axes import Axis, below, numeric_keys, without_swept
 from metapop_core.views.cloud import cloud_mean, error_cloud
 from metapop_core.views.sweeps import Scanned, curve
 from metapop_core.views.work import Work
@@ -62,7 +62,7 @@ def _draw_error(address: Address, desk: Desk) -> Drawing:
         other = desk.get(error_cloud, without_swept(scenario, axis), axis, name)
         pins.append(Curve(label, other.values, cloud_mean(other), slot))
     mean = cloud_mean(cloud)
-    stable = below_one(theory.values, theory.result["transverse" if name == "error" else "K"])
+    stable = below(theory.values, theory.result["transverse" if name == "error" else "K"])
     title = "Error" if name == "error" else "Error between clusters"
 
     def table() -> Table:
@@ -103,7 +103,7 @@ def _draw_lyapunov(address: Address, desk: Desk) -> Drawing:
         )
         curves.append((label, other))
     deciding = _deciding(theory)
-    stable = below_one(theory.values, theory.result[deciding])
+    stable = below(theory.values, theory.result[deciding])
     figure = lyapunov_plot(
         sweep, theory.values, theory.result, stable, pins, choices.scale(address)
     )

@@ -2,10 +2,11 @@
 
 from dash.development.base_component import Component
 
+from metapop_core import Run
 from metapop_core.scenario import shape_of
 from metapop_core.tape import Array
 from metapop_core.views.frames import highest, row_stride
-from metapop_core.views.window import Window, above_equilibrium, component_of
+from metapop_core.views.window import above_equilibrium, component_of
 
 from ..address import Address
 from ..controls import Form, button, command
@@ -16,19 +17,19 @@ from ..work.desk import Desk
 from . import choices
 
 
-def painted(address: Address, shown: Window) -> Array:
+def painted(address: Address, run: Run, equilibrium: Array) -> Array:
     """What the colours stand for, as [generation, site]."""
     component = choices.component(address)
-    densities = component_of(shown.run.states, component)
+    densities = component_of(run.states, component)
     if choices.colours(address) == "two_tone":
-        return above_equilibrium(densities, shown.equilibrium, component)
+        return above_equilibrium(densities, equilibrium, component)
     return densities
 
 
 def _draw(address: Address, desk: Desk) -> Drawing:
     shown, span = choices.shown_run(address, desk), choices.span(address)
     stride = row_stride(choices.site_total(address.scenario))
-    values = painted(address, shown)[:, ::stride]
+    values = painted(address, shown.run, shown.equilibrium)[:, ::stride]
     figure = sites_over_time(
         values,
         highest(values),
@@ -40,8 +41,8 @@ def _draw(address: Address, desk: Desk) -> Drawing:
         choices.density_title(address),
     )
     note = f"One site in {stride} is shown." if stride > 1 else ""
-    if shown.run.diverged_at is not None:
-        note = f"Diverged at generation {shown.run.diverged_at}."
+    note = "Negative values are drawn as 0." if (values < 0).any() else note
+    note = shown.run.failure or note
     return Drawing(
         figure, lambda: run_table(shown.run), note, {"first": span.first, "count": span.count}
     )
@@ -55,7 +56,7 @@ def _controls(form: Form) -> list[Component]:
     return [
         command("Play", "play", "Run on through time"),
         command("Step", "step", "One more generation"),
-        command("Kick", "kick", "Remove up to 30% from each site, and play on"),
+        command("Kick", "kick", "Remove up to half from each site, and play on"),
         button("New start", "do.new_start", hint="Draw another start"),
         rewind,
     ]

@@ -4,6 +4,7 @@ import math
 
 from metapop_core.analysis.quantity import state_width
 from metapop_core.batch import Batch
+from metapop_core.scenario import rule_of
 from metapop_core.views.spectra import spectrum
 from metapop_core.views.sweeps import scanned
 from metapop_core.views.verdicts import PatternKind, chaos_grade, pattern_kind, share_above_one
@@ -12,7 +13,7 @@ from ..address import Address
 from ..fates import fates
 from ..panel import Drawing, Panel
 from ..work.desk import Desk, NotReadyError
-from . import choices
+from . import choices, turing
 from .synchrony_verdict import compared
 
 _NUMBERS = ("rho", "rho_local", "largest")
@@ -39,6 +40,8 @@ def _chaos_words(address: Address, desk: Desk) -> tuple[str, str]:
 
 
 def _draw(address: Address, desk: Desk) -> Drawing:
+    if rule_of(address.scenario).kind == "flow":
+        return turing.verdict(address, desk)
     result, scale = desk.get(scanned, address.scenario, _NUMBERS).result, choices.scale(address)
     kind = pattern_kind(result, result.stderr)
     radii = [
@@ -66,4 +69,4 @@ def _draw(address: Address, desk: Desk) -> Drawing:
     return Drawing(extra={"verdict": words}, pending=pending)
 
 
-VERDICT = Panel("pattern-verdict", "Verdict", "", _draw)
+VERDICT = Panel("pattern-verdict", "Verdict", "", _draw, kinds=("map", "flow"))

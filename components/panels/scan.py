@@ -8,36 +8,70 @@ from dash.development.base_component import Component
 
 from metapop_core import Result, ScenarioError
 from metapop_core.analysis.registry import QUANTITIES
-from metapop_core.declarations import number_text
-from metapop_core.views.axes import Axis, below_one, numeric_keys, slider_of, without_swept
+from metapop_core.declarations import Choice, number_text
+from metapop_core.scenario import rule_of
+from metapop_core.views.axes import Axis, below, numeric_keys, slider_of, without_swept
 from metapop_core.views.sweeps import Scanned, scanned
-from metapop_core.views.verdicts import share_above_one, stability_classes
+from metapop_core.views.verdicts import (
+    RETURN_CLASSES,
+    STABILITY_CLASSES,
+    return_classes,
+    share_above_one,
+    stability_classes,
+)
 
 from ..address import Address
 from ..controls import Form
 from ..figures.scans import Shown, Side, scan_line, scan_map
 from ..figures.sweeps import Curve
 from ..panel import Drawing, Panel
-from ..settings import OVERLAY, QUANTITY, SCALES, STABILITY
+from ..settings import CLASSIFIED, OVERLAY, QUANTITY, SCALES
 from ..tables import scan_table
 from ..wording import brief, key_option, key_title, listed, symbol
 from ..work.desk import Desk, NotReadyError
 from . import choices
 
 _DEFAULT_COUNT = 51
-_ON_PATTERNS = (STABILITY, "rho", "rho_local", "largest", "spectrum", "period")
+_ON_PATTERNS = ("stability", "rho", "rho_local", "largest", "spectrum", "period", "growth")
+_ON_ONE_SITE = ("L", "slope", "return", "growth_local")
 _LYAPUNOV = ("L", "transverse", "h", "K", "largest", "spectrum")
 
 
+def _offered(address: Address, choice: Choice) -> Choice:
+    """The choice, without the quantities that are not for this kind of rule."""
+    kind = rule_of(address.scenario).kind
+    options = {
+        name: label
+        for name, label in choice.options.items()
+        if name == "none" or kind in QUANTITIES[CLASSIFIED.get(name, (name,))[0]].kinds
+    }
+    return replace(choice, options=options)
+
+
 def _quantity(address: Address) -> str:
-    return address.get(QUANTITY.key, "transverse")
+    offered = list(_offered(address, QUANTITY).options)
+    return choices.swept_key(address, QUANTITY.key, offered, "transverse", "growth")
+
+
+def _overlay(address: Address) -> str:
+    return address.choose(OVERLAY.key, _offered(address, OVERLAY).options)
+
+
+def _page_for(address: Address) -> str:
+    """Where a click opens its cell."""
+    name, kind = _quantity(address), rule_of(address.scenario).kind
+    if kind == "oscillators":
+        return "/oscillators"
+    if name in _ON_ONE_SITE or (kind == "flow" and address.scenario["sites"] == 1):
+        return "/site"
+    return "/patterns" if name in _ON_PATTERNS or kind == "flow" else "/"
 
 
 def _keys(address: Address) -> list[str]:
     keys = numeric_keys(address.scenario, settings=True)
     x = address.choose("view.x", keys)
     others = [key for key in keys if key != x]
-    y = choices.swept_key(address, "view.y", [*others, "none"], "m", "m_1", "mu", "none")
+    y = choices.swept_key(address, "view.y", [*others, "none"], "m", "m_1", "mu", "D_1", "none")
     return [x] if y == "none" else [x, y]
 
 
@@ -75,8 +109,12 @@ def _axes(address: Address) -> list[Axis]:
 
 def _shown(address: Address, result: Result, dimensions: int) -> Shown:
     name = _quantity(address)
-    if name == STABILITY:
-        return Shown("", stability_classes(result["rho"], result["rho_local"]), classes=True)
+    if name == "stability":
+        return Shown(
+            "", stability_classes(result["rho"], result["rho_local"]), classes=STABILITY_CLASSES
+        )
+    if name == "return":
+        return Shown("", return_classes(result["slope"]), classes=RETURN_CLASSES)
     quantity, scale = QUANTITIES[name], choices.scale(address)
     if quantity.length and dimensions == 2:
         return Shown(
@@ -92,7 +130,7 @@ def _summary(address: Address, found: Scanned, names: tuple[str, ...]) -> str:
     sentences, key = [], next(iter(found.axes))
     for name in names if len(found.axes) == 1 else ():
         if QUANTITIES[name].threshold == 1 and found.result[name].ndim == 1:
-            stretches = below_one(found.values, found.result[name])
+            stretches = below(found.values, found.result[name])
             if slider_of(address.scenario, key).whole:
                 inside = [
                     found.values[(found.values >= low) & (found.values <= high)]
@@ -113,8 +151,8 @@ def _summary(address: Address, found: Scanned, names: tuple[str, ...]) -> str:
 
 def _draw(address: Address, desk: Desk) -> Drawing:
     axes, name = _axes(address), _quantity(address)
-    overlay = address.choose(OVERLAY.key, OVERLAY.options)
-    names: tuple[str, ...] = ("rho", "rho_local") if name == STABILITY else (name,)
+    overlay = _overlay(address)
+    names = CLASSIFIED.get(name, (name,))
     names += (overlay,) if overlay not in ("none", *names) else ()
     pins, pending = [], None
     try:
@@ -139,14 +177,18 @@ def _draw(address: Address, desk: Desk) -> Drawing:
     )
     if not pending and np.isnan(shown.values).all():
         return Drawing(note=summary)
-    theory = None if overlay == "none" else found.result[overlay]
-    if len(sides) == 1:
-        figure = scan_line(
-            sides[0], shown, None if theory is None else below_one(found.values, theory), pins
+    theory, stable = None, None
+    if overlay != "none":
+        theory = Shown(
+            OVERLAY.options[overlay], found.result[overlay], QUANTITIES[overlay].threshold
         )
+    if len(sides) == 2:
+        figure = scan_map(sides[0], sides[1], shown, theory)
     else:
-        figure = scan_map(sides[0], sides[1], shown, None if theory is None else (overlay, theory))
-    figure["layout"]["meta"]["opens"] = "/patterns" if name in _ON_PATTERNS else "/"
+        if theory is not None:
+            stable = below(found.values, theory.values, theory.threshold or 0)
+        figure = scan_line(sides[0], shown, stable, pins)
+    figure["layout"]["meta"]["opens"] = _page_for(address)
     drawing = Drawing(figure, lambda: scan_table(found.axes, found.result, details=True), summary)
     return replace(drawing, table=None, pending=pending) if pending else drawing
 
@@ -156,8 +198,13 @@ def _controls(form: Form) -> list[Component]:
     offered = {
         key: key_option(form.scenario, key) for key in numeric_keys(form.scenario, settings=True)
     }
-    overlay = address.choose(OVERLAY.key, OVERLAY.options)
-    rows = [[form.choice(QUANTITY, _quantity(address)), form.choice(OVERLAY, overlay)]]
+    overlay = _overlay(address)
+    rows = [
+        [
+            form.choice(_offered(address, QUANTITY), _quantity(address)),
+            form.choice(_offered(address, OVERLAY), overlay),
+        ]
+    ]
     rows[0] += choices.pin_buttons(form) if len(keys) == 1 else []
     for side, label, key in zip("xy", ("Across", "Up"), [*keys, "none"], strict=False):
         others = {"none": "Nothing: draw a line"} | {

@@ -26,7 +26,7 @@ def _network(address: Address, desk: Desk) -> Drawing:
     if choices.site_total(address.scenario) > MOST_DRAWN:
         return Drawing(note=f"The network is drawn for up to {MOST_DRAWN:,} sites.")
     shown, places = choices.shown_run(address, desk), layout(address.scenario)
-    values = painted(address, shown)
+    values = painted(address, shown.run, shown.equilibrium)
     figure = heatmaps.network(
         places,
         values[-1],

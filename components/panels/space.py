@@ -3,21 +3,19 @@
 import numpy as np
 from dash.development.base_component import Component
 
-from metapop_core.declarations import Parameter
 from metapop_core.keys import LATTICES
 from metapop_core.scenario import rule_of
 from metapop_core.views.crowding import migration_curves, slope_plane
-from metapop_core.views.frames import pictured, side_by_side
+from metapop_core.views.frames import side_by_side
 from metapop_core.views.window import component_of
 
 from ..address import Address
-from ..controls import Form, command
+from ..controls import Form
 from ..figures import heatmaps, series, stability
-from ..figures.style import encoded
 from ..panel import Drawing, Panel
 from ..wording import brief
 from ..work.desk import Desk
-from . import choices
+from . import choices, film
 from .heatmap import painted
 
 
@@ -27,25 +25,19 @@ def _on_lattice(address: Address) -> bool:
 
 def _frame(address: Address) -> int:
     """The film's place among the shown generations. It opens at the last."""
-    last = choices.span(address).count - 1
-    return min(address.get("view.frame", last), last) if _on_lattice(address) else last
+    count = choices.span(address).count
+    return film.frame_of(address, count) if _on_lattice(address) else count - 1
 
 
 def _film(address: Address, desk: Desk) -> Drawing:
     shown, side, frame = choices.shown_run(address, desk), address.scenario["side"], _frame(address)
-    grids = side_by_side(painted(address, shown), side)
-    picture = pictured(grids, clipped=True)
+    grids = side_by_side(painted(address, shown.run, shown.equilibrium), side)
+    reel = film.grid_film(grids, film.time_captions(shown.run.times))
     figure = heatmaps.lattice(
-        grids[frame], picture.top, choices.colours(address), choices.density_title(address)
+        grids[frame], reel["top"], choices.colours(address), choices.density_title(address)
     )
     row, column = np.indices(grids.shape[1:])
     densities = side_by_side(component_of(shown.run.states, choices.component(address)), side)
-    film = {
-        "levels": encoded(picture.levels.tobytes()),
-        "shape": grids.shape,
-        "top": picture.top,
-        "first": int(shown.run.times[0]),
-    }
     return Drawing(
         figure,
         lambda: {
@@ -54,14 +46,13 @@ def _film(address: Address, desk: Desk) -> Drawing:
             "column": column + 1,
             "density": densities[frame],
         },
-        f"Generation {shown.run.times[frame]}.",
-        {"film": film},
+        reel["captions"][frame],
+        {"film": reel},
     )
 
 
 def _film_controls(form: Form) -> list[Component]:
-    frames = Parameter("view.frame", "Time", 0, (0, choices.span(form.address).count - 1, 1))
-    return [command("Play", "film", "Play the film"), form.timeline(frames, _frame(form.address))]
+    return film.film_controls(form, choices.span(form.address).count)
 
 
 def _profile(address: Address, desk: Desk) -> Drawing:

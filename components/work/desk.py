@@ -2,7 +2,8 @@
 
 import shlex
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeVar
 
 from metapop_core import Scenario, ScenarioError
@@ -37,12 +38,16 @@ class NotReadyError(Exception):
 
 @dataclass(frozen=True)
 class Desk:
-    """`watcher` names who asks. `consents` holds the tokens of the jobs they started or stopped."""
+    """`watcher` names who asks. `consents` holds the tokens of the jobs they started or stopped.
+
+    A desk that is not `patient` starts no job.
+    """
 
     results: Results
     jobs: Jobs
     watcher: str = ""
     consents: Collection[str] = ()
+    patient: bool = True
 
     def get(
         self,
@@ -71,7 +76,7 @@ class Desk:
         if STOPPED + question.token in self.consents:
             question.text = f"Cancelled. The whole takes {duration(wall_time)}."
             raise question
-        if seconds > unasked and question.token not in self.consents:
+        if not self.patient or (seconds > unasked and question.token not in self.consents):
             raise question
         job = self.jobs.watch(key, work, self.watcher)
         if job.share_done == 1:
@@ -86,8 +91,6 @@ class Desk:
         self, task: Callable[..., Work[Outcome]], scenario: Scenario, *arguments: object
     ) -> Outcome | None:
         """The outcome if it is stored or can be computed at once, and otherwise None."""
-        key = key_of(task, scenario, *arguments)
-        if (found := self.results.get(key)) is not None:
-            return found
-        work = task(scenario, *arguments)
-        return self.results.once(key, work.run) if work.cost.seconds <= AT_ONCE_SECONDS else None
+        with suppress(NotReadyError, ScenarioError):
+            return replace(self, patient=False).get(task, scenario, *arguments)
+        return None

@@ -11,7 +11,7 @@ from .starts import initial_state
 from .streams import Stream, draws
 from .system import System
 
-KICK_SIZE = 0.3
+KICK_SIZE = 0.5
 
 _BLOCK_VALUES = 65_536
 

@@ -10,11 +10,22 @@ from ..batch import Batch
 from ..cost import MOST_CELLS
 from ..declarations import Parameter, number_text
 from ..errors import ScenarioError, quoted
-from ..keys import stem
-from ..scenario import Scenario, declared_keys, matters, scan_base
+from ..keys import USUAL_SQUARE_SIDE, stem
+from ..scenario import Scenario, declared_keys, matters, rule_of, scan_base
 from ..tape import Array
 
-_SETTINGS = ("seed", "transient", "steps", "lyapunov_steps", "orbits", "count", "replicates")
+_SETTINGS = (
+    "seed",
+    "transient",
+    "steps",
+    "lyapunov_steps",
+    "orbits",
+    "count",
+    "replicates",
+    "classes",
+    "dimensions",
+    "x0",
+)
 
 
 @dataclass(frozen=True)
@@ -70,6 +81,8 @@ def slider_of(scenario: Scenario, key: str) -> Parameter:
     """The key's declaration, with its slider widened if the current value lies beyond it."""
     parameter = declared_keys(scenario)[key]
     assert isinstance(parameter, Parameter)
+    if key == "sites" and matters(scenario, "dimensions") and scenario["dimensions"] == 2:
+        parameter = replace(parameter, slider=(1, 2 * USUAL_SQUARE_SIDE, 1))
     low, high, step = parameter.slider
     if scenario[key] <= high:
         return parameter
@@ -87,18 +100,15 @@ def slider_axis(scenario: Scenario, key: str) -> Axis:
 def numeric_keys(scenario: Scenario, settings: bool = False) -> list[str]:
     """The keys worth sweeping, the model's first. `settings` adds those of the run itself."""
     declared = declared_keys(scenario)
+    own = [parameter.key for parameter in rule_of(scenario).parameters]
     several = "m_2" in declared
     found = [
         key
-        for key, declaration in declared.items()
-        if isinstance(declaration, Parameter)
+        for key in dict.fromkeys([*own, *declared])
+        if isinstance(declared[key], Parameter)
         and (matters(scenario, key) or (several and matters(scenario, stem(key))))
-        and (settings or (key not in (*_SETTINGS, "classes") and stem(key) != "x0"))
     ]
-    own = list(declared).index("replicates")
-    return sorted(
-        found, key=lambda key: list(declared).index(key) <= own or stem(key) in ("m", "mu", "x0")
-    )
+    return found if settings else [key for key in found if stem(key) not in _SETTINGS]
 
 
 def without_swept(scenario: Scenario, *axes: Axis) -> Scenario:
@@ -121,16 +131,16 @@ def without_swept(scenario: Scenario, *axes: Axis) -> Scenario:
     return scenario
 
 
-def below_one(values: Array, numbers: Array) -> list[tuple[float, float]]:
-    """The stretches of `values` over which `numbers` is below 1, with interpolated ends."""
+def below(values: Array, numbers: Array, level: float = 1) -> list[tuple[float, float]]:
+    """The stretches of `values` over which `numbers` is below the level, with interpolated ends."""
 
     def end(inside: int, outside: int) -> float:
         if not 0 <= outside < len(values) or np.isnan(numbers[outside]):
             return float(values[inside])
-        share = (1 - numbers[inside]) / (numbers[outside] - numbers[inside])
+        share = (level - numbers[inside]) / (numbers[outside] - numbers[inside])
         return float(values[inside] + share * (values[outside] - values[inside]))
 
-    changes = np.flatnonzero(np.diff(np.r_[0, numbers < 1, 0])).reshape(-1, 2)
+    changes = np.flatnonzero(np.diff(np.r_[0, numbers < level, 0])).reshape(-1, 2)
     return [(end(first, first - 1), end(after - 1, after)) for first, after in changes]
 
 

@@ -20,6 +20,9 @@ from .work import Work, in_one_part
 MISSING = 255
 MOST_ROWS = 600
 
+_MOST_FRAMES = 500
+_MOST_FILM_VALUES = 1_000_000
+
 
 @dataclass(frozen=True)
 class Picture:
@@ -48,6 +51,16 @@ def highest(densities: Array) -> float:
 def row_stride(sites: int) -> int:
     """A heatmap with more sites than pixels shows one site in so many."""
     return -(-sites // MOST_ROWS)
+
+
+def thinning(frames: int, values: int) -> int:
+    """A film of frames with that many values each keeps one frame in so many."""
+    return max(-(-frames // _MOST_FRAMES), -(-frames * values // _MOST_FILM_VALUES))
+
+
+def turns(phases: Array) -> Array:
+    """Angles as bytes, with 256 to the full turn."""
+    return (np.rint(phases / (2 * np.pi) * 256) % 256).astype(np.uint8)
 
 
 def side_by_side(densities: Array, side: int) -> Array:

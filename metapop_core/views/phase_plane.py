@@ -9,6 +9,7 @@ from ..batch import Batch
 from ..cost import Cost
 from ..scenario import Scenario
 from ..tape import Array
+from .contours import chained, zero_segments
 from .equilibria import Equilibrium, equilibria_of
 from .plot_box import Box, plot_box
 from .trajectories import Start, followed, following_cost, site_batch, site_times, start_states
@@ -71,41 +72,9 @@ def _nullclines(batch: Batch, box: Box) -> tuple[Array, ...]:
     whole = _places(box, np.linspace(0, 1, _GRID))
     found = []
     for q, change in enumerate(batch.rule.change(inside, batch.parameters)):
-        pieces = [_zero_contour(inside, change)]
+        pieces = [zero_segments(inside, change)]
         for axis in (whole[:, 0], whole[:, :, 0]):
             if not batch.rule.change(axis[:, 1:], batch.parameters)[q].any():
                 pieces.append(axis[:, [0, -1]].T[None])
-        found.append(_joined(np.concatenate(pieces)))
+        found.append(chained(np.concatenate(pieces)))
     return tuple(found)
-
-
-def _zero_contour(places: Array, values: Array) -> Array:
-    """Marching squares: the segments on which `values` is 0, as [segment, end, (x, y)]."""
-    grid, low, high = np.array([*places, values]), slice(-1), slice(1, None)
-    corners = np.stack(
-        [grid[:, i, j] for i, j in ((low, low), (high, low), (high, high), (low, high))], axis=-1
-    )
-    following = np.roll(corners, -1, axis=-1)
-    crossed = (corners[2] > 0) != (following[2] > 0)
-    crossed &= np.isfinite(corners[2]).all(axis=-1, keepdims=True)
-    first, second = corners[:, crossed], following[:, crossed]
-    # Both cells beside an edge get the very same point from this symmetric form.
-    points = (first[:2] * second[2] - second[:2] * first[2]) / (second[2] - first[2])
-    return points.T.reshape(-1, 2, 2)
-
-
-def _joined(segments: Array) -> Array:
-    """Segments chained end to end, so that dashes run on along a curve."""
-    neighbours: dict[tuple[float, ...], list[tuple[float, ...]]] = {}
-    for first, second in (map(tuple, ends) for ends in segments.tolist()):
-        neighbours.setdefault(first, []).append(second)
-        neighbours.setdefault(second, []).append(first)
-    line: list[tuple[float, ...]] = []
-    for point in sorted(neighbours, key=lambda each: len(neighbours[each])):  # loose ends first
-        if neighbours[point]:
-            line.append(point)
-            while neighbours[line[-1]]:
-                line.append(neighbours[line[-1]].pop())
-                neighbours[line[-1]].remove(line[-2])
-            line.append((np.nan, np.nan))
-    return np.array(line).reshape(-1, 2)

@@ -17,6 +17,7 @@ SynchronyKind = Literal["all", "clusters", "marginal", "none", "undefined"]
 PatternKind = Literal["stable", "marginal", "alone", "migration", "chaotic", "undefined"]
 
 STABILITY_CLASSES = ("Stable", "Unstable only through migration", "Unstable alone")
+RETURN_CLASSES = ("Monotone return", "Oscillating return", "Unstable")
 
 
 def side_of_one(number: float, stderr: float = 0.0) -> Side:
@@ -54,6 +55,11 @@ def stability_classes(rho: Array, rho_local: Array) -> Array:
     """The index into STABILITY_CLASSES of each cell. A radius of exactly 1 is not yet unstable."""
     classes = np.where(rho_local > 1 + 1e-9, 2.0, rho > 1 + 1e-9)
     return np.where(np.isnan(rho), np.nan, classes)
+
+
+def return_classes(slope: Array) -> Array:
+    """The index into RETURN_CLASSES of each cell."""
+    return np.where(np.isnan(slope), np.nan, np.where(np.abs(slope) > 1, 2.0, slope < 0))
 
 
 def share_above_one(spectrum: Array, dimension: int | None = None) -> Array:

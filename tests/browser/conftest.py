@@ -23,19 +23,24 @@ def browser():
         yield launch(playwright)
 
 
+@pytest.fixture(scope="module")
+def desktop(browser):
+    """One context for many tests, so that its cache spares each of them loading Plotly."""
+    return browser.new_context(viewport={"width": 1366, "height": 768})
+
+
 @pytest.fixture
-def visit(browser, base, caplog):
-    """Opens a browser of a given size. Every test also checks the console and the requests."""
+def visit(browser, desktop, base, caplog):
+    """Opens a tab, or a browser on another device. Every test also checks the console and the requests."""
     users = []
 
-    def new_user(width=1366, height=768, **options):
-        page = browser.new_page(viewport={"width": width, "height": height}, **options)
-        users.append(User(page, base))
+    def new_user(**device):
+        users.append(User(browser.new_page(**device) if device else desktop.new_page(), base))
         return users[-1]
 
     yield new_user
     for each in users:
-        each.page.context.close()
+        each.page.close()
     assert [fault for each in users for fault in each.faults] == []
     assert [record for record in caplog.get_records("call") if record.name == "metapop"] == []
 

@@ -24,7 +24,7 @@ def test_black_and_white_shows_the_checkerboard(user):
     user.open("/patterns")
     user.pick("do.example", "checkerboard")
     assert "Destabilized by migration" in user.verdict
-    rows = user.plot("heatmap", "plot._fullData[0]._z.map(row => [...row])")
+    rows = user.plot("heatmap", "plot.calcdata[0][0].z.map(row => [...row])")
     assert {cell for row in rows for cell in row} == {0, 1}
     assert sum(row[0] != row[1] for row in rows) > 45
 

@@ -10,7 +10,7 @@ LONG = (
     "/scan?r=1.2&migration=hill&m=0.9&sites=50&start=near_equilibrium&view.quantity=largest"
     "&view.x=r&view.x_from=0.1&view.x_to=1.9&view.y=hill_c&view.x_count={0}&view.y_count={0}"
 )
-FILLED = "metapop.plotOf(scan)._fullData[0]?._z?.some(row => [...row].some(Number.isFinite))"
+FILLED = "metapop.plotOf(scan)?.calcdata?.[0]?.[0].z?.some(row => [...row].some(Number.isFinite))"
 
 
 @pytest.fixture
@@ -50,9 +50,9 @@ def test_the_largest_ring_is_named_and_axes_can_be_logarithmic(user):
 
 def test_a_long_job_fills_survives_a_reload_leaves_others_live_and_can_be_cancelled(visit, pool):
     user, other = visit(), visit()
-    start(user, LONG.format(300))
+    start(user, LONG.format(200))
     user.page.reload()
-    user.page.wait_for_function(f"window.metapop?.plotOf?.(window.scan) && {FILLED}")
+    user.page.wait_for_function(f"window.scan && {FILLED}")
     expect(user.page.locator("#scan .status")).to_contain_text("% done")
     other.open()
     other.drag("m", 0.05)
@@ -64,14 +64,14 @@ def test_a_long_job_fills_survives_a_reload_leaves_others_live_and_can_be_cancel
 
 
 def test_a_worker_that_dies_gives_a_message_and_the_next_job_runs(user, pool):
-    start(user, LONG.format(299))
+    start(user, LONG.format(199))
     while not (working := pool.process_ids()):
         pass
     os.kill(working[0], signal.SIGTERM)
     expect(user.page.locator("#scan .status")).to_contain_text(
         "stopped unexpectedly", timeout=60_000
     )
-    start(user, LONG.format(40))
+    start(user, LONG.format(30))
     user.wait()
     assert all(row["largest"] for row in user.table("scan"))
 

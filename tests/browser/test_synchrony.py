@@ -196,11 +196,11 @@ def test_a_bad_link_is_explained_and_the_rest_of_it_is_shown(user):
 
 def test_a_run_that_diverges_says_when(user):
     user.open("/?model=logistic&r=4.5&sites=4", everything=True)
-    assert f"diverged at generation {simulate(user.scenario).diverged_at}" in user.verdict
+    assert f"diverges at generation {simulate(user.scenario).diverged_at}" in user.verdict
 
 
 def test_on_a_phone_a_slider_and_the_heatmap_are_in_view_together(visit):
-    user = visit(390, 844, has_touch=True, is_mobile=True)
+    user = visit(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
     user.open()
     assert user.page.evaluate("document.documentElement.scrollWidth") <= 390
     user.page.touchscreen.tap(*user.point_of("m", 0.05))

@@ -70,7 +70,7 @@ def test_simulate_says_who_died_out_and_when_the_run_diverged(run):
     status, _, err = run("simulate", "model=nicholson_bailey&sites=1&start=near_equilibrium")
     assert status == 0
     assert "Parasitoids died out at generation 45" in err
-    assert "diverged at generation" in err
+    assert "diverges at generation" in err
 
 
 @pytest.mark.parametrize(

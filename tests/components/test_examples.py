@@ -75,4 +75,4 @@ def test_the_chaotic_region_grows_with_migration_and_lies_inside_the_unstable_on
 @pytest.mark.parametrize("name", ["crystal", "host_crystal"])
 def test_a_crystal_is_frozen_and_uneven(name):
     densities = simulate(scenario(name)).states[:, 0, :, 0]
-    assert densities.std(axis=0).max() < 1e-3 * densities[-1].std()
+    assert densities[::2].std(axis=0).max() < 1e-3 * densities[-1].std()

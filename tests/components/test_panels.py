@@ -27,6 +27,11 @@ AWKWARD = [
     "sites=3&clusters=2&arrival=first&migration=hill&view.error=cluster_error",
     "network=moore&side=3&clusters=2&edges=reflecting&view.frame=999&view.colours=greys",
     "sites=4&view.zoom=-5,-4,0,1&view.time=0&view.kicks=3&view.pins=model%3Dage|sites%3D1",
+    "model=mimura_murray&sites=8&dimensions=2&duration=1&view.colours=two_tone&view.starts=1:1,2",
+    "model=exponential_growth&r=50&duration=100&sites=3&view.series_scale=log",
+    "model=allee&a=-9&sites=3&view.start_1=0&view.overlay=growth&view.y=none",
+    "model=kuramoto&sites=2&coupling=0&duration=2",
+    "model=kuramoto&sites=1&duration=2",
     "model=age&classes=4&sites=3&m_2=0.1&view.component=total&view.quantity=stability&view.y=none",
 ]
 
@@ -43,14 +48,16 @@ def test_every_panel_gives_a_valid_figure_and_table_or_says_why_not(ask, query):
     for path, page in PAGES.items():
         shown = ask("page", query, path)
         assert shown["linkProblems"] == []
+        if shown["path"] != path:  # the model belongs on another page
+            continue
         for panel in (each for each in page.panels if each.name not in shown["hidden"]):
             reply = settled(ask, panel.name, query, path)
             assert "failure" not in reply, panel.name
             if "figure" not in reply:
-                assert reply["note"] or reply["extra"]["verdict"]["headline"], panel.name
+                assert reply["note"] or reply["extra"].keys() & {"verdict", "rows"}, panel.name
                 continue
             go.Figure(reply["figure"])  # raises on any property that Plotly does not know
-            if panel.name != "bifurcation":
+            if "bifurcation" not in panel.name:
                 text = ask("csv", query, path, panel=panel.name)["text"]
                 assert len({len(row) for row in csv.reader(io.StringIO(text))}) == 1
 
@@ -102,7 +109,7 @@ def test_the_plane_of_slopes_has_giordanis_point_and_boundary(ask):
     ("query", "kind", "words"),
     [
         ("r=2.88&sites=7&m=0.8", "marginal", "This run"),
-        ("r=2.2&sites=30&m=0.5&transient=0", "all", "still converging"),
+        ("r=2.5&sites=30&m=0.5&transient=0&steps=40", "all", "still converging"),
         ("r=2.5&sites=30&m=0.1&start=random&transient=20000", "all", "another attractor"),
         ("r=3.8&sites=30&start=uniform&x0_1=0.4", "none", "began in step"),
         ("model=logistic&r=0.5&sites=4", "all", "died out everywhere at generation"),

@@ -1,0 +1,224 @@
+"""What a rule does at one site."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from metapop_core.tape import Array
+from metapop_core.views.branches import Branches
+from metapop_core.views.equilibria import Equilibria, Equilibrium
+from metapop_core.views.phase_plane import PhasePlane
+from metapop_core.views.rule_curve import RuleCurve
+from metapop_core.views.sensitivity import RunningMeans, Twins
+from metapop_core.views.trajectories import Trajectories
+
+from .style import (
+    BLUE,
+    GREEN,
+    INK,
+    MUTED,
+    NO_HOVER,
+    ORANGE,
+    PURPLE,
+    SERIES,
+    SKY,
+    STABLE_FILL,
+    VERMILION,
+    Figure,
+    Part,
+    axis,
+    dots,
+    figure,
+    in_a_row,
+    line,
+    path,
+    rule,
+)
+
+_OTHER_RUNS = (ORANGE, GREEN, PURPLE, SKY, MUTED)
+_MOST_MARKED = 120
+_LOG_MARGIN = {"l": 72, "r": 14, "t": 24, "b": 41}
+
+
+def _run_colour(index: int) -> str:
+    return _OTHER_RUNS[(index - 1) % len(_OTHER_RUNS)] if index else BLUE
+
+
+def series(found: Trajectories, names: Sequence[str], time: str, log: bool) -> Figure:
+    """With one variable, colour tells the starts apart. With more, it tells the variables apart."""
+    marked = found.times.dtype.kind == "i" and len(found.times) <= _MOST_MARKED
+    data = []
+    for start, states in enumerate(found.states):
+        for index, values in enumerate(states.T):
+            colour = SERIES[index] if len(names) > 1 else _run_colour(start)
+            named = not start and (len(names) > 1 or found.closed_form is not None)
+            trace = line(
+                found.times,
+                values,
+                names[index] if named else "",
+                colour,
+                width=1.2 if start else 2,
+            )
+            data.append(
+                trace
+                | ({"mode": "lines+markers", "marker": {"size": 5}} if marked and not start else {})
+            )
+    for index, exact in enumerate(() if found.closed_form is None else found.closed_form.T):
+        data.append(line(found.times, exact, "" if index else "Closed form", INK, "dot", 2))
+    x, y = axis(time, [0, max(found.times[-1], 1e-9)]), axis("Density", log=log, rangemode="tozero")
+    return figure(data, x, y, margin=_LOG_MARGIN | {"t": 24 if data[0]["name"] else 8})
+
+
+def _equilibria(
+    points: Sequence[Equilibrium], places: Sequence[tuple[float, float]], named: bool = True
+) -> list[Part]:
+    """Filled where stable and open where not, as in the textbooks."""
+    data = []
+    for name, unstable, fill in (("Stable", False, INK), ("Unstable", True, "white")):
+        chosen = [
+            (place, each)
+            for place, each in zip(places, points, strict=True)
+            if each.unstable == unstable
+        ]
+        if chosen:
+            x, y = np.array([place for place, _ in chosen]).T
+            trace = dots(
+                x, y, name if named else "", fill, size=11, line={"color": INK, "width": 2}
+            )
+            kinds = {
+                "text": [each.kind for _, each in chosen],
+                "hovertemplate": "%{text}<extra></extra>",
+            }
+            data.append(trace | kinds | {"cliponaxis": False})
+    return data
+
+
+def cobweb(curve: RuleCurve, steps: int, iterate: int) -> Figure:
+    """The staircases come first, where the browser's film expects them."""
+    assert curve.staircases is not None
+    span = (curve.x[0], curve.x[-1])
+    data = [
+        path(stairs[: 2 * steps + 1], colour=_run_colour(start), width=1.2)
+        for start, stairs in enumerate(curve.staircases)
+    ]
+    data += [
+        line(span, span, colour=MUTED, dash="dash", width=1.5),
+        line(curve.x, curve.values, colour=VERMILION, width=3),
+    ]
+    data += _equilibria(
+        curve.equilibria, [(each.state[0],) * 2 for each in curve.equilibria], named=False
+    )
+    later = "Next generation" if iterate == 1 else f"{iterate} generations on"
+    return figure(data, axis("Density now", span), axis(later, span), meta={"starts": 1})
+
+
+def phase_line(curve: RuleCurve) -> Figure:
+    moving = curve.arrows[curve.arrows[:, 1] != 0]
+    heads = ["triangle-right" if sign > 0 else "triangle-left" for sign in moving[:, 1]]
+    colours = [_run_colour(start) for start in range(len(curve.starts))]
+    data = [
+        line(curve.x, curve.values, colour=VERMILION, width=3),
+        dots(moving[:, 0], 0 * moving[:, 0], colour=MUTED, symbol=heads, size=10) | NO_HOVER,
+        dots(curve.starts, 0 * curve.starts, "Start", symbol="diamond", size=11, color=colours),
+        *_equilibria(curve.equilibria, [(each.state[0], 0) for each in curve.equilibria]),
+    ]
+    x, shapes = (
+        axis("Density", (curve.x[0], curve.x[-1])),
+        [rule(0, colour=MUTED, dash="solid") | {"layer": "below"}],
+    )
+    return figure(data, x, axis("Rate of change"), shapes=shapes, meta={"starts": 1})
+
+
+def per_head(curve: RuleCurve, is_map: bool) -> Figure:
+    y = axis("Offspring per head" if is_map else "Growth per head")
+    x = axis("Density", (curve.x[0], curve.x[-1]))
+    return figure([line(curve.x, curve.per_head)], x, y, shapes=[rule(curve.steady)])
+
+
+def phase_plane(plane: PhasePlane, names: Sequence[str], is_map: bool) -> Figure:
+    tails, heads = plane.arrows.transpose(1, 2, 0)
+    field = (
+        line(in_a_row(tails[0], heads[0]), in_a_row(tails[1], heads[1]), colour="#aab6c2", width=1)
+        | NO_HOVER
+    )
+    data = [field, dots(heads[0], heads[1], colour="#aab6c2", size=3.5) | NO_HOVER]
+    for name, points, colour in zip(names, plane.nullclines, (VERMILION, PURPLE), strict=True):
+        data.append(path(points, f"{name} steady", colour, "dash", 2))
+    for start, states in enumerate(plane.states):
+        style = {"mode": "lines+markers", "marker": {"size": 5}} if is_map else {}
+        data.append(path(states, colour=_run_colour(start), width=0.5 if is_map else 2) | style)
+    colours = [_run_colour(start) for start in range(len(plane.states))]
+    data.append(dots(*plane.states[:, 0].T, symbol="diamond", size=10, color=colours))
+    data += _equilibria(
+        plane.equilibria, [(each.state[0], each.state[1]) for each in plane.equilibria], named=False
+    )
+    return figure(
+        data,
+        axis(names[0], plane.box[0], showgrid=False),
+        axis(names[1], plane.box[1], showgrid=False),
+        meta={"starts": 2},
+    )
+
+
+def separation(found: Twins, exponent: float, time: str) -> Figure:
+    data = [
+        line(found.times, found.separation, "Gap between the twins", width=2),
+        line(found.times, found.reference(exponent), "Slope ln L", VERMILION, "dash", 2),
+    ]
+    return figure(
+        data, axis(time, [0, max(found.times[-1], 1e-9)]), axis("Gap", log=True), margin=_LOG_MARGIN
+    )
+
+
+def running_means(found: RunningMeans, exponent: float, time: str) -> Figure:
+    data = [
+        line(found.times, means, colour=colour, width=1.5)
+        for means, colour in zip(found.means, SERIES, strict=False)
+    ]
+    data.append(line(found.times[[0, -1]], [exponent] * 2, "ln L", INK, "dash", 2))
+    late = np.r_[found.means[:, len(found.times) // 30 :].ravel(), exponent, 0]
+    low, high = late[np.isfinite(late)].min(), late[np.isfinite(late)].max()
+    margin = 0.15 * (high - low) or 0.1
+    return figure(data, axis(time), axis("Running mean", [low - margin, high + margin]))
+
+
+def trace_determinant(found: Equilibria) -> Figure:
+    diagram = found.diagram
+    assert diagram is not None
+    data = [path(diagram.stable, width=0) | {"fill": "toself", "fillcolor": STABLE_FILL} | NO_HOVER]
+    for name, points in diagram.boundaries.items():
+        data.append(
+            path(points, colour=MUTED, width=1.5) | {"hovertemplate": f"{name}<extra></extra>"}
+        )
+    inside = [
+        each
+        for each in found.points
+        if abs(each.trace) <= diagram.traces[1] and abs(each.determinant) <= diagram.determinants[1]
+    ]
+    data += _equilibria(inside, [(each.trace, each.determinant) for each in inside])
+    words = [
+        {"text": text, "x": x, "y": y, "showarrow": False, "font": {"size": 13, "color": MUTED}}
+        for text, x, y in diagram.regions
+    ]
+    return figure(
+        data,
+        axis("Trace", diagram.traces),
+        axis("Determinant", diagram.determinants),
+        annotations=words,
+    )
+
+
+def branch_lines(found: Branches, stable: bool) -> list[Part]:
+    """The unstable equilibria, dashed, and if asked the stable ones."""
+
+    def joined(rows: Array) -> tuple[Array, Array]:
+        gaps = np.full((len(rows), 1), np.nan)
+        return np.tile(np.r_[found.values, np.nan], len(rows)), np.hstack([rows, gaps]).ravel()
+
+    data = [line(*joined(found.unstable), "Unstable equilibrium", VERMILION, "dash", 2)]
+    data += [line(*joined(found.stable), "Stable equilibrium")] if stable else []
+    return [trace for trace in data if any(each is not None for each in trace["y"])]
+
+
+def extremes(values: Array, points: Array) -> Part:
+    return dots(np.repeat(values, 2), points.ravel(), "Extremes of the run", INK, size=3)

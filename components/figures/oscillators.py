@@ -1,0 +1,128 @@
+"""Kuramoto's oscillators."""
+
+import numpy as np
+
+from metapop_core.tape import Array
+from metapop_core.views.oscillators import Onset, Pair, Rhythms
+
+from .style import (
+    BLUE,
+    INK,
+    MUTED,
+    NO_HOVER,
+    ORANGE,
+    STABLE_FILL,
+    VERMILION,
+    Figure,
+    axis,
+    dots,
+    figure,
+    key_entry,
+    line,
+    path,
+    rule,
+    shading,
+)
+from .sweeps import Sweep
+
+_TURN = np.linspace(0, 2 * np.pi, 121)
+
+
+def circle(phases: Array, locked: Array, coherence: float, direction: float) -> Figure:
+    """The oscillators and the arrow come first, where the browser's film expects them."""
+    size = 20 if len(phases) <= 20 else 12
+    points = dots(
+        np.cos(phases), np.sin(phases), size=size, opacity=0.8, line={"color": "white", "width": 1}
+    )
+    points["marker"] |= {
+        "color": np.where(locked, BLUE, ORANGE).tolist(),
+        "symbol": np.where(locked, "circle", "diamond").tolist(),
+    }
+    arrow = line(
+        [0, coherence * np.cos(direction)], [0, coherence * np.sin(direction)], colour=INK, width=4
+    )
+    arrow |= {
+        "mode": "lines+markers",
+        "marker": {"symbol": "arrow", "angleref": "previous", "size": [0, 20]},
+    }
+    rim = line(1.12 * np.cos(_TURN), 1.12 * np.sin(_TURN), width=0)  # it holds the axes still
+    data = [
+        points | NO_HOVER,
+        arrow | NO_HOVER,
+        rim | NO_HOVER,
+        key_entry("Locked", BLUE, "circle", 11),
+        key_entry("Drifting", ORANGE, "diamond", 11),
+    ]
+    ring = {
+        "type": "circle",
+        "x0": -1,
+        "x1": 1,
+        "y0": -1,
+        "y1": 1,
+        "layer": "below",
+        "line": {"color": MUTED, "width": 1.5},
+    }
+    hidden = {"visible": False, "fixedrange": True}
+    return figure(
+        data,
+        hidden,
+        hidden | {"scaleanchor": "x"},
+        shapes=[ring],
+        margin={"l": 8, "r": 8, "t": 24, "b": 8},
+    )
+
+
+def coherence_in_time(found: Rhythms) -> Figure:
+    data = [line(found.times, found.coherence, "This run", width=2)]
+    if found.pair is None:
+        data.append(
+            line(found.times[[0, -1]], [found.predicted] * 2, "Theory", VERMILION, "dash", 2)
+        )
+    return figure(data, axis("Time"), axis("Coherence", [0, 1.03]))
+
+
+def onset(sweep: Sweep, found: Onset, threshold: float, many: bool) -> Figure:
+    data = [dots(found.couplings, found.coherence, "Simulated", size=6)]
+    data += [path(found.theory, "Theory", VERMILION, width=2)] if many else []
+    data.append(line([threshold] * 2, [0, 1.03], "Threshold", MUTED, "dash", 1.5))
+    return figure(
+        data, axis(sweep.title, sweep.span), axis("Coherence", [-0.02, 1.03]), meta=sweep.meta
+    )
+
+
+def locking(found: Rhythms, reach: float) -> Figure:
+    span, locked = [-reach, reach], found.locked
+    data = [
+        line(span, span, colour=MUTED, dash="dot", width=1.5),
+        dots(found.natural[locked], found.mean_frequencies[locked], "Locked"),
+        dots(
+            found.natural[~locked],
+            found.mean_frequencies[~locked],
+            "Drifting",
+            ORANGE,
+            symbol="diamond",
+        ),
+    ]
+    shapes = []
+    if found.pair is None:
+        data.append(key_entry("Locked in theory", STABLE_FILL))
+        shapes = shading([(-found.locking_range, found.locking_range)])
+    return figure(
+        data, axis("Natural frequency", span), axis("Mean frequency", span), shapes=shapes
+    )
+
+
+def pair(found: Pair) -> Figure:
+    data = [path(found.curve)]
+    if found.locks:
+        data.append(dots([found.lag], [0], "They lock here", INK, size=12))
+    ticks = {
+        "tickvals": (np.arange(5) * np.pi / 2).tolist(),
+        "ticktext": ["0", "π/2", "π", "3π/2", "2π"],
+    }
+    return figure(
+        data,
+        axis("Phase difference", None, False, **ticks),
+        axis("Its rate of change"),
+        shapes=[rule(0)],
+    )

@@ -1,0 +1,71 @@
+"""Flows that diffuse along a line or over a square."""
+
+import numpy as np
+
+from metapop_core.tape import Array
+from metapop_core.views.contours import contour
+from metapop_core.views.turing import Dispersion, UnstableRegion
+
+from .colours import stepped
+from .heatmaps import MARGIN, density_map
+from .style import (
+    BLUE,
+    INK,
+    MUTED,
+    UNSTABLE_FILL,
+    VERMILION,
+    Figure,
+    axis,
+    dots,
+    figure,
+    key_entry,
+    packed,
+    path,
+    plain,
+    rule,
+)
+from .sweeps import Sweep
+
+
+def space_time(
+    times: Array, positions: Array, values: Array, top: float, colours: str, title: str
+) -> Figure:
+    trace = density_map(values.T, top, colours, title, "Time %{x:.3~g}, position %{y:.3~g}")
+    trace |= {"x": plain(times), "y": plain(positions)}
+    x, y = axis("Time", showgrid=False), axis("Position", showgrid=False)
+    return figure([trace], x, y, margin=MARGIN, plot_bgcolor="#dfe3e7")
+
+
+def growth_by_mode(found: Dispersion) -> Figure:
+    grows, size = found.growth > 0, 10 if len(found.modes) < 60 else 6
+    data = [
+        path(found.curve, colour=MUTED, width=1.5),
+        dots(found.modes[~grows], found.growth[~grows], "Dies away", BLUE, size=size),
+        dots(
+            found.modes[grows],
+            found.growth[grows],
+            "Grows",
+            VERMILION,
+            symbol="triangle-up",
+            size=size + 1,
+        ),
+    ]
+    high = max(float(found.curve[:, 1].max()), 0)
+    reach = max(high, abs(float(found.growth[0])), abs(found.rate), 0.1)
+    y = axis("Growth rate", [-2.5 * reach, high + 0.25 * reach])
+    return figure(data, axis("Mode: half waves along a side"), y, shapes=[rule(0)])
+
+
+def unstable_region(sweep: Sweep, found: UnstableRegion) -> Figure:
+    cells = {
+        "type": "heatmap",
+        "x": plain(found.values),
+        "y": plain(found.modes),
+        "z": packed(np.where(found.growth.T > 0, 1.0, np.nan)),
+        "colorscale": stepped([UNSTABLE_FILL]),
+        "showscale": False,
+        "hoverinfo": "skip",
+    }
+    edge = path(contour(found.values, found.modes, found.growth, 0), colour=INK, width=2)
+    data = [cells, edge, key_entry("Modes that grow", UNSTABLE_FILL)]
+    return figure(data, axis(sweep.title, sweep.span), axis("Mode"), meta=sweep.meta)

@@ -1,0 +1,27 @@
+"""What does the rule do alone?"""
+
+from ..examples import EXAMPLES
+from ..panels import site_equilibria, site_runs, site_sweeps
+from .page import Page
+
+ONE_SITE = Page(
+    "/site",
+    "One site",
+    EXAMPLES["period_four"].query,
+    (
+        site_equilibria.VERDICT,
+        site_runs.SERIES,
+        site_sweeps.DIAGRAM,
+        site_runs.COBWEB,
+        site_runs.PHASE_LINE,
+        site_runs.PHASE_PLANE,
+        site_sweeps.GROWTH,
+        site_equilibria.EQUILIBRIA,
+        site_equilibria.TRACE_DETERMINANT,
+        site_runs.PER_HEAD,
+        site_runs.TWINS,
+        site_runs.RUNNING_MEANS,
+    ),
+    displays=("view.component", "view.lyapunov"),
+    start_boxes=site_runs.start_boxes,
+)

@@ -1,0 +1,20 @@
+"""How do rhythms lock?"""
+
+from ..examples import EXAMPLES
+from ..panels import oscillators
+from .page import Page
+
+OSCILLATORS = Page(
+    "/oscillators",
+    "Oscillators",
+    EXAMPLES["kuramoto"].query,
+    (
+        oscillators.VERDICT,
+        oscillators.CIRCLE,
+        oscillators.PAIR,
+        oscillators.ONSET,
+        oscillators.IN_TIME,
+        oscillators.LOCKING,
+    ),
+    displays=(),
+)
