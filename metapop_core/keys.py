@@ -20,6 +20,15 @@ BY_COMPONENT = ("m", "mu", "x0", "D")
 _SIMPLE_NETWORKS = {"ring": "Ring", "global": "Global", "mixed": "Mixed: ring and global"}
 
 
+_NETWORK_KEYS: dict[str, set[str]] = {
+    "global": set(),
+    "star": {"balance"},
+    "file": {"balance"},
+    "random_regular": {"radius", "network_seed"},
+    "small_world": {"radius", "rewiring", "network_seed", "balance"},
+}
+
+
 def _share(key: str, label: str, help: str) -> Parameter:
     return Parameter(key, label, 0.5, (0, 1, 0.01), (0, 1), help=help)
 
@@ -36,7 +45,8 @@ _GENERAL: tuple[Declaration, ...] = (
            "What one site does."),
     Choice("network", "Network",
            {**_SIMPLE_NETWORKS, "moore": "Lattice: square (Moore)",
-            "von_neumann": "Lattice: diamond (von Neumann)"},
+            "von_neumann": "Lattice: diamond (von Neumann)", "small_world": "Small world",
+            "random_regular": "Random, with equal degrees", "star": "Star", "file": "From a file"},
            "Where the migrants of a site go, within its cluster."),
     _count("sites", "Sites", 30, (1, 60, 1), MOST_DENSITIES, "The sites in each cluster."),
     _count("side", "Side", 20, (2, 60, 1), 200, "A lattice has side × side sites."),
@@ -48,6 +58,12 @@ _GENERAL: tuple[Declaration, ...] = (
     _share("m", "Migration", "The fraction that leaves a site for others in its cluster."),
     _share("alpha", "Share to neighbours",
            "On a mixed network, the migrants who follow the ring. The others go anywhere."),
+    Parameter("rewiring", "Links rewired", 0.1, (0, 1, 0.01), (0, 1),
+              help="In a small world, the share of the ring's links that go elsewhere."),
+    _count("network_seed", "Network seed", 0, (0, 100, 1), 2**32 - 1,
+           "The same seed gives the same random network."),
+    Choice("balance", "Balance", {"false": "As given", "true": "Every site receives 1"},
+           "Whether the links are rescaled until each site receives as much as it sends."),
     Choice("migration", "Migration rule",
            {"constant": "A constant fraction", "hill": "Rises with crowding (Hill)"},
            "Whether the fraction that leaves a site depends on its density."),
@@ -68,6 +84,18 @@ _GENERAL: tuple[Declaration, ...] = (
            "Where long-range migrants land in their new cluster."),
     Choice("order", "Order", {"grow_first": "Grow, then move", "move_first": "Move, then grow"},
            "The order of events in a generation."),
+    Parameter("travel_mortality", "Deaths on the way", 0, (0, 1, 0.01), (0, 1),
+              help="The share of migrants who never arrive, in both moves."),
+    Parameter("noise", "Local noise", 0, (0, 0.5, 0.005), (0, 10),
+              help="The standard deviation of the log of a factor drawn for each density."),
+    Parameter("shared_noise", "Shared noise", 0, (0, 0.5, 0.005), (0, 10),
+              help="The same for a factor that all sites share in a generation."),
+    Parameter("threshold", "Extinction threshold", 0, (0, 0.1, 0.001),
+              help="At the end of a generation, densities below it become 0."),
+    Choice("vary", "Sites differ in", {"none": "Nothing"},
+           "A parameter of the model that each site has its own value of."),
+    Parameter("variation", "Variation", 0, (0, 0.5, 0.005), (0, 10),
+              help="Each site's value is the parameter times a draw from 1 ± this."),
     Choice("start", "Start",
            {"near_sync": "Near synchrony", "near_clusters": "Near equal clusters",
             "near_equilibrium": "Near the equilibrium", "random": "Random",
@@ -96,7 +124,7 @@ _GENERAL: tuple[Declaration, ...] = (
     _count("count", "Leading numbers", 0, (0, 100, 1), MOST_DENSITIES,
            "How much of the Lyapunov spectrum to compute, or 0 for all of it."),
     _count("replicates", "Replicates", 200, (10, 1000, 10), 100_000,
-           "The starts from which sync_share is estimated."),
+           "The runs from which sync_share and extinction are estimated."),
 )
 # fmt: on
 
@@ -141,6 +169,7 @@ _BY_KIND: dict[str, dict[str, dict[str, Any]]] = {
 # scenario must join them, so that its text never changes.
 QUIET = frozenset(
     {"edges", "migration", "order", "lyapunov_steps", "orbits", "count", "replicates", "x0"}
+    | {"balance", "travel_mortality", "noise", "shared_noise", "threshold", "vary", "variation"}
 )
 
 
@@ -159,6 +188,8 @@ def declarations(rule: Rule) -> dict[str, Declaration]:
             key = f"{shared.key}_{index}"
             label = shared.label if len(rule.components) == 1 else f"{shared.label}: {component}"
             found[key] = replace(shared, key=key, label=label)
+    varying = {each.key: each.label for each in rule.parameters if not each.whole}
+    found["vary"] = replace(GENERAL["vary"], options={"none": "Nothing", **varying})  # type: ignore[call-arg]
     for key, declaration in found.items():
         if isinstance(declaration, Parameter):
             changes = dict(_BY_KIND.get(rule.kind, {}).get(key, {}))
@@ -199,7 +230,7 @@ def keys_that_matter(rule: Rule, values: Mapping[str, Any]) -> set[str]:
     by_component = set()
     if several_sites:
         keys |= {"network", "migration", "order"}
-        keys |= {"radius", "edges"} if network != "global" else set()
+        keys |= _NETWORK_KEYS.get(network, {"radius", "edges"})
         keys |= {"alpha"} if network == "mixed" else set()
         keys |= {"hill_c"} if values["migration"] == "hill" else set()
         by_component.add("m")
@@ -209,6 +240,11 @@ def keys_that_matter(rule: Rule, values: Mapping[str, Any]) -> set[str]:
         keys |= {"arrival", "leaving"} if several_sites else set()
         by_component |= {"mu"} if isinstance(values["leaving"], str) else set()
         keys |= {"leaving"} if "mu" not in by_component else set()
+    keys |= {"noise", "shared_noise", "threshold", "vary"}
+    keys |= {"variation"} if values["vary"] != "none" else set()
+    keys |= {"travel_mortality"} if several_sites or values["clusters"] > 1 else set()
+    keys -= {"sites"} if network == "file" else set()
+    keys |= {"network"} if network == "file" else set()
     if values["start"].startswith("near_"):
         keys.add("spread")
     if values["start"] in ("uniform", "point") or not rule.always_has_equilibrium:

@@ -8,6 +8,7 @@ import numpy as np
 from . import keys, query
 from .declarations import Declaration, Parameter, number_text
 from .errors import ScenarioError, quoted, suggestion
+from .landscape import FILE_PREFIX, Landscape
 from .matrices import HASH_PREFIX, MATRIX_KEYS, check_matrix, matrix_name, read_matrix
 from .models import PARAMETER_KEYS, rule_for
 from .models.rule import Rule
@@ -49,6 +50,13 @@ class Scenario:
                     f"{key} names the array {quoted(name)}: pass that array to parse as {key}=.",
                     key,
                 )
+        name, network = found.get("network", ""), values.get("network")
+        if name.startswith(FILE_PREFIX) and getattr(network, "name", None) != name:
+            raise ScenarioError(
+                f"network names the file {quoted(name)}: pass that network to parse as network=, "
+                "or to the command line as --network FILE.",
+                "network",
+            )
         return cls(**{**found, **values})
 
     def replace(self, /, **changes: object) -> Self:
@@ -92,6 +100,12 @@ class Scenario:
         values |= rule.defaults
         defaults = dict(values)
         values |= {key: value for key, value in given.items() if key in declared}
+        if isinstance(values["network"], Landscape):
+            values |= {
+                "network": "file",
+                "landscape": given["network"],
+                "sites": given["network"].size,
+            }
         values |= keys.implied_values(rule, values, given)
         matter = keys.keys_that_matter(rule, values)
         for key in declared:
@@ -102,7 +116,9 @@ class Scenario:
                     matter = (matter - {key}) | {shared}
         _check_sizes(rule, values, matter)
         listed = {
-            key: value_text(values[key])
+            key: value_text(
+                given[key] if key == "network" and "landscape" in values else values[key]
+            )
             for key in sorted(matter)
             if keys.stem(key) not in keys.QUIET or values[key] != defaults[key]
         }
@@ -137,6 +153,8 @@ def shape_of(scenario: Scenario) -> tuple[int, int, int]:
 
 
 def value_text(value: object) -> str:
+    if isinstance(value, Landscape):
+        return value.name
     if isinstance(value, np.ndarray):
         return matrix_name(value)
     return number_text(value) if isinstance(value, int | float) else str(value)
@@ -147,7 +165,7 @@ def changed_keys(scenario: Scenario, changes: Mapping[str, object]) -> dict[str,
     kept = scenario._given
     rule = _rule_of({**kept, **changes})
     if rule.name != scenario._rule.name:
-        stale = {key for key in kept if key in PARAMETER_KEYS or keys.stem(key) != key}
+        stale = {key for key in kept if key in PARAMETER_KEYS or keys.stem(key) != key} | {"vary"}
         # Thirty sites and 2,000 dropped generations mean something else to a flow or a linear map.
         stale |= {*rule.defaults, *scenario._rule.defaults} - {"order"}
     else:
@@ -171,6 +189,14 @@ def _read(rule: Rule, key: str, value: object) -> Any:
     declared = keys.declarations(rule)
     if key in MATRIX_KEYS and isinstance(value, np.ndarray | list | tuple):
         return read_matrix(key, value)
+    if key == "network" and isinstance(value, Landscape):
+        return value
+    if key == "network" and isinstance(value, str) and value.strip().partition(":")[0] == "file":
+        raise ScenarioError(
+            "network=file needs the file: upload it, pass --network FILE, or use read_network.", key
+        )
+    if key == "balance" and isinstance(value, bool):
+        return str(value).lower()
     if key in declared:
         return declared[key].read(value)
     count, shared = len(rule.components), keys.stem(key)

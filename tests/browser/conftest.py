@@ -31,7 +31,7 @@ def desktop(browser):
 
 @pytest.fixture
 def visit(browser, desktop, base, caplog):
-    """Opens a tab, or a browser on another device. Every test also checks the console and the requests."""
+    """Opens a tab, or another device. Every test also checks the console and the requests."""
     users = []
 
     def new_user(**device):
