@@ -1,4 +1,4 @@
-"""The Dash app: the frame round the pages, and the callbacks that answer the browser.
+"""The Dash app: its services, and the callbacks that answer the browser.
 
 The browser asks through a store named `NAME-request`, and is answered in `NAME-reply`. Every
 request carries the whole address, so the server keeps nothing about any user's page.
@@ -11,14 +11,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output, dcc, html
-from dash.development.base_component import Component
+from dash import ClientsideFunction, Dash, Input, Output
 
 from metapop_core import ScenarioError
 
 from . import replies
-from .controls import attributes
-from .pages import PAGES, PANELS
+from .frame import frame
 from .work.cache import Results
 from .work.desk import Desk
 from .work.jobs import Jobs
@@ -42,19 +40,8 @@ def create_dashboard(cache_mb: float, workers: int | None) -> Dash:
     desk = Desk(results, Jobs(Pool(workers or min(os.cpu_count() or 1, 4)), results))
     app.server.extensions["metapop"] = desk
 
-    channels: dict[str, Callable[[replies.Request], replies.Reply]] = {
-        "page": replies.page,
-        "preview": replies.preview,
-        "strip": replies.strip,
-        "reel": replies.reel,
-        "csv": replies.csv,
-        **{name: partial(replies.panel, panel) for name, panel in PANELS.items()},
-    }
-    stores = [dcc.Store(id=f"{name}-{side}") for name in channels for side in ("request", "reply")]
-    app.layout = html.Div(
-        [_top_bar(), html.Div(id="notice", role="alert"), html.Div(id="page"), html.Div(stores)]
-    )
-    for name, answer in channels.items():
+    app.layout = frame(replies.CHANNELS)
+    for name, answer in replies.CHANNELS.items():
         app.callback(
             Output(f"{name}-reply", "data"),
             Input(f"{name}-request", "data"),
@@ -67,20 +54,6 @@ def create_dashboard(cache_mb: float, workers: int | None) -> Dash:
             prevent_initial_call=name != "page",
         )
     return app
-
-
-def _top_bar() -> Component:
-    links = [
-        html.A(page.title, href=path, **attributes(data_page=path)) for path, page in PAGES.items()
-    ]
-    return html.Header(
-        [
-            html.H1([html.Img(src="/assets/logo.svg", alt=""), "Metapop"]),
-            html.Nav(links, **attributes(aria_label="Pages")),
-            html.Div(id="display-controls", className="tools"),
-        ],
-        className="top",
-    )
 
 
 def _answer(

@@ -3,8 +3,10 @@
 import hashlib
 import io
 import json
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from dash.development.base_component import Component
@@ -165,3 +167,13 @@ def reel(request: Request) -> Reply:
         if pending.stage == "running":
             return {"again": True}
         raise ScenarioError(f"This run is too slow to play. {pending.text}") from None
+
+
+CHANNELS: dict[str, Callable[[Request], Reply]] = {
+    "page": page,
+    "preview": preview,
+    "strip": strip,
+    "reel": reel,
+    "csv": csv,
+    **{name: partial(panel, shown) for name, shown in PANELS.items()},
+}

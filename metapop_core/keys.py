@@ -40,6 +40,8 @@ def _count(
 
 
 # fmt: off
+_VARY = Choice("vary", "Sites differ in", {"none": "Nothing"},
+               "A parameter of the model that each site has its own value of.")
 _GENERAL: tuple[Declaration, ...] = (
     Choice("model", "Model", {name: rule.label for name, rule in MODELS.items()},
            "What one site does."),
@@ -92,8 +94,7 @@ _GENERAL: tuple[Declaration, ...] = (
               help="The same for a factor that all sites share in a generation."),
     Parameter("threshold", "Extinction threshold", 0, (0, 0.1, 0.001),
               help="At the end of a generation, densities below it become 0."),
-    Choice("vary", "Sites differ in", {"none": "Nothing"},
-           "A parameter of the model that each site has its own value of."),
+    _VARY,
     Parameter("variation", "Variation", 0, (0, 0.5, 0.005), (0, 10),
               help="Each site's value is the parameter times a draw from 1 ± this."),
     Choice("start", "Start",
@@ -189,7 +190,7 @@ def declarations(rule: Rule) -> dict[str, Declaration]:
             label = shared.label if len(rule.components) == 1 else f"{shared.label}: {component}"
             found[key] = replace(shared, key=key, label=label)
     varying = {each.key: each.label for each in rule.parameters if not each.whole}
-    found["vary"] = replace(GENERAL["vary"], options={"none": "Nothing", **varying})  # type: ignore[call-arg]
+    found["vary"] = replace(_VARY, options={**_VARY.options, **varying})
     for key, declaration in found.items():
         if isinstance(declaration, Parameter):
             changes = dict(_BY_KIND.get(rule.kind, {}).get(key, {}))
