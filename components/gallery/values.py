@@ -1,0 +1,97 @@
+"""Our value for a printed one, and whether the two agree."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+from metapop_core import Scenario
+from metapop_core.views.spectra import spectrum
+from metapop_core.views.sweeps import Scanned, scanned
+from metapop_core.views.verdicts import share_above_one
+from metapop_core.views.work import Work
+
+from ..wording import decimal
+
+Mark = Literal["agrees", "close", "differs"]
+
+_CLOSE = 0.01
+_PRINTED = re.compile(r"([<>≈]?) ?(√?)(-?\d+(?:\.(\d+))?)(?:/(\d+))?(%?)")
+
+
+@dataclass(frozen=True)
+class Value:
+    """`stderr` is 0 for an exact value. `span` is the range over starts, where attractors differ."""
+
+    number: float
+    stderr: float = 0.0
+    span: tuple[float, float] | None = None
+    unit: str = ""
+
+    def __str__(self) -> str:
+        if self.unit:
+            return f"{decimal(self.number, 1)}{self.unit}"
+        text = decimal(self.number, 4)
+        return f"{text} ± {decimal(self.stderr, 4)}" if self.stderr >= 5e-5 else text
+
+
+def _measured(scenario: Scenario, name: str) -> Work[Value]:
+    def read(found: Scanned) -> Value:
+        stderr = found.result.stderr.get(name, math.nan)
+        low, high = found.result.ranges.get(name, (0, 0))
+        stderr = 0.0 if math.isnan(stderr) else stderr
+        several = high - low > _CLOSE * high + 10 * stderr
+        return Value(found.result[name], stderr, (low, high) if several else None)
+
+    return scanned(scenario, (name,)).then(read)
+
+
+def _share_above_one(scenario: Scenario) -> Work[Value]:
+    return spectrum(scenario).then(
+        lambda found: Value(100 * float(share_above_one(found.numbers)), unit="%")
+    )
+
+
+_READINGS: dict[str, tuple[str, Callable[[Scenario], Work[Value]]]] = {
+    **{
+        name: (label, partial(_measured, name=name))
+        for name, label in {
+            "L": "L",
+            "Lambda": "Λ",
+            "transverse": "L × Λ",
+            "K": "K",
+            "rho_local": "Growth factor",
+            "growth_local": "Real part of the eigenvalues",
+        }.items()
+    },
+    "share_above_one": ("Lyapunov numbers above 1", _share_above_one),
+}
+
+
+def label_of(quantity: str) -> str:
+    return _READINGS[quantity][0]
+
+
+def our_value(scenario: Scenario, quantity: str) -> Work[Value]:
+    """A task for the desk, from a comparison's scenario and quantity."""
+    return _READINGS[quantity][1](scenario)
+
+
+def mark(printed: str, ours: Value) -> Mark:
+    """They agree within the print's rounding and three standard errors. Close is within 1%."""
+    parts = _PRINTED.fullmatch(printed.replace("−", "-"))
+    if parts is None:
+        raise ValueError(f"{printed!r} is not a printed number.")
+    relation, root, digits, places, divisor, _ = parts.groups("")
+    number = (math.sqrt(float(digits)) if root else float(digits)) / float(divisor or 1)
+    if relation in ("<", ">"):
+        holds = ours.number < number if relation == "<" else ours.number > number
+        return "agrees" if holds else "differs"
+    gap, near = abs(ours.number - number), _CLOSE * abs(number)
+    # A bare "1" does not stand for anything from 0.5 to 1.5.
+    rounding = 1e-9 if root or divisor else min(0.5 * 10.0 ** -len(places), near)
+    if gap <= rounding + 3 * ours.stderr:
+        return "agrees"
+    return "close" if gap <= near else "differs"
