@@ -2,7 +2,7 @@
 
 import csv
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TextIO
 
 import numpy as np
@@ -43,8 +43,8 @@ def joined(tables: list[Table]) -> Table:
     }
 
 
-def run_table(run: Run) -> Table:
-    """Clusters, sites and components are numbered from 1."""
+def run_table(run: Run, labels: Sequence[str] | None = None) -> Table:
+    """Clusters, sites and components are numbered from 1. `labels` name the sites."""
     cluster, site, component = np.ix_(*(range(1, size + 1) for size in run.states.shape[1:]))
     time = run.times[:, None, None, None]
     return {
@@ -53,6 +53,7 @@ def run_table(run: Run) -> Table:
         "site": site,
         "component": component,
         "density": run.states,
+        **({} if labels is None else {"label": np.array(labels, dtype=object)[:, None]}),
     }
 
 

@@ -10,6 +10,10 @@ import numpy as np
 from .tape import Array
 
 FILE_PREFIX = "file:"
+MOST_SITES = 5000
+LONGEST_LABEL = 200
+# Sums and squares of these do not overflow.
+LARGEST_NUMBER = 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,3 +55,32 @@ class Landscape:
         for array in (self.sources, self.targets, self.weights, self.coordinates):
             digest.update(b"" if array is None else array.tobytes())
         return FILE_PREFIX + digest.hexdigest()[:24]
+
+
+def checked(landscape: Landscape, name: str) -> Landscape:
+    """One that comes back from storage under `name`. Raises ValueError if it is not sound."""
+    size, weights, places = landscape.size, landscape.weights, landscape.coordinates
+    sources, targets = landscape.sources, landscape.targets
+    if not all(
+        isinstance(text, str) and text.isprintable() and 0 < len(text) <= longest
+        for texts, longest in ((landscape.labels, LONGEST_LABEL), (landscape.notes, 1000))
+        for text in texts
+    ):
+        raise ValueError("its labels and notes must be short lines of text")
+    if not 0 < size == len(set(landscape.labels)) <= MOST_SITES or len(landscape.notes) > 50:
+        raise ValueError(f"it must have 1 to {MOST_SITES:,} different labels, and few notes")
+    if not sources.shape == targets.shape == weights.shape == (weights.size,):
+        raise ValueError("its sources, targets and weights must be lists of one length")
+    if any(((ends < 0) | (ends >= size)).any() for ends in (sources, targets)):
+        raise ValueError("a link leads to no site")
+    if (np.diff(sources * size + targets) <= 0).any():
+        raise ValueError("its links are repeated or out of order")
+    if not ((weights > 0) & (weights <= LARGEST_NUMBER)).all():
+        raise ValueError("a weight is not a positive number")
+    if places is not None and not (
+        places.shape == (size, 2) and (abs(places) <= LARGEST_NUMBER).all()
+    ):
+        raise ValueError("its coordinates must be two numbers for each site")
+    if landscape.name != name:
+        raise ValueError("its content has changed since it was saved")
+    return landscape

@@ -1,0 +1,1 @@
+"""Users' files: uploaded networks and saved scenarios."""

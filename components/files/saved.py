@@ -1,0 +1,185 @@
+"""A scenario file: a page's address as JSON, with every network that it names inside."""
+
+import json
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from metapop_core import Scenario, ScenarioError, query
+from metapop_core.errors import quoted
+from metapop_core.landscape import FILE_PREFIX, Landscape, checked
+from metapop_core.reading.options import MOST_FILE_BYTES
+from metapop_core.reading.source import decoded
+
+VERSION = 1
+PINS = "view.pins"
+
+_PARTS = {"page": str, "scenario": dict, "view": dict, "networks": dict}
+_LISTS = {
+    "labels": {str},
+    "notes": {str},
+    "sources": {int},
+    "targets": {int},
+    "weights": {int, float},
+}
+# Each costs far more memory than its two characters. A real file has one for each site at most.
+_MOST_BRACKETS = 500_000
+
+
+@dataclass(frozen=True)
+class Saved:
+    """`keys` and `settings` are text, as in an address. Settings keep their `view.` prefix."""
+
+    path: str
+    keys: Mapping[str, str]
+    settings: Mapping[str, str]
+    networks: Mapping[str, Landscape]
+
+    @property
+    def query(self) -> str:
+        return query.join({**self.keys, **self.settings})
+
+
+def _scenarios(keys: Mapping[str, str], settings: Mapping[str, str]) -> list[Mapping[str, str]]:
+    """The keys of the page's own scenario, and of each pinned one."""
+    return [keys, *(query.split(pin) for pin in settings.get(PINS, "").split("|") if pin)]
+
+
+def file_named(keys: Mapping[str, str]) -> str | None:
+    name = keys.get("network", "").strip()
+    return name if name.startswith(FILE_PREFIX) else None
+
+
+def write_scenario(path: str, text: str, find: Callable[[str], Landscape]) -> bytes:
+    """The file of the page at `path` whose query is `text`."""
+    keys = query.split(f"?{text}")
+    settings = {name: value for name, value in query.pairs(f"?{text}") if name not in keys}
+    names = dict.fromkeys(filter(None, map(file_named, _scenarios(keys, settings))))
+    networks = {name: find(name) for name in names}
+    view = {name.removeprefix(query.VIEW_PREFIX): value for name, value in settings.items()}
+    head = {"version": VERSION, "page": path, "scenario": keys, "view": view}
+    too_large = ScenarioError(
+        f"With its network, this scenario is larger than the {MOST_FILE_BYTES >> 20} MB that can "
+        "be opened: keep its link and the network's own file instead."
+    )
+    if 8 * sum(len(each.weights) for each in networks.values()) > MOST_FILE_BYTES:
+        raise too_large
+    parts = {name: _described(each) for name, each in networks.items()}
+    content = (_indented({**head, "networks": parts}) + "\n").encode()
+    if len(content) > MOST_FILE_BYTES:
+        raise too_large
+    return content
+
+
+def _described(landscape: Landscape) -> dict[str, Any]:
+    arrays = {
+        name: getattr(landscape, name) for name in ("coordinates", "sources", "targets", "weights")
+    }
+    lists = {name: array.tolist() for name, array in arrays.items() if array is not None}
+    return {"notes": landscape.notes, "labels": landscape.labels, **lists}
+
+
+def _indented(value: object, margin: str = "\n") -> str:
+    """Unlike with json's own indent, a list of a million links stays on one line."""
+    if not (isinstance(value, dict) and value):
+        return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+    inner = margin + "  "
+    members = (f"{inner}{_indented(key)}: {_indented(each, inner)}" for key, each in value.items())
+    return "{" + ",".join(members) + margin + "}"
+
+
+def read_scenario(content: bytes) -> Saved:
+    """Its scenarios and networks are sound. The page and its settings are for the caller."""
+    document = _document(content)
+    keys = _texts(document["scenario"])
+    settings = {query.VIEW_PREFIX + name: text for name, text in _texts(document["view"]).items()}
+    networks: dict[str, Landscape] = {}
+    try:
+        query.pairs(query.join(keys | settings))  # it must fit in an address
+        for each in _scenarios(keys, settings):
+            name = file_named(each)
+            if name and name not in networks:
+                networks[name] = _network(name, document["networks"].get(name))
+            Scenario(**{**each, **({"network": networks[name]} if name else {})})
+    except (ScenarioError, UnicodeError) as error:
+        raise ScenarioError(f"The scenario file cannot be opened. {error}") from None
+    return Saved(document["page"], keys, settings, networks)
+
+
+def _damaged(cause: str) -> ScenarioError:
+    return ScenarioError(f"The scenario file is damaged: {cause}.")
+
+
+def _document(content: bytes) -> dict[str, Any]:
+    text = decoded(content)
+    not_ours = ScenarioError(
+        "This is not a scenario file, which is the JSON that Save writes. "
+        "For a network's own file, use Upload or --network."
+    )
+    if not re.match(r"\s*\{", text) or text.count("[") + text.count("{") > _MOST_BRACKETS:
+        raise not_ours
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise _damaged(f"its JSON breaks at line {error.lineno}, column {error.colno}") from None
+    except ScenarioError:
+        raise
+    except (RecursionError, ValueError):
+        raise not_ours from None
+    if "version" not in document and "scenario" not in document:
+        raise not_ours
+    version = document.get("version")
+    if type(version) not in (int, float) or not version >= 1 or version % 1:
+        raise _damaged('"version" must be a whole number, such as 1')
+    if version > VERSION:
+        raise ScenarioError(
+            f"The scenario file has version {quoted(version)[1:-1]}, and this Metapop reads up to "
+            f"version {VERSION}: update Metapop to open it."
+        )
+    for name in document.keys() - {"version", *_PARTS}:
+        raise _damaged(f"{quoted(name)} is not one of its parts, {', '.join(_PARTS)}")
+    document = {"page": "/", "view": {}, "networks": {}, **document}
+    for name, kind in _PARTS.items():
+        if not isinstance(document.get(name), kind):
+            raise _damaged(f'"{name}" must be {"text" if kind is str else "an object"}')
+    return document
+
+
+def _without_repeats(members: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = {}
+    for key, value in members:
+        if key in found:
+            raise _damaged(f"{quoted(key)} is given twice")
+        found[key] = value
+    return found
+
+
+def _texts(values: Mapping[str, object]) -> dict[str, str]:
+    """Whoever edits a file may write 0.5 or true for "0.5" or "true"."""
+    for key, value in values.items():
+        if not isinstance(value, str | int | float):
+            raise _damaged(f"{quoted(key)} must be text or a number")
+    return {
+        key: value if isinstance(value, str) else json.dumps(value) for key, value in values.items()
+    }
+
+
+def _network(name: str, parts: object) -> Landscape:
+    try:
+        if not isinstance(parts, dict):
+            raise ValueError("it is not in the file")
+        parts = {"notes": [], **parts}
+        for part, kinds in _LISTS.items():
+            if not isinstance(parts.get(part), list) or set(map(type, parts[part])) - kinds:
+                raise ValueError(f"its {part} are missing or of the wrong kind")
+        links = parts["sources"], parts["targets"], parts["weights"]
+        try:
+            landscape = Landscape(
+                tuple(parts["labels"]), *links, parts.get("coordinates"), tuple(parts["notes"])
+            )
+        except (ValueError, TypeError, OverflowError):
+            raise ValueError("it holds a bad number") from None
+        return checked(landscape, name)
+    except ValueError as error:
+        raise ScenarioError(f"The network {quoted(name)} is damaged: {error}.") from None

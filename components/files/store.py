@@ -1,0 +1,136 @@
+"""Networks on disk, each named by the hash of its content.
+
+A file is a NumPy .npz archive of `version`, `words` (the labels and notes, as JSON in UTF-8),
+`sources`, `targets`, `weights` and perhaps `coordinates`. Nothing in it is pickled.
+"""
+
+import io
+import json
+import os
+import re
+import threading
+import zlib
+from collections.abc import Iterable
+from pathlib import Path
+from zipfile import BadZipFile
+
+import numpy as np
+from cachetools import LRUCache
+from filelock import FileLock, Timeout
+from platformdirs import user_data_path
+
+from metapop_core import ScenarioError
+from metapop_core.landscape import FILE_PREFIX, Landscape, checked
+
+USUAL_QUOTA = 10**9
+
+_VERSION = 1
+_NAME = re.compile(FILE_PREFIX + "([0-9a-f]{24})")
+_MOST_LOADED_BYTES = 256 * 2**20
+# What a file takes on disk however small it is, so that the quota also bounds their number.
+_BLOCK = 4096
+_PATIENCE_SECONDS = 30
+
+
+class Store:
+    """Any number of threads and processes may share a folder. It is made at the first `keep`."""
+
+    def __init__(self, folder: Path | str | None = None, most_bytes: float = USUAL_QUOTA) -> None:
+        usual = user_data_path("metapop", appauthor=False) / "uploads"
+        self.folder = Path(folder or os.environ.get("METAPOP_UPLOADS") or usual).absolute()
+        self.most_bytes = most_bytes
+        self._loaded: LRUCache[str, Landscape] = LRUCache(_MOST_LOADED_BYTES, _bytes_in_memory)
+        self._lock = threading.Lock()
+
+    def find(self, name: str) -> Landscape | None:
+        """The network that a scenario calls `name`, unless it is missing or damaged."""
+        with self._lock:
+            landscape = self._loaded.get(name)
+        if landscape is None:
+            landscape = self._load(name)
+            if landscape is not None and _bytes_in_memory(landscape) <= self._loaded.maxsize:
+                with self._lock:
+                    self._loaded[name] = landscape
+        return landscape
+
+    def keep(self, landscapes: Iterable[Landscape]) -> None:
+        """All of them, or none if there is no room. Nothing is ever evicted: links name these."""
+        new = {
+            self._path(each.name): _packed(each)
+            for each in landscapes
+            if self._load(each.name) is None
+        }
+        if not new:
+            return
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with FileLock(self.folder / "lock", timeout=_PATIENCE_SECONDS):
+                self._check_room(new)
+                for path, content in new.items():
+                    self._write(path, content)
+        except Timeout:
+            raise ScenarioError("The server is busy storing other networks: try again.") from None
+        except OSError as error:
+            raise ScenarioError(f"The server cannot store the network: {error.strerror}.") from None
+
+    def _path(self, name: str) -> Path:
+        return self.folder / f"{name.removeprefix(FILE_PREFIX)}.npz"
+
+    def _load(self, name: str) -> Landscape | None:
+        if not _NAME.fullmatch(name):
+            return None
+        try:
+            return checked(_unpacked(self._path(name).read_bytes()), name)
+        except (OSError, ValueError, KeyError, EOFError, BadZipFile, zlib.error):
+            return None
+
+    def _check_room(self, new: dict[Path, bytes]) -> None:
+        sizes = {path: path.stat().st_size for path in self.folder.glob("*.npz")}
+        sizes |= {path: len(content) for path, content in new.items()}
+        if sum(max(size, _BLOCK) for size in sizes.values()) > self.most_bytes:
+            raise ScenarioError(
+                f"The server's {self.most_bytes / 1e6:,g} MB for uploads have no room for this "
+                "network: ask whoever runs it to make some. Earlier uploads still work."
+            )
+
+    def _write(self, path: Path, content: bytes) -> None:
+        draft = self.folder / "draft"  # the lock makes one name enough, so crashes leave no pile
+        try:
+            with draft.open("wb") as out:
+                out.write(content)
+                out.flush()
+                os.fsync(out.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _bytes_in_memory(landscape: Landscape) -> int:
+    return _BLOCK + 3 * landscape.weights.nbytes + sum(80 + len(each) for each in landscape.labels)
+
+
+def _packed(landscape: Landscape) -> bytes:
+    words = json.dumps({"labels": landscape.labels, "notes": landscape.notes})
+    arrays = {
+        "version": np.array(_VERSION),
+        "words": np.frombuffer(words.encode(), dtype=np.uint8),
+        "sources": landscape.sources.astype("<u2"),
+        "targets": landscape.targets.astype("<u2"),
+        "weights": landscape.weights,
+    }
+    if landscape.coordinates is not None:
+        arrays["coordinates"] = landscape.coordinates
+    out = io.BytesIO()
+    np.savez(out, **arrays)  # type: ignore[arg-type]
+    return out.getvalue()
+
+
+def _unpacked(content: bytes) -> Landscape:
+    with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
+        if arrays["version"] != _VERSION:
+            raise ValueError("another version")
+        words = json.loads(arrays["words"].tobytes())
+        links = arrays["sources"], arrays["targets"], arrays["weights"]
+        return Landscape(
+            tuple(words["labels"]), *links, arrays.get("coordinates"), tuple(words["notes"])
+        )
