@@ -16,7 +16,7 @@ from metapop_core import Scenario, query
 
 from .values import label_of
 
-_FILES = ("manica",)
+_FILES = ("manica", "giordani", "tema", "castro", "aguiar")
 
 
 @dataclass(frozen=True)

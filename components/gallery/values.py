@@ -8,9 +8,11 @@ from functools import partial
 from typing import Literal
 
 from metapop_core import Scenario
+from metapop_core.views.equilibria import Equilibrium, equilibria
 from metapop_core.views.spectra import spectrum
 from metapop_core.views.sweeps import Scanned, scanned
 from metapop_core.views.verdicts import share_above_one
+from metapop_core.views.window import kept_span, window
 from metapop_core.views.work import Work
 
 from ..wording import decimal
@@ -54,6 +56,19 @@ def _share_above_one(scenario: Scenario) -> Work[Value]:
     )
 
 
+def _last(scenario: Scenario) -> Work[Value]:
+    return window(scenario, kept_span(scenario)).then(
+        lambda found: Value(float(found.run.states[-1].flat[0]))
+    )
+
+
+def _at_equilibrium(read: Callable[[Equilibrium], float]) -> Callable[[Scenario], Work[Value]]:
+    return lambda scenario: equilibria(scenario).then(
+        lambda found: Value(float(read(found.points[-1])))
+    )
+
+
+# The engine's quantities, and other numbers that the sources print.
 _READINGS: dict[str, tuple[str, Callable[[Scenario], Work[Value]]]] = {
     **{
         name: (label, partial(_measured, name=name))
@@ -67,6 +82,13 @@ _READINGS: dict[str, tuple[str, Callable[[Scenario], Work[Value]]]] = {
         }.items()
     },
     "share_above_one": ("Lyapunov numbers above 1", _share_above_one),
+    "last": ("Last value", _last),
+    "equilibrium": ("Equilibrium", _at_equilibrium(lambda point: point.state[0])),
+    "determinant": ("Determinant", _at_equilibrium(lambda point: point.determinant)),
+    "imaginary": (
+        "Imaginary part of the eigenvalues",
+        _at_equilibrium(lambda point: abs(point.eigenvalues[0].imag)),
+    ),
 }
 
 
