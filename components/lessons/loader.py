@@ -16,7 +16,15 @@ from .steps import check_page, read_step
 _VERSION = 1
 _FILES = Path(__file__).with_name("files")
 # Links hold these names, so they never change.
-_BUILT_IN = ("chaos",)
+_BUILT_IN = (
+    "chaos",
+    "synchrony",
+    "networks",
+    "two_scales",
+    "patterns",
+    "species",
+    "turing_kuramoto",
+)
 _MOST_BYTES = 1_000_000
 
 
