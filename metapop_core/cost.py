@@ -7,6 +7,7 @@ import numpy as np
 
 from .analysis.blocks import eigenvalues
 from .batch import Batch
+from .dynamics.disturbances import is_noisy, stretch_length
 from .dynamics.phases import steps_per_frame
 from .dynamics.starts import settling_time
 from .errors import ScenarioError
@@ -69,7 +70,20 @@ def running(batch: Batch, generations: float, copies: float = 1) -> Cost:
     """Starting the whole system, and running it for that many generations."""
     on_one_site = batch.scenario["start"] == "near_sync" and batch.clusters == 1
     settling = stepping(batch, settling_time(batch), 1 if on_one_site else batch.sites, copies)
-    return settling + stepping(batch, generations, batch.sites * batch.clusters, copies)
+    run = stepping(batch, generations, batch.sites * batch.clusters, copies)
+    noise = _noise(batch, generations, copies)
+    return settling + Cost(run.seconds + noise.seconds, run.bytes + noise.bytes)
+
+
+def _noise(batch: Batch, generations: float, copies: float) -> Cost:
+    """Each replica draws its own numbers, which its cells share."""
+    if not is_noisy(batch).any():
+        return Cost()
+    length, densities = stretch_length(batch), batch.components * batch.sites * batch.clusters
+    cells = batch.size if batch.varied.keys() & {"noise", "shared_noise"} else 1
+    drawn = densities if batch["noise"].any() else 1
+    each = 25e-6 / length + drawn * (12e-9 + 4e-9 * cells) + 1.5e-9 * densities * batch.size
+    return Cost(generations * (2e-6 + copies * each), 40 * length * drawn * cells * copies)
 
 
 def _paces(batch: Batch) -> tuple[Array, Array]:

@@ -5,17 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from ..batch import Batch
-from ..cost import Cost, running
 from ..dynamics.recording import advance_to, started
 from ..tape import Array, mean
 from .estimate import Estimate, time_average
-from .quantity import Probe, Quantity, Study, state_width
+from .quantity import Probe, Quantity, Study
+from .replicates import (
+    ALL_DIVERGE,
+    last_generation,
+    replicate_groups,
+    replicates_cost,
+    replicates_width,
+)
 
 IN_STEP = 1e-6  # an error below this share of x* counts as synchrony
 ONE_SITE = "A single site has no other to be in step with."
 ONE_CLUSTER = "It needs two or more clusters."
-
-_REPLICA_VALUES = 16_384
 
 
 def _mean_gap(block: Array, axis: int) -> Array:
@@ -55,35 +59,20 @@ def _cluster_error(study: Study) -> Estimate:
     return _averaged(study, cluster_error_of)
 
 
-def _last_generation(batch: Batch) -> int:
-    return int(batch.scenario["transient"] + batch.scenario["steps"] - 1)
-
-
-def _replicas_at_once(batch: Batch) -> int:
-    return max(1, min(int(batch.scenario["replicates"]), _REPLICA_VALUES // state_width(batch)))
-
-
 def _sync_share(study: Study) -> Estimate:
     batch, count = study.batch, study.batch.scenario["replicates"]
     if batch.sites * batch.clusters == 1:
         return Estimate.missing(batch.size, ONE_SITE)
-    starts = batch.replicated(count)
     errors = []
-    for cells in np.array_split(np.arange(starts.size), -(-count // _replicas_at_once(batch))):
-        system = started(starts.take(cells))
-        advance_to(system, _last_generation(batch))
+    for group in replicate_groups(batch):
+        system = started(group)
+        advance_to(system, last_generation(batch))
         errors.append(error_of(system.state[None])[0])
     error = np.concatenate(errors).reshape(count, batch.size)
     share = np.where(
         np.isnan(error).all(axis=0), np.nan, mean(1.0 * (error < in_step_below(batch)))
     )
-    return Estimate(share, np.sqrt(share * (1 - share) / count), reason="Every run diverges.")
-
-
-def _sync_share_cost(batch: Batch) -> Cost:
-    at_once = _replicas_at_once(batch)
-    rounds = float(batch.scenario["replicates"]) / at_once
-    return running(batch, _last_generation(batch), at_once) * rounds
+    return Estimate(share, np.sqrt(share * (1 - share) / count), reason=ALL_DIVERGE)
 
 
 QUANTITIES = (
@@ -93,8 +82,8 @@ QUANTITIES = (
         "sync_share",
         "Share of starts that synchronize",
         _sync_share,
-        _sync_share_cost,
-        lambda batch: state_width(batch) * _replicas_at_once(batch),
+        replicates_cost,
+        replicates_width,
         threshold=0.5,
     ),
 )

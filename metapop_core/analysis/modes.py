@@ -54,10 +54,9 @@ def move_factors(batch: Batch) -> Array:
     separate = modes_separate(batch)
     coupling = all_modes(batch) if separate else cluster_modes(batch)
     tape = Tape()
-    source = out = buffer((*coupling.shape, batch.size))
-    if coupling.within is not None:
-        out = buffer(source.shape)
-        short_move(tape, coupling.within, source, out, batch["m_1"])
+    source = buffer((*coupling.shape, batch.size), coupling.dtype)
+    out = buffer(source.shape, source.dtype) if coupling.within else source
+    short_move(tape, coupling, source, out, batch["m_1"])
     coupling.long_move(tape, out, 0)
     blocks = matrices(tape.run, source, out, 0 if separate else 1)
     if separate:

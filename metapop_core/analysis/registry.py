@@ -3,13 +3,33 @@
 from collections.abc import Sequence
 
 from ..errors import ScenarioError, quoted, suggestion
-from . import coherence, differences, dispersion, equilibrium, spectrum, synchrony, totals
+from . import (
+    coherence,
+    correlation,
+    differences,
+    dispersion,
+    equilibrium,
+    spectrum,
+    survival,
+    synchrony,
+    totals,
+)
 from .quantity import Quantity
 
+_FAMILIES = (
+    synchrony,
+    differences,
+    correlation,
+    survival,
+    equilibrium,
+    spectrum,
+    totals,
+    dispersion,
+    coherence,
+)
+
 QUANTITIES: dict[str, Quantity] = {
-    quantity.name: quantity
-    for family in (synchrony, differences, equilibrium, spectrum, totals, dispersion, coherence)
-    for quantity in family.QUANTITIES
+    quantity.name: quantity for family in _FAMILIES for quantity in family.QUANTITIES
 }
 
 

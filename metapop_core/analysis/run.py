@@ -39,6 +39,8 @@ class Run:
 def simulate(scenario: Scenario, initial: ArrayLike | None = None) -> Run:
     """Drop `transient` and keep `steps` states. `initial` replaces the scenario's start.
 
+    The noise depends on `seed` and the generation, which counts from 0 also with `initial`: to go
+    on from a state with fresh noise, change the seed.
     In continuous time the states are frames, spread evenly over `duration`.
     """
     if not isinstance(scenario, Scenario):

@@ -1,4 +1,9 @@
-"""The Lyapunov numbers of the whole system along its run, by QR (Benettin and others 1980)."""
+"""The Lyapunov numbers of the whole system along its run, by QR (Benettin and others 1980).
+
+The run is the one that `simulate` gives, with its noise, threshold, mortality and unequal sites.
+The numbers compare two runs that meet the same noise. A difference ends where the threshold empties
+a site, so a run that dies out has only zeros.
+"""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -58,7 +63,7 @@ def _linearized(batch: Batch, columns: int | None) -> System:
     run = started(batch)
     advance_to(run, batch.scenario["transient"])
     coupling = whole_system(batch)
-    system = System(batch, coupling, run.state, coupling, columns)
+    system = System(batch, coupling, run.state, coupling, columns, run.generation)
     vectors = generator(batch, Stream.TANGENT).standard_normal((columns or 1, state_width(batch)))
     system.tangent.reshape(state_width(batch), -1)[...] = vectors.T
     return system
@@ -92,6 +97,7 @@ class _Frame:
             )
             if lost > _MOST_DIGITS_LOST and steps > 1:
                 system.state[...], self.vectors[...] = before, self._orthonormal
+                system.generation -= steps
                 continue
             self._accept(lost)
             gained += np.log(stretch)

@@ -1,25 +1,37 @@
 """The two moves of a generation, for the whole system and for its reduced forms."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..batch import Batch
 from ..networks import cluster_network, site_network
 from ..networks.network import Modes, Mover
-from ..tape import Array, Tape, buffer
+from ..tape import Array, Tape, buffer, mean
+from .disturbances import sites_vary
 
 NOTHING, EVERYTHING = np.zeros(1), np.ones(1)
 
 
 @dataclass(frozen=True)
 class Coupling:
-    """Γ and C, with the long move's μ[i] and W for each component. None means no such move."""
+    """Γ and C, with the long move's μ[i] and W for each component. None means no such move.
+
+    `arriving` is the share of migrants who survive a move, even one that leads them back home.
+    Only a `disturbed` system has the scenario's noise, threshold and unequal sites.
+    """
 
     within: Mover | None = None
     between: Mover | None = None
     leaving: tuple[Array, ...] = ()
     arrival: tuple[str | Array, ...] = ()
+    arriving: Array = field(default_factory=lambda: EVERYTHING)
+    disturbed: bool = False
+
+    @property
+    def dtype(self) -> np.dtype[np.generic]:
+        """The modes of a network with one-way links are complex."""
+        return self.within.eigenvalues.dtype if isinstance(self.within, Modes) else np.dtype(float)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -44,6 +56,7 @@ class Coupling:
         elif arrival == "uniform mode":  # an even arrival wipes out every other mode
             leavers, target = leavers[:1], densities[:1]
         arrivals = buffer(leavers.shape, leavers.dtype)
+        share = share * self.arriving
         self.between.move(tape, leavers.swapaxes(0, 1), arrivals.swapaxes(0, 1), NOTHING, share)
         tape.scale(densities, 1 - mu, densities)
         tape.add(target, arrivals, target)
@@ -64,22 +77,44 @@ def _product(tape: Tape, matrix: Array, source: Array) -> Array:
 ISOLATED = Coupling()
 
 
+_UNIFORM = Modes(np.ones((1, 1)))
+
+
 def whole_system(batch: Batch) -> Coupling:
+    """The system that is simulated. The reduced forms below serve theory, and are undisturbed."""
+    return replace(_moves(batch), disturbed=True)
+
+
+def _moves(batch: Batch) -> Coupling:
     within = site_network(batch) if batch.sites > 1 else None
+    arriving = 1 - batch["travel_mortality"]
     if batch.clusters == 1:
-        return Coupling(within)
-    return Coupling(within, cluster_network(batch), _leaving(batch), _arrival(batch))
+        return Coupling(within, arriving=arriving)
+    return Coupling(within, cluster_network(batch), _leaving(batch), _arrival(batch), arriving)
+
+
+def equal_sites(batch: Batch) -> Coupling:
+    """One site that stands for all when they are equal: an isolated one, unless migrants die."""
+    if not (migrants_die(batch).any() and sites_can_be_equal(batch).all()):
+        return ISOLATED
+    blocks = equal_clusters(batch)
+    return replace(
+        blocks,
+        within=_UNIFORM if blocks.within else None,
+        leaving=tuple(mu if mu.ndim == 1 else mean(mu)[0] for mu in blocks.leaving),
+        arrival=("same",) * len(blocks.arrival),
+    )
 
 
 def equal_clusters(batch: Batch) -> Coupling:
     """One cluster that receives what it sends: the system on which all clusters are equal."""
-    whole = whole_system(batch)
-    return replace(whole, between=Modes(np.ones((1, 1)))) if whole.between else whole
+    whole = _moves(batch)
+    return replace(whole, between=_UNIFORM) if whole.between else whole
 
 
 def cluster_modes(batch: Batch) -> Coupling:
     """One block of sites for each eigenvalue of C."""
-    whole = whole_system(batch)
+    whole = _moves(batch)
     return (
         replace(whole, between=Modes(cluster_network(batch).eigenvalues()))
         if whole.between
@@ -106,8 +141,8 @@ def modes_separate(batch: Batch) -> bool:
 
 
 def sites_can_be_equal(batch: Batch) -> Array:
-    """By cell, whether each site receives what it sends when all are equal."""
-    possible = np.ones(batch.size, dtype=bool)
+    """By cell, whether sites that are equal stay so, noise apart."""
+    possible = ~sites_vary(batch)
     for m in batch.by_component("m"):
         possible &= (m == 0) | ~site_network(batch).loses_migrants()
     if modes_separate(batch):
@@ -117,8 +152,17 @@ def sites_can_be_equal(batch: Batch) -> Array:
         tape, densities = Tape(), np.ones((batch.sites, 1, batch.size))
         blocks.long_move(tape, densities, component)
         tape.run()
-        possible &= np.all(np.abs(densities - 1) < 1e-12, axis=(0, 1))
+        possible &= np.all(np.abs(densities - densities[0]) < 1e-12, axis=(0, 1))
     return possible
+
+
+def migrants_die(batch: Batch) -> Array:
+    """By cell, whether there are migrants, and some of them never arrive."""
+    rates = batch.by_component("m") if batch.sites > 1 else []
+    moving = np.zeros(batch.size, dtype=bool)
+    for rate in (*rates, *(_leaving(batch) if batch.clusters > 1 else ())):
+        moving |= rate.reshape(-1, rate.shape[-1]).any(axis=0)
+    return moving & (batch["travel_mortality"] > 0)
 
 
 def moves_at_one_rate(batch: Batch) -> Array:

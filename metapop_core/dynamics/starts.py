@@ -10,7 +10,7 @@ import numpy as np
 from ..batch import Batch
 from ..keys import LATTICES
 from ..tape import Array
-from .coupling import ISOLATED, Coupling, equal_clusters, sites_can_be_equal
+from .coupling import ISOLATED, Coupling, equal_clusters, equal_sites, sites_can_be_equal
 from .streams import Stream, draws
 from .system import System
 
@@ -28,7 +28,7 @@ def initial_state(batch: Batch) -> Array:
     if start not in ("near_sync", "near_clusters"):
         return _unsettled(batch, start, shape)
     on_one_site = start == "near_sync" and (batch.clusters == 1 or starts_all_equal(batch))
-    anchor = settled_site(batch) if on_one_site else settled_cluster(batch)
+    anchor = settled_in_step(batch) if on_one_site else settled_cluster(batch)
     peak = np.abs(anchor).max(axis=(1, 2))
     has_attractor = np.all((peak < ATTRACTOR_BOUND) & (peak > 1 / ATTRACTOR_BOUND), axis=0)
     beside = anchor * draws(batch, Stream.START, shape, 1 - batch["spread"], 1)
@@ -45,11 +45,16 @@ def settled_site(batch: Batch) -> Array:
     return _settled(batch, ISOLATED, _beside_equilibrium(batch, 1))
 
 
+def settled_in_step(batch: Batch) -> Array:
+    """The synchronous system on its attractor, or an isolated site where there is none."""
+    return _settled(batch, equal_sites(batch), _beside_equilibrium(batch, 1))
+
+
 def settled_cluster(batch: Batch) -> Array:
     """The equal-clusters system on the attractor that the scenario's start leads it to."""
     start = batch.scenario["start"]
     if starts_all_equal(batch):
-        return settled_site(batch)
+        return settled_in_step(batch)
     if start == "near_sync":
         state = _beside_equilibrium(batch, batch.sites)
     elif start == "near_clusters":

@@ -15,6 +15,8 @@ class Stream(IntEnum):
     START = 1
     TANGENT = 2
     KICK = 3
+    NOISE = 4
+    VARIATION = 5
 
 
 def generator(

@@ -10,10 +10,10 @@ import numpy as np
 from ..batch import Batch
 from ..errors import ScenarioError
 from ..expressions import program
-from ..networks.network import Mover
 from ..tape import Array, Tape, buffer, filled
 from . import hill
-from .coupling import EVERYTHING, NOTHING, Coupling
+from .coupling import NOTHING, Coupling
+from .disturbances import Noise, is_noisy, record_threshold, site_parameters
 
 STILL_FINITE = -1
 
@@ -22,7 +22,7 @@ class System:
     """A state that advances in place, and optionally small differences that travel with it.
 
     The differences may have a coupling of their own, such as one block per mode. For a single cell
-    there may be several `columns` of them.
+    there may be several `columns` of them. The noise to come depends only on `generation`.
     """
 
     def __init__(
@@ -32,6 +32,7 @@ class System:
         state: Array,
         tangent_coupling: Coupling | None = None,
         columns: int | None = None,
+        generation: int = 0,
     ) -> None:
         if batch.rule.kind != "map":
             raise ScenarioError(
@@ -39,18 +40,22 @@ class System:
             )
         self.batch = batch
         self.state = filled(state, (batch.components, *coupling.shape, batch.size))
-        self.generation = 0
+        self.generation = generation
         self.diverged_at = np.full(batch.size, STILL_FINITE)
         self.tape = Tape()
         self._suspect = False
+        self._parameters = site_parameters(batch) if coupling.disturbed else batch.parameters
+        self._noise = Noise(batch) if coupling.disturbed and is_noisy(batch).any() else None
         lanes = [_Lane(coupling, self.state)]
         if tangent_coupling is not None:
             shape = (batch.components, *tangent_coupling.shape, columns or batch.size)
-            self.tangent = buffer(shape)
+            self.tangent = buffer(shape, tangent_coupling.dtype)
             lanes.append(_Lane(tangent_coupling, self.tangent))
         stages = (self._grow, self._move)
         for stage in stages if batch.scenario["order"] == "grow_first" else stages[::-1]:
             stage(lanes)
+        if coupling.disturbed and batch["threshold"].any():
+            record_threshold(self.tape, batch, self.state, self.tangent if lanes[1:] else None)
         self._note_divergence()
 
     def advance(self, generations: int, before: Callable[[int], object] | None = None) -> None:
@@ -58,11 +63,13 @@ class System:
 
         A cell that overflows is NaN from then on. The processor's own flags say when to look.
         """
-        calls = self.tape.calls
+        calls, noise = self.tape.calls, self._noise
         with np.errstate(all="call", under="ignore", call=self._raise_suspicion):
             for index in range(generations):
                 if before is not None:
                     before(index)
+                if noise is not None:
+                    noise.load(self.generation)
                 for call in calls:
                     call()
                 self.generation += 1
@@ -90,7 +97,7 @@ class System:
     def _grow(self, lanes: list["_Lane"]) -> None:
         rule = self.batch.rule
         variables: dict[str, Array] = {}
-        outputs = []
+        outputs, grown = [], []
         # The tangent comes first, because it needs the state before growth.
         for lane, updates in reversed(
             list(zip(lanes, (rule.updates, rule.tangent_updates), strict=False))
@@ -98,7 +105,11 @@ class System:
             source, out = lane.swap()
             variables |= zip(updates, source, strict=True)
             outputs += list(zip(updates.values(), out, strict=True))
-        program.record(self.tape, outputs, variables, self.batch.parameters)
+            grown.append(out)
+        program.record(self.tape, outputs, variables, self._parameters)
+        if self._noise is not None:
+            for out in grown:
+                self.tape.record(np.multiply, out, self._noise.factor, out)
 
     def _move(self, lanes: list["_Lane"]) -> None:
         batch, tape = self.batch, self.tape
@@ -110,23 +121,25 @@ class System:
                 slope = hill.record_slope(tape, batch, fraction) if len(lanes) > 1 else None
                 weights = [fraction, slope]
             for lane, (source, out), weight in zip(lanes, arrays, weights, strict=False):
-                if lane.coupling.within is not None:
-                    short_move(tape, lane.coupling.within, source[q], out[q], m, weight)
+                short_move(tape, lane.coupling, source[q], out[q], m, weight)
                 lane.coupling.long_move(tape, out[q], q)
 
 
 def short_move(
-    tape: Tape, network: Mover, source: Array, out: Array, m: Array, weight: Array | None = None
+    tape: Tape, coupling: Coupling, source: Array, out: Array, m: Array, weight: Array | None = None
 ) -> None:
     """Record part 2 of a generation, in which m · weight · source leave. It uses up its inputs."""
+    network = coupling.within
+    if network is None:
+        return
     if weight is None:
-        network.move(tape, source, out, 1 - m, m)
+        network.move(tape, source, out, 1 - m, m * coupling.arriving)
         return
     leavers = buffer(source.shape, source.dtype)
     tape.scale(weight, m, weight)
     tape.record(np.multiply, source, weight, leavers)
     tape.record(np.subtract, source, leavers, source)
-    network.move(tape, leavers, out, NOTHING, EVERYTHING)
+    network.move(tape, leavers, out, NOTHING, coupling.arriving)
     tape.add(out, source, out)
 
 

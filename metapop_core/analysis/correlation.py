@@ -1,0 +1,84 @@
+"""The mean correlation in time between two sites (Moran 1953).
+
+With z the standard score of a site's first component, the mean over all pairs of N sites is the
+time average of ((Σz)² − Σz²) / (N (N − 1)). That costs O(N), and keeps no states: one pass finds
+each site's mean and variance, and a second pass over the same generations finds z.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..batch import Batch
+from ..cost import Cost, running
+from ..dynamics.recording import advance_to, blocks, started
+from ..dynamics.system import System
+from ..tape import Array, mean, total
+from .differences import ONE_SITE
+from .estimate import Estimate, time_average
+from .quantity import Quantity, Study
+
+_STEADY_WITHIN = 1e-10  # as a share of the density: less is rounding
+_STEADY = "Fewer than two sites change over the kept generations."
+
+
+def _standardizer(system: System) -> tuple[Callable[[Array], Array], Array]:
+    """What turns [time, site, cluster, cell] into z, and by cell the count of sites that change."""
+    batch, origin = system.batch, system.state[0].copy()
+    unit, steps = np.where(batch.typical[0] > 0, batch.typical[0], 1), batch.scenario["steps"]
+    sums, squares = np.zeros((2, *origin.shape))
+    for block in blocks(system, system.generation, steps):
+        for shift in (block[:, 0] - origin) / unit:  # one by one, to round the same in any batch
+            sums += shift
+            squares += shift * shift
+    middle, variance = origin + unit * sums / steps, squares / steps - (sums / steps) ** 2
+    deviation = unit * np.sqrt(np.maximum(variance, 0))
+    changes = ~(deviation <= _STEADY_WITHIN * np.abs(middle))
+    weight = np.where(changes, np.where(np.isfinite(deviation), 1 / deviation, np.nan), 0)
+    return lambda densities: (densities - middle) * weight, changes.sum(axis=(0, 1))
+
+
+def _correlation(study: Study) -> Estimate:
+    """Pearson's, over the kept generations. Sites that never change have none, and are left out."""
+    batch, sites = study.batch, study.batch.sites * study.batch.clusters
+    if sites == 1:
+        return Estimate.missing(batch.size, ONE_SITE)
+    first, system = batch.scenario["transient"], started(batch)
+    advance_to(system, first)
+    opening = system.state.copy()
+    scores, count = _standardizer(system)
+    failures = system.failures()
+    system.state[...], system.generation = opening, first
+    pieces = []
+    for block in blocks(system, first, batch.scenario["steps"]):
+        z = scores(block[:, 0]).reshape(len(block), sites, -1).swapaxes(0, 1)
+        pieces.append(np.array([total(z) ** 2, total(z * z)]))
+    together, apart = np.concatenate(pieces, axis=1)
+    products = (together - apart) / (count * (count - 1))
+    lost = (count < 2) | np.array(failures, dtype=bool)
+    value = np.where(lost, np.nan, np.clip(mean(products), -1, 1))
+    # A stretch of large swings raises the variances too, which to first order cancels this much.
+    error = time_average(products - value * apart / count).stderr
+    reasons = [
+        failure or (_STEADY if changing < 2 else "The densities are too large to add up.")
+        for failure, changing in zip(failures, count.tolist(), strict=True)
+    ]
+    warnings = [
+        f"{sites - changing} of {sites} sites do not change, and are left out."
+        * (2 <= changing < sites)
+        for changing in count.tolist()
+    ]
+    return Estimate(value, error, None, np.array(reasons, object), np.array(warnings, object))
+
+
+def _cost(batch: Batch) -> Cost:
+    steps = batch.scenario["steps"]
+    series = Cost(3e-6 * steps, 64 * steps * batch.size)
+    return running(batch, batch.scenario["transient"] + 4 * steps) + series
+
+
+def _width(batch: Batch) -> int:
+    return int(max(batch.components * batch.sites * batch.clusters, batch.scenario["steps"] // 256))
+
+
+QUANTITIES = (Quantity("correlation", "Correlation between sites", _correlation, _cost, _width),)

@@ -1,0 +1,38 @@
+"""Many runs of one scenario, each with its own start and its own noise."""
+
+import numpy as np
+
+from ..batch import Batch
+from ..cost import Cost, running
+from .quantity import state_width
+
+_VALUES_AT_ONCE = 16_384
+
+ALL_DIVERGE = "Every run diverges."
+
+
+def last_generation(batch: Batch) -> int:
+    return int(batch.scenario["transient"] + batch.scenario["steps"] - 1)
+
+
+def _at_once(batch: Batch) -> int:
+    return max(1, min(int(batch.scenario["replicates"]), _VALUES_AT_ONCE // state_width(batch)))
+
+
+def replicates_width(batch: Batch) -> int:
+    return state_width(batch) * _at_once(batch)
+
+
+def replicate_groups(batch: Batch, at_least: int = 1) -> list[Batch]:
+    """Replicates, in batches that fit the cache. Joined, they reshape to (replicates, cells)."""
+    count = batch.scenario["replicates"]
+    starts, groups = (
+        batch.replicated(count),
+        max(-(-count // _at_once(batch)), min(at_least, count)),
+    )
+    return [starts.take(cells) for cells in np.array_split(np.arange(starts.size), groups)]
+
+
+def replicates_cost(batch: Batch) -> Cost:
+    rounds = float(batch.scenario["replicates"]) / _at_once(batch)
+    return running(batch, last_generation(batch), _at_once(batch)) * rounds
