@@ -12,32 +12,62 @@ const metapop = (window.metapop = {
 });
 
 (() => {
-  const PATIENCE_MS = 20000;
+  const SILENT = "The server does not answer. Is Metapop still running? Trying again…";
+  const DISPENSABLE = ["strip", "preview"];
   const open = new Map();
   let serial = 0;
+  let complaint = null;
 
   /** Ask on a channel. A later request on the same channel replaces this one. */
   metapop.ask = (channel, data, answered) => {
-    clearTimeout(open.get(channel)?.timer);
-    const timer = setTimeout(() => {
-      metapop.emit("notice", "The server does not answer. Is Metapop still running?");
-    }, PATIENCE_MS);
-    open.set(channel, { serial: ++serial, answered, timer });
-    metapop.setProps(`${channel}-request`, { data: { ...data, serial, client: metapop.client } });
+    const request = { ...data, serial: ++serial, client: metapop.client };
+    open.set(channel, request);
+    deliver(channel, request, answered);
   };
 
   metapop.isAsking = (channel) => open.has(channel);
 
-  window.dash_clientside = { ...window.dash_clientside, metapop: { receive } };
-
-  function receive(reply) {
-    if (!reply) return void setTimeout(() => metapop.emit("ready"));
-    const request = open.get(reply.channel);
-    if (request?.serial !== reply.serial) return;
-    clearTimeout(request.timer);
-    open.delete(reply.channel);
-    request.answered(reply);
+  async function deliver(channel, request, answered) {
+    const isWanted = () => open.get(channel) === request;
+    while (isWanted()) {
+      const reply = await call(channel, request).catch(() => ({ failure: SILENT, busy: true }));
+      if (!isWanted()) return;
+      if (reply.busy && !DISPENSABLE.includes(channel)) {
+        metapop.emit("notice", (complaint = reply.failure));
+      } else if (!reply.busy) {
+        if (document.getElementById("notice").textContent === complaint) metapop.emit("notice");
+        open.delete(channel);
+        return answered(reply);
+      }
+      // At random, so that a class does not come back all at once.
+      await new Promise((wake) => setTimeout(wake, 1000 + 2000 * Math.random()));
+      if (DISPENSABLE.includes(channel) && isWanted()) return open.delete(channel), answered({});
+    }
   }
+
+  // The callback is called directly. Dash's renderer would take 20 ms over each call, and could
+  // not try again after a failure.
+  async function call(channel, value) {
+    const [input, output] = [`${channel}-request`, `${channel}-reply`];
+    const answer = await fetch("/_dash-update-component", {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify({
+        output: `${output}.data`,
+        outputs: { id: output, property: "data" },
+        inputs: [{ id: input, property: "data", value }],
+        changedPropIds: [`${input}.data`],
+      }),
+    });
+    if (answer.status >= 400 && answer.status < 500) {
+      return { failure: `The server refused this request (${answer.statusText || answer.status}).` };
+    }
+    return (await answer.json()).response[output].data;
+  }
+
+  // Dash calls this once, when it has drawn the frame.
+  const receive = () => void setTimeout(() => metapop.emit("ready"));
+  window.dash_clientside = { ...window.dash_clientside, metapop: { receive } };
 
   /** Buttons with a data-command are handled in the browser. */
   metapop.command = (name, handler) =>

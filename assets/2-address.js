@@ -2,6 +2,7 @@
 "use strict";
 
 (() => {
+  const LEAVING = ["do.page", "do.open", "do.example", "do.as_text", "model", "equations"];
   let confirmed = { path: "/", query: "" };
   let edits = [];
   let shown = null;
@@ -35,7 +36,7 @@
   function send(changes) {
     metapop.version += 1;
     metapop.ask("page", { ...metapop.where(), shown, digests }, adopt);
-    const mayLeave = !changes || ["do.page", "do.example", "model"].some((name) => name in changes);
+    const mayLeave = !changes || LEAVING.some((name) => name in changes);
     metapop.emit("changed", { changes, mayLeave });
   }
 
@@ -50,9 +51,11 @@
     if (url !== location.pathname + location.search && !page.linkProblems.length) {
       history[remember ? "pushState" : "replaceState"](null, "", url);
     }
+    if (shown && shown !== page.path) window.scrollTo(0, 0);
     [edits, remember, shown, digests] = [[], false, page.path, page.digests];
     metapop.page = page;
     document.title = page.title;
+    document.documentElement.dataset.modes = page.modes.join(" ");
     const problems = page.linkProblems.join(" ");
     metapop.emit("notice", problems && `Part of this link was left out. ${problems}`);
     for (const link of document.querySelectorAll("[data-page]")) {
@@ -66,9 +69,10 @@
   window.addEventListener("popstate", load);
   metapop.on("notice", (text) => (document.getElementById("notice").textContent = text || ""));
   document.addEventListener("click", (event) => {
-    const link = event.target.closest("[data-page]");
+    const link = event.target.closest("[data-page], [data-open]");
     if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
-    metapop.edit({ "do.page": link.dataset.page });
+    const { page } = link.dataset;
+    metapop.edit(page ? { "do.page": page } : { "do.open": link.getAttribute("href") });
   });
 })();

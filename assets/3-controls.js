@@ -4,6 +4,7 @@
 
 (() => {
   const KEY_PAUSE_MS = 200;
+  const CONTROLS = ":is(#page, .top) :is(input, select, textarea, .switch button)[name]";
   const setNative = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set;
   const typedIn = new WeakSet();
   const unannounced = new WeakSet();
@@ -39,24 +40,37 @@
 
   function showAll() {
     const { values, refused } = metapop.page;
-    for (const control of document.querySelectorAll("input[name], select[name], .switch button")) {
+    for (const control of document.querySelectorAll(CONTROLS)) {
       const value = values[control.name];
       if (value === undefined || control.name === metapop.drag?.name) continue;
       if (control.tagName === "SELECT") control.value = value;
       else if (control.tagName === "BUTTON") control.ariaPressed = String(control.value === value);
       else if (control.type === "range") showValue(control, value), paintTrack(control);
       else if (refused?.name !== control.name && !typedIn.has(control)) {
-        showValue(control, value);
+        if (control.tagName !== "TEXTAREA") showValue(control, value);
+        else if (control.value !== value) control.value = value;
       }
     }
     remark(document.querySelector(".examples"), "lesson", lesson);
-    const field = refused && document.querySelector(`[data-field="${CSS.escape(refused.name)}"]`);
+    const blamed = refused && document.querySelector(`.field [name="${CSS.escape(refused.name)}"]`);
+    const field = blamed?.closest(".field");
     for (const each of document.querySelectorAll(".field")) {
       const message = each === field ? refused.message : "";
-      remark(each, "problem", message)?.setAttribute("role", "alert");
-      each.querySelector("input[type=text]")?.setAttribute("aria-invalid", Boolean(message));
+      const note = remark(each, "problem", message);
+      note?.setAttribute("role", "alert");
+      if (note && refused.excerpt) note.append(pointedAt(refused.excerpt));
+      for (const box of each.querySelectorAll("input[type=text], textarea")) {
+        box.ariaInvalid = String(Boolean(message) && box.name === refused.name);
+      }
     }
     if (refused && !field) metapop.emit("notice", refused.message);
+  }
+
+  /** The faulty line, with the place of the mistake marked. */
+  function pointedAt([before, textContent, after]) {
+    const line = metapop.element("code");
+    line.append(before, metapop.element("mark", { textContent }), after);
+    return line;
   }
 
   /** Keep a sentence at the end of an element, or none. */
@@ -77,17 +91,30 @@
     lastFocus = regions.length ? { id: focused.id, region: focused.closest("div[id]")?.id } : null;
     for (const [id, children] of regions) metapop.setProps(id, { children });
     showAll();
+    unfold();
   });
 
+  /** A folded group opens when something in it comes into use. The user may close it again. */
+  function unfold() {
+    for (const group of document.querySelectorAll(".sidebar details")) {
+      const inUse = String(metapop.page.unfolded?.includes(group.lastChild?.id));
+      if (inUse === "true" && group.dataset.inUse !== inUse) group.open = true;
+      group.dataset.inUse = inUse;
+    }
+  }
+
   // Dash draws new controls a little later, and some of them only once their code has loaded.
-  const isOurs = (node) => node.matches?.(".field, button, option, input") || node.querySelector?.(".field, button, input");
+  const OURS = ".field, .page, button, option, input, textarea";
+  const isOurs = (node) => node.matches?.(OURS) || node.querySelector?.(OURS);
   new MutationObserver((records) => {
     const added = records.flatMap((record) => [...record.addedNodes]);
-    if (!added.some((node) => isOurs(node) && !node.closest(".plot, .status"))) return;
+    if (!added.some((node) => isOurs(node) && !node.closest(".plot, .status, dialog"))) return;
     showAll();
+    unfold();
     if (lastFocus && document.activeElement === document.body) {
       const region = document.getElementById(lastFocus.region ?? "");
-      (document.getElementById(lastFocus.id) ?? region?.querySelector("button:last-of-type"))?.focus();
+      const heir = document.getElementById(lastFocus.id) ?? region?.querySelector("button:last-of-type");
+      heir?.focus({ preventScroll: true });
     }
     metapop.emit("drawn-controls");
   }).observe(document.documentElement, { childList: true, subtree: true });
@@ -109,11 +136,12 @@
     "input",
     (event) => {
       const input = event.target;
-      if (showing || !input.name || input.tagName !== "INPUT") return;
+      if (showing || !input.matches(CONTROLS) || input.tagName === "SELECT") return;
       if (input.type !== "range") return void typedIn.add(input);
       if (metapop.drag && metapop.drag.name !== input.name) commit();
       event.stopPropagation();
-      metapop.showQuickly(input, Math.min(input.value, metapop.page.limits[input.name] ?? Infinity));
+      const limit = metapop.page.limits[input.name] ?? Infinity;
+      metapop.showQuickly(input, Math.min(input.value, limit));
       metapop.drag = { name: input.name, value: input.value };
       const box = document.getElementById(`box-${input.name}`);
       if (box) metapop.showQuickly(box, input.value);
@@ -134,12 +162,16 @@
     document.addEventListener(end, () => ((pointerDown = false), setTimeout(commit)), true);
   }
   document.addEventListener("focusout", ({ target }) => submit(target));
-  document.addEventListener("keydown", ({ key, target }) => key === "Enter" && submit(target));
+  document.addEventListener("keydown", ({ key, target, ctrlKey, metaKey }) => {
+    if (key === "Enter" && (target.tagName !== "TEXTAREA" || ctrlKey || metaKey)) submit(target);
+  });
   document.addEventListener("change", ({ target }) => {
-    if (target.matches("select[name]")) metapop.edit({ [target.name]: target.value });
+    if (target.tagName !== "SELECT" || !target.matches(CONTROLS)) return;
+    if (target.name === "network" && target.value === "file") showAll(), metapop.emit("upload");
+    else metapop.edit({ [target.name]: target.value });
   });
   document.addEventListener("click", ({ target }) => {
-    const button = target.closest("button[name]");
+    const button = target.closest(":is(#page, .top) button[name]");
     if (button) metapop.edit({ [button.name]: button.value || null });
   });
 })();

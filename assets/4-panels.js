@@ -4,6 +4,7 @@
 (() => {
   const POLL_MS = 400;
   const QUIET_MS = 1200;
+  const LIVE = "[data-live=true]:not(.stale, .empty)";
   const states = new WeakMap();
   let quietTimer = null;
   let awaitingPage = true;
@@ -34,38 +35,34 @@
 
   function show(card, reply, version) {
     const state = stateOf(card);
+    const plot = metapop.plotOf(card);
+    state.newest = reply;
+    if (reply.figure && !(plot?._fullLayout && !card.querySelector(".dash-graph--pending"))) {
+      // Plotly is still loading.
+      const isDue = () => card.isConnected && state.newest === reply;
+      return void setTimeout(() => isDue() && show(card, reply, version), 20);
+    }
     const { pending, figure, extra = {} } = reply;
     const usable = Boolean(reply.digest || extra.verdict || extra.rows);
     const began = performance.now();
     state.extra = extra;
     state.digest = reply.digest ?? state.digest;
     metapop.showWords(card, { ...extra, note: usable && reply.note });
-    if (figure) {
-      figure.layout.meta.serial = reply.serial;
-      state.awaited = reply.serial;
-      metapop.setProps(`${card.id}-graph`, { figure });
-    }
+    const drawing = figure && Plotly.react(plot, figure.data, figure.layout);
     metapop.showStatus(card, pending, usable ? "" : reply.failure || reply.note);
     card.classList.toggle("empty", !usable && !pending);
-    whenDrawn(card, reply.digest && state.awaited, () => {
+    Promise.resolve(drawing).then(() => {
       if (version === metapop.version && state.version === version) {
         card.classList.toggle("stale", !usable && Boolean(pending));
         Object.assign(card.dataset, { version, stage: pending?.stage ?? "done" });
         // A large map is slow to draw, and must leave the page time to answer the user.
         const pause = Math.max(POLL_MS, 3 * (performance.now() - began));
-        if (pending?.stage === "running") state.poll = setTimeout(() => card.isConnected && ask(card), pause);
+        const again = () => card.isConnected && ask(card);
+        if (pending?.stage === "running") state.poll = setTimeout(again, pause);
       }
       metapop.emit("drawn", card);
       later();
     });
-  }
-
-  function whenDrawn(card, serial, then) {
-    if (serial && stateOf(card).awaited !== serial) return; // a newer figure is on its way
-    const plot = metapop.plotOf(card);
-    const drawn = plot?._fullLayout?.meta?.serial === serial && !plot?.matches(".dash-graph--pending");
-    if (!serial || drawn) then();
-    else if (card.isConnected) requestAnimationFrame(() => whenDrawn(card, serial, then));
   }
 
   const outdated = (card) => !card.hidden && stateOf(card).version !== metapop.version;
@@ -78,30 +75,30 @@
 
   function later() {
     clearTimeout(quietTimer);
-    quietTimer = setTimeout(() => {
-      if (awaitingPage || metapop.drag || metapop.playing) return;
+    const isFresh = (card) => !card.hidden && card.dataset.version == metapop.version;
+    const hasBegun = cards().some((card) => isFresh(card) && !inView(card));
+    const askNext = () => {
       const next = cards().find(outdated);
-      if (next) ask(next);
-    }, cards().some((card) => !card.hidden && card.dataset.version == metapop.version && !inView(card)) ? 50 : QUIET_MS);
+      if (next && !awaitingPage && !metapop.drag && !metapop.playing) ask(next);
+    };
+    quietTimer = setTimeout(askNext, hasBegun ? 50 : QUIET_MS);
   }
 
-  /**
-   * Without a filmstrip, live panels follow the slider, with one request under way at a time.
-   * Their figures go straight to Plotly, since a pass through Dash would halve the rate.
-   */
+  /** Without a filmstrip, live panels follow the slider, with one request under way at a time. */
   function followDrag() {
     const { name, value } = metapop.drag ?? {};
     if (!name || name.startsWith("view.") || metapop.stripFor(name)) return;
     if (metapop.isAsking("preview") || previewed === `${name}=${value}`) return;
-    const live = cards().filter((card) => card.dataset.live === "true" && inView(card) && !card.matches(".stale, .empty"));
+    const live = cards().filter((card) => card.matches(LIVE) && inView(card));
     if (!live.length) return;
     previewed = `${name}=${value}`;
     const { version } = metapop;
-    metapop.ask("preview", { ...metapop.where({ [name]: value }), panels: live.map((card) => card.id) }, (reply) => {
+    const request = { ...metapop.where({ [name]: value }), panels: live.map((card) => card.id) };
+    metapop.ask("preview", request, ({ drawings = {} }) => {
       if (!metapop.drag || version !== metapop.version || metapop.stripFor(name)) return;
       followDrag();
       // The next request leaves first, so that the server works while the browser draws.
-      setTimeout(() => metapop.drag && live.forEach((card) => preview(card, reply.drawings?.[card.id])));
+      setTimeout(() => metapop.drag && live.forEach((card) => preview(card, drawings[card.id])));
     });
   }
 
@@ -118,7 +115,11 @@
   function arrange() {
     const page = document.querySelector(".page");
     if (metapop.isAsking("page") || page?.dataset.path !== metapop.page.path) return;
-    for (const card of cards()) card.hidden = metapop.page.hidden.includes(card.id);
+    const { hidden, first } = metapop.page;
+    for (const card of cards()) {
+      card.hidden = hidden.includes(card.id);
+      card.dataset.place = first.indexOf(card.id) + 1;
+    }
     awaitingPage = false;
     refresh();
   }
@@ -133,5 +134,6 @@
   metapop.on("dragged", followDrag);
   metapop.on("drawn", followDrag);
   metapop.on("released", () => ((previewed = null), refresh()));
-  for (const event of ["scroll", "resize"]) window.addEventListener(event, refresh, { passive: true });
+  window.addEventListener("scroll", refresh, { passive: true });
+  window.addEventListener("resize", refresh);
 })();

@@ -15,7 +15,10 @@
   function tableOf(rows) {
     const table = metapop.element("table");
     rows.forEach((cells, index) => {
-      table.insertRow().append(...cells.map((textContent) => metapop.element(index ? "td" : "th", { textContent })));
+      // A row of one cell is a remark on the whole table.
+      const colSpan = cells.length === 1 ? rows[0].length : 1;
+      const cell = (textContent) => metapop.element(index ? "td" : "th", { textContent, colSpan });
+      table.insertRow().append(...cells.map(cell));
     });
     return table;
   }

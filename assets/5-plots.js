@@ -1,4 +1,4 @@
-// Cursors, clicks, zoom and downloads on the plots.
+// Cursors, clicks and zoom on the plots.
 "use strict";
 
 (() => {
@@ -15,6 +15,8 @@
   function valueOf(key) {
     return Number(metapop.drag?.name === key ? metapop.drag.value : metapop.page.current?.[key]);
   }
+
+  metapop.cursorValues = (plot) => keysOf(plot).map(valueOf);
 
   // A cursor is an element above the plot, so that moving it redraws nothing.
   function placeCursors(card) {
@@ -58,7 +60,8 @@
       if (!("xaxis.range[0]" in change || "yaxis.range[0]" in change)) return;
       const { xaxis, yaxis } = plot._fullLayout;
       metapop.forgetFigure(card);
-      metapop.edit({ "view.zoom": [xaxis, yaxis].flatMap((axis) => axis.range.map((end) => rounded(end, axis))).join(",") });
+      const box = [xaxis, yaxis].flatMap((axis) => axis.range.map((end) => rounded(end, axis)));
+      metapop.edit({ "view.zoom": box.join(",") });
     });
   });
 
@@ -72,7 +75,8 @@
   document.addEventListener(
     "pointerdown",
     (event) => {
-      const card = event.button === 0 && event.target.closest(".clickable:not(.empty) .js-plotly-plot")?.closest(".card");
+      const plot = event.target.closest(".clickable:not(.empty) .js-plotly-plot");
+      const card = event.button === 0 && plot?.closest(".card");
       press = card ? { card, x: event.clientX, y: event.clientY } : null;
     },
     true,
@@ -86,12 +90,13 @@
       const box = card.querySelector(".overlay").getBoundingClientRect();
       if (x < box.left || x > box.right || y < box.top || y > box.bottom) return;
       const { meta, xaxis, yaxis } = metapop.plotOf(card)._fullLayout;
+      const [across, up] = [xaxis.p2c(x - box.left), yaxis.p2c(y - box.top)];
       if (meta.starts) {
-        const point = [rounded(xaxis.p2c(x - box.left), xaxis), rounded(yaxis.p2c(y - box.top), yaxis)];
+        const point = [rounded(across, xaxis), rounded(up, yaxis)];
         return metapop.edit({ "do.start": point.slice(0, meta.starts).join(":") });
       }
       if (meta.sweep) {
-        return metapop.edit({ [meta.sweep]: String(rounded(xaxis.p2c(x - box.left), xaxis, meta.step)) });
+        return metapop.edit({ [meta.sweep]: String(rounded(across, xaxis, meta.step)) });
       }
       const nearest = meta.cells.map(({ key, values }, index) => {
         const [axis, pixel] = index ? [yaxis, y - box.top] : [xaxis, x - box.left];
@@ -101,35 +106,5 @@
       metapop.edit({ "do.page": meta.opens, ...Object.fromEntries(nearest) });
     },
     true,
-  );
-
-  function save(href, name) {
-    metapop.element("a", { href, download: name }).click();
-  }
-
-  metapop.command("png", async (card) => {
-    const plot = metapop.plotOf(card);
-    if (card.matches(".empty") || !plot?.data?.length) {
-      return metapop.emit("notice", "This plot has no picture to download yet.");
-    }
-    const cursors = keysOf(plot).map((key, index) => {
-      const [along, across] = index ? "xy" : "yx";
-      const [at, line] = [valueOf(key), { color: "#17232e", width: 1.5 }];
-      return { type: "line", line, [`${along}ref`]: "paper", [`${along}0`]: 0, [`${along}1`]: 1, [`${across}0`]: at, [`${across}1`]: at };
-    });
-    const layout = { ...plot.layout, shapes: [...(plot.layout.shapes ?? []), ...cursors] };
-    const size = { format: "png", width: 800, height: 480, scale: 2 };
-    save(await Plotly.toImage({ data: plot.data, layout }, size), `metapop-${card.id}.png`);
-  });
-
-  metapop.command("csv", (card) =>
-    metapop.ask("csv", { ...metapop.where(), panel: card.id }, (reply) => {
-      if (reply.failure) return metapop.emit("notice", reply.failure);
-      // The byte-order mark tells spreadsheets that α and μ are UTF-8.
-      const mark = /[^\x00-\x7f]/.test(reply.text) ? "\ufeff" : "";
-      const href = URL.createObjectURL(new Blob([mark, reply.text], { type: "text/csv" }));
-      save(href, `metapop-${card.id}.csv`);
-      setTimeout(() => URL.revokeObjectURL(href), 60000);
-    }),
   );
 })();

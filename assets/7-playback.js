@@ -88,7 +88,7 @@
   metapop.on("editing", (edit) => {
     if (reel) edit.changes = { "view.time": String(first), ...edit.changes };
     reel = null;
-    if ("do.page" in edit.changes || "do.example" in edit.changes) setPlaying(false);
+    if (["do.page", "do.open", "do.example"].some((name) => name in edit.changes)) setPlaying(false);
   });
   metapop.on("leaving", () => setPlaying(false));
   metapop.on("drawn-controls", label);

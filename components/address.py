@@ -8,6 +8,7 @@ from metapop_core import Scenario, ScenarioError, query
 from metapop_core.errors import quoted
 from metapop_core.scenario import given_keys, value_text
 
+from .files.uploads import with_uploads
 from .settings import read_setting
 
 
@@ -29,6 +30,10 @@ class Address:
 
     def get(self, name: str, default: Any = None) -> Any:
         return read_setting(name, self.settings[name]) if name in self.settings else default
+
+    @property
+    def hides_theory(self) -> bool:
+        return self.get("view.theory") == "hidden"
 
     def choose(self, name: str, options: Any) -> Any:
         """The setting if it is among the options that this scenario offers, or else the first."""
@@ -60,7 +65,7 @@ def read_link(path: str, text: str) -> tuple[Address, list[str]]:
     settings = {key: values.pop(key) for key in list(values) if key.startswith(query.VIEW_PREFIX)}
     while True:
         try:
-            address = Address(path, Scenario(**values))
+            address = Address(path, Scenario(**with_uploads(values)))
             break
         except ScenarioError as error:
             problems.append(str(error))

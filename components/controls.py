@@ -1,5 +1,6 @@
 """Controls. Each is named after what it edits, and the browser sends its edits by that name."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -28,6 +29,24 @@ def command(text: str, name: str, hint: str | None = None) -> Component:
     return html.Button(text, title=hint, type="button", **attributes(data_command=name))
 
 
+def link(text: str, href: str, look: str = "") -> Component:
+    """It opens another address without loading the page again."""
+    return html.A(text, href=href, className=f"button {look}", **attributes(data_open=""))
+
+
+def toggle(text: str, name: str, value: str, is_on: bool) -> Component:
+    """A button that looks like a switch. `value` is what a click sends."""
+    return html.Button(
+        text,
+        id="toggle-" + re.sub(r"\W+", "-", text).lower(),
+        name=name,
+        value=value,
+        type="button",
+        role="switch",
+        **attributes(aria_checked=str(is_on).lower()),
+    )
+
+
 class Form:
     """Builds the controls of one address, and notes the value that each should show."""
 
@@ -36,9 +55,18 @@ class Form:
         self.scenario = address.scenario
         self.values: dict[str, str] = {}
         self.limits: dict[str, float] = {}
+        self._lent: set[str] = set()
+
+    def lend(self, key: str) -> Component:
+        """A slider that stands here, and not in its usual place."""
+        slider = self.slider(key)
+        self._lent.add(key)
+        return slider
 
     def slider(self, key: str, label: str | None = None) -> Component:
         """A scenario key's slider, with its number box."""
+        if key in self._lent:
+            return html.Span()
         parameter = slider_of(self.scenario, key)
         self.limits[key] = largest_allowed(self.scenario, parameter)
         name = label or parameter.label
@@ -75,8 +103,22 @@ class Form:
         caption = html.Label(label, htmlFor=f"box-{_id(name)}", title=hint)
         return self._field(name, "boxed", caption, self._box(name, value))
 
+    def text_area(self, name: str, label: str, value: str, hint: str) -> Component:
+        """Its text is sent when the user leaves it, which a click on Apply does too."""
+        self.values[name] = value
+        return self._field(
+            name,
+            "typed",
+            html.Label(label, htmlFor=f"text-{name}", className="unseen"),
+            html.Textarea(id=f"text-{name}", name=name, spellCheck="false", rows=2),
+            html.Small(hint),
+            html.Button("Apply", type="button", title="Ctrl+Enter"),
+        )
+
     def number(self, key: str) -> Component:
         """A scenario key's number box alone."""
+        if key in self._lent:
+            return html.Span()
         parameter = slider_of(self.scenario, key)
         return self.box(key, parameter.label, number_text(self.scenario[key]), parameter.help)
 

@@ -13,7 +13,9 @@ from metapop_core.views.spreading import in_space
 
 from .address import Address, read_link
 from .examples import EXAMPLES
-from .settings import MOST_KICKS, MOST_PINS, MOST_STARTS
+from .files.uploads import with_uploads
+from .guides import LIBRARY, OF_A_GUIDE, check_guide, opened
+from .settings import MOST_KICKS, MOST_PINS, MOST_STARTS, OF_THE_VIEWER
 from .work.desk import STOPPED
 
 _OF_ONE_RUN = dict.fromkeys(("view.time", "view.kicks", "view.frame"))
@@ -63,7 +65,30 @@ def _example(address: Address, name: str) -> Address:
     if name not in EXAMPLES:
         raise ScenarioError(f"{quoted(name)} is not an example.")
     example, _ = read_link(EXAMPLES[name].path, EXAMPLES[name].query)
-    return example.with_settings({"view.lyapunov": address.settings.get("view.lyapunov")})
+    return _keeping(address, example, *OF_THE_VIEWER, "view.theory")
+
+
+def _open(address: Address, link: str) -> Address:
+    path, _, text = link.partition("?")
+    target, problems = read_link(path, text) if text else (Address(path, address.scenario), [])
+    if problems:
+        raise ScenarioError(problems[0])
+    check_guide(target)
+    return _keeping(address, opened(target), *OF_THE_VIEWER)
+
+
+def _keeping(old: Address, new: Address, *names: str) -> Address:
+    return new.with_settings({name: old.settings[name] for name in names if name in old.settings})
+
+
+def _page(address: Address, path: str) -> Address:
+    return replace(_leave(address, "") if path == LIBRARY else address, path=path)
+
+
+def _leave(address: Address, _: str) -> Address:
+    """The lesson or figure ends, and with a lesson its hiding of theory."""
+    hiding = ("view.theory",) if address.get("view.lesson") else ()
+    return address.with_settings(dict.fromkeys((*OF_A_GUIDE, *hiding)))
 
 
 def _new_start(address: Address, _: str) -> Address:
@@ -121,18 +146,20 @@ def _consent(address: Address, token: str) -> Address:
 
 def _network(address: Address, name: str) -> Address:
     """A reach that the new network is too small for goes back to its default."""
+    network = with_uploads({"network": name})
     with suppress(ScenarioError):
-        return replace(address, scenario=address.scenario.replace(network=name))
-    return replace(
-        address, scenario=address.scenario.replace(network=name, radius=GENERAL["radius"].default)
-    )
+        return replace(address, scenario=address.scenario.replace(**network))
+    scenario = address.scenario.replace(**network, radius=GENERAL["radius"].default)
+    return replace(address, scenario=scenario)
 
 
 _ACTIONS: dict[str, Callable[[Address, str], Address]] = {
     "network": _network,
     "dimensions": _dimensions,
     "do.start": _start,
-    "do.page": lambda address, path: replace(address, path=path),
+    "do.page": _page,
+    "do.open": _open,
+    "do.leave": _leave,
     "do.example": _example,
     "do.new_start": _new_start,
     "do.kick": _kick,

@@ -1,7 +1,7 @@
 """A card on a page: its controls, and how its plot and table come from an address."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from dash import dcc, html
@@ -10,8 +10,9 @@ from dash.development.base_component import Component
 from metapop_core.scenario import rule_of
 
 from .address import Address
-from .controls import Form, attributes, command
+from .controls import Form, attributes, button, command
 from .figures.style import CONFIG, Figure, blank
+from .figures.viewing import enlarged, without_theory
 from .tables import Table
 from .work.desk import Desk, NotReadyError
 
@@ -28,6 +29,16 @@ class Drawing:
     note: str = ""
     extra: Mapping[str, Any] = field(default_factory=dict)
     pending: NotReadyError | None = None
+
+
+def withheld(verdict: Mapping[str, str]) -> dict[str, str]:
+    """A verdict while theory is hidden. Its part named `seen` gives nothing away."""
+    return {
+        "kind": "hidden",
+        "headline": "Theory is hidden.",
+        "numbers": "What do you predict?",
+        "run": verdict.get("seen", ""),
+    }
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,18 @@ class Panel:
     def shows(self, address: Address) -> bool:
         return rule_of(address.scenario).kind in self.kinds and self.applies(address)
 
+    def viewed(self, address: Address, desk: Desk) -> Drawing:
+        """The drawing, as this viewer has asked to see it."""
+        drawing = self.draw(address, desk)
+        figure, extra = drawing.figure, dict(drawing.extra)
+        if address.hides_theory:
+            figure = figure and without_theory(figure)
+            if "verdict" in extra:
+                extra["verdict"] = withheld(extra["verdict"])
+        if figure and address.get("view.present"):
+            figure = enlarged(figure)
+        return replace(drawing, figure=figure, extra=extra)
+
     @property
     def region(self) -> str:
         return f"{self.name}-controls"
@@ -63,22 +86,25 @@ class Panel:
         # The browser fills these empty elements with text, so Dash must leave them alone.
         status = html.Div(className="status")
         if not self.reading:
-            words = html.Div(className="words", role="status")
-            return html.Section([words, status], id=self.name, className="verdict stale", **marks)
+            told = html.Div(className="words", role="status")
+            parts = [told, status, button("Reveal", "view.theory")]
+            return html.Section(parts, id=self.name, className="verdict stale", **marks)
         graph = dcc.Graph(id=f"{self.name}-graph", figure=blank(), config=CONFIG, responsive=True)  # type: ignore[arg-type]
         downloads = [
             command("PNG", "png", "Download the picture"),
+            command("SVG", "svg", "Download the picture, to edit or enlarge"),
             command("CSV", "csv", "Download the data"),
         ]
-        body = graph if self.plotted else html.Div(className="rows")
-        downloads = downloads if self.plotted else downloads[1:]
+        words = [html.Span(className="note"), html.Span(self.reading, className="reading")]
+        body = graph if self.plotted else html.Div(className="rows", tabIndex=0)
+        downloads = downloads if self.plotted else downloads[-1:]
         return html.Section(
             [
                 html.Header(
                     [html.H2(self.title), html.Div(controls, id=self.region, className="tools")]
                 ),
                 html.Div([body, html.Div(className="overlay"), status], className="plot"),
-                html.Footer([html.P([html.Span(className="note"), self.reading]), *downloads]),
+                html.Footer([html.P(words), html.Div(downloads, className="downloads")]),
             ],
             id=self.name,
             className=f"card stale {self.size}",

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 from dash.development.base_component import Component
+from flask import current_app
 
 from metapop_core import ScenarioError
 from metapop_core.errors import quoted
@@ -18,17 +19,25 @@ from metapop_core.views.axes import numeric_keys
 from .address import read_link
 from .controls import Form
 from .edits import edited
+from .equation_editor import excerpt
 from .examples import EXAMPLES, example_at
+from .guides import check_guide, opened, watched
 from .navigation import placed
 from .pages import PAGES, PANELS
 from .panel import Drawing, Panel
 from .panels import motion
+from .panels.printed import PRINTED
+from .sharing import shared, stamp
+from .sidebar import unfolded
+from .snippets import snippet
 from .tables import write_csv
 from .work.desk import Desk, NotReadyError
 
 Reply = dict[str, Any]
 
 _MOST_PROBLEMS = 4
+_IN_FRAME = ("theory-controls", "display-controls")
+_MODES = ("present", "embed", "lesson", "figure")
 
 
 class Request:
@@ -46,15 +55,30 @@ class Request:
         )
         if known != path:
             self.link_problems.insert(0, f"There is no page {quoted(path)}.")
-        self.address = placed(self.address, {})
-        self.refused: dict[str, str] | None = None
+        try:
+            check_guide(self.address)
+        except ScenarioError as error:
+            self.link_problems.append(str(error))
+            self.address = edited(self.address, {"do.leave": None})
+        self.address = placed(opened(self.address), {})
+        self.refused: dict[str, Any] | None = None
         for changes in data.get("edits", ()):
             try:
                 self.address = placed(edited(self.address, changes), changes)
             except ScenarioError as error:
-                self.refused = {"name": list(changes)[-1], "message": str(error)}
+                self.refused = _refusal(changes, error)
         watcher = f"{str(data.get('client'))[:40]}/{channel}"
         self.desk = replace(desk, watcher=watcher, consents=self.address.get("view.run", ()))
+
+
+def _refusal(changes: dict[str, str], error: ScenarioError) -> dict[str, Any]:
+    name, position = list(changes)[-1], getattr(error, "position", None)
+    pointed = name == "equations" and position is not None
+    return {
+        "name": name,
+        "message": str(error),
+        "excerpt": excerpt(changes[name] or "", position) if pointed else None,
+    }
 
 
 def _digest(content: object) -> str:
@@ -78,9 +102,9 @@ def page(request: Request) -> Reply:
         known = request.data.get("digests", {})
         changed = {name: regions[name] for name in regions if known.get(name) != digests[name]}
     else:
-        changed = {"page": shown.layout(regions), "display-controls": regions["display-controls"]}
-    hidden = [each.name for each in shown.panels if not each.shows(address)]
-    for name in hidden + [name for name in PANELS if PANELS[name] not in shown.panels]:
+        changed = {"page": shown.layout(regions), **{name: regions[name] for name in _IN_FRAME}}
+    hidden = [each.name for each in shown.cards if not each.shows(address)]
+    for name in hidden + [name for name in PANELS if PANELS[name] not in shown.cards]:
         request.desk.jobs.release(request.desk.watcher.removesuffix("page") + name)
     example, problems = example_at(address), request.link_problems
     more = [f"And {len(problems) - _MOST_PROBLEMS} more."] if len(problems) > _MOST_PROBLEMS else []
@@ -96,6 +120,10 @@ def page(request: Request) -> Reply:
         "regions": changed,
         "digests": digests,
         "hidden": hidden,
+        "first": [watched(address), PRINTED.name],
+        "unfolded": unfolded(address.scenario),
+        "modes": [mode for mode in _MODES if address.get(f"view.{mode}")],
+        "stamp": stamp(address),
         "example": EXAMPLES[example].lesson if example else "",
         "linkProblems": problems[:_MOST_PROBLEMS] + more,
         "refused": request.refused,
@@ -107,7 +135,7 @@ def panel(shown: Panel, request: Request) -> Reply:
     drawing, desk = Drawing(), request.desk
     try:
         if shown.shows(request.address):
-            drawing = shown.draw(request.address, desk)
+            drawing = shown.viewed(request.address, desk)
     except NotReadyError as pending:
         drawing = Drawing(pending=pending)
     finally:
@@ -133,7 +161,7 @@ def preview(request: Request) -> Reply:
     for name in request.data.get("panels", ()):
         with suppress(NotReadyError, ScenarioError):
             if PANELS[name].shows(request.address):
-                drawing = PANELS[name].draw(request.address, replace(request.desk, patient=False))
+                drawing = PANELS[name].viewed(request.address, replace(request.desk, patient=False))
                 verdict = {part: drawing.extra.get(part) for part in ("verdict", "rows")}
                 drawings[name] = {"figure": drawing.figure, "note": drawing.note, **verdict}
     return {"drawings": drawings}
@@ -169,11 +197,18 @@ def reel(request: Request) -> Reply:
         raise ScenarioError(f"This run is too slow to play. {pending.text}") from None
 
 
+def share(request: Request) -> Reply:
+    class_url = current_app.config.get("METAPOP_SHARED_URL")
+    return shared(request.address, str(request.data.get("origin"))[:300], class_url)
+
+
 CHANNELS: dict[str, Callable[[Request], Reply]] = {
     "page": page,
     "preview": preview,
     "strip": strip,
     "reel": reel,
     "csv": csv,
+    "share": share,
+    "python": lambda request: {"text": snippet(request.address)},
     **{name: partial(panel, shown) for name, shown in PANELS.items()},
 }

@@ -4,12 +4,14 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from metapop_core import Scenario, ScenarioError
+from metapop_core import Scenario, ScenarioError, query
 from metapop_core.analysis.registry import QUANTITIES
 from metapop_core.declarations import Choice, Parameter
 from metapop_core.errors import quoted, suggestion
 from metapop_core.keys import BY_COMPONENT, GENERAL, MOST_DENSITIES, MOST_GENERATIONS
 from metapop_core.models import PARAMETER_KEYS
+
+from .files.uploads import with_uploads
 
 MOST_PINS = 5
 MOST_KICKS = 50
@@ -53,6 +55,8 @@ OVERLAY = Choice(
         "growth": "growth = 0",
     },
 )
+# How someone likes to look, whatever is on the page. These outlast an example or a lesson.
+OF_THE_VIEWER = ("view.lyapunov", "view.present", "view.embed")
 SCALES = {"linear": "Linear", "log": "Log"}
 
 _NUMERIC_KEYS = {
@@ -93,6 +97,10 @@ def _numeric_key(name: str, text: str) -> str:
     return text
 
 
+def _name(_: str, text: str) -> str:
+    return text.strip()[:200]
+
+
 def _zoom(name: str, text: str) -> tuple[float, ...]:
     box = _several(_number(-1e12, 1e12, whole=False), 4)(name, text)
     if len(box) != 4 or box[0] >= box[1] or box[2] >= box[3]:
@@ -102,7 +110,7 @@ def _zoom(name: str, text: str) -> tuple[float, ...]:
 
 def _pin(name: str, text: str) -> Scenario:
     try:
-        return Scenario.parse(text)
+        return Scenario(**with_uploads(query.split(text)))
     except ScenarioError as error:
         raise ScenarioError(f"{name} holds a bad scenario: {error}", name) from None
 
@@ -113,6 +121,14 @@ _READERS: dict[str, _Reader] = {
         for each in (LYAPUNOV, COLOURS, ERROR, SOURCE, QUANTITY, OVERLAY, ITERATE)
     },
     "view.component": _one_of(*"12345678", "total"),
+    "view.theory": _one_of("hidden", "shown"),
+    "view.present": _number(0, 1),
+    "view.embed": _number(0, 1),
+    "view.lesson": _name,
+    "view.step": _number(1, 1000),
+    "view.answer": _number(1, 100),
+    "view.figure": _name,
+    "view.variant": _number(1, 100),
     "view.time": _number(0, MOST_GENERATIONS),
     "view.kicks": _several(_number(1, MOST_GENERATIONS + 1000), MOST_KICKS),
     "view.frame": _number(0, MOST_GENERATIONS),

@@ -2,19 +2,23 @@
 
 from collections.abc import Iterator, Mapping
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
+from metapop_core import Scenario
 from metapop_core.declarations import Choice
 from metapop_core.keys import GENERAL
 from metapop_core.models import MODELS
-from metapop_core.models.rule import Rule
 from metapop_core.scenario import declared_keys, given_keys, matters, rule_of
 
-from .controls import Form, attributes
+from .controls import Form, attributes, toggle
+from .equation_editor import editor, typeset
 from .examples import EXAMPLES, example_at
+from .network_notes import network_notes
 
 Regions = Mapping[str, list[Component]]
+
+NOISE_KEYS = ("noise", "shared_noise", "threshold", "vary", "variation")
 
 
 def sidebar(regions: Regions) -> Component:
@@ -26,15 +30,18 @@ def sidebar(regions: Regions) -> Component:
     def folded(title: str, name: str) -> Component:
         return html.Details([html.Summary(title), region(name)])
 
+    model = ("model-picker", "equation-editor", "equation", "model-controls")
     return html.Aside(
         [
+            html.Section([region("caption")], className="caption"),
             html.Section([region("example-controls")], className="examples"),
-            html.Section([region("model-picker"), region("equation"), region("model-controls")]),
+            html.Section(list(map(region, model))),
             html.Section([region("site-controls")]),
             html.Section([region("cluster-controls")]),
             html.Section(
                 [
                     folded("More on migration", "migration-controls"),
+                    folded("Noise and unequal sites", "noise-controls"),
                     folded("Run settings", "run-controls"),
                 ]
             ),
@@ -52,10 +59,12 @@ def sidebar_regions(
     regions = {
         "example-controls": [_examples(form)],
         "model-picker": [_models(form)],
-        "equation": [_equation(rule)],
+        "equation": [typeset(rule)],
+        "equation-editor": editor(form),
         "model-controls": [form.slider(parameter.key) for parameter in rule.parameters],
         "cluster-controls": [],
         "migration-controls": [],
+        "noise-controls": [],
     }
     indices = range(1, len(rule.components) + 1)
     numbers: tuple[str, ...] = ("steps", "transient", "lyapunov_steps", "orbits")
@@ -63,16 +72,18 @@ def sidebar_regions(
         regions["site-controls"] = [html.H2("Start"), *starts, *_controls(form, "duration")]
         return regions | {"run-controls": _boxes(form, *numbers)}
     if rule.kind == "map":
-        within = _controls(
-            form, "network", "sites", "side", "m", "alpha", *promoted[:1], "hill_c", *promoted[1:]
-        )
+        shape = ("sites", "side", "m", "alpha", "rewiring", *promoted[:1], "hill_c", *promoted[1:])
+        within = [*_controls(form, "network"), *network_notes(form), *_controls(form, *shape)]
         between = _controls(form, "clusters", "cluster_network", "mu", "cluster_alpha")
         details = ("migration", "radius", "edges", "leaving", "arrival", "order")
+        details += ("travel_mortality",)
+        regions["noise-controls"] = list(_controls(form, *NOISE_KEYS))
         regions["site-controls"] = [html.H2("Within a cluster"), *within]
         regions["cluster-controls"] = [html.H2("Between clusters"), *between]
-        regions["migration-controls"] = list(
-            _controls(form, *(key for key in details if key not in promoted))
-        )
+        regions["migration-controls"] = [
+            *_controls(form, *(key for key in details if key not in promoted)),
+            *_boxes(form, "network_seed"),
+        ]
     else:
         keys = (
             "frequencies",
@@ -90,6 +101,16 @@ def sidebar_regions(
     return regions | {
         "run-controls": [*_controls(form, "start", "spread"), *_boxes(form, *numbers)]
     }
+
+
+def unfolded(scenario: Scenario) -> list[str]:
+    """The folded groups in which something is switched on."""
+    switches = {"noise-controls": NOISE_KEYS, "migration-controls": ("travel_mortality",)}
+    return [
+        region
+        for region, keys in switches.items()
+        if any(matters(scenario, key) and scenario[key] != GENERAL[key].default for key in keys)
+    ]
 
 
 def _boxes(form: Form, *keys: str) -> list[Component]:
@@ -115,14 +136,6 @@ def _models(form: Form) -> Component:
 
 def _grouped(groups: Mapping[str, list[Component]]) -> list[Component]:
     return [html.Optgroup(members, label=group) for group, members in groups.items()]
-
-
-def _equation(rule: Rule) -> Component:
-    # MathJax takes over the element, so another equation needs another one: hence the id.
-    typeset = dcc.Markdown(
-        f"$${rule.latex}$$", mathjax=True, id=f"equation-{rule.name}-{len(rule.components)}"
-    )
-    return html.Div(typeset, className="equation", title=rule.summary)
 
 
 def _examples(form: Form) -> Component:
@@ -161,15 +174,8 @@ def _rates(form: Form, shared: str) -> Iterator[Component]:
     if len(names) == 1:
         yield form.slider(shared if linked else own[0])
         return
-    yield html.Button(
-        f"{GENERAL[shared].label}: one rate for all",
-        id=f"link-{shared}",
-        name="do.unlink" if linked else "do.link",
-        value=shared,
-        type="button",
-        role="switch",
-        **attributes(aria_checked=str(linked).lower()),
-    )
+    action = "do.unlink" if linked else "do.link"
+    yield toggle(f"{GENERAL[shared].label}: one rate for all", action, shared, linked)
     if linked:
         yield form.slider(shared, " and ".join(names) if len(names) == 2 else "All ages")
     else:

@@ -3,6 +3,7 @@ one than the browser takes to draw it. The tests put each through that check.
 """
 
 import base64
+import html
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -172,7 +173,7 @@ def line(
         "mode": "lines",
         "x": plain(x),
         "y": plain(y),
-        "name": name,
+        "name": html.escape(name, quote=False),  # Plotly reads a few tags
         "showlegend": bool(name),
         "line": {"color": colour, "dash": dash, "width": width},
         "hovertemplate": "%{x:.4~g}, %{y:.4~g}<extra>%{fullData.name}</extra>",

@@ -10,9 +10,11 @@ from metapop_core import Scenario
 from metapop_core.declarations import Choice
 from metapop_core.scenario import rule_of
 
-from ..controls import Form, attributes
+from ..captions import caption
+from ..controls import Form, attributes, toggle
 from ..panel import Panel
 from ..panels.choices import component_options
+from ..panels.printed import PRINTED
 from ..settings import COLOURS, LYAPUNOV
 from ..sidebar import Regions, sidebar, sidebar_regions
 
@@ -33,11 +35,17 @@ class Page:
     displays: tuple[str, ...] = ("view.component", COLOURS.key, LYAPUNOV.key)
     start_boxes: Callable[[Form], list[Component]] | None = None
 
+    @property
+    def cards(self) -> tuple[Panel, ...]:
+        """Its panels, and the one that any of them may have beside it."""
+        return (*self.panels, PRINTED) if self.panels else ()
+
     def suits(self, scenario: Scenario) -> bool:
         return any(rule_of(scenario).kind in panel.kinds for panel in self.panels)
 
     def regions(self, form: Form) -> Regions:
         """The groups of controls that depend on the address, by element id."""
+        words = caption(form)  # first, since it takes a slider from the sidebar
         cards = {
             panel.region: panel.controls(form) if panel.shows(form.address) else []
             for panel in self.panels
@@ -47,11 +55,13 @@ class Page:
         return {
             **sidebar_regions(form, self.promoted, starts),
             **cards,
-            "display-controls": self._display(form),
+            "caption": words,
+            "theory-controls": [*self._component(form), _theory_switch(form)],
+            "display-controls": self.viewing(form),
         }
 
     def layout(self, regions: Regions) -> Component:
-        cards = [panel.card(regions.get(panel.region, [])) for panel in self.panels]
+        cards = [panel.card(regions.get(panel.region, [])) for panel in self.cards]
         return html.Div(
             [sidebar(regions), html.Main(cards)],
             className="page",
@@ -59,15 +69,26 @@ class Page:
             **attributes(data_path=self.path),
         )
 
-    def _display(self, form: Form) -> list[Component]:
-        components = Choice("view.component", "Show", component_options(form.scenario))
-        choices = [components, COLOURS] + (
-            [LYAPUNOV] if rule_of(form.scenario).kind == "map" else []
-        )
+    def viewing(self, form: Form) -> list[Component]:
+        """The View menu."""
+        address, found = form.address, []
+        if COLOURS.key in self.displays:
+            found.append(form.choice(COLOURS, address.choose(COLOURS.key, COLOURS.options)))
+        if LYAPUNOV.key in self.displays and rule_of(form.scenario).kind == "map":
+            found.append(form.switch(LYAPUNOV, address.choose(LYAPUNOV.key, LYAPUNOV.options)))
+        large = bool(address.get("view.present"))
         return [
-            (form.switch if each is LYAPUNOV else form.choice)(
-                each, form.address.choose(each.key, each.options)
-            )
-            for each in choices
-            if each.key in self.displays and len(each.options) > 1
+            *found,
+            toggle("Presentation: large type", "view.present", "" if large else "1", large),
         ]
+
+    def _component(self, form: Form) -> list[Component]:
+        choice = Choice("view.component", "Show", component_options(form.scenario))
+        if choice.key not in self.displays or len(choice.options) == 1:
+            return []
+        return [form.choice(choice, form.address.choose(choice.key, choice.options))]
+
+
+def _theory_switch(form: Form) -> Component:
+    hidden = form.address.hides_theory
+    return toggle("Hide theory", "view.theory", "" if hidden else "hidden", hidden)

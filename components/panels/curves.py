@@ -29,7 +29,7 @@ def theory_along(
     return curve, without_swept(scenario, axis), THEORY, axis
 
 
-def _key(address: Address, name: str) -> str:
+def swept(address: Address, name: str) -> str:
     return choices.swept_key(
         address, name, numeric_keys(address.scenario), "m", "m_1", "mu", "mu_1"
     )
@@ -50,7 +50,7 @@ def _first_reason(theory: Scanned) -> str:
 
 
 def _draw_error(address: Address, desk: Desk) -> Drawing:
-    key, name = _key(address, "view.error_over"), _error_name(address)
+    key, name = swept(address, "view.error_over"), _error_name(address)
     axis, sweep = choices.slider_sweep(address.scenario, key)
     cloud = desk.get(error_cloud, without_swept(address.scenario, axis), axis, name)
     theory = desk.get(*theory_along(address.scenario, axis))
@@ -84,7 +84,7 @@ def _draw_error(address: Address, desk: Desk) -> Drawing:
 
 
 def _draw_lyapunov(address: Address, desk: Desk) -> Drawing:
-    key = _key(address, "view.lyapunov_over")
+    key = swept(address, "view.lyapunov_over")
     axis, sweep = choices.slider_sweep(address.scenario, key)
     theory = desk.get(*theory_along(address.scenario, axis))
     if all(np.isnan(theory.result[name]).all() for name in THEORY):
@@ -119,7 +119,7 @@ def _draw_lyapunov(address: Address, desk: Desk) -> Drawing:
 def _controls(name: str) -> Callable[[Form], list[Component]]:
     def controls(form: Form) -> list[Component]:
         address = form.address
-        found = [choices.key_picker(form, name, numeric_keys(form.scenario), _key(address, name))]
+        found = [choices.key_picker(form, name, numeric_keys(form.scenario), swept(address, name))]
         if name == "view.error_over" and form.scenario["clusters"] > 1:
             found.insert(0, form.choice(ERROR, _error_name(address), labelled=False))
         return found + choices.pin_buttons(form)

@@ -12,6 +12,7 @@ from metapop_core.views.axes import numeric_keys, slider_axis, without_swept
 
 from ..address import Address
 from ..figures.style import encoded, plain
+from ..panel import withheld
 from ..work.desk import Desk
 from . import choices
 from .curves import theory_along
@@ -43,12 +44,12 @@ def strip(address: Address, desk: Desk, key: str) -> dict[str, Any]:
             verdict = theory_words(theory.result, choices.scale(address), nearest)
             if theory.values[nearest] != value:
                 verdict["numbers"] = f"Near here: {verdict['numbers']}"
-            verdict["run"] = frame_words(frame)
+            verdict["run"] = verdict["seen"] = frame_words(frame)
             pictures.append(
                 {
                     "value": float(value),
                     "clusters": frame.clusters,
-                    "verdict": verdict,
+                    "verdict": withheld(verdict) if address.hides_theory else verdict,
                     **_sent(frame.picture),
                 }
             )

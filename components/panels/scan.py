@@ -95,7 +95,7 @@ def _is_log(address: Address, side: str) -> bool:
     return address.get(f"view.{side}_scale") == "log"
 
 
-def _axes(address: Address) -> list[Axis]:
+def axes_of(address: Address) -> list[Axis]:
     axes = []
     for side, key in zip("xy", _keys(address), strict=False):
         low, high, count = _fields(address, side, key).values()
@@ -128,7 +128,7 @@ def _shown(address: Address, result: Result, dimensions: int) -> Shown:
 def _summary(address: Address, found: Scanned, names: tuple[str, ...]) -> str:
     """Where a line is stable in theory, and why cells are empty."""
     sentences, key = [], next(iter(found.axes))
-    for name in names if len(found.axes) == 1 else ():
+    for name in names if len(found.axes) == 1 and not address.hides_theory else ():
         if QUANTITIES[name].threshold == 1 and found.result[name].ndim == 1:
             stretches = below(found.values, found.result[name])
             if slider_of(address.scenario, key).whole:
@@ -149,11 +149,15 @@ def _summary(address: Address, found: Scanned, names: tuple[str, ...]) -> str:
     return " ".join(sentences)
 
 
-def _draw(address: Address, desk: Desk) -> Drawing:
-    axes, name = _axes(address), _quantity(address)
-    overlay = _overlay(address)
+def quantities(address: Address) -> tuple[str, ...]:
+    """Those of the engine that the map and its overlay are made from."""
+    name, overlay = _quantity(address), _overlay(address)
     names = CLASSIFIED.get(name, (name,))
-    names += (overlay,) if overlay not in ("none", *names) else ()
+    return names if overlay in ("none", *names) else (*names, overlay)
+
+
+def _draw(address: Address, desk: Desk) -> Drawing:
+    axes, names, overlay = axes_of(address), quantities(address), _overlay(address)
     pins, pending = [], None
     try:
         found = desk.get(scanned, without_swept(address.scenario, *axes), names, *axes, unasked=0)

@@ -99,7 +99,7 @@ def _run_words(address: Address, shown: Window, kind: str) -> str:
         )
     else:
         did, what = "none", "out of step"
-    why = _why(kind, did, shown, choices.span(address))
+    why = "" if address.hides_theory else _why(kind, did, shown, choices.span(address))
     return " ".join(
         filter(None, [f"This run: {what} (error {brief(shown.sites.last)}).", why, *ended])
     )
@@ -141,7 +141,7 @@ def _draw(address: Address, desk: Desk) -> Drawing:
     doubt = result.warnings.get(
         "transverse" if words["kind"] == "all" else "K"
     ) or result.warnings.get("transverse", "")
-    return Drawing(extra={"verdict": words | {"run": f"{run} {doubt}".strip()}})
+    return Drawing(extra={"verdict": words | {"run": f"{run} {doubt}".strip(), "seen": run}})
 
 
 VERDICT = Panel("verdict", "Verdict", "", _draw, live=True)

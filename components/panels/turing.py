@@ -129,7 +129,8 @@ def _modes(address: Address, desk: Desk) -> Drawing:
     found = desk.get(dispersion, address.scenario)
     if found.reason:
         return Drawing(note=found.reason)
-    note = _peaks(address, found.peaks, desk.get(pattern, address.scenario)) if found.peaks else ""
+    told = found.peaks and not address.hides_theory
+    note = _peaks(address, found.peaks, desk.get(pattern, address.scenario)) if told else ""
     return Drawing(
         turing.growth_by_mode(found), lambda: {"mode": found.modes, "growth": found.growth}, note
     )

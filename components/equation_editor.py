@@ -1,0 +1,35 @@
+"""The model's equations: typeset, and as text to edit."""
+
+import hashlib
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from metapop_core.models.rule import Rule
+from metapop_core.scenario import rule_of
+
+from .controls import Form, button
+
+_HINT = "x' = … for a map, or dx/dt = … for a flow. One line for each species."
+
+
+def typeset(rule: Rule) -> Component:
+    # MathJax takes over the element, so another equation needs another one: hence the id.
+    name = hashlib.sha256(rule.latex.encode()).hexdigest()[:12]
+    formula = dcc.Markdown(f"$${rule.latex}$$", mathjax=True, id=f"equation-{name}")
+    return html.Div(formula, className="equation", title=rule.summary)
+
+
+def editor(form: Form) -> list[Component]:
+    """The text of a typed model, or the way to open a built-in one as text."""
+    if form.scenario["model"] == "custom":
+        return [form.text_area("equations", "Equations", form.scenario["equations"], _HINT)]
+    if rule_of(form.scenario).kind == "oscillators":
+        return []
+    return [button("Edit", "do.as_text", hint="Open these equations as text, and change them")]
+
+
+def excerpt(text: str, position: int) -> tuple[str, str, str]:
+    """The line of a mistake: what comes before it, its character, and what follows."""
+    before, after = text[:position].rpartition("\n")[2], text[position:].partition("\n")[0]
+    return before[-24:], after[:1] or " ", after[1:25]

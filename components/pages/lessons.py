@@ -1,0 +1,54 @@
+"""Where do I begin?"""
+
+from dash import html
+from dash.development.base_component import Component
+
+from metapop_core import Scenario
+
+from ..controls import Form, attributes
+from ..examples import EXAMPLES
+from ..gallery import FIGURES, SOURCES, Figure
+from ..guides import LIBRARY, figure_link, lesson_link, lessons
+from ..lessons import Lesson
+from ..sidebar import Regions
+from .page import Page
+
+
+class _Library(Page):
+    """It has no controls or plots. The scenario passes through it unchanged."""
+
+    def suits(self, scenario: Scenario) -> bool:
+        return True
+
+    def regions(self, form: Form) -> Regions:
+        return {"theory-controls": [], "display-controls": self.viewing(form)}
+
+    def layout(self, regions: Regions) -> Component:
+        parts = [
+            html.H2("Lessons"),
+            html.P("About ten minutes each. You predict, move one slider, and then see why."),
+            html.Div(list(map(_lesson, lessons().values())), className="shelf lessons"),
+            html.H2("The published figures"),
+            html.P("Each opens live, with the printed values beside ours."),
+        ]
+        for source, citation in SOURCES.items():
+            figures = [_figure(each) for each in FIGURES.values() if each.source == source]
+            parts += [html.H3(source), html.Cite(citation), html.Div(figures, className="shelf")]
+        return html.Div(
+            html.Main(parts), className="page", key=self.path, **attributes(data_path=self.path)
+        )
+
+
+def _lesson(lesson: Lesson) -> Component:
+    count = f"{len(lesson.steps)} step{'s' * (len(lesson.steps) > 1)}"
+    words = [html.Strong(lesson.title), html.Span(lesson.summary), html.Small(count)]
+    return html.A(words, href=lesson_link(lesson.name), **attributes(data_open=""))
+
+
+def _figure(figure: Figure) -> Component:
+    picture = html.Img(src=f"/assets/{figure.thumbnail}", alt="")
+    words = [html.Small(figure.place), html.Strong(figure.title)]
+    return html.A([picture, *words], href=figure_link(figure.name), **attributes(data_open=""))
+
+
+LESSONS = _Library(LIBRARY, "Lessons", EXAMPLES["opening"].query, (), displays=())

@@ -1,0 +1,43 @@
+"""A published figure's printed values, beside ours."""
+
+from ..address import Address
+from ..gallery import mark, our_value
+from ..guides import figure_at
+from ..panel import Drawing, Panel
+from ..work.desk import Desk
+
+
+def _draw(address: Address, desk: Desk) -> Drawing:
+    found = figure_at(address)
+    assert found is not None
+    rows, causes, numbers = [], [], []
+    for each in found[0].comparisons:
+        ours = desk.get(our_value, each.scenario, each.quantity)
+        outcome = mark(each.printed, ours)
+        rows.append([each.label, each.printed, str(ours), outcome])
+        numbers.append((ours.number, ours.stderr))
+        causes += [each.why] if outcome == "differs" else []
+    labels, printed, _, outcomes = zip(*rows, strict=True)
+    values, stderr = zip(*numbers, strict=True)
+    table = {"value": labels, "printed": printed, "ours": values, "stderr": stderr}
+    heading = ["Value", "Printed", "Ours", "Outcome"]
+    return Drawing(
+        table=lambda: table | {"outcome": outcomes},
+        extra={"rows": [heading, *rows, *([cause] for cause in dict.fromkeys(causes) if cause)]},
+    )
+
+
+def _has_values(address: Address) -> bool:
+    found = figure_at(address)
+    return bool(found and found[0].comparisons)
+
+
+PRINTED = Panel(
+    "printed",
+    "Printed and computed",
+    "These are at the figure's own parameters, wherever the sliders are.",
+    _draw,
+    applies=_has_values,
+    kinds=("map", "flow", "oscillators"),
+    plotted=False,
+)

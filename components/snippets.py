@@ -1,0 +1,87 @@
+"""A page's numbers as a Python script, which uses only the engine's public names."""
+
+from metapop_core import query
+from metapop_core.scenario import matters, rule_of
+from metapop_core.views.axes import Axis, slider_axis
+
+from .address import Address
+from .panels import curves, scan, site_runs
+from .panels.synchrony_verdict import THEORY
+
+_WIDTH = 84
+
+
+def snippet(address: Address) -> str:
+    """It leaves `run` and `numbers`, or `scanned`, or all three."""
+    scenario = site_runs.site(address) if address.path == "/site" else address.scenario
+    names, arguments = ["Scenario"], [_literal(str(scenario))]
+    if "file" in query.split(str(scenario)).get("network", ""):
+        names.append("read_network")
+        arguments.append(
+            "    # The file that was uploaded, with the same options.\n"
+            '    network=read_network("network.csv")'
+        )
+    body = ["scenario = Scenario.parse(", ",\n".join(arguments), ")", *_work(address)]
+    names += [name for name in ("measure", "scan", "simulate") if f"{name}(" in "".join(body)]
+    numpy = ["import numpy as np"] if "np." in "".join(body[3:]) else []
+    return "\n".join([*numpy, f"from metapop_core import {', '.join(sorted(names))}", "", *body])
+
+
+def _literal(text: str) -> str:
+    """A query is percent-encoded, so it holds no quote or backslash."""
+    lines = [""]
+    for pair in text.split("&"):
+        if lines[-1] and len(lines[-1]) + len(pair) > _WIDTH:
+            lines.append("")
+        lines[-1] += f"&{pair}"
+    lines[0] = lines[0].removeprefix("&")
+    return "\n".join(f'    "{line}"' for line in lines)
+
+
+def _work(address: Address) -> list[str]:
+    scenario, kind = address.scenario, rule_of(address.scenario).kind
+    if address.path == "/scan":
+        return _scan(address, scan.quantities(address), scan.axes_of(address))
+    run = ["run = simulate(scenario)  # run.states[time, cluster, site, component]"]
+    names: tuple[str, ...] = ("coherence",) if kind == "oscillators" else ("growth_local", "growth")
+    sweep = []
+    if address.path == "/site":
+        start = [float(each) for each in site_runs.start(address)]
+        run = [f"run = simulate(scenario.replace(transient=0), initial=[[{start}]])"]
+        names = ("L", "rho_local") if kind == "map" else ("growth_local",)
+    elif kind == "map" and address.path == "/patterns":
+        names = ("rho_local", "rho", "largest", "spectrum")
+    elif kind == "map":
+        names = (*THEORY, "error")
+        names += ("extinction", "correlation") if scenario["threshold"] else ()
+        axis = slider_axis(scenario, curves.swept(address, "view.lyapunov_over"))
+        if matters(scenario, axis.key):
+            sweep = ["", *_scan(address, ("error", "transverse"), [axis])]
+    if address.path != "/site" and address.settings.keys() & {"view.time", "view.kicks"}:
+        run.insert(0, "# The kept generations of the run, without playing on or kicking it.")
+    return [*run, f"numbers = measure(scenario, {_listed(names)})", "print(dict(numbers))", *sweep]
+
+
+def _scan(address: Address, names: tuple[str, ...], axes: list[Axis]) -> list[str]:
+    over = [f'    "{axis.key}": {_values(address, axis)},' for axis in axes]
+    call = f"scanned = scan(scenario, {_listed(names)}, over=over)"
+    return ["over = {", *over, "}", call, "print(dict(scanned))"]
+
+
+def _values(address: Address, axis: Axis) -> str:
+    """Exactly the page's values, since chaos would magnify the last digit."""
+    values = axis.values(address.scenario)
+    if (values % 1 == 0).all() and len(values) <= 60:
+        return str([int(each) for each in values])
+    if (values % 1 == 0).all():
+        return f"np.unique(np.rint({_spaced(axis)}))"
+    return f'[float(f"{{x:.12g}}") for x in {_spaced(axis)}]'
+
+
+def _spaced(axis: Axis) -> str:
+    ends = f"{float(axis.low)!r}, {float(axis.high)!r}, {axis.count}"
+    return f"np.{'geomspace' if axis.log else 'linspace'}({ends})"
+
+
+def _listed(names: tuple[str, ...]) -> str:
+    return ", ".join(f'"{name}"' for name in names)
