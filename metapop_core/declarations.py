@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 from .errors import ScenarioError, quoted, suggestion
 
@@ -39,14 +40,18 @@ class Parameter:
     def positions(self) -> list[float]:
         """The values at which the slider stops."""
         low, high, step = self.slider
-        return [round(low + index * step, 10) for index in range(round((high - low) / step) + 1)]
+        places, count = max(10, 4 - math.floor(math.log10(step))), round((high - low) / step) + 1
+        return [round(low + index * step, places) for index in range(count)]
+
+    def allows(self, number: Any) -> Any:
+        """Whether a number is within the bounds, or which numbers of an array are."""
+        low, high = self.allowed
+        return (low < number if self.above else low <= number) & (number <= high)
 
     def read(self, value: object) -> float:
         """The number that `value` stands for, if it is allowed."""
         number = self._as_number(value)
-        low, high = self.allowed
-        inside = (low < number if self.above else low <= number) and number <= high
-        if not inside or (self.whole and number % 1):
+        if not self.allows(number) or (self.whole and number % 1):
             found = "is empty" if isinstance(value, str) and not value.strip() else None
             raise ScenarioError(
                 f"{self.key} {found or f'cannot be {quoted(value)}'}: "
@@ -100,4 +105,62 @@ class Choice:
         )
 
 
-Declaration = Parameter | Choice
+@dataclass(frozen=True)
+class Text:
+    """A key that holds text, which is kept exactly as it was typed."""
+
+    key: str
+    label: str
+    default: str
+    longest: int
+    help: str = ""
+
+    @property
+    def requirement(self) -> str:
+        return f"text of at most {self.longest:,} characters"
+
+    def read(self, value: object) -> str:
+        if not isinstance(value, str):
+            raise ScenarioError(
+                f"{self.key} cannot be {quoted(value)}: it must be {self.requirement}.", self.key
+            )
+        if len(value) > self.longest:
+            raise ScenarioError(
+                f"{self.key} has {len(value):,} characters, and the most is {self.longest:,}.",
+                self.key,
+                self.longest,
+            )
+        return str(value)
+
+
+@dataclass(frozen=True)
+class Span:
+    """A key that holds the two ends of a slider, as the text `low:high`."""
+
+    key: str
+    label: str
+    default: str
+    allowed: tuple[float, float]
+    help: str = ""
+
+    @property
+    def requirement(self) -> str:
+        return "two numbers as low:high, the lower one first"
+
+    @staticmethod
+    def text_of(low: float, high: float) -> str:
+        return f"{number_text(low)}:{number_text(high)}"
+
+    def read(self, value: object) -> str:
+        """From that text, or from a pair of numbers."""
+        ends = value.split(":") if isinstance(value, str) else value
+        if isinstance(ends, list | tuple) and len(ends) == 2:
+            low, high = map(Parameter(self.key, "", 0, (0, 1, 1), self.allowed).read, ends)
+            if high - low > max(1e-9 * abs(high), 1e-100):  # a slider's steps must tell apart
+                return self.text_of(low, high)
+        raise ScenarioError(
+            f"{self.key} cannot be {quoted(value)}: it must be {self.requirement}.", self.key
+        )
+
+
+Declaration = Parameter | Choice | Text | Span

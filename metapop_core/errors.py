@@ -5,11 +5,15 @@ from difflib import get_close_matches
 
 
 class ScenarioError(ValueError):
-    """Bad input. The message names the key, the value and what is allowed."""
+    """Bad input. The message names the key, the value and what is allowed.
 
-    def __init__(self, message: str, key: str | None = None) -> None:
+    For a mistake in `equations`, `position` is its index in that text.
+    """
+
+    def __init__(self, message: str, key: str | None = None, position: int | None = None) -> None:
         super().__init__(message)
         self.key = key
+        self.position = position
 
 
 def quoted(value: object) -> str:

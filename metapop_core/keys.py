@@ -2,12 +2,13 @@
 
 from collections.abc import Container, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 from .declarations import Choice, Declaration, Parameter
-from .models import MODELS
+from .models import MODELS, PARAMETER_KEYS
 from .models.rule import Rule
+from .models.typed import CUSTOM, EQUATIONS, LABEL, MOST_VARIABLES, VALUE_PREFIX, Typed, own_key
 
 MOST_DENSITIES = 40_000
 MOST_GENERATIONS = 1_000_000
@@ -43,7 +44,7 @@ def _count(
 _VARY = Choice("vary", "Sites differ in", {"none": "Nothing"},
                "A parameter of the model that each site has its own value of.")
 _GENERAL: tuple[Declaration, ...] = (
-    Choice("model", "Model", {name: rule.label for name, rule in MODELS.items()},
+    Choice("model", "Model", {name: rule.label for name, rule in MODELS.items()} | {CUSTOM: LABEL},
            "What one site does."),
     Choice("network", "Network",
            {**_SIMPLE_NETWORKS, "moore": "Lattice: square (Moore)",
@@ -174,16 +175,31 @@ QUIET = frozenset(
 )
 
 
+# Apart from those of typed equations, of which there is no list.
+NUMERIC_KEYS = frozenset(
+    {key for key, declaration in GENERAL.items() if isinstance(declaration, Parameter)}
+    | {f"{name}_{index + 1}" for name in BY_COMPONENT for index in range(MOST_VARIABLES)}
+    | PARAMETER_KEYS
+)
+
+
+def is_numeric_key(text: str) -> bool:
+    """Whether some scenario has a number under this key."""
+    return text in NUMERIC_KEYS or (text.startswith(VALUE_PREFIX) and own_key(text) == text)
+
+
 def stem(key: str) -> str:
     """`m` for `m_2`. Any other key is its own stem."""
     name, _, index = key.rpartition("_")
     return name if index.isdecimal() and name in (*BY_COMPONENT, "share") else key
 
 
-@cache
+@lru_cache(maxsize=128)
 def declarations(rule: Rule) -> dict[str, Declaration]:
     """Every key that a scenario with this rule has."""
     found = {**GENERAL, **{parameter.key: parameter for parameter in rule.parameters}}
+    if isinstance(rule, Typed):
+        found |= {EQUATIONS.key: EQUATIONS, **{span.key: span for span in rule.ranges}}
     for index, component in enumerate(rule.components, start=1):
         for shared in (GENERAL["m"], GENERAL["mu"], _START_DENSITY, _DIFFUSION):
             key = f"{shared.key}_{index}"
@@ -212,18 +228,21 @@ def implied_values(rule: Rule, values: Mapping[str, Any], given: Container[str])
     return implied
 
 
-def site_count(values: Mapping[str, Any]) -> int:
+def site_count(rule: Rule, values: Mapping[str, Any]) -> int:
     """The sites in one cluster."""
-    if MODELS[values["model"]].kind == "flow":
+    if rule.kind == "flow":
         return int(values["sites"] ** values["dimensions"])
     return int(values["side"] ** 2 if values["network"] in LATTICES else values["sites"])
 
 
 def keys_that_matter(rule: Rule, values: Mapping[str, Any]) -> set[str]:
     """The keys that can change a result. Rates by component are listed for every component."""
-    if rule.kind != "map":
-        return _keys_in_continuous_time(rule, values)
-    network, several_sites = values["network"], site_count(values) > 1
+    by_kind = _keys_of_map if rule.kind == "map" else _keys_in_continuous_time
+    return by_kind(rule, values) | ({EQUATIONS.key} if isinstance(rule, Typed) else set())
+
+
+def _keys_of_map(rule: Rule, values: Mapping[str, Any]) -> set[str]:
+    network, several_sites = values["network"], site_count(rule, values) > 1
     keys = {"model", "clusters", "start", "seed", "transient", "steps"}
     keys |= {"lyapunov_steps", "orbits", "count", "replicates"}
     keys |= {parameter.key for parameter in rule.parameters}

@@ -9,7 +9,7 @@ from .errors import ScenarioError, quoted
 VIEW_PREFIX = "view."
 
 _ADDRESS = re.compile(r"(?:[a-z][a-z0-9+.-]*://|/|(?=[^=&?]*\?))[^?#]*\??([^#]*)", re.IGNORECASE)
-_LONGEST = 20_000
+_LONGEST = 29_000  # the longest equations fit, at up to 12 characters for each of theirs
 
 
 def query_of(text: str) -> str:

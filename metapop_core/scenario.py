@@ -6,12 +6,13 @@ from typing import Any, NoReturn, Self
 import numpy as np
 
 from . import keys, query
-from .declarations import Declaration, Parameter, number_text
+from .declarations import Declaration, Parameter, Span, number_text
 from .errors import ScenarioError, quoted, suggestion
 from .landscape import FILE_PREFIX, Landscape
 from .matrices import HASH_PREFIX, MATRIX_KEYS, check_matrix, matrix_name, read_matrix
 from .models import PARAMETER_KEYS, rule_for
 from .models.rule import Rule
+from .models.typed import EQUATIONS, VALUE_PREFIX, Typed, own_key, parameter_named
 
 NO_EQUILIBRIUM = "The model has no positive equilibrium at these parameter values"
 HILL_REFUSED = f"{NO_EQUILIBRIUM}, and migration=hill needs one: change them, or use constant."
@@ -95,12 +96,12 @@ class Scenario:
     def _fill(self, raw: Mapping[str, object]) -> None:
         rule = _rule_of(raw)
         declared = keys.declarations(rule)
-        given = {key: _read(rule, key, value) for key, value in raw.items()}
+        given = {key: _read(rule, key, value) for key, value in _in_ascii(raw).items()}
         values = {key: declaration.default for key, declaration in declared.items()}
         values |= rule.defaults
         defaults = dict(values)
         values |= {key: value for key, value in given.items() if key in declared}
-        if isinstance(values["network"], Landscape):
+        if isinstance(values["network"], Landscape) and rule.kind == "map":
             values |= {
                 "network": "file",
                 "landscape": given["network"],
@@ -149,7 +150,8 @@ def matters(scenario: Scenario, key: str) -> bool:
 
 def shape_of(scenario: Scenario) -> tuple[int, int, int]:
     """(clusters, sites, components)."""
-    return scenario["clusters"], keys.site_count(scenario._values), len(scenario._rule.components)
+    rule = scenario._rule
+    return scenario["clusters"], keys.site_count(rule, scenario._values), len(rule.components)
 
 
 def value_text(value: object) -> str:
@@ -161,15 +163,27 @@ def value_text(value: object) -> str:
 
 
 def changed_keys(scenario: Scenario, changes: Mapping[str, object]) -> dict[str, Any]:
-    """The given keys after `changes`, without those of a model or class that has gone."""
-    kept = scenario._given
+    """The given keys after `changes`, without those of a model, class or name that has gone."""
+    kept, old, changes = scenario._given, scenario._rule, _in_ascii(changes)
+    network, wanted = kept.get("network"), changes.get("network")
+    if (
+        isinstance(network, Landscape)
+        and isinstance(wanted, str)
+        and wanted in ("file", network.name)
+    ):
+        changes["network"] = network
+    if "model" in changes and _model_of(changes) != old.name:
+        kept = {key: value for key, value in kept.items() if key != EQUATIONS.key}
     rule = _rule_of({**kept, **changes})
-    if rule.name != scenario._rule.name:
-        stale = {key for key in kept if key in PARAMETER_KEYS or keys.stem(key) != key} | {"vary"}
-        # Thirty sites and 2,000 dropped generations mean something else to a flow or a linear map.
-        stale |= {*rule.defaults, *scenario._rule.defaults} - {"order"}
+    if rule.name != old.name:
+        stale = {key for key in kept if key in PARAMETER_KEYS or keys.stem(key) != key}
+        stale |= {"vary", *filter(own_key, kept)}
     else:
-        stale = keys.declarations(scenario._rule).keys() - keys.declarations(rule).keys()
+        stale = keys.declarations(old).keys() - keys.declarations(rule).keys()
+        stale |= {"vary"} if kept.get("vary") in stale else set()
+    if (rule.name, rule.kind) != (old.name, old.kind):
+        # Thirty sites and 2,000 dropped generations mean something else to a flow or a linear map.
+        stale |= {*rule.defaults, *old.defaults} - {"order"}
     return {**{key: value for key, value in kept.items() if key not in stale}, **changes}
 
 
@@ -180,9 +194,24 @@ def scan_base(scenario: Scenario, changes: Mapping[str, object]) -> Scenario:
     return base
 
 
-def _rule_of(raw: Mapping[str, object]) -> Rule:
+def _model_of(raw: Mapping[str, object]) -> str:
     model = keys.GENERAL["model"]
-    return rule_for(str(model.read(raw.get("model", model.default))), raw)
+    return str(model.read(raw.get("model", model.default)))
+
+
+def _rule_of(raw: Mapping[str, object]) -> Rule:
+    return rule_for(_model_of(raw), raw)
+
+
+def _in_ascii(raw: Mapping[str, object]) -> dict[str, object]:
+    """With p_lambda for p_λ."""
+    found: dict[str, object] = {}
+    for typed, value in raw.items():
+        key = own_key(typed) or typed
+        if key in found:
+            raise ScenarioError(f"{key} is given twice, in two spellings: keep one.", typed)
+        found[key] = value
+    return found
 
 
 def _read(rule: Rule, key: str, value: object) -> Any:
@@ -199,6 +228,10 @@ def _read(rule: Rule, key: str, value: object) -> Any:
         return str(value).lower()
     if key in declared:
         return declared[key].read(value)
+    if key == EQUATIONS.key:
+        return EQUATIONS.read(value)
+    if own_key(key):
+        return _read_unused(rule, key, value)
     count, shared = len(rule.components), keys.stem(key)
     if shared != key and shared in keys.BY_COMPONENT:
         last = f"{shared}_1 to {shared}_{count}" if count > 1 else f"only {shared}_1"
@@ -218,9 +251,24 @@ def _read(rule: Rule, key: str, value: object) -> Any:
     raise ScenarioError(f"{quoted(key)} is not a known key.{hint}", key)
 
 
+def _read_unused(rule: Rule, key: str, value: object) -> float | str:
+    """A key of typed equations. Another model ignores it, but beside them it must be a slip."""
+    name = key.partition("_")[2]
+    if isinstance(rule, Typed):
+        known = ", ".join(each.key for each in rule.parameters[:12]) or "none"
+        more = "…" * (len(rule.parameters) > 12)
+        raise ScenarioError(
+            f"{key} names no parameter of the equations, which have {known}{more}.", key
+        )
+    parameter = parameter_named(name)
+    span = Span(key, "", "", parameter.allowed)
+    return (parameter if key.startswith(VALUE_PREFIX) else span).read(value)
+
+
 def _check_sizes(rule: Rule, values: Mapping[str, Any], matter: set[str]) -> None:
     size_key = "side" if "side" in matter else "sites"
-    clusters, sites, components = values["clusters"], keys.site_count(values), len(rule.components)
+    clusters, sites = values["clusters"], keys.site_count(rule, values)
+    components = len(rule.components)
     if rule.kind != "map" and sites * components > keys.MOST_DENSITIES:
         raise ScenarioError(
             f"sites={values['sites']}{' on a square' * (sites != values['sites'])} gives a state "

@@ -16,16 +16,15 @@ def fixed_points(batch: Batch) -> Array:
     A candidate is NaN in a cell where it is negative, is no equilibrium or repeats an earlier one.
     """
     rule, shape = batch.rule, (batch.components, batch.size)
-    found = [np.zeros(shape)]
-    found += [rule.state_from(text, batch.parameters) for text in rule.other_equilibria]
+    found = [np.zeros(shape), *rule.lesser_equilibria(batch.parameters)]
     kept: list[Array] = []
     for state in (*found, batch.equilibrium):
         state = np.broadcast_to(state, shape)
         real = np.all(np.isfinite(state) & (state >= 0), axis=0)
         if not kept:  # the others are equilibria by declaration
             real &= np.all(rule.change(state, batch.parameters) == 0, axis=0)
-        for earlier in kept:
-            real &= ~np.all(np.abs(state - earlier) <= _ROUNDING * state, axis=0)
+        else:
+            real &= ~np.all(np.abs(state - np.array(kept)) <= _ROUNDING * state, axis=1).any(axis=0)
         kept.append(np.where(real, state, np.nan))
     return np.array(kept)
 

@@ -14,7 +14,7 @@ from ..dynamics.coupling import moves_at_one_rate, sites_can_be_equal
 from ..errors import ScenarioError
 from ..matrices import real_array
 from ..models import PARAMETER_KEYS
-from ..scenario import HILL_REFUSED, Scenario, declared_keys, matters, scan_base
+from ..scenario import HILL_REFUSED, Scenario, declared_keys, matters, rule_of, scan_base
 from ..tape import Array
 
 CHUNK_VALUES = 8192  # the buffers of a generation then fit the processor's cache
@@ -66,7 +66,8 @@ class Grid:
         whole = [key for key in self.axes if getattr(declared[key], "whole", False)]
         smooth = [key for key in self.axes if key not in whole]
         # With the rule's parameters outermost, a chunk's cells share few isolated sites.
-        smooth.sort(key=lambda key: key not in PARAMETER_KEYS)
+        own_keys = {parameter.key for parameter in rule_of(self.scenario).parameters}
+        smooth.sort(key=lambda key: key not in own_keys)
         order = [list(self.axes).index(key) for key in whole + smooth]
         positions = np.arange(self.size).reshape(self.shape).transpose(order)
         shape = positions.shape[len(whole) :]

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..tape import Array, Tape, buffer, filled, operand
-from .tree import Call, Name, Node, Number, names
+from .tree import Call, Name, Node, call, names, terms
 
 
 def _power(base: Array, exponent: Array, out: Array | None = None) -> Array:
@@ -35,6 +35,10 @@ def _step(value: Array, out: Array | None = None) -> Array:
     return np.heaviside(value, 0.5, out)
 
 
+def _gated(gate: Array, factor: Array, out: Array | None = None) -> Array:
+    return np.multiply(gate, np.where(gate == 0, 0, factor), out)
+
+
 _OPERATIONS: dict[str, Callable[..., Array]] = {
     "+": np.add,
     "-": np.subtract,
@@ -44,30 +48,41 @@ _OPERATIONS: dict[str, Callable[..., Array]] = {
     "neg": np.negative,
     "exp": np.exp,
     "ln": np.log,
+    "log10": np.log10,
     "sqrt": np.sqrt,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "atan": np.arctan,
+    "sinh": np.sinh,
+    "cosh": np.cosh,
+    "tanh": np.tanh,
     "abs": np.absolute,
     "min": _minimum,
     "max": _maximum,
     "sign": np.sign,
     "step": _step,
+    "gated": _gated,
 }
 
 
 def evaluate(node: Node, values: Mapping[str, Array]) -> Array:
     """The value of `node`, by a plain walk. For what is computed once."""
+    return evaluate_all(terms([node]), values)[node]
+
+
+def evaluate_all(ordered: Sequence[Node], values: Mapping[str, Array]) -> dict[Node, Array]:
+    """The value of each term of a list that `terms` gave."""
     known: dict[Node, Array] = {}
-
-    def walk(term: Node) -> Array:
-        if isinstance(term, Number):
-            return np.array([term.value])
-        if isinstance(term, Name):
-            return values[term.name]
-        if term not in known:
-            known[term] = _OPERATIONS[term.operation](*map(walk, term.arguments))
-        return known[term]
-
     with np.errstate(all="ignore"):
-        return walk(node)
+        for term in ordered:
+            if isinstance(term, Call):
+                known[term] = _OPERATIONS[term.operation](*(known[x] for x in term.arguments))
+            else:
+                known[term] = (
+                    values[term.name] if isinstance(term, Name) else np.array([term.value])
+                )
+    return known
 
 
 def record(
@@ -81,7 +96,12 @@ def record(
     An output may be the very array of a variable: it is written only once nothing reads that.
     """
     ones = frozenset(name for name, value in constants.items() if np.all(value == 1))
-    roots, order = _schedule(tuple(node for node, _ in outputs), frozenset(variables), ones)
+    trees = tuple(node for node, _ in outputs)
+    roots, order, steady = _schedule(trees, frozenset(variables), ones)
+    fixed = evaluate_all(steady, constants)
+    if not all(np.isfinite(fixed[term]).all() for term in steady if isinstance(term, Call)):
+        # A run learns of overflow from the processor's flags, which a constant would never raise.
+        tape.record(np.divide, 0.0, 0.0)
     targets = [target for _, target in outputs]
     last_read = {argument: turn for turn, node in enumerate(order) for argument in node.arguments}
     last_read.update(dict.fromkeys(roots, len(order)))
@@ -101,8 +121,7 @@ def record(
         dtype = np.result_type(*inputs)
         prepare = filled if node.operation == "^" else operand
         arguments = [
-            held[each] if each in held else prepare(evaluate(each, constants), shape)
-            for each in node.arguments
+            held[each] if each in held else prepare(fixed[each], shape) for each in node.arguments
         ]
         for each in dict.fromkeys(node.arguments):
             if isinstance(each, Call) and each in held and last_read[each] == turn:
@@ -116,7 +135,7 @@ def record(
         direct = node.operation == "^" and held[node].size > 1
         tape.record(np.power if direct else _OPERATIONS[node.operation], *arguments, held[node])
 
-    results = [held[root] if root in held else evaluate(root, constants) for root in roots]
+    results = [held[root] if root in held else fixed[root] for root in roots]
     for index, root in enumerate(roots):
         if isinstance(root, Name) and root in held:  # a variable that another output may overwrite
             results[index] = buffer(held[root].shape, held[root].dtype)
@@ -129,21 +148,21 @@ def record(
 @lru_cache(maxsize=256)
 def _schedule(
     roots: tuple[Node, ...], variables: frozenset[str], ones: frozenset[str]
-) -> tuple[tuple[Node, ...], tuple[Call, ...]]:
-    """The roots without factors of 1, and their varying terms in the order of computation."""
-    order: dict[Call, None] = {}
-
-    def visit(node: Node) -> Node:
-        if not isinstance(node, Call) or not names(node) & variables:
-            return node
-        arguments = tuple(map(visit, node.arguments))
-        is_one = [isinstance(each, Name) and each.name in ones for each in arguments]
-        if node.operation in ("*", "/") and is_one[1]:
-            return arguments[0]
-        if node.operation == "*" and is_one[0]:
-            return arguments[1]
-        node = Call(node.operation, arguments)
-        order[node] = None
-        return node
-
-    return tuple(map(visit, roots)), tuple(order)
+) -> tuple[tuple[Node, ...], tuple[Call, ...], tuple[Node, ...]]:
+    """The roots without factors of 1, and their varying and constant terms, each in order."""
+    plain: dict[Node, Node] = {}
+    for node in terms(roots):
+        plain[node] = node
+        if isinstance(node, Call) and node.names & variables:
+            arguments = [plain[each] for each in node.arguments]
+            is_one = [isinstance(each, Name) and each.name in ones for each in arguments]
+            if node.operation in ("*", "/") and is_one[1]:
+                plain[node] = arguments[0]
+            elif node.operation == "*" and is_one[0]:
+                plain[node] = arguments[1]
+            else:
+                plain[node] = call(node.operation, *arguments)
+    roots = tuple(plain[root] for root in roots)
+    ordered = terms(roots)
+    varying = tuple(each for each in ordered if isinstance(each, Call) and each.names & variables)
+    return roots, varying, tuple(each for each in ordered if not names(each) & variables)

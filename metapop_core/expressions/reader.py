@@ -1,15 +1,27 @@
 """Text to trees, by recursive descent. The text is never run as code."""
 
+import math
 import re
 from dataclasses import dataclass
+from functools import partial, reduce
 from typing import NoReturn
 
-from ..errors import ScenarioError, quoted
-from .tree import Name, Node, Number, call, substitute
+import numpy as np
 
-FUNCTIONS = {"exp": 1, "ln": 1, "sqrt": 1, "abs": 1, "min": 2, "max": 2}
+from ..errors import quoted
+from ..tape import Array
+from .program import evaluate
+from .spelling import GREEK
+from .tokens import CLOSING, WITH_TWO_ARGUMENTS, Token, mistake, tokens
+from .tree import Name, Node, Number, call, names
 
-_TOKEN = re.compile(r"\d+\.?\d*(?:e[+-]?\d+)?|[A-Za-z]\w*|\S", re.ASCII)
+DEEPEST = 40
+
+_OF_ONE = ("exp", "ln", "log10", "sqrt", "abs", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
+FUNCTIONS = {name: name for name in (*_OF_ONE, "min", "max")}
+FUNCTIONS |= {"log": "ln", "arctan": "atan", "pow": "^"}
+
+_LIKE_A_FUNCTION = re.compile("[A-Za-z]{3,}[0-9]*")
 
 
 @dataclass(frozen=True)
@@ -17,27 +29,30 @@ class Equation:
     """`name' = value` gives the next generation, and `name = value` defines a shorthand.
 
     `dname/dt = value` is `primed` too, and `continuous`: it gives a rate of change.
+    `position` is where it begins in the text.
     """
 
     name: str
     primed: bool
     value: Node
-    continuous: bool = False
+    continuous: bool
+    position: int
 
 
 def read_equations(text: str) -> tuple[Equation, ...]:
     """The equations of `text`, one per line or between semicolons."""
-    return tuple(_Reader(line).equation() for line in re.split(r"[;\n]", text) if line.strip())
-
-
-def expanded(equations: tuple[Equation, ...]) -> dict[str, Node]:
-    """Each primed name's tree, with the shorthands above it written out."""
-    shorthands: dict[str, Node] = {}
-    results: dict[str, Node] = {}
-    for equation in equations:
-        target = results if equation.primed else shorthands
-        target[equation.name] = substitute(equation.value, shorthands)
-    return results
+    reader, found = _Reader(text), []
+    while reader.index < len(reader.tokens):
+        if reader.next.kind != "end":
+            found.append(reader.equation())
+        reader.index += 1
+    defined = {equation.name for equation in found}
+    for token in reader.before_brackets:
+        if token.text not in {*defined, *GREEK, "lam"}:
+            known = ", ".join(FUNCTIONS)
+            cause = f"{token.text} is not a function ({known}). For a product, put * after it"
+            reader.refuse(cause, token)
+    return tuple(found)
 
 
 def read_expression(text: str) -> Node:
@@ -47,81 +62,166 @@ def read_expression(text: str) -> Node:
 class _Reader:
     def __init__(self, text: str) -> None:
         self.text = text
-        self.tokens = [(match.group(), match.start()) for match in _TOKEN.finditer(text)]
-        self.tokens.append(("", len(text)))
+        self.tokens = list(tokens(text))
         self.index = 0
+        self.depth = 0
+        self.in_bars = False
+        self.before_brackets: list[Token] = []
+        self.constants: dict[Node, Array] = {}
 
     @property
-    def next(self) -> str:
-        return self.tokens[self.index][0]
+    def next(self) -> Token:
+        return self.tokens[self.index]
 
-    def take(self, *wanted: str) -> str | None:
+    def take(self, *wanted: str) -> Token | None:
         token = self.next
-        if token not in wanted:
+        if token.text not in wanted:
             return None
         self.index += 1
         return token
 
-    def expect(self, wanted: str) -> None:
-        if not self.take(wanted):
-            self.fail(repr(wanted))
+    def refuse(self, cause: str, token: Token | None = None) -> NoReturn:
+        raise mistake(self.text, (token or self.next).position, cause)
 
     def fail(self, wanted: str) -> NoReturn:
-        position = self.tokens[self.index][1] + 1
-        raise ScenarioError(f"Expected {wanted} at position {position} of {quoted(self.text)}.")
+        found = (
+            "the equation ends" if self.next.kind == "end" else f"found {quoted(self.next.text)}"
+        )
+        self.refuse(f"expected {wanted}, but {found}")
+
+    def deeper(self) -> None:
+        self.depth += 1
+        if self.depth > DEEPEST:
+            self.refuse(f"this is nested more than {DEEPEST} deep")
+
+    def made(self, token: Token, operation: str, *arguments: Node) -> Node:
+        """A call. One of numbers alone, such as 9^9^9^9, must have a value."""
+        node = call(operation, *arguments)
+        if not names(node):
+            inputs = {str(at): self.value_of(each) for at, each in enumerate(arguments)}
+            value = self.constants[node] = evaluate(call(operation, *map(Name, inputs)), inputs)
+            if not np.isfinite(value).all():
+                overflows = np.isinf(value).all() and all(each.all() for each in inputs.values())
+                self.refuse("this overflows" if overflows else "this has no real value", token)
+        return node
+
+    def value_of(self, node: Node) -> Array:
+        return np.array([node.value]) if isinstance(node, Number) else self.constants[node]
 
     def equation(self) -> Equation:
-        name = self.next
-        if not name[:1].isalpha():
-            self.fail("a name")
+        first = self.next
+        if first.kind != "name":
+            self.fail("a name, as in x' = 2 x")
         self.index += 1
+        name = first.text
+        if name == "d" and self.next.kind == "name":  # dθ/dt
+            name += self.next.text
+            self.index += 1
+            if self.next.text != "/":
+                self.fail("/dt")
         continuous = name[0] == "d" and name[1:2].isalpha() and self.take("/") is not None
-        if continuous:
-            self.expect("dt")
+        if continuous and not (self.take("dt") or (self.take("d") and self.take("t"))):
+            self.fail("dt")
+        name = name[1:] if continuous else name
+        if name in FUNCTIONS:
+            self.refuse(f"{name} is a function, so choose another name", first)
         primed = continuous or self.take("'") is not None
-        self.expect("=")
-        return Equation(name[1:] if continuous else name, primed, self.rest(), continuous)
+        if not self.take("="):
+            self.fail("'='" if primed else f"{name}' = or d{name}/dt =")
+        return Equation(name, primed, self.rest(), continuous, first.position)
 
     def rest(self) -> Node:
         node = self.sum()
-        if self.next:
+        if self.next.text in CLOSING.values():
+            self.refuse("this bracket was never opened")
+        if self.next.text in (",", "="):
+            self.fail("an operator, or ';' between equations")
+        if self.next.kind != "end":
             self.fail("an operator")
         return node
 
     def sum(self) -> Node:
         node = self.product()
-        while operator := self.take("+", "-"):
-            node = call(operator, node, self.product())
+        while sign := self.take("+", "-"):
+            node = self.made(sign, sign.text, node, self.product())
         return node
 
     def product(self) -> Node:
-        node = self.signed()
-        while operator := self.take("*", "/"):
-            node = call(operator, node, self.signed())
+        """A product without a sign binds as `*` does: 1/2x is x/2."""
+        node, depth = self.signed(), self.depth
+        while (sign := self.take("*", "/")) or self.at_factor():
+            operation = sign.text if sign else "*"
+            if operation == "/":  # each is typeset inside the next
+                self.deeper()
+            node = self.made(sign or self.next, operation, node, self.signed())
+        self.depth = depth
         return node
 
+    def at_factor(self) -> bool:
+        """A number needs its sign, or 1 000 would be 0."""
+        token = self.next
+        opens_bars = token.text == "|" and not self.in_bars
+        return token.kind == "name" or token.text in (*CLOSING, "√") or opens_bars
+
     def signed(self) -> Node:
-        if self.take("-"):
-            return call("neg", self.signed())
-        base = self.atom()
-        return call("^", base, self.signed()) if self.take("^") else base
+        self.deeper()
+        if sign := self.take("+", "-"):
+            node = self.signed()
+            node = self.made(sign, "neg", node) if sign.text == "-" else node
+        elif sign := self.take("√"):
+            node = self.made(sign, "sqrt", self.signed())
+        else:
+            euler, node = self.next.text == "e", self.atom()
+            if sign := self.take("^"):
+                power = self.signed()
+                node = self.made(sign, "exp", power) if euler else self.made(sign, "^", node, power)
+        self.depth -= 1
+        return node
 
     def atom(self) -> Node:
-        if self.take("("):
-            node = self.sum()
-            self.expect(")")
-            return node
         token = self.next
-        if not (token.isascii() and token[:1].isalnum()):
+        if self.take(*CLOSING, "|"):
+            [node] = self.enclosed(token)
+            return self.made(token, "abs", node) if token.text == "|" else node
+        if token.kind not in ("number", "name"):
             self.fail("a number, a name or '('")
         self.index += 1
-        if token[0].isdigit():
-            return Number(float(token))
-        if token not in FUNCTIONS:
-            return Name(token)
-        arguments = []
-        for opening in "(,"[: FUNCTIONS[token]]:
-            self.expect(opening)
-            arguments.append(self.sum())
-        self.expect(")")
-        return call(token, *arguments)
+        if token.kind == "number":
+            if math.isinf(float(token.text)):
+                self.refuse("this number overflows", token)
+            return Number(float(token.text))
+        if token.text in FUNCTIONS:
+            return self.function(token)
+        if self.next.text == "'":
+            self.refuse(f"{token.text}' can stand only on the left of '='", token)
+        touches = self.next.position == token.position + len(token.text)
+        if touches and self.next.text in CLOSING and _LIKE_A_FUNCTION.fullmatch(token.text):
+            self.before_brackets.append(token)
+        return Name(token.text)
+
+    def function(self, name: Token) -> Node:
+        opening = self.take(*CLOSING) or self.fail(f"'(' after {name.text}")
+        several = name.text in WITH_TWO_ARGUMENTS
+        arguments = self.enclosed(opening, several)
+        if not several:
+            return self.made(name, FUNCTIONS[name.text], *arguments)
+        if len(arguments) < 2 or (name.text == "pow" and len(arguments) > 2):
+            self.refuse(f"{name.text} takes two values, with ',' between them", name)
+        if len(arguments) > 2 and re.search(
+            r"\b\d+,\d", self.text[name.position : self.next.position]
+        ):
+            self.refuse(f"in {name.text}, write decimals with a point and a space after ','", name)
+        if len(arguments) > DEEPEST:
+            self.refuse(f"{name.text} takes at most {DEEPEST} values", name)
+        return reduce(partial(self.made, name, FUNCTIONS[name.text]), arguments)
+
+    def enclosed(self, opening: Token, several: bool = False) -> list[Node]:
+        outside, self.in_bars = self.in_bars, opening.text == "|"
+        found = [self.sum()]
+        while several and self.take(","):
+            found.append(self.sum())
+        closing = CLOSING.get(opening.text, "|")
+        if not self.take(closing):
+            self.fail(repr(closing))
+        self.in_bars = outside
+        return found

@@ -1,8 +1,13 @@
-"""The nodes of an expression. Equal terms compare equal, so that they are computed once."""
+"""The nodes of an expression. Equal terms are one object, so that they are computed once.
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+A few lines of definitions can stand for a tree of 2^100 leaves. So nothing here walks a tree by
+recursion: `terms` visits each distinct term once.
+"""
+
+import threading
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from weakref import WeakValueDictionary
 
 
 @dataclass(frozen=True)
@@ -15,24 +20,16 @@ class Name:
     name: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Call:
-    """An operator (`+ - * / ^ neg`) or a function, with its arguments."""
+    """An operator (`+ - * / ^ neg`) or a function, with its arguments. Make one with `call`."""
 
     operation: str
-    arguments: tuple["Node", ...]
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    @cached_property
-    def _hash(self) -> int:
-        """Kept, because a derivative holds the same large terms many times over."""
-        return hash((self.operation, self.arguments))
+    arguments: tuple["Node", ...] = field(repr=False)
+    names: frozenset[str]
 
     def __reduce__(self) -> tuple[object, ...]:
-        """Without the hash, which differs in another process."""
-        return Call, (self.operation, self.arguments)
+        return call, (self.operation, *self.arguments)
 
 
 Node = Number | Name | Call
@@ -40,18 +37,41 @@ Node = Number | Name | Call
 ZERO = Number(0.0)
 ONE = Number(1.0)
 
+_IN_USE: WeakValueDictionary[tuple[str, tuple[Node, ...]], Call] = WeakValueDictionary()
+_ONE_AT_A_TIME = threading.Lock()
+
 
 def call(operation: str, *arguments: Node) -> Call:
-    return Call(operation, arguments)
+    made = Call(operation, arguments, frozenset().union(*map(names, arguments)))
+    with _ONE_AT_A_TIME:
+        return _IN_USE.setdefault((operation, arguments), made)
 
 
-def names(node: Node) -> set[str]:
+def names(node: Node) -> frozenset[str]:
     if isinstance(node, Call):
-        return set().union(*map(names, node.arguments))
-    return {node.name} if isinstance(node, Name) else set()
+        return node.names
+    return frozenset([node.name] if isinstance(node, Name) else [])
+
+
+def terms(roots: Iterable[Node]) -> list[Node]:
+    """Every distinct term from left to right, each after its arguments."""
+    found: dict[Node, None] = {}
+    pending = [(root, False) for root in roots][::-1]
+    while pending:
+        node, opened = pending.pop()
+        if opened or not isinstance(node, Call):
+            found[node] = None
+        elif node not in found:
+            pending.append((node, True))
+            pending += [(each, False) for each in reversed(node.arguments)]
+    return list(found)
 
 
 def substitute(node: Node, replacements: Mapping[str, Node]) -> Node:
-    if isinstance(node, Call):
-        return call(node.operation, *(substitute(each, replacements) for each in node.arguments))
-    return replacements.get(node.name, node) if isinstance(node, Name) else node
+    new: dict[Node, Node] = {}
+    for term in terms([node]):
+        if isinstance(term, Call):
+            new[term] = call(term.operation, *(new[each] for each in term.arguments))
+        else:
+            new[term] = replacements.get(term.name, term) if isinstance(term, Name) else term
+    return new[node]

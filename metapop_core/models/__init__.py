@@ -2,30 +2,18 @@
 
 from collections.abc import Mapping
 
-from . import flows, linear, one_species, two_species
 from .age import CLASSES, age_map
-from .kuramoto import KURAMOTO
+from .built_in import MODELS, PARAMETER_KEYS
 from .rule import Rule
+from .typed import CUSTOM, EQUATIONS, typed_rule
 
-MODELS: dict[str, Rule] = {
-    rule.name: rule
-    for rule in (
-        *one_species.MAPS,
-        *two_species.MAPS,
-        age_map(2),
-        *linear.MAPS,
-        *flows.FLOWS,
-        KURAMOTO,
-    )
-}
-
-PARAMETER_KEYS = frozenset(
-    parameter.key for rule in (*MODELS.values(), age_map(8)) for parameter in rule.parameters
-)
+__all__ = ["MODELS", "PARAMETER_KEYS", "rule_for"]
 
 
 def rule_for(model: str, given: Mapping[str, object]) -> Rule:
-    """The model's rule. The number of its equations may depend on the given keys."""
+    """The model's rule. Its equations may depend on the given keys."""
     if model == "age":
         return age_map(int(CLASSES.read(given.get("classes", CLASSES.default))))
+    if model == CUSTOM:
+        return typed_rule(EQUATIONS.read(given.get(EQUATIONS.key, EQUATIONS.default)))
     return MODELS[model]

@@ -15,7 +15,7 @@ class Flow(Rule):
     solution: str = ""
 
 
-_AT_ONE_SITE: dict[str, float | str] = {
+AT_ONE_SITE: dict[str, float | str] = {
     "sites": 1,
     "start": "uniform",
     "transient": 0,
@@ -30,7 +30,7 @@ EXPONENTIAL_GROWTH = Flow(
     equations="dx/dt = r * x",
     parameters=(Parameter("r", "Growth rate", 0.3, (-2, 2, 0.02), (-1000, 1000)),),
     solution="x = x * exp(r * t)",
-    defaults={**_AT_ONE_SITE, "duration": 10},
+    defaults={**AT_ONE_SITE, "duration": 10},
 )
 
 LOGISTIC_GROWTH = Flow(
@@ -45,7 +45,7 @@ LOGISTIC_GROWTH = Flow(
     equilibrium="x = k",
     always_has_equilibrium=True,
     solution="x = k * x / (x + (k - x) * exp(-r * t))",
-    defaults={**_AT_ONE_SITE, "duration": 10, "x0_1": 0.05},
+    defaults={**AT_ONE_SITE, "duration": 10, "x0_1": 0.05},
 )
 
 ALLEE = Flow(
@@ -67,7 +67,7 @@ ALLEE = Flow(
     ),
     equilibrium="x = (b + sqrt(b^2 + 4 * a)) / 2",
     other_equilibria=("x = (b - sqrt(b^2 + 4 * a)) / 2",),
-    defaults={**_AT_ONE_SITE, "duration": 10, "x0_1": 1.05},
+    defaults={**AT_ONE_SITE, "duration": 10, "x0_1": 1.05},
 )
 
 LOTKA_VOLTERRA = Flow(
@@ -87,7 +87,7 @@ LOTKA_VOLTERRA = Flow(
     components=_PREY_AND_PREDATORS,
     equilibrium="x = d / b; y = r / a",
     always_has_equilibrium=True,
-    defaults={**_AT_ONE_SITE, "duration": 30, "x0_1": 2},
+    defaults={**AT_ONE_SITE, "duration": 30, "x0_1": 2},
 )
 
 MIMURA_MURRAY = Flow(
@@ -108,7 +108,7 @@ MIMURA_MURRAY = Flow(
     equilibrium="P = (b - c/e + sqrt((b - c/e)^2 + 4 * (a + c/e))) / 2; Q = (P - 1) / e",
     other_equilibria=("P = (b + sqrt(b^2 + 4 * a)) / 2; Q = 0",),
     defaults={
-        **_AT_ONE_SITE,
+        **AT_ONE_SITE,
         "sites": 200,
         "start": "near_equilibrium",
         "length": 2.5,
@@ -127,7 +127,7 @@ DIFFUSION = Flow(
     equations="dx/dt = 0",
     parameters=(),
     solution="x = x",
-    defaults={**_AT_ONE_SITE, "sites": 199, "start": "point", "duration": 5, "D_1": 0.5},
+    defaults={**AT_ONE_SITE, "sites": 199, "start": "point", "duration": 5, "D_1": 0.5},
 )
 
 FLOWS = (EXPONENTIAL_GROWTH, LOGISTIC_GROWTH, ALLEE, LOTKA_VOLTERRA, MIMURA_MURRAY, DIFFUSION)

@@ -4,7 +4,7 @@ from ..declarations import Parameter
 from .map import Map
 
 # They have no attractor to settle on, and soon leave any plot.
-_FROM_THE_START: dict[str, float | str] = {"start": "uniform", "transient": 0, "steps": 30}
+FROM_THE_START: dict[str, float | str] = {"start": "uniform", "transient": 0, "steps": 30}
 
 
 def _entry(key: str, label: str, default: float) -> Parameter:
@@ -21,7 +21,7 @@ GEOMETRIC = Map(
         Parameter("immigration", "Immigrants per generation", 0, (0, 5, 0.05)),
     ),
     equilibrium="x = immigration / (1 - r)",
-    defaults=_FROM_THE_START,
+    defaults=FROM_THE_START,
 )
 
 LINEAR_PAIR = Map(
@@ -40,7 +40,7 @@ LINEAR_PAIR = Map(
     ),
     components=("x", "y"),
     signed=True,
-    defaults={**_FROM_THE_START, "steps": 20},
+    defaults={**FROM_THE_START, "steps": 20},
 )
 
 SEED_BANK = Map(
@@ -59,7 +59,7 @@ SEED_BANK = Map(
         Parameter("survival", "Share that survives a winter", 0.5, (0, 1, 0.01), (0, 1)),
     ),
     components=("Plants", "Last year's plants"),
-    defaults=_FROM_THE_START,
+    defaults=FROM_THE_START,
 )
 
 BLOOD_CELLS = Map(
@@ -81,7 +81,7 @@ BLOOD_CELLS = Map(
         Parameter("removal", "Share removed each day", 0.3, (0, 1, 0.01), (0, 1)),
     ),
     components=("Circulating cells", "New cells"),
-    defaults=_FROM_THE_START,
+    defaults=FROM_THE_START,
 )
 
 MAPS = (GEOMETRIC, LINEAR_PAIR, SEED_BANK, BLOOD_CELLS)

@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from typing import ClassVar, Literal
 
 import numpy as np
 
 from ..declarations import Parameter
-from ..expressions.derivative import derivative, directional
+from ..expressions.definitions import expanded
+from ..expressions.derivative import derivatives, directional
 from ..expressions.latex import typeset
-from ..expressions.program import evaluate
-from ..expressions.reader import expanded, read_equations, read_expression
-from ..expressions.tree import Node, names, substitute
+from ..expressions.program import evaluate, evaluate_all
+from ..expressions.reader import read_equations, read_expression
+from ..expressions.tree import Call, Node, names, substitute, terms
 from ..tape import Array
 
 Kind = Literal["map", "flow", "oscillators"]
@@ -52,16 +53,16 @@ class Rule:
     @cached_property
     def updates(self) -> dict[str, Node]:
         """Each variable's value in the next generation, or in a flow its rate of change."""
-        return expanded(read_equations(self.equations))
+        return expanded(self.equations, read_equations(self.equations))
 
     @cached_property
     def tangent_updates(self) -> dict[str, Node]:
         """The same for a small difference in each variable, whose name is prefixed by δ."""
-        variables = list(self.updates)
-        differences = ["δ" + variable for variable in variables]
+        differences = ["δ" + variable for variable in self.updates]
+        count = len(differences)
         return {
-            "δ" + variable: directional(node, variables, differences)
-            for variable, node in self.updates.items()
+            name: directional(self._slopes[row * count : (row + 1) * count], differences)
+            for row, name in enumerate(differences)
         }
 
     @cached_property
@@ -70,7 +71,26 @@ class Rule:
 
     @cached_property
     def _slopes(self) -> list[Node]:
-        return [derivative(node, name) for node in self.updates.values() for name in self.updates]
+        columns = [derivatives(list(self.updates.values()), name) for name in self.updates]
+        return [slope for row in zip(*columns, strict=True) for slope in row]
+
+    @cached_property
+    def _update_terms(self) -> list[Node]:
+        return terms(self.updates.values())
+
+    @cached_property
+    def _all_terms(self) -> list[Node]:
+        return terms([*self.updates.values(), *self._slopes])
+
+    @cached_property
+    def operations(self) -> int:
+        """The NumPy calls that one evaluation of the `updates` takes, at most."""
+        return sum(isinstance(term, Call) for term in self._update_terms)
+
+    @cached_property
+    def slope_operations(self) -> int:
+        """The further calls that their Jacobian takes."""
+        return sum(isinstance(term, Call) for term in self._all_terms) - self.operations
 
     @cached_property
     def is_linear(self) -> bool:
@@ -88,7 +108,7 @@ class Rule:
 
     def apply(self, state: Array, values: Mapping[str, Array]) -> Array:
         """The `updates` at `state[component, ..., cell]`."""
-        return self._at(list(self.updates.values()), state, values)
+        return self._at(list(self.updates.values()), self._update_terms, state, values)
 
     def change(self, state: Array, values: Mapping[str, Array]) -> Array:
         """The change per generation or unit of time, which is 0 at an equilibrium."""
@@ -96,8 +116,14 @@ class Rule:
 
     def jacobian(self, state: Array, values: Mapping[str, Array]) -> Array:
         """At `state[component, ..., cell]`, as [..., cell, row, column]. NaN where the state is."""
-        entries = np.where(np.isnan(state[0]), np.nan, self._at(self._slopes, state, values))
+        entries = self._at(self._slopes, self._all_terms, state, values)
+        entries = np.where(np.isnan(state[0]), np.nan, entries)
         return np.moveaxis(entries, 0, -1).reshape(*entries.shape[1:], len(state), len(state))
+
+    def linearized(self, state: Array, values: Mapping[str, Array]) -> tuple[Array, Array]:
+        """The `updates` at `state[component, cell]`, and their slopes as [row, column, cell]."""
+        found = self._at([*self.updates.values(), *self._slopes], self._all_terms, state, values)
+        return found[: len(state)], found[len(state) :].reshape(len(state), len(state), -1)
 
     def state_from(self, text: str, values: Mapping[str, Array]) -> Array:
         """The state that `text` gives, one equation per component, as (components, cells)."""
@@ -113,14 +139,20 @@ class Rule:
         state = self.state_from(self.equilibrium, values)
         return np.where(np.all(np.isfinite(state) & (state > 0), axis=0), state, np.nan)
 
+    def lesser_equilibria(self, values: Mapping[str, Array]) -> list[Array]:
+        """Those apart from 0 and x*, each as (components, cells). They may be negative or NaN."""
+        return [self.state_from(text, values) for text in self.other_equilibria]
+
     def violates_constraint(self, values: Mapping[str, Array]) -> Array:
         if self.constraint is None:
             return np.array([False])
         return evaluate(read_expression(self.constraint[0]), values) < -1e-12
 
-    def _at(self, trees: list[Node], state: Array, values: Mapping[str, Array]) -> Array:
-        known = {**values, **dict(zip(self.updates, state, strict=True))}
-        return np.array(np.broadcast_arrays(state[0], *(evaluate(t, known) for t in trees))[1:])
+    def _at(
+        self, trees: list[Node], ordered: list[Node], state: Array, values: Mapping[str, Array]
+    ) -> Array:
+        known = evaluate_all(ordered, {**values, **dict(zip(self.updates, state, strict=True))})
+        return np.array(np.broadcast_arrays(state[0], *(known[tree] for tree in trees))[1:])
 
     def _bisect(self, values: Mapping[str, Array]) -> Array:
         tree = substitute(read_expression(self.root), _written_out(self.equilibrium))
@@ -133,7 +165,7 @@ class Rule:
         return np.where(exists, high, np.nan)
 
 
-@cache
+@lru_cache(maxsize=256)
 def _written_out(text: str) -> dict[str, Node]:
     """Each equation's tree, with the ones above it substituted."""
     trees: dict[str, Node] = {}

@@ -11,6 +11,7 @@ from ..cost import MOST_CELLS
 from ..declarations import Parameter, number_text
 from ..errors import ScenarioError, quoted
 from ..keys import USUAL_SQUARE_SIDE, stem
+from ..models.typed import VALUE_PREFIX, range_key
 from ..scenario import Scenario, declared_keys, matters, rule_of, scan_base
 from ..tape import Array
 
@@ -81,6 +82,9 @@ def slider_of(scenario: Scenario, key: str) -> Parameter:
     """The key's declaration, with its slider widened if the current value lies beyond it."""
     parameter = declared_keys(scenario)[key]
     assert isinstance(parameter, Parameter)
+    if key.startswith(VALUE_PREFIX):
+        low, high = map(float, scenario[range_key(key)].split(":"))
+        return replace(parameter, slider=_slider_over(low, high, scenario[key], parameter.allowed))
     if key == "sites" and matters(scenario, "dimensions") and scenario["dimensions"] == 2:
         parameter = replace(parameter, slider=(1, 2 * USUAL_SQUARE_SIDE, 1))
     low, high, step = parameter.slider
@@ -90,6 +94,23 @@ def slider_of(scenario: Scenario, key: str) -> Parameter:
     factor = next(decade * each for each in (1, 2, 5, 10) if decade * each * high >= scenario[key])
     wider = (low * factor, min(high * factor, parameter.allowed[1]), step * factor)
     return replace(parameter, slider=wider)
+
+
+def _slider_over(
+    low: float, high: float, value: float, allowed: tuple[float, float]
+) -> tuple[float, float, float]:
+    """Some 100 to 250 steps, of a round size if one fits. It grows to hold `value`."""
+    if not low <= value <= high:
+        unit = 10.0 ** math.floor(math.log10(max(high, value) - min(low, value)))
+        low = max(unit * math.floor(min(low, value) / unit), allowed[0])
+        high = min(unit * math.ceil(max(high, value) / unit), allowed[1])
+        low, high = min(float(f"{low:.12g}"), value), max(float(f"{high:.12g}"), value)
+    exponent = math.floor(math.log10(high - low)) - 2
+    for step in (float(f"{digit}e{exponent}") for digit in (10, 5, 2, 1)):
+        count = (high - low) / step
+        if 90 <= count <= 250 and abs(count - round(count)) < 1e-6:
+            return low, high, step
+    return low, high, (high - low) / 100
 
 
 def slider_axis(scenario: Scenario, key: str) -> Axis:

@@ -1,0 +1,22 @@
+"""The rules that come with the package."""
+
+from . import flows, linear, one_species, two_species
+from .age import age_map
+from .kuramoto import KURAMOTO
+from .rule import Rule
+
+MODELS: dict[str, Rule] = {
+    rule.name: rule
+    for rule in (
+        *one_species.MAPS,
+        *two_species.MAPS,
+        age_map(2),
+        *linear.MAPS,
+        *flows.FLOWS,
+        KURAMOTO,
+    )
+}
+
+ALL_SIZES = (*MODELS.values(), *map(age_map, range(3, 9)))
+
+PARAMETER_KEYS = frozenset(parameter.key for rule in ALL_SIZES for parameter in rule.parameters)

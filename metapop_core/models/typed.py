@@ -1,0 +1,237 @@
+"""A rule that the user typed. Every name without an equation is a parameter, under `p_NAME`."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from ..declarations import Parameter, Span, Text
+from ..errors import ScenarioError
+from ..expressions.definitions import expanded
+from ..expressions.reader import Equation, read_equations
+from ..expressions.spelling import GREEK, LONGEST_NAME, NAME, as_shown, in_ascii
+from ..expressions.tokens import KEY, mistake, tokens
+from ..expressions.tree import Name, Node, names, substitute
+from ..tape import Array
+from . import newton
+from .built_in import ALL_SIZES
+from .flows import AT_ONE_SITE, Flow
+from .linear import FROM_THE_START
+from .map import Map
+from .rule import Rule
+
+CUSTOM = "custom"
+LABEL = "Your own equations"
+VALUE_PREFIX, RANGE_PREFIX = "p_", "range_"
+
+MOST_VARIABLES = 8
+MOST_PARAMETERS = 100
+MOST_OPERATIONS = 4000
+
+EQUATIONS = Text(
+    KEY,
+    "Equations",
+    "x' = x e^(r (1 - x))",
+    2000,
+    help="x' = … for a map, or dx/dt = … for a flow, with one line for each variable.",
+)
+
+# Links depend on these. At a growth factor of 1 most rules would only die out.
+_DEFAULTS = {"r": 2.8, "lambda": 2.8, "lam": 2.8, "pi": math.pi}
+_SLIDER = (0, 4, 0.02)
+_ALLOWED = (-1e12, 1e12)
+
+_OWN_KEY = re.compile(f"({VALUE_PREFIX}|{RANGE_PREFIX})({NAME})")
+_MOST_REMEMBERED_VALUES = 4096
+_JUST_ABOVE_ZERO = 1e-150
+
+
+@dataclass(frozen=True, eq=False)
+class Typed(Rule):
+    """`trees` are the `updates`, and `notes` point out names that may have been meant as products.
+
+    `twin` is the built-in rule with the very same equations, if there is one. Its formula for x*
+    is then used, because chaos would magnify a difference in the last digit.
+    """
+
+    trees: Mapping[str, Node] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    twin: Rule | None = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return typed_rule, (self.equations,)
+
+    @cached_property
+    def updates(self) -> dict[str, Node]:
+        return dict(self.trees)
+
+    @cached_property
+    def ranges(self) -> tuple[Span, ...]:
+        """The key of each parameter's slider range."""
+        return tuple(
+            Span(range_key(each.key), f"Range of {each.label}", "0:4", each.allowed)
+            for each in self.parameters
+        )
+
+    def jacobian(self, state: Array, values: Mapping[str, Array]) -> Array:
+        """Where the formula gives 0 · ∞ at a density of 0, as for x √x, this is its limit."""
+        found = super().jacobian(state, values)
+        if not (np.isnan(found).any() and (state == 0).any()):
+            return found
+        beside = super().jacobian(np.where(state == 0, _JUST_ABOVE_ZERO, state), values)
+        return np.where(np.isnan(found), beside, found)
+
+    def positive_equilibrium(self, values: Mapping[str, Array]) -> Array:
+        if self.twin is None:
+            return self._searched(values)
+        own = {key.removeprefix(VALUE_PREFIX): each for key, each in values.items()}
+        holds = ~self.twin.violates_constraint(own)
+        for each in self.twin.parameters:
+            holds = holds & (each.allows(own[each.key]) if each.key in own else True)
+        declared = self.twin.positive_equilibrium(own)
+        return declared if holds.all() else np.where(holds, declared, self._searched(values))
+
+    def lesser_equilibria(self, values: Mapping[str, Array]) -> list[Array]:
+        chief = self.positive_equilibrium(values)
+        return [
+            np.where(np.all(np.abs(state - chief) <= newton.SAME * chief, axis=0), np.nan, state)
+            for state in newton.all_equilibria(self, values)
+        ]
+
+    def _searched(self, values: Mapping[str, Array]) -> Array:
+        """Each distinct set of values is solved once. The batches of a task mostly repeat them."""
+        columns = [values[each.key] for each in self.parameters]
+        table = np.column_stack(np.broadcast_arrays(0.0, *columns))
+        rows, cells = np.unique(table.view(f"V{table[0].nbytes}").ravel(), return_inverse=True)
+        small = len(rows) * table.shape[1] <= _MOST_REMEMBERED_VALUES
+        return (_search if small else _search.__wrapped__)(self, rows.tobytes())[:, cells]
+
+
+@dataclass(frozen=True, eq=False)
+class TypedMap(Typed, Map):
+    pass
+
+
+@dataclass(frozen=True, eq=False)
+class TypedFlow(Typed, Flow):
+    pass
+
+
+@lru_cache(maxsize=64)
+def _search(rule: Rule, rows: bytes) -> Array:
+    columns = np.frombuffer(rows).reshape(-1, 1 + len(rule.parameters)).T[1:].copy()
+    keys = (each.key for each in rule.parameters)
+    return newton.positive_equilibrium(rule, dict(zip(keys, columns, strict=True)))
+
+
+def own_key(key: str) -> str | None:
+    """A `p_NAME` or `range_NAME` key in ASCII, so that p_λ is p_lambda. None for any other."""
+    match = _OWN_KEY.fullmatch(key) if isinstance(key, str) else None
+    name = in_ascii(match[2]) if match else ""
+    return match[1] + name if match and len(name) <= LONGEST_NAME else None
+
+
+def range_key(key: str) -> str:
+    """`range_r` for `p_r`."""
+    return RANGE_PREFIX + key.removeprefix(VALUE_PREFIX)
+
+
+def parameter_named(name: str) -> Parameter:
+    return Parameter(VALUE_PREFIX + name, as_shown(name), _DEFAULTS.get(name, 1), _SLIDER, _ALLOWED)
+
+
+@lru_cache(maxsize=64)
+def typed_rule(text: str) -> Typed:
+    """The map or flow that `text` gives."""
+    equations = read_equations(text)
+    trees = expanded(text, equations)
+    continuous = _is_flow(text, equations)
+    free = _parameter_names(text, equations, continuous)
+    twin = _built_in_by_trees().get((continuous, *trees.items()))
+    renamed = {name: VALUE_PREFIX + name for name in free}
+    # A variable p_a must stay apart from the parameter a.
+    renamed |= {name: f"({name})" for name in trees if name in renamed.values()}
+    new_names = {old: Name(new) for old, new in renamed.items()}
+    shown = tuple(map(as_shown, trees))
+    fields: dict[str, Any] = {
+        "name": CUSTOM,
+        "label": LABEL,
+        "summary": f"A {'flow' if continuous else 'map'} of your own, in {', '.join(shown)}.",
+        "equations": text,
+        "parameters": tuple(map(parameter_named, free)),
+        "components": shown,
+        "signed": twin.signed if twin else True,
+        "sliders": twin.sliders if twin else {},
+        "trees": {renamed.get(x, x): substitute(node, new_names) for x, node in trees.items()},
+        "notes": tuple(_notes(free, trees)),
+        "twin": twin,
+    }
+    if continuous:
+        solution = twin.solution if isinstance(twin, Flow) else ""
+        solution = re.sub(NAME, lambda name: renamed.get(name[0], name[0]), solution)
+        return _of_bounded_size(TypedFlow(**fields, solution=solution, defaults=AT_ONE_SITE))
+    rule = _of_bounded_size(TypedMap(**fields))
+    return replace(rule, defaults=FROM_THE_START) if rule.is_linear else rule
+
+
+def _is_flow(text: str, equations: tuple[Equation, ...]) -> bool:
+    primed = [each for each in equations if each.primed]
+    if not primed:
+        cause = "no variable changes: write x' = … for a map, or dx/dt = … for a flow"
+        raise mistake(text, equations[0].position if equations else 0, cause)
+    for count, each in enumerate(primed, start=1):
+        if each.continuous != primed[0].continuous:
+            raise mistake(text, each.position, "use either x' or dx/dt for all variables")
+        if count > MOST_VARIABLES:
+            raise mistake(text, each.position, f"a model has at most {MOST_VARIABLES} variables")
+    return primed[0].continuous
+
+
+def _parameter_names(text: str, equations: tuple[Equation, ...], continuous: bool) -> list[str]:
+    """In the order of their first use."""
+    used = frozenset().union(*(names(each.value) for each in equations))
+    free = used - {each.name for each in equations}
+    first_uses: dict[str, int] = {}
+    listed = list(tokens(text))
+    for before, token, after in zip([listed[-1], *listed], listed, listed[1:], strict=False):
+        if token.text in free and before.kind != "end" and (token.text, after.text) != ("e", "^"):
+            first_uses.setdefault(token.text, token.position)
+    if continuous and "t" in free:
+        cause = "rates cannot depend on the time t. Add a clock, such as ds/dt = 1, and use that"
+        raise mistake(text, first_uses["t"], cause)
+    if len(free) > MOST_PARAMETERS:
+        position = list(first_uses.values())[MOST_PARAMETERS]
+        raise mistake(text, position, f"a model has at most {MOST_PARAMETERS} parameters")
+    return list(first_uses)
+
+
+def _notes(free: list[str], variables: Mapping[str, Node]) -> list[str]:
+    return [
+        f"{name} is read as one name. For a product, write {' '.join(name)}."
+        for name in free
+        if name.isalpha() and 1 < len(name) <= 3 and name not in (*GREEK, "lam")
+        if variables.keys() & set(name)
+    ]
+
+
+def _of_bounded_size(rule: Typed) -> Typed:
+    if rule.operations + rule.slope_operations > MOST_OPERATIONS:
+        raise ScenarioError(
+            f"The equations and their derivatives take more than {MOST_OPERATIONS:,} operations: "
+            "simplify them.",
+            KEY,
+        )
+    return rule
+
+
+@cache
+def _built_in_by_trees() -> dict[tuple[object, ...], Rule]:
+    return {
+        (rule.kind == "flow", *rule.updates.items()): rule
+        for rule in ALL_SIZES
+        if rule.kind != "oscillators"
+    }
