@@ -6,8 +6,18 @@ The names below are the public interface. Everything else in the package may cha
 from .analysis.run import Run, simulate
 from .analysis.scan import Result, measure, scan
 from .errors import ScenarioError
+from .reading import read_network
 from .scenario import Scenario
 
 __version__ = "0.1.0"
 
-__all__ = ["Result", "Run", "Scenario", "ScenarioError", "measure", "scan", "simulate"]
+__all__ = [
+    "Result",
+    "Run",
+    "Scenario",
+    "ScenarioError",
+    "measure",
+    "read_network",
+    "scan",
+    "simulate",
+]

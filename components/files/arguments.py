@@ -4,7 +4,7 @@ import argparse
 import os
 import sys
 
-from metapop_core import Scenario, ScenarioError, query
+from metapop_core import Scenario, ScenarioError, query, read_network
 from metapop_core.declarations import Choice
 from metapop_core.errors import quoted
 from metapop_core.landscape import Landscape
@@ -55,11 +55,7 @@ def _from_file(options: argparse.Namespace) -> Landscape | None:
     given = {key: value for key, value in given.items() if value is not None}
     if options.network is None and given:
         raise ScenarioError(f"--{next(iter(given))} says how to read --network FILE: add that.")
-    if options.network is None:
-        return None
-    from metapop_core import read_network
-
-    return read_network(options.network, **given)
+    return None if options.network is None else read_network(options.network, **given)
 
 
 def _from_uploads(name: str, folder: str | None) -> Landscape | None:

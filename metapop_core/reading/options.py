@@ -6,6 +6,8 @@ from ..declarations import Choice, Parameter
 from ..errors import ScenarioError
 
 MOST_FILE_BYTES = 50 * 2**20
+MOST_ROWS = 5_000_000
+MOST_LINKS = 10_000_000
 
 ROWS = Choice(
     "rows",

@@ -1,0 +1,88 @@
+"""What the names in a header mean."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from ..errors import ScenarioError, quoted
+from .links import listed
+from .table import Table
+
+_FILLERS = "id|name|label|code|no|site|node|patch|reef|coord|coords|coordinate|point|pos|position"
+_UNITS = "m|km|dd|deg|degrees|decimal|utm|wgs84"
+_MEANINGS = {
+    role: re.compile(names)
+    for role, names in {
+        "from": "from|source|src|origin|start|sender|donor|orig|de|desde|origem|origen|von",
+        "to": "to|target|tgt|destination|dest|dst|sink|end|receiver|recipient|para|destino|nach",
+        "weight": "weights?|w|flow|flux|prob|probability|strength|rate|value|count|freq|frequency"
+        "|connectivity|migrants|migration|dispersal|share|proportion|peso|gewicht",
+        "x": "x|easting|east",
+        "y": "y|northing|north",
+        "latitude": "lat|latitude|latitud",
+        "longitude": "lon|long|lng|longitude|longitud",
+        "total": "totals?|sum|all|(grand|row|column|col) (total|sums?)|rowsums|colsums",
+        "other": "index|unnamed 0|year|date|time|distance|dist|length|area|notes?|comments?"
+        "|remarks?|size|depth",
+    }.items()
+}
+
+
+def words_of(name: str) -> list[str]:
+    """In lower case, without a unit in brackets. fromSite is two words."""
+    bare = re.sub(r"[(\[].*", "", unicodedata.normalize("NFKC", name[:100]))
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).lower())
+
+
+def role_of(name: str) -> str | None:
+    words = words_of(name)
+    core = " ".join(word for word in words if not re.fullmatch(f"{_FILLERS}|{_UNITS}", word))
+    if words and not core and not re.fullmatch(_UNITS, words[0]):
+        return "label"
+    return next((role for role, names in _MEANINGS.items() if names.fullmatch(core)), None)
+
+
+def named_form(header: Sequence[str]) -> str | None:
+    """The form that these names announce."""
+    roles = {role_of(name) for name in header[:200] if not name[:1].isdigit()}
+    if {"from", "to"} <= roles:
+        return "edges"
+    return "coordinates" if {"x", "y"} <= roles or {"latitude", "longitude"} <= roles else None
+
+
+def header_of(table: Table) -> list[str]:
+    """A name for every column. R's write.table gives none to its first, the row names."""
+    if len(table) < 2:
+        raise ScenarioError("The file has a header, but no rows under it.")
+    header, body = table.cells(0), range(1, len(table))
+    padded = table.records[0].rstrip(" ").endswith(table.delimiter)
+    if not padded and all(table.width(row) == len(header) + 1 for row in body):
+        firsts = [table.cells(row, 1)[0] for row in body]
+        numbered = all(name.isdigit() for name in firsts)
+        if len(set(firsts)) == len(firsts) and (numbered or "from" not in map(role_of, header)):
+            return ["", *header]
+    if padded:
+        header = table.cells(0, table.records[0].count(table.delimiter) + 1)
+    table.check_width(body, len(header))
+    return header
+
+
+def column_for(role: str, header: Sequence[str], table: Table) -> int | None:
+    """A column called just `role` wins over others of that meaning."""
+    found = [column for column, name in enumerate(header) if role_of(name) == role]
+    for spelling in (str, str.lower):
+        exact = [column for column in found if spelling(header[column]) == role]
+        if len(exact) == 1:
+            return exact[0]
+    if len(found) > 1:
+        first, second = (quoted(header[column]) for column in found[:2])
+        raise ScenarioError(
+            f"{table.line(0)} has both {first} and {second}, and either could be {quoted(role)}: "
+            f"give that name to one of them only."
+        )
+    return found[0] if found else None
+
+
+def note_unused(header: Sequence[str], used: Sequence[int | None]) -> list[str]:
+    unused = [name for column, name in enumerate(header) if name and column not in used]
+    return [f"Not used: {listed(unused, 'column')}."] if unused else []

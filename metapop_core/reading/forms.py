@@ -1,0 +1,95 @@
+"""From a file's bytes to its network: which kind of file it is, and which form of table."""
+
+from ..errors import ScenarioError
+from .columns import named_form
+from .coordinates import read_coordinates
+from .delimited import text_table
+from .edges import read_edges
+from .links import Reading, tidy
+from .matrix import read_matrix
+from .numbers import is_number, whole_number
+from .options import Options, check_size
+from .source import decoded
+from .table import Table
+from .trimming import trimmed
+from .workbook import workbook_table
+
+_READERS = {"matrix": read_matrix, "edges": read_edges, "coordinates": read_coordinates}
+_PROBES = 30
+
+
+def read_bytes(content: bytes, options: Options) -> Reading:
+    check_size(len(content))
+    notes: list[str] = []
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ScenarioError(
+            "The workbook is an old xls, or has a password: save it as xlsx or CSV."
+        )
+    is_workbook = content.startswith(b"PK\x03\x04")
+    table = workbook_table(content, notes) if is_workbook else text_table(decoded(content))
+    table = trimmed(table, notes)
+    form = _form(table) if options.form == "auto" else options.form
+    return _READERS[form](table, options, notes)
+
+
+def _form(table: Table) -> str:
+    top = table.cells(0)
+    if max(map(table.width, range(min(len(table), _PROBES)))) < 2:
+        raise ScenarioError(
+            "The file has one column: part its cells with commas, semicolons, tabs or spaces."
+        )
+    body = [table.cells(row, 3) for row in range(1, min(len(table), _PROBES))]
+    # A matrix's sites may well be called x and y, or Source and Sink.
+    mirrored = {tidy(name) for name in top if not is_number(name)} & {
+        tidy(each[0]) for each in body
+    }
+    if named := named_form(top):
+        return "matrix" if len(mirrored - {""}) > 1 else named
+    if not top[0] and len(top) > 2 and body and not any(_worded(body, 1, 2)):
+        return "matrix"
+    return _unnamed_form(table, top, body, len(mirrored - {""}) > 1)
+
+
+def _worded(body: list[list[str]], *columns: int) -> list[bool]:
+    """Whether each of these columns holds mostly words."""
+    return [2 * sum(is_number(row[each]) for row in body) < len(body) for each in columns]
+
+
+def _unnamed_form(table: Table, top: list[str], body: list[list[str]], mirrored: bool) -> str:
+    has_header = not any(map(is_number, top)) and len(table) > 1
+    rows = body if has_header else [table.cells(0, 3), *body]
+    width = max(map(table.width, range(min(len(table), _PROBES))))
+    first_worded, second_worded = _worded(rows, 0, 1)
+    if second_worded and (first_worded or not top[0]) and (width < 4 or _worded(body, 1)[0]):
+        return "edges"
+    count = len(table) - has_header
+    if mirrored or width > 3:
+        return "matrix"
+    pairs = [(whole_number(row[0]), whole_number(row[1])) for row in rows]
+    numbered = all(None not in pair for pair in pairs)
+    if numbered and count == width == table.width(0) and not has_header:
+        sound = len(set(pairs)) == count and all(a != b for a, b in pairs)
+        if sound and all(row[2] != "0" for row in rows) and pairs != [(0, 1), (1, 0)]:
+            raise _either(count)
+        return "matrix"
+    counting = top == ["0", "1", "2"] and count == 4  # pandas names columns so
+    if count == width or (first_worded and count == width - 1):
+        return "matrix"
+    if numbered and counting:
+        raise _either(count)
+    if numbered:
+        return "edges"
+    if abs(count - width) <= 1:
+        return "matrix"
+    raise ScenarioError(
+        f"{table.line(0)} does not say what the columns are: give them a header, such as "
+        "from,to,weight or site,x,y or site,lat,lon.",
+        "form",
+    )
+
+
+def _either(count: int) -> ScenarioError:
+    return ScenarioError(
+        f"These {count} rows could be a matrix or an edge list: set form to matrix or edges.",
+        "form",
+    )

@@ -1,0 +1,192 @@
+"""Cells as numbers, however they are spelled. Nothing missing or ambiguous gets through."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from ..errors import ScenarioError, quoted
+from ..landscape import LARGEST_NUMBER
+from ..tape import Array
+from .table import Table
+
+MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "none", "-", "–", "—", ".", "?"}
+
+_CELLS_AT_ONCE = 100_000
+_SPELLINGS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "’": "'"})
+_TRUTHS = {"true": "1", "false": "0"}
+_SHAPES = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:[ '{other}]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:e[+-]?\d+)? ?%?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+_MARKS = {"point": ".", "comma": ","}
+_DEGREES = re.compile(
+    r"([nsew]?) ?([+-]?)([\d.,]+) ?[°º]? ?"
+    r"(?:([\d.,]+) ?['′] ?)?(?:([\d.,]+) ?(?:\"|″|'') ?)?([nsew]?)"
+)
+
+
+def _plain(cell: str) -> str:
+    text = cell[:100].translate(_SPELLINGS).lower().lstrip("'")
+    return _TRUTHS.get(text, text)
+
+
+def _marks(text: str) -> str:
+    """The decimal marks under which the text is a number."""
+    return "".join(mark for mark, shape in _SHAPES.items() if shape.fullmatch(text))
+
+
+def is_number(cell: str) -> bool:
+    return bool(_marks(_plain(cell)))
+
+
+def whole_number(cell: str) -> int | None:
+    """Also when it went through floating point, as 3.0 or 3.000e+00."""
+    if re.fullmatch(r"-?\d{1,15}([.,]0+)?|\d\.\d{6,20}e[+-]\d\d", cell, re.ASCII):
+        number = float(cell.replace(",", "."))
+        return int(number) if number.is_integer() else None
+    return None
+
+
+class Numbers:
+    """A block of a table. `describe` says what the cell at (row, column) of the block holds."""
+
+    def __init__(
+        self,
+        table: Table,
+        rows: Sequence[int],
+        columns: Sequence[int],
+        describe: Callable[[int, int], str],
+        decimal: str,
+        *,
+        signed: bool = False,
+        degrees: bool = False,
+    ) -> None:
+        self.table, self.rows, self.columns, self.describe = table, rows, columns, describe
+        self.signed, self.degrees, self.chosen = signed, degrees, _MARKS.get(decimal)
+        # Semicolons part the cells where the comma is the decimal mark, and 1.234 may be 1234.
+        usual = "." if table.delimiter != ";" else None
+        self.mark = self.chosen or self._mark_in(rows[: 1 + 500 // len(columns)]) or usual
+
+    def read(self, notes: list[str]) -> Array:
+        values = np.empty((len(self.rows), len(self.columns)))
+        step = max(1, _CELLS_AT_ONCE // len(self.columns))
+        for start in range(0, len(self.rows), step):
+            block = self._quickly(self.rows[start : start + step])
+            values[start : start + step] = (
+                self._by_cell(range(len(self.rows))[start : start + step])
+                if block is None
+                else block
+            )
+        if self.mark == ",":
+            notes.append("Commas in numbers are read as decimal marks.")
+        return values
+
+    def _cells(self, row: int) -> list[str]:
+        cells = self.table.cells(row, max(self.columns) + 1)
+        return [cells[column] for column in self.columns]
+
+    def _mark_in(self, rows: Sequence[int]) -> str | None:
+        """The decimal mark of the cells that can be read in one way only, if they agree."""
+        cells = {cell for row in rows for cell in self._cells(row) if "." in cell or "," in cell}
+        shown = {_marks(_plain(cell)) for cell in cells} & {".", ","}
+        return shown.pop() if len(shown) == 1 else None
+
+    @cached_property
+    def _only_mark(self) -> str | None:
+        return self._mark_in(self.rows)
+
+    def _quickly(self, rows: Sequence[int]) -> Array | None:
+        """None unless every cell is a plain number, with the expected mark, that is allowed."""
+        records = [self.table.records[row] for row in rows]
+        if self.mark != ".":
+            records = [each.replace(".", "x") for each in records]
+        if self.mark == "," != self.table.delimiter:
+            records = [each.replace(",", ".") for each in records]
+        with suppress(ValueError):
+            block = np.loadtxt(
+                records,
+                delimiter=self.table.delimiter,
+                quotechar='"',
+                comments=None,
+                usecols=self.columns,
+                ndmin=2,
+            )
+            lowest = -LARGEST_NUMBER if self.signed else 0
+            aligned = not any(
+                f'{self.table.delimiter} "' in each for each in records if '"' in each
+            )
+            if aligned and lowest <= block.min() <= block.max() <= LARGEST_NUMBER:
+                return block
+        return None
+
+    def _by_cell(self, indices: range) -> list[list[float]]:
+        known: dict[str, float] = {}
+        block = []
+        for index in indices:
+            cells = self._cells(self.rows[index])
+            for column, cell in enumerate(cells):
+                if cell not in known:
+                    try:
+                        known[cell] = self._checked(cell)
+                    except ScenarioError as cause:
+                        place = self.table.place(self.rows[index], self.columns[column])
+                        message = f"{place} ({self.describe(index, column)}) {cause}"
+                        raise ScenarioError(message, cause.key) from None
+            block.append([known[cell] for cell in cells])
+        return block
+
+    def _checked(self, cell: str) -> float:
+        text = _plain(cell)
+        if text in MISSING:
+            found = f"is {quoted(cell)}, a missing value" if cell else "is empty"
+            raise ScenarioError(
+                f"{found}: write a number{', or 0 for no link' * (not self.signed)}."
+            )
+        angle = _DEGREES.fullmatch(text) if self.degrees and not _marks(text) else None
+        value = self._angle(angle, cell) if angle else self._value(text, cell)
+        if value < 0 and not self.signed:
+            raise ScenarioError(f"is {quoted(cell)}, but a weight cannot be negative.")
+        if abs(value) > LARGEST_NUMBER:
+            raise ScenarioError(f"is {quoted(cell)}, which is too large.")
+        return value
+
+    def _value(self, text: str, cell: str) -> float:
+        marks = _marks(text) if len(cell) <= 100 else ""
+        if not marks:
+            raise ScenarioError(f"is {quoted(cell)}, which is not a number.")
+        mark = marks[0]
+        if len(marks) == 2 and ("." in text or "," in text):
+            mark = self._settled(text, cell)
+        digits = re.sub(f"[ '%{',' if mark == '.' else '.'}]", "", text).replace(",", ".")
+        return float(digits) / (100 if text.endswith("%") else 1)
+
+    def _settled(self, text: str, cell: str) -> str:
+        """The decimal mark for 1,234 or 1.234."""
+        if "." in text and self.table.sheet is not None:
+            return "."
+        mark = self.chosen or self._only_mark
+        if mark is None and "." in text and self.table.delimiter != ";" and self.mark == ".":
+            return "."
+        if mark is None:
+            raise ScenarioError(
+                f"is {quoted(cell)}, which may be a fraction or thousands: "
+                "set decimal to point or comma.",
+                "decimal",
+            )
+        return mark
+
+    def _angle(self, parts: re.Match[str], cell: str) -> float:
+        before, sign, *amounts, after = (each or "" for each in parts.groups())
+        amounts = [(each or "0").replace(",", ".") for each in amounts]
+        hemisphere = before + after
+        if len(hemisphere + sign) > 1 or not all("." in _marks(each) for each in amounts):
+            raise ScenarioError(f"is {quoted(cell)}, which is not an angle.")
+        size = sum(float(each) / 60**power for power, each in enumerate(amounts))
+        return -size if sign == "-" or hemisphere in ("s", "w") else size

@@ -1,0 +1,90 @@
+"""Rows of cells that remember where in the file they were."""
+
+import csv
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from ..errors import ScenarioError, quoted
+
+
+@dataclass(frozen=True)
+class Table:
+    """A row stays one string until it is needed, since a matrix may have millions of cells.
+
+    `lines` holds each row's number in the file. `margin` counts the empty columns that were cut
+    from the left. A workbook's table has the name of its `sheet`.
+    """
+
+    records: Sequence[str]
+    lines: Sequence[int]
+    delimiter: str
+    sheet: str | None = None
+    margin: int = 0
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    def only(self, rows: Iterable[int]) -> "Table":
+        rows = list(rows)
+        records, lines = ([each[row] for row in rows] for each in (self.records, self.lines))
+        return replace(self, records=records, lines=lines)  # type: ignore[arg-type]
+
+    def cells(self, row: int, count: int | None = None) -> list[str]:
+        """Exactly `count` cells, or all up to the last that holds something."""
+        head, tail = self._parts(row)
+        cells = [
+            cell.strip()
+            for cell in (head + tail.split(self.delimiter, count or -1))[: count or None]
+        ]
+        while count is None and cells and not cells[-1]:
+            cells.pop()
+        return cells + [""] * ((count or 0) - len(cells))
+
+    def width(self, row: int) -> int:
+        """len(cells(row)), but quick."""
+        head, tail = self._parts(row)
+        tail = tail.rstrip(f"{self.delimiter} \t\xa0")
+        return len(head) + tail.count(self.delimiter) + 1 if tail else len(self.cells(row))
+
+    def _parts(self, row: int) -> tuple[list[str], str]:
+        """The cells up to the last quotation mark, and the text after them, which has none."""
+        record = self.records[row]
+        if '"' not in record:
+            return [], record
+        end = record.find(self.delimiter, record.rindex('"'))
+        head, tail = (record, "") if end < 0 else (record[:end], record[end + 1 :])
+        try:
+            return next(csv.reader([head], delimiter=self.delimiter, skipinitialspace=True)), tail
+        except csv.Error:
+            raise ScenarioError(f"{self.line(row)} has a cell that is far too long.") from None
+
+    def line(self, row: int) -> str:
+        return f"{'Line' if self.sheet is None else 'Row'} {self.lines[row]}"
+
+    def place(self, row: int, column: int) -> str:
+        number = column + self.margin + 1
+        if self.sheet is None:
+            return f"Line {self.lines[row]}, column {number}"
+        letters = ""
+        while number:
+            number, letter = divmod(number - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return f"Cell {letters}{self.lines[row]} of the sheet {quoted(self.sheet)}"
+
+    def check_width(self, rows: Iterable[int], most: int) -> None:
+        for row in rows:
+            if self.width(row) > most:
+                hint = " (a comma within a cell needs quotation marks)" * (self.delimiter == ",")
+                raise ScenarioError(
+                    f"{self.line(row)} has {self.width(row):,} cells, but the table has "
+                    f"{most:,} columns{hint}."
+                )
+
+
+def record_of(cells: Iterable[str], delimiter: str) -> str:
+    return delimiter.join(
+        '"' + cell.replace('"', '""') + '"'
+        if delimiter in cell or '"' in cell or "\n" in cell
+        else cell
+        for cell in cells
+    )
