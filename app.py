@@ -4,10 +4,11 @@ import importlib
 import sys
 from collections.abc import Sequence
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from dash import Dash
+    from flask import Flask
 
 
 def _component(name: str) -> ModuleType:
@@ -16,14 +17,22 @@ def _component(name: str) -> ModuleType:
     return importlib.import_module(f"{__package__ + '.' if __package__ else ''}components.{name}")
 
 
-def create_app(*, cache_mb: float = 256, workers: int | None = None) -> "Dash":
-    """The dashboard, with a cache of that size and that many processes for long work."""
-    return _component("dashboard").create_dashboard(cache_mb, workers)
+def create_app(**options: Any) -> "Dash":
+    """The dashboard. The options are those of the command, and METAPOP_* variables fill the gaps:
+
+    `workers`, `cache_mb`, `cache`, `uploads`, `uploads_mb` and `lessons`.
+    """
+    return _component("dashboard").create_dashboard(_component("options").Options.read(options))
+
+
+def wsgi(**options: Any) -> "Flask":
+    """For a server such as gunicorn: `gunicorn "metapop_app.app:wsgi()"`."""
+    return _component("server").hosted(create_app(**options))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """The command line. Returns the exit status."""
-    return _component("command_line").main(sys.argv[1:] if arguments is None else arguments)
+    return _component("commands.main").main(sys.argv[1:] if arguments is None else arguments)
 
 
 if __name__ == "__main__":

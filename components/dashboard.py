@@ -5,27 +5,38 @@ request carries the whole address, so the server keeps nothing about any user's 
 """
 
 import logging
-import os
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output
+from flask import request
 
 from metapop_core import ScenarioError
 
 from . import replies
+from .files.uploads import Uploads
 from .frame import frame
+from .guards import guard
+from .lessons import load_lessons
+from .options import Options
 from .work.cache import Results
 from .work.desk import Desk
 from .work.jobs import Jobs
-from .work.pool import Pool
+from .work.pool import Pool, WorkerLostError
+from .work.quick import Quick
+from .work.shared import Shared
+from .work.turns import BusyError, Caller
+from .work.visits import Visits
 
+_OPTIONAL = ("strip", "preview")  # a drag can do without them
+_JOB_NICENESS = 10  # the live page comes first
 _log = logging.getLogger("metapop")
 
 
-def create_dashboard(cache_mb: float, workers: int | None) -> Dash:
+def create_dashboard(options: Options) -> Dash:
     app = Dash(
         __name__,
         title="Metapop",
@@ -36,9 +47,14 @@ def create_dashboard(cache_mb: float, workers: int | None) -> Dash:
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
         "{%favicon%}", '<link rel="icon" href="/assets/logo.svg"><!-- {%favicon%} -->'
     )
-    results = Results(app.server, int(cache_mb * 1e6))
-    desk = Desk(results, Jobs(Pool(workers or min(os.cpu_count() or 1, 4)), results))
-    app.server.extensions["metapop"] = desk
+    server, visits = app.server, Visits()
+    results = Results(server, int(options.cache_mb * 1e6), Shared(options.cache))
+    jobs = Jobs(Pool(options.workers, _JOB_NICENESS), results)
+    desk = server.extensions["metapop"] = Desk(results, jobs, Quick(options.workers))
+    server.extensions["metapop_lessons"] = load_lessons(options.lessons)
+    server.config["METAPOP_SHARED_URL"] = None
+    guard(server)
+    Uploads(options.uploads, options.uploads_mb * 1e6).attach(server)
 
     app.layout = frame(replies.CHANNELS)
     for name, answer in replies.CHANNELS.items():
@@ -46,7 +62,7 @@ def create_dashboard(cache_mb: float, workers: int | None) -> Dash:
             Output(f"{name}-reply", "data"),
             Input(f"{name}-request", "data"),
             prevent_initial_call=True,
-        )(partial(_answer, name, answer, desk))
+        )(partial(_answer, name, answer, desk, visits))
         # The page's own reply also fires at the start, with no data, which sets everything going.
         app.clientside_callback(
             ClientsideFunction("metapop", "receive"),
@@ -57,13 +73,21 @@ def create_dashboard(cache_mb: float, workers: int | None) -> Dash:
 
 
 def _answer(
-    name: str, answer: Callable[[replies.Request], replies.Reply], desk: Desk, data: Any
+    name: str,
+    answer: Callable[[replies.Request], replies.Reply],
+    desk: Desk,
+    visits: Visits,
+    data: Any,
 ) -> replies.Reply:
     """Whatever goes wrong reaches the user as a sentence, and the page stays."""
     data = data if isinstance(data, dict) else {}
+    caller = Caller(request.remote_addr or "", str(data.get("client"))[:40])
     try:
-        reply = answer(replies.Request(data, desk, name))
-    except ScenarioError as error:
+        with visits.admit(caller, name in _OPTIONAL) as visit:
+            reply = answer(replies.Request(data, replace(desk, visit=visit), name))
+    except BusyError as error:
+        reply = {"failure": str(error), "busy": True}
+    except (ScenarioError, WorkerLostError) as error:
         reply = {"failure": str(error)}
     except Exception as error:
         _log.exception("Could not answer for %s", name)

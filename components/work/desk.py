@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeVar
 
 from metapop_core import Scenario, ScenarioError
@@ -12,10 +12,11 @@ from metapop_core.views.work import Work
 from ..wording import duration
 from .cache import Results, key_of
 from .jobs import Jobs
+from .quick import Quick
+from .visits import Visit
 
 Outcome = TypeVar("Outcome")
 
-AT_ONCE_SECONDS = 2.0
 UNASKED_SECONDS = 20.0
 MOST_SECONDS = 600.0
 STOPPED = "-"  # before a job's token, in view.run
@@ -40,11 +41,13 @@ class NotReadyError(Exception):
 class Desk:
     """`watcher` names who asks. `consents` holds the tokens of the jobs they started or stopped.
 
-    A desk that is not `patient` starts no job.
+    A desk that is not `patient` starts no job. Any desk raises `BusyError` when the server is full.
     """
 
     results: Results
     jobs: Jobs
+    quick: Quick
+    visit: Visit = field(default_factory=Visit)
     watcher: str = ""
     consents: Collection[str] = ()
     patient: bool = True
@@ -58,14 +61,34 @@ class Desk:
     ) -> Outcome:
         """The outcome of `task(scenario, *arguments)`. Beyond `unasked` seconds, it asks first."""
         key = key_of(task, scenario, *arguments)
-        if (found := self.results.get(key)) is not None:
-            return found
-        known = self.jobs.find(key)
-        work = known.work if known else task(scenario, *arguments)
-        work.cost.check("This", "sites, side, clusters or steps")
+
+        def compute() -> Outcome:
+            if known := self.jobs.find(key):
+                return self._from_job(key, known.work, unasked)
+            with self.quick.planning.take(self.visit.caller):
+                work = task(scenario, *arguments)
+            work.cost.check("This", "sites, side, clusters or steps")
+            if self.quick.takes(work):
+                return self.quick.run(work, self.visit)
+            return self._from_job(key, work, unasked)
+
+        return self.results.once(key, compute, self.visit.carry)
+
+    def if_quick(
+        self, task: Callable[..., Work[Outcome]], scenario: Scenario, *arguments: object
+    ) -> Outcome | None:
+        """The outcome if it is stored or can be computed at once, and otherwise None."""
+        with suppress(NotReadyError, ScenarioError):
+            return replace(self, patient=False).get(task, scenario, *arguments)
+        return None
+
+    def close(self) -> None:
+        """Stop all work, and the processes that do it."""
+        self.jobs.close()
+        self.quick.close()
+
+    def _from_job(self, key: str, work: Work[Outcome], unasked: float) -> Outcome:
         seconds = work.cost.seconds
-        if seconds <= AT_ONCE_SECONDS or not work.parts:
-            return self.results.once(key, work.run)
         if seconds > MOST_SECONDS:
             raise ScenarioError(
                 f"This would take {duration(seconds)}, and the server stops at ten minutes. Reduce "
@@ -78,19 +101,13 @@ class Desk:
             raise question
         if not self.patient or (seconds > unasked and question.token not in self.consents):
             raise question
-        job = self.jobs.watch(key, work, self.watcher)
+        job = self.jobs.watch(key, work, self.watcher, self.visit.caller)
         if job.share_done == 1:
-            return self.results.once(key, lambda: work.combine(job.results))
+            return work.combine(job.results)
         if job.failure:
             raise NotReadyError("failed", job.failure, key)
         share, left = job.progress()
         text = f"Computing: {share:.0%} done, {duration(left)} left."
+        if job.ours and not job.running and not job.share_done:
+            share, text = 0.0, "The server is busy with other long work. This waits for its turn."
         raise NotReadyError("running", text, key, share, lambda: work.combine(list(job.results)))
-
-    def if_quick(
-        self, task: Callable[..., Work[Outcome]], scenario: Scenario, *arguments: object
-    ) -> Outcome | None:
-        """The outcome if it is stored or can be computed at once, and otherwise None."""
-        with suppress(NotReadyError, ScenarioError):
-            return replace(self, patient=False).get(task, scenario, *arguments)
-        return None

@@ -1,11 +1,9 @@
 """A Flask-Caching backend that is bounded in bytes. The built-in one counts entries."""
 
-import math
-import pickle
 import threading
 from typing import Any
 
-from cachetools import TLRUCache
+from cachetools import LRUCache
 from flask import Flask
 from flask_caching.backends.base import BaseCache
 
@@ -13,15 +11,13 @@ _BYTES_PER_ENTRY = 400  # the key and the bookkeeping
 
 
 class MemoryCache(BaseCache):
-    """Drops what was used longest ago. Values are pickled, so that no caller can alter them."""
+    """Holds bytes, which never expire, and drops what was used longest ago."""
 
     def __init__(self, most_bytes: int) -> None:
         super().__init__(default_timeout=0)
-        self._lock = threading.RLock()
-        self._entries: TLRUCache[str, tuple[bytes, float]] = TLRUCache(
-            most_bytes,
-            ttu=lambda _key, entry, now: now + entry[1],
-            getsizeof=lambda entry: len(entry[0]) + _BYTES_PER_ENTRY,
+        self._lock = threading.Lock()
+        self._entries: LRUCache[str, bytes] = LRUCache(
+            most_bytes, getsizeof=lambda entry: len(entry) + _BYTES_PER_ENTRY
         )
 
     @classmethod
@@ -35,23 +31,17 @@ class MemoryCache(BaseCache):
         with self._lock:
             return self._entries.currsize
 
-    def get(self, key: str) -> Any:
+    def get(self, key: str) -> bytes | None:
         with self._lock:
-            entry = self._entries.get(key)
-        return None if entry is None else pickle.loads(entry[0])
+            return self._entries.get(key)
 
-    def set(self, key: str, value: Any, timeout: Any = None) -> bool:
-        entry = (pickle.dumps(value, pickle.HIGHEST_PROTOCOL), timeout or math.inf)
+    def set(self, key: str, value: bytes, timeout: Any = None) -> bool:
         with self._lock:
             try:
-                self._entries[key] = entry
+                self._entries[key] = value
             except ValueError:  # larger than the whole cache
                 return False
         return True
-
-    def add(self, key: str, value: Any, timeout: Any = None) -> bool:
-        with self._lock:
-            return not self.has(key) and self.set(key, value, timeout)
 
     def has(self, key: str) -> bool:
         with self._lock:

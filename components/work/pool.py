@@ -1,17 +1,21 @@
 """A bounded pool of processes, in which one task can be stopped or lost without harming the rest.
 
-A `ProcessPoolExecutor` breaks as a whole when one of its workers ends, so each worker gets its own.
+A `ProcessPoolExecutor` breaks as a whole when one of its workers ends, and holds up the program's
+exit until its tasks are done.
 """
 
 import multiprocessing
 import os
+import pickle
 import queue
 import signal
 import threading
+import traceback
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from concurrent.futures import Executor, Future
 from contextlib import suppress
 from functools import partial
+from multiprocessing.connection import Connection
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -31,12 +35,20 @@ def use_one_blas_thread() -> None:
     threadpool_limits(1)
 
 
-def _prepare_worker() -> None:
-    use_one_blas_thread()
+def _work(connection: Connection, niceness: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle
-    if hasattr(os, "nice"):
-        os.nice(10)  # the live page comes first
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    use_one_blas_thread()
+    if hasattr(os, "nice"):
+        os.nice(niceness)
+    with suppress(EOFError, OSError):
+        while True:
+            message = connection.recv_bytes()
+            try:
+                connection.send((pickle.loads(message)(), None))
+            except Exception as error:
+                error.add_note(traceback.format_exc())
+                connection.send((None, error))
 
 
 def _end_with_parent() -> None:
@@ -46,15 +58,43 @@ def _end_with_parent() -> None:
     os._exit(1)
 
 
-class Pool(Executor):
-    """Tasks start in the order of submission. Processes start when they are first needed."""
+class _Worker:
+    def __init__(self, niceness: int) -> None:
+        spawn = multiprocessing.get_context("spawn")
+        self._connection, theirs = spawn.Pipe()
+        self.process = spawn.Process(target=_work, args=(theirs, niceness), daemon=True)
+        self.process.start()
+        theirs.close()
 
-    def __init__(self, workers: int) -> None:
-        self.workers = workers
+    def run(self, call: Callable[[], Any]) -> Any:
+        try:
+            self._connection.send(call)
+            result, error = self._connection.recv()
+        except (EOFError, OSError):
+            self.end()
+            raise WorkerLostError from None
+        if error is not None:
+            raise error
+        return result
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.join()
+        self._connection.close()
+
+
+class Pool(Executor):
+    """Tasks start in the order of submission. Processes start when they are first needed.
+
+    With a `niceness`, they give way to other processes.
+    """
+
+    def __init__(self, workers: int, niceness: int = 0) -> None:
+        self.workers, self._niceness = workers, niceness
         self._tasks: queue.SimpleQueue[_Task | None] = queue.SimpleQueue()
         self._lock = threading.Lock()
         self._lanes: list[threading.Thread] = []
-        self._running: dict[Future[Any], int] = {}
+        self._running: dict[Future[Any], _Worker] = {}
         self._unfinished: set[Future[Any]] = set()
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
@@ -71,16 +111,14 @@ class Pool(Executor):
     def abort(self, future: Future[Any]) -> None:
         """Cancel a task, and end its process if it has begun."""
         with self._lock:
-            process = self._running.pop(future, None)
-            if process is not None:
-                with suppress(OSError):
-                    os.kill(process, signal.SIGTERM)
+            if worker := self._running.pop(future, None):
+                worker.process.kill()
         future.cancel()
 
     def process_ids(self) -> list[int]:
         """The processes that are working at this moment."""
         with self._lock:
-            return list(self._running.values())
+            return [each.process.pid for each in self._running.values() if each.process.pid]
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         for future in list(self._unfinished) if cancel_futures else ():
@@ -99,30 +137,22 @@ class Pool(Executor):
             if future.cancelled():
                 continue
             try:
-                worker, process = _alive(worker)
+                if worker is None or not worker.process.is_alive():
+                    worker = _Worker(self._niceness)
                 with self._lock:
                     if not future.set_running_or_notify_cancel():
                         continue
-                    self._running[future] = process
-                outcome, finish = worker.submit(call).result(), future.set_result
+                    self._running[future] = worker
+                outcome, finish = worker.run(call), future.set_result
             except Exception as error:
-                outcome = WorkerLostError() if isinstance(error, BrokenExecutor) else error
-                finish = future.set_exception
+                outcome, finish = error, future.set_exception
             with self._lock:
                 aborted = self._running.pop(future, None) is None
             if aborted and worker is not None:  # it has been told to end, and may not have yet
-                worker.shutdown()
+                worker.end()
                 worker = None
             if not future.cancelled():
                 finish(outcome)
+            del task, future, call, outcome, finish  # or an idle lane would hold a large result
         if worker is not None:
-            worker.shutdown()
-
-
-def _alive(worker: ProcessPoolExecutor | None) -> tuple[ProcessPoolExecutor, int]:
-    """That worker, or a new one if it has died, and its process id."""
-    if worker is not None:
-        with suppress(BrokenExecutor):
-            return worker, worker.submit(os.getpid).result()
-    worker = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _prepare_worker)
-    return worker, worker.submit(os.getpid).result()
+            worker.end()

@@ -6,7 +6,9 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from .. import __version__
 from ..cost import Cost
+from ..errors import ScenarioError
 
 Outcome = TypeVar("Outcome")
 Finished = TypeVar("Finished")
@@ -27,12 +29,25 @@ class Work(Generic[Outcome]):
         return Work(self.parts, self.cost, lambda found: finish(self.combine(found)), self.command)
 
     def run(self) -> Outcome:
-        return self.combine([perform(part) for part in self.parts])
+        return self.combine(perform_all(self.parts))
 
 
 def perform(part: Callable[[], Outcome]) -> Outcome:
     with np.errstate(all="ignore"):  # overflow is reported in the results
         return part()
+
+
+def perform_all(parts: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
+    return [perform(part) for part in parts]
+
+
+def perform_in(version: str, part: Callable[[], Outcome]) -> Outcome:
+    """On another machine, where another version of the engine could give other numbers."""
+    if version != __version__:
+        raise ScenarioError(
+            f"A worker has Metapop {__version__}, and this is {version}: install the same on both."
+        )
+    return perform(part)
 
 
 def in_one_part(part: Callable[[], Outcome], cost: Cost, *command: str) -> Work[Outcome]:

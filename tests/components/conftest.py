@@ -7,7 +7,7 @@ from app import create_app
 def app():
     made = create_app(workers=2)
     yield made
-    made.server.extensions["metapop"].jobs.close()
+    made.server.extensions["metapop"].close()
 
 
 @pytest.fixture

@@ -106,25 +106,19 @@ def test_the_cache_is_bounded_in_bytes_and_drops_what_was_used_longest_ago(desk)
     assert desk.results.backend._entries.maxsize == 256_000_000
     cache = MemoryCache(100_000)
     for index in range(50):
-        cache.set(str(index), np.zeros(1000))
+        cache.set(str(index), bytes(8000))
         assert cache.get("0") is not None
         assert cache.bytes_used <= 100_000
-    assert not cache.set("huge", np.zeros(100_000))
+    assert not cache.set("huge", bytes(100_000))
     assert [cache.has(key) for key in ("0", "1", "49")] == [True, False, True]
 
 
 def test_a_failed_computation_frees_its_lease(desk):
     with pytest.raises(ZeroDivisionError):
         desk.results.once("key", lambda: 1 / 0)
-    assert not desk.results.backend.has("lease:key")
+    assert desk.results.once("key", lambda: 1) == 1
 
 
-def test_a_cache_fault_is_a_miss(desk, monkeypatch):
-    def broken(*_):
-        raise OSError("gone")
-
-    for operation in ("get", "set", "add", "delete"):
-        monkeypatch.setattr(desk.results.backend, operation, broken)
-    assert desk.get(scanned, Scenario(sites=2, m=0.3), ("Lambda",)).result[
-        "Lambda"
-    ] == pytest.approx(0.4)
+def test_a_damaged_entry_is_a_miss_and_is_replaced(desk):
+    desk.results.backend.set("key", b"not a pickle")
+    assert [desk.results.once("key", lambda each=each: each) for each in (1, 2)] == [1, 1]

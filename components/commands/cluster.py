@@ -1,0 +1,67 @@
+"""A Dask cluster as an executor."""
+
+import importlib
+import logging
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Executor, Future
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from metapop_core import ScenarioError, __version__
+from metapop_core.errors import quoted
+from metapop_core.views.work import perform_in
+
+from .output import tell
+
+_CONNECT_SECONDS = 10
+
+
+class ClusterError(RuntimeError):
+    """The cluster failed, through no fault of the scenario."""
+
+
+class _SameVersion(Executor):
+    """Each task checks its worker's engine, since workers may join at any time."""
+
+    def __init__(self, executor: Executor) -> None:
+        self._executor = executor
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        return self._executor.submit(perform_in, __version__, partial(fn, *args, **kwargs))
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Executor]:
+    """Dask itself gives a lost worker's tasks to the others."""
+    try:
+        distributed = importlib.import_module("distributed")
+    except ImportError:
+        raise ScenarioError("--dask needs Dask: pip install 'metapop[dask]'.") from None
+    if not address.strip():  # Dask would start a cluster of its own
+        raise ScenarioError("--dask is empty: give an address such as tcp://HOST:8786.")
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # failures are told in one line
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ScenarioError(f"No Dask scheduler answers at {quoted(address)}: {error}.") from None
+    try:
+        if not client.nthreads():
+            tell("The cluster has no workers yet: waiting for one.")
+        yield _SameVersion(client.get_executor(pure=False))
+    except ScenarioError:
+        raise
+    except distributed.KilledWorker:
+        raise ClusterError(
+            "One chunk stopped several workers in turn, perhaps for lack of memory."
+        ) from None
+    except Exception as error:
+        if isinstance(error, CancelledError) or client.status != "running":
+            raise ClusterError(f"The Dask scheduler at {quoted(address)} was lost.") from None
+        cause = error.__cause__ or error
+        raise ClusterError(
+            f"The cluster failed ({type(cause).__name__}: {str(cause)[:200]}). Its scheduler and "
+            f"workers all need Metapop {__version__}."
+        ) from None
+    finally:
+        client.close()

@@ -1,0 +1,38 @@
+"""The arguments that several subcommands take."""
+
+import argparse
+from collections.abc import Callable
+
+from metapop_core import ScenarioError
+from metapop_core.analysis.registry import QUANTITIES
+
+from ..files import arguments
+from ..options import read_number
+
+
+def number(name: str) -> Callable[[str], float]:
+    def read(text: str) -> float:
+        try:
+            return read_number(name, text, name)
+        except ScenarioError as error:
+            raise argparse.ArgumentTypeError(str(error).removeprefix(name).strip(" .")) from None
+
+    return read
+
+
+def add_scenario(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "scenario", help="a query such as 'r=3&m=0.5', a URL from the page, or a saved file"
+    )
+    parser.add_argument("-o", "--output", metavar="FILE", help="write to this file")
+    parser.add_argument(
+        "--uploads",
+        default=argparse.SUPPRESS,
+        metavar="DIR",
+        help="where to find an uploaded network that the URL names",
+    )
+    arguments.add_arguments(parser)
+
+
+def add_quantities(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("quantities", nargs="+", metavar="quantity", help=", ".join(QUANTITIES))

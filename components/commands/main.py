@@ -1,0 +1,62 @@
+"""Choosing the subcommand, and turning its failures into one line and an exit status."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from metapop_core import ScenarioError, __version__
+
+from ..work.pool import WorkerLostError
+from . import measure, scan, serve, simulate
+from .cluster import ClusterError
+from .output import tell
+
+_BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
+_COMMANDS = (
+    ("measure", measure, "quantities of one scenario, as JSON"),
+    ("scan", scan, "quantities over a range of parameters, as CSV"),
+    ("simulate", simulate, "the kept states of one run, as CSV"),
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ScenarioError(f"{message} (see {self.prog} --help)")
+
+
+def _parser() -> _Parser:
+    parser = _Parser(
+        prog="metapop",
+        description="Populations linked by migration. Without a command, serve the dashboard.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"metapop {__version__}")
+    serve.add_arguments(parser)
+    parser.set_defaults(run=serve.run)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, module, summary in _COMMANDS:
+        command = commands.add_parser(
+            name, help=summary, description=f"Write {summary}.", allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(arguments: Sequence[str]) -> int:
+    try:
+        options = _parser().parse_args(arguments)
+        return options.run(options) or 0
+    except ScenarioError as error:
+        tell(str(error))
+        return _BAD_INPUT
+    except (WorkerLostError, ClusterError, MemoryError) as error:
+        tell(str(error) or "Out of memory: reduce the sites or the cells.")
+        return _FAILED
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

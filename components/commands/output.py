@@ -1,0 +1,51 @@
+"""Where a command's results and remarks go."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from metapop_core import ScenarioError
+
+
+def tell(message: str) -> None:
+    print("metapop:", " ".join(message.split()), file=sys.stderr)
+
+
+def plain_file(name: str | None) -> Path | None:
+    """Where the output goes, unless that is standard output, a device or a pipe."""
+    if name is None or (os.path.exists(name) and not os.path.isfile(name)):
+        return None
+    return Path(os.path.realpath(name))
+
+
+@contextmanager
+def writing(name: object) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise ScenarioError(f"Cannot write {name}: {error.strerror}.") from None
+
+
+@contextmanager
+def output(name: str | None) -> Iterator[TextIO]:
+    """A bad path is refused before the work, and an existing file is replaced only after it."""
+    if name is None:
+        yield sys.stdout
+        return
+    path = plain_file(name)
+    draft = f"{path}.{os.getpid()}.part" if path else name
+    try:
+        with writing(name):
+            with open(draft, "w", encoding="utf-8", newline="") as out:
+                yield out
+                if path:  # a scan's record is removed next
+                    out.flush()
+                    os.fsync(out.fileno())
+            if path:
+                os.replace(draft, path)
+    finally:
+        if path and os.path.isfile(draft):
+            os.unlink(draft)
