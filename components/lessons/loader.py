@@ -1,6 +1,5 @@
 """Lesson files: the built-in ones, and a teacher's folder."""
 
-import codecs
 import re
 import tomllib
 from pathlib import Path
@@ -8,10 +7,11 @@ from typing import Any
 
 from metapop_core import ScenarioError
 from metapop_core.errors import quoted
+from metapop_core.reading.source import content_of, decoded
 
 from .fields import Fields, located
 from .lesson import Lesson
-from .steps import check_page, read_step
+from .steps import read_step
 
 _VERSION = 1
 _FILES = Path(__file__).with_name("files")
@@ -21,11 +21,15 @@ _BUILT_IN = (
     "synchrony",
     "networks",
     "two_scales",
+    "extinction",
     "patterns",
     "species",
     "turing_kuramoto",
 )
-_MOST_BYTES = 1_000_000
+_SLIPS = {
+    r"[=\[,]\s*[“”„‘]": " Use straight quotes.",
+    r"\b(value|above|below|about|within)\s*=\s*-?\d+,\d": " Use a decimal point.",
+}
 
 
 def load_lessons(folder: Path | None = None) -> dict[str, Lesson]:
@@ -67,7 +71,7 @@ def _place(file: Path) -> tuple[str, str]:
 
 def _read(file: Path, name: str, on_pages: bool) -> Lesson:
     with located(str(file)):
-        text = _text(file)
+        text = decoded(content_of(file))
     table = _table(file, text)
     with located(str(file)):
         _check_version(table)
@@ -79,34 +83,11 @@ def _read(file: Path, name: str, on_pages: bool) -> Lesson:
         )
         if not tables:
             raise ScenarioError("It has no steps: begin each with a line [[steps]].")
-    steps = []
-    for number, each in enumerate(tables, start=1):
-        with located(f"{file}, step {number}"):
-            steps.append(read_step(each))
-            if on_pages:
-                check_page(steps[-1])
+    steps = (
+        read_step(each, f"{file}, step {number}", on_pages)
+        for number, each in enumerate(tables, start=1)
+    )
     return Lesson(name, title, summary, tuple(steps))
-
-
-def _text(file: Path) -> str:
-    try:
-        if file.stat().st_size > _MOST_BYTES:
-            raise ScenarioError(f"It is too large for a lesson: the most is {_MOST_BYTES:,} bytes.")
-        data = file.read_bytes()
-    except OSError as error:
-        raise ScenarioError(f"It cannot be read: {error.strerror}.") from None
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    else:
-        encodings = ["utf-8-sig"] + ([] if data.startswith(codecs.BOM_UTF8) else ["cp1252"])
-    for encoding in encodings:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return re.sub(r"\r+\n|\r", "\n", text)
-    raise ScenarioError("It is not plain text in a known encoding: save it as UTF-8.")
 
 
 def _table(file: Path, text: str) -> dict[str, Any]:
@@ -118,7 +99,7 @@ def _table(file: Path, text: str) -> dict[str, Any]:
         lines = lines[: int(found[1])] if found else lines
         step = sum(bool(re.match(r"\s*\[\[\s*steps\s*\]\]", line)) for line in lines)
         place = f"{file}, step {step}" if step else file
-        hint = " Use straight quotes." if re.search(r"[=\[,]\s*[“”„‘]", lines[-1]) else ""
+        hint = next((hint for slip, hint in _SLIPS.items() if re.search(slip, lines[-1])), "")
         raise ScenarioError(f"{place}: It is not valid TOML. {error}.{hint}") from None
 
 
@@ -131,6 +112,5 @@ def _check_version(table: dict[str, Any]) -> None:
         raise ScenarioError(f"version cannot be {quoted(version)}: write version = {_VERSION}.")
     if version > _VERSION:
         raise ScenarioError(
-            f"It has version {quoted(version)}, and this Metapop reads version {_VERSION}: "
-            "update Metapop."
+            f"It has version {version}, and this Metapop reads version {_VERSION}: update Metapop."
         )

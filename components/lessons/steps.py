@@ -4,12 +4,13 @@ import math
 import re
 from dataclasses import replace
 
-from metapop_core import Scenario, ScenarioError
+from metapop_core import Scenario, ScenarioError, query
 from metapop_core.declarations import number_text
 from metapop_core.errors import quoted, suggestion
+from metapop_core.landscape import FILE_PREFIX
 from metapop_core.views.axes import numeric_keys, slider_of
 
-from ..address import read_link
+from ..address import Address, read_link
 from .claims import read_claim
 from .fields import Fields, located, paragraphs
 from .lesson import Step
@@ -18,20 +19,29 @@ _TEXTS = ("title", "text", "question", "key", "watch", "explanation")
 _FIELDS = (*_TEXTS, "link", "choices", "answer", "value", "claims")
 _LINK = re.compile(r"(?:https?://[^/?#]*|(?=/))(?P<path>[^?#]*)\?(?P<query>[^#]+)(?:#.*)?")
 
+# A copied address also says where its author was and how they were looking, which is no part of
+# the step.
+_OF_THE_AUTHOR = ("lesson", "step", "answer", "figure", "variant", "theory", "present", "embed")
 
-def read_step(table: object) -> Step:
-    fields = Fields(table, "a step", _FIELDS)
-    link = _LINK.fullmatch(fields.query("link"))
-    if not link:
-        raise ScenarioError(
-            f"link cannot be {quoted(fields['link'])}: it must be a page's address with its "
-            "scenario, such as /site?model=logistic&r=2.8."
-        )
-    address, problems = read_link("/" + link["path"].strip("/"), link["query"])
-    if problems:
-        raise ScenarioError(problems[0])
+
+def read_step(table: object, place: str, on_pages: bool) -> Step:
+    """`place` begins every message. `on_pages` also checks the step against its page."""
+    with located(place):
+        fields = Fields(table, "a step", _FIELDS)
+        step, claims = _without_claims(fields), []
+        before, after, tables = step.before, step.after, fields.entries("claims")
+        if on_pages:
+            check_page(step)
+    for number, claim in enumerate(tables, start=1):
+        with located(f"{place}, claim {number}"):
+            claims.append(read_claim(claim, before, after))
+    return replace(step, claims=tuple(claims))
+
+
+def _without_claims(fields: Fields) -> Step:
+    address = _address(fields.query("link"))
     choices, answer = _choices(fields)
-    step = Step(
+    return Step(
         path=address.path,
         query=address.query,
         choices=choices,
@@ -40,11 +50,21 @@ def read_step(table: object) -> Step:
         claims=(),
         **{name: fields.text(name) for name in _TEXTS},
     )
-    before, after, claims = step.before, step.after, []
-    for number, claim in enumerate(fields.entries("claims"), start=1):
-        with located(f"Claim {number}"):
-            claims.append(read_claim(claim, before, after))
-    return replace(step, claims=tuple(claims))
+
+
+def _address(text: str) -> Address:
+    link = _LINK.fullmatch(text)
+    if not link:
+        raise ScenarioError(
+            f"link cannot be {quoted(text)}: it must be a page's address with its scenario, "
+            "such as /site?model=logistic&r=2.8."
+        )
+    if dict(query.pairs(f"?{link['query']}")).get("network", "").startswith(FILE_PREFIX):
+        raise ScenarioError("link names an uploaded network, which a lesson file cannot carry.")
+    address, problems = read_link("/" + link["path"].strip("/"), link["query"])
+    if problems:
+        raise ScenarioError(problems[0])
+    return address.with_settings({f"view.{name}": None for name in _OF_THE_AUTHOR})
 
 
 def _choices(fields: Fields) -> tuple[tuple[str, ...], int | None]:
@@ -87,7 +107,7 @@ def check_page(step: Step) -> None:
     from ..controls import Form
     from ..pages import PAGES
 
-    pages = {path: page for path, page in PAGES.items() if page.suits(step.before)}
+    pages = {path: page for path, page in PAGES.items() if page.panels and page.suits(step.before)}
     if step.path not in pages:
         raise ScenarioError(
             f"link cannot lead to {quoted(step.path)}: the pages for model="

@@ -1,0 +1,149 @@
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from components.address import read_link
+from components.lessons import check_lesson, load_lessons
+from components.lessons.steps import check_page
+from components.panels import choices, site_runs
+from metapop_core import query, simulate
+from metapop_core.analysis.extinction import NEVER
+from metapop_core.views.oscillators import rhythms
+from metapop_core.views.sensitivity import twins
+from metapop_core.views.spreading import pattern
+from metapop_core.views.trajectories import trajectories
+from tests.components.test_panels import settled
+
+LESSONS = load_lessons()
+STEPS = {
+    f"{name} {number}": step
+    for name, lesson in LESSONS.items()
+    for number, step in enumerate(lesson.steps, start=1)
+}
+
+
+def address_of(step, when):
+    return replace(read_link(step.path, step.query)[0], scenario=getattr(step, when))
+
+
+def test_the_names_that_links_hold():
+    assert " ".join(LESSONS) == (
+        "chaos synchrony networks two_scales extinction patterns species turing_kuramoto"
+    )
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_the_engine_bears_out_every_claim(name):
+    assert check_lesson(LESSONS[name]) == []
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_lesson_is_short_and_its_right_answers_move_about(name):
+    steps = LESSONS[name].steps
+    assert 4 <= len(steps) <= 6
+    assert len({step.answer for step in steps}) > 1
+    assert all(len(step.text.split()) <= 55 for step in steps)
+    assert all(len(step.explanation.split()) <= 75 for step in steps)
+
+
+@pytest.mark.parametrize("name", STEPS)
+def test_every_number_in_an_explanation_is_in_a_claim(name):
+    step = STEPS[name]
+    assert step.claims
+    covered = {step.value, step.before[step.key]}
+    for claim in step.claims:
+        covered |= {claim.above, claim.below, claim.about}
+        covered |= {
+            float(each) for each in query.split(claim.changes).values() if each[0].isdigit()
+        }
+    uncited = re.sub(r"\(\w+ \d{4}\)", "", step.explanation).replace("−", "-")
+    assert set(map(float, re.findall(r"-?\d+(?:\.\d+)?", uncited, re.ASCII))) - covered == set()
+
+
+@pytest.mark.parametrize("name", STEPS)
+def test_the_page_has_the_slider_and_the_move_changes_the_watched_plot(ask, name):
+    step = STEPS[name]
+    check_page(step)
+    before, after = (
+        settled(ask, step.watch, address_of(step, when).query, step.path)["figure"]
+        for when in ("before", "after")
+    )
+    assert before["data"]
+    assert after["data"]
+    assert before != after
+
+
+@pytest.mark.parametrize("name", [name for name, step in STEPS.items() if step.path == "/site"])
+def test_one_site_reaches_the_claimed_cycle_within_its_plot(name):
+    """That page has a start of its own, and drops no generations."""
+    step = STEPS[name]
+    for when in ("before", "after"):
+        address = address_of(step, when)
+        run = trajectories(site_runs.site(address), site_runs.start(address), ()).run()
+        late = run.states[0, -20:, 0]
+        lags = (lag for lag in range(1, 9) if np.allclose(late[lag:], late[:-lag], rtol=0.005))
+        period = next(lags, None)
+        for claim in step.claims:
+            if claim.when == when and not claim.changes:
+                if claim.quantity == "period":
+                    assert period == claim.about
+                elif claim.quantity == "L":
+                    assert (period is None) == ((claim.about or claim.above or 0) >= 1)
+
+
+# What the steps say of the picture, where no quantity of the engine says it.
+
+
+def test_the_forecast_fails_after_about_fifty_years():
+    step = STEPS["chaos 3"]
+    assert np.nanmax(twins(step.before).run().separation[20:]) < 1e-9
+    assert 40 <= np.argmax(twins(step.after).run().separation > 0.1) <= 60
+
+
+def test_short_trips_bring_each_valley_into_step():
+    step = STEPS["two_scales 1"]
+    before, after = (
+        np.ptp(simulate(each).states, axis=2).max() for each in (step.before, step.after)
+    )
+    assert after < 1e-9 < 0.1 < before
+
+
+def test_the_ponds_of_a_valley_boom_by_turns():
+    ponds = simulate(STEPS["two_scales 5"].before).states[:, 0, :, 0]
+    assert np.corrcoef(ponds.T).min() < -0.5
+
+
+def test_stirring_evens_out_the_shown_ring():
+    address = address_of(STEPS["patterns 1"], "after")
+    assert choices.span(address).first == 0
+    spread = simulate(address.scenario.replace(transient=0)).states.std(axis=(1, 2, 3))
+    assert spread[-1] < 0.01 * spread[0]
+
+
+@pytest.mark.parametrize("name", ["patterns 2", "patterns 4", "species 4"])
+def test_high_and_low_sites_alternate_round_the_ring(name):
+    last = simulate(STEPS[name].after).states[-1, 0, :, 0]
+    high = last > last.mean()
+    assert (high != np.roll(high, 1)).all()
+
+
+def test_wasps_die_out_on_the_small_lattice_only():
+    step = STEPS["species 3"]
+    assert (simulate(step.before).died_at[..., 1] != NEVER).all()
+    assert (simulate(step.after).died_at[..., 1] == NEVER).all()
+
+
+@pytest.mark.parametrize(("number", "peaks"), [(1, [0, 3]), (2, [3, 6]), (3, [3, 0])])
+def test_the_patches_that_the_shore_shows(number, peaks):
+    step = STEPS[f"turing_kuramoto {number}"]
+    assert [pattern(each).run().peaks[-1] for each in (step.before, step.after)] == peaks
+
+
+def test_the_fireflies_of_middling_pace_lock():
+    step = STEPS["turing_kuramoto 5"]
+    before, after = (rhythms(each).run().locked for each in (step.before, step.after))
+    assert before.mean() < 0.1
+    assert after[50:150].all()
+    assert not after[np.r_[:20, -20:0]].any()
