@@ -44,7 +44,7 @@ def role_of(name: str) -> str | None:
 
 def named_form(header: Sequence[str]) -> str | None:
     """The form that these names announce."""
-    roles = {role_of(name) for name in header[:200] if not name[:1].isdigit()}
+    roles = {role_of(name) for name in header[:60] if not name[:1].isdigit()}
     if {"from", "to"} <= roles:
         return "edges"
     return "coordinates" if {"x", "y"} <= roles or {"latitude", "longitude"} <= roles else None
@@ -57,7 +57,7 @@ def header_of(table: Table) -> list[str]:
     header, body = table.cells(0), range(1, len(table))
     padded = table.records[0].rstrip(" ").endswith(table.delimiter)
     if not padded and all(table.width(row) == len(header) + 1 for row in body):
-        firsts = [table.cells(row, 1)[0] for row in body]
+        firsts = [table.cell(row, 0) for row in body]
         numbered = all(name.isdigit() for name in firsts)
         if len(set(firsts)) == len(firsts) and (numbered or "from" not in map(role_of, header)):
             return ["", *header]

@@ -41,7 +41,7 @@ def read_coordinates(table: Table, options: Options, notes: list[str]) -> Readin
     named = _label_column(table, header, rows, columns)
     labels = numbered(len(rows))
     if named is not None:
-        cells = {(row, named): table.cells(row, named + 1)[named] for row in rows}
+        cells = {(row, named): table.cell(row, named) for row in rows}
         labels = distinct_labels(table, cells)
     notes += note_unused(header, [*columns, named])
 

@@ -24,9 +24,9 @@ def text_table(text: str) -> Table:
         raise ScenarioError(
             "The file is JSON or XML, not a table: save a network as CSV, or Open a saved scenario."
         )
-    if text.count("\n") > MOST_ROWS:
+    lines = text.split("\n", MOST_ROWS)
+    if len(lines) > MOST_ROWS:
         raise ScenarioError(f"The file has more than {MOST_ROWS:,} lines, the limit.")
-    lines = text.split("\n")
     # Excel obeys such a first line, so some programs write one.
     if declared := re.match(r'"?sep=([,;|\t])', lines[0], re.IGNORECASE):
         lines[0] = ""
@@ -52,10 +52,12 @@ def _delimiter(lines: list[str]) -> str:
         return max((tally[count] + tally[count - 1] for count in tally), default=0)
 
     scores = {mark: agreeing([line.count(mark) for line in sample]) for mark in "\t;|"}
-    if any(scores.values()):
-        sample = [_DECIMAL_COMMA.sub("_", line) for line in sample]
     scores[","] = agreeing([line.count(",") for line in sample])
+    if scores[","] > max(scores[mark] for mark in "\t;|") > 0:
+        scores[","] = agreeing([_DECIMAL_COMMA.sub("_", line).count(",") for line in sample])
     best = max(scores, key=scores.__getitem__)
+    if 2 * scores[best] >= len(sample):
+        return best
     spaces = agreeing([len(line.split()) - 1 for line in sample if line.strip()])
     return " " if spaces > 2 * scores[best] else best
 
@@ -66,7 +68,7 @@ def _records(lines: list[str], delimiter: str) -> Table:
     for index, line in enumerate(lines):
         if index < following or not line.strip(f'{delimiter} \t\xa0"'):
             continue
-        if line.count('"') % 2:
+        if '"' in line and line.count('"') % 2:
             line, span = _long_record(lines, index, delimiter)
             following = index + span
         records.append(line)

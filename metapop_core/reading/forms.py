@@ -5,7 +5,7 @@ from .columns import named_form
 from .coordinates import read_coordinates
 from .delimited import text_table
 from .edges import read_edges
-from .links import Reading, tidy
+from .links import Reading
 from .matrix import read_matrix
 from .numbers import is_number, whole_number
 from .options import Options, check_size
@@ -34,20 +34,22 @@ def read_bytes(content: bytes, options: Options) -> Reading:
 
 def _form(table: Table) -> str:
     top = table.cells(0)
+    if len(table) == 1 and len(top) > 2 and not is_number(top[-1]):
+        raise ScenarioError("The file has a header, but no rows under it.")
     if max(map(table.width, range(min(len(table), _PROBES)))) < 2:
         raise ScenarioError(
             "The file has one column: part its cells with commas, semicolons, tabs or spaces."
         )
     body = [table.cells(row, 3) for row in range(1, min(len(table), _PROBES))]
     # A matrix's sites may well be called x and y, or Source and Sink.
-    mirrored = {tidy(name) for name in top if not is_number(name)} & {
-        tidy(each[0]) for each in body
-    }
-    if named := named_form(top):
-        return "matrix" if len(mirrored - {""}) > 1 else named
-    if not top[0] and len(top) > 2 and body and not any(_worded(body, 1, 2)):
+    names = set(top[1:]) & {each[0] for each in body}
+    if sum(bool(name) and not is_number(name) for name in names) > 1:
         return "matrix"
-    return _unnamed_form(table, top, body, len(mirrored - {""}) > 1)
+    if named := named_form(top):
+        return named
+    if not top[0] and body and not all(_worded(body, 1, 2)[: 1 + (len(top) > 4)]):
+        return "matrix"
+    return _unnamed_form(table, top, body)
 
 
 def _worded(body: list[list[str]], *columns: int) -> list[bool]:
@@ -55,7 +57,7 @@ def _worded(body: list[list[str]], *columns: int) -> list[bool]:
     return [2 * sum(is_number(row[each]) for row in body) < len(body) for each in columns]
 
 
-def _unnamed_form(table: Table, top: list[str], body: list[list[str]], mirrored: bool) -> str:
+def _unnamed_form(table: Table, top: list[str], body: list[list[str]]) -> str:
     has_header = not any(map(is_number, top)) and len(table) > 1
     rows = body if has_header else [table.cells(0, 3), *body]
     width = max(map(table.width, range(min(len(table), _PROBES))))
@@ -63,7 +65,7 @@ def _unnamed_form(table: Table, top: list[str], body: list[list[str]], mirrored:
     if second_worded and (first_worded or not top[0]) and (width < 4 or _worded(body, 1)[0]):
         return "edges"
     count = len(table) - has_header
-    if mirrored or width > 3:
+    if width > 3:
         return "matrix"
     pairs = [(whole_number(row[0]), whole_number(row[1])) for row in rows]
     numbered = all(None not in pair for pair in pairs)

@@ -1,6 +1,5 @@
 """From labels and weighted links to a Landscape, with the notes that all forms share."""
 
-import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
@@ -56,7 +55,7 @@ def tidy(cell: str) -> str:
     """A label without what the eye cannot see, or Excel's ="007" that keeps it text."""
     text = " ".join(unicodedata.normalize("NFC", cell).split())
     text = text if text.isprintable() else "".join(filter(str.isprintable, text)).strip()
-    return re.sub(r'^="(.*)"$', r"\1", text)
+    return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text
 
 
 def label_at(table: Table, row: int, column: int, cell: str) -> str:

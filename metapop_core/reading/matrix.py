@@ -52,7 +52,8 @@ def read_matrix(table: Table, options: Options, notes: list[str]) -> Reading:
     weights = weights if options.rows == "from" else np.ascontiguousarray(weights.T)
     present = weights > 0
     check_links(np.count_nonzero(present), "set the weakest to 0")
-    sources, targets = np.divmod(np.flatnonzero(present), len(labels))
+    sources = np.repeat(np.arange(len(labels)), present.sum(axis=1))
+    targets = np.flatnonzero(present) - len(labels) * sources
     summary = (
         f"Read as a matrix of {counted(len(labels), 'site')}"
         f"{'' if has_header or has_stub else ' without labels'}, whose rows are "
@@ -79,7 +80,9 @@ def _ascending(cells: Sequence[str]) -> bool:
 def _sides_with_labels(table: Table, options: Options) -> tuple[bool, bool]:
     """Whether the first row holds labels, and whether the first column does."""
     top = table.cells(0)
-    left = [table.cells(row, 1)[0] for row in range(1, len(table))]
+    if not top[0] and any(map(_is_text, top[1:3])):
+        return True, True
+    left = [table.cell(row, 0) for row in range(1, len(table))]
     width = table.width(min(1, len(table) - 1))
     if not left:
         return _is_text(top[-1]), _is_text(top[0])
@@ -92,7 +95,7 @@ def _sides_with_labels(table: Table, options: Options) -> tuple[bool, bool]:
     if worded_top:
         # Numbers down the side are labels if the matrix is square without them.
         bare = len(top) == width == len(left)
-        return True, not bare or not top[0] or _same(top[1:], left)
+        return True, not bare or _same(top[1:], left)
     if not is_number(top[0]):
         return (both := _ascending(top[1:]) or _same(top[1:], left)), both
     if len(top) == width - 1 and (_same(top, left) or (_ascending(top) and _ascending(left))):
@@ -102,7 +105,7 @@ def _sides_with_labels(table: Table, options: Options) -> tuple[bool, bool]:
     if len(table) == width - 1 and _ascending([top[0], *left]):
         return False, True
     if options.form == "auto" and len(left) > 2 and top[1:] == left and _ascending(left):
-        second = [table.cells(row, 2)[1] for row in range(len(table))]
+        second = [table.cell(row, 1) for row in range(len(table))]
         if table.cells(1) != second or second[1] != top[0]:  # unlike a symmetric matrix
             raise ScenarioError(
                 f"{table.line(0)} and the first column could be labels or weights: empty the "
@@ -126,7 +129,7 @@ def _same(first: Sequence[str], second: Sequence[str]) -> bool:
 
 
 def _stub(table: Table, rows: Sequence[int]) -> list[str]:
-    return distinct_labels(table, {(row, 0): table.cells(row, 1)[0] for row in rows})
+    return distinct_labels(table, {(row, 0): table.cell(row, 0) for row in rows})
 
 
 def _square(table: Table, rows: Sequence[int], skipped: int) -> dict[int, int]:
@@ -159,15 +162,15 @@ def _by_header(
         zip((each + shift for _, each in named), distinct_labels(table, named), strict=True)
     )
 
-    in_header = set(map(_key, names.values()))
-    last = role_of(labels[-1]) == "total" and len(rows) > 1
-    if last and (_key(labels[-1]) not in in_header or _key(header[-1]) == _key(labels[-1])):
+    if len(rows) > 1 and role_of(labels[-1]) == "total":
         notes.append(f"Not used: the row {quoted(labels[-1])}.")
         labels, rows = labels[:-1], rows[:-1]
     columns = _matched(names, labels)
     extra = [each for each in names if each not in columns and _is_extra(table, rows, each, names)]
     if extra:
         notes.append(f"Not used: {listed([names.pop(each) for each in extra], 'column')}.")
+    if not names:
+        raise ScenarioError(f"{table.line(0)} names no column that holds weights.")
     if len(columns) < len(names) == len(labels) and (kept := _by_order(labels, names)):
         notes.append("Rows and columns are labelled differently, so they are paired in order.")
         return kept, rows, {column: site for site, column in enumerate(names)}
@@ -205,7 +208,7 @@ def _is_extra(table: Table, rows: list[int], column: int, names: dict[int, str])
     """Whether a column without a row is about the sites, and is not one of them."""
     if role_of(names[column]):
         return True
-    return not any(is_number(table.cells(row, column + 1)[column]) for row in rows[:_PROBES])
+    return not any(is_number(table.cell(row, column)) for row in rows[:_PROBES])
 
 
 def _by_order(labels: list[str], names: dict[int, str]) -> list[str] | None:

@@ -1,9 +1,10 @@
 """Cells as numbers, however they are spelled. Nothing missing or ambiguous gets through."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from .table import Table
 MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "none", "-", "–", "—", ".", "?"}
 
 _CELLS_AT_ONCE = 100_000
+_PROBED_CELLS = 5000
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "’": "'"})
 _TRUTHS = {"true": "1", "false": "0"}
 _SHAPES = {
@@ -71,20 +73,18 @@ class Numbers:
         self.table, self.rows, self.columns, self.describe = table, rows, columns, describe
         self.signed, self.degrees, self.chosen = signed, degrees, _MARKS.get(decimal)
         # Semicolons part the cells where the comma is the decimal mark, and 1.234 may be 1234.
-        usual = "." if table.delimiter != ";" else None
-        self.mark = self.chosen or self._mark_in(rows[: 1 + 500 // len(columns)]) or usual
+        usual = "," if table.delimiter == ";" else "."
+        self.mark = self.chosen or next(self._marks_shown(_PROBED_CELLS), usual)
+        self.has_commas = False
 
     def read(self, notes: list[str]) -> Array:
         values = np.empty((len(self.rows), len(self.columns)))
         step = max(1, _CELLS_AT_ONCE // len(self.columns))
         for start in range(0, len(self.rows), step):
-            block = self._quickly(self.rows[start : start + step])
-            values[start : start + step] = (
-                self._by_cell(range(len(self.rows))[start : start + step])
-                if block is None
-                else block
-            )
-        if self.mark == ",":
+            some = slice(start, start + step)
+            block = self._quickly(self.rows[some])
+            values[some] = self._by_cell(range(len(self.rows))[some]) if block is None else block
+        if self.has_commas:
             notes.append("Commas in numbers are read as decimal marks.")
         return values
 
@@ -92,23 +92,25 @@ class Numbers:
         cells = self.table.cells(row, max(self.columns) + 1)
         return [cells[column] for column in self.columns]
 
-    def _mark_in(self, rows: Sequence[int]) -> str | None:
-        """The decimal mark of the cells that can be read in one way only, if they agree."""
-        cells = {cell for row in rows for cell in self._cells(row) if "." in cell or "," in cell}
-        shown = {_marks(_plain(cell)) for cell in cells} & {".", ","}
-        return shown.pop() if len(shown) == 1 else None
+    def _marks_shown(self, most: int | None = None) -> Iterator[str]:
+        """The decimal mark of each cell that can be read in one way only."""
+        cells = islice((cell for row in self.rows for cell in self._cells(row)), most)
+        marks = (_marks(_plain(cell)) for cell in cells if "." in cell or "," in cell)
+        return (mark for mark in marks if len(mark) == 1)
 
     @cached_property
-    def _only_mark(self) -> str | None:
-        return self._mark_in(self.rows)
+    def _all_marks(self) -> set[str]:
+        return set(self._marks_shown())
 
     def _quickly(self, rows: Sequence[int]) -> Array | None:
         """None unless every cell is a plain number, with the expected mark, that is allowed."""
         records = [self.table.records[row] for row in rows]
-        if self.mark != ".":
-            records = [each.replace(".", "x") for each in records]
-        if self.mark == "," != self.table.delimiter:
-            records = [each.replace(",", ".") for each in records]
+        if self.mark == ",":
+            point = "," if self.table.delimiter == "," else "."
+            records = [each.replace(".", "x").replace(",", point) for each in records]
+        # loadtxt takes a quotation mark after a space for an ordinary character.
+        if any(f'{self.table.delimiter} "' in each[: each.rfind('"') + 1] for each in records):
+            return None
         with suppress(ValueError):
             block = np.loadtxt(
                 records,
@@ -119,10 +121,10 @@ class Numbers:
                 ndmin=2,
             )
             lowest = -LARGEST_NUMBER if self.signed else 0
-            aligned = not any(
-                f'{self.table.delimiter} "' in each for each in records if '"' in each
-            )
-            if aligned and lowest <= block.min() <= block.max() <= LARGEST_NUMBER:
+            if lowest <= block.min() <= block.max() <= LARGEST_NUMBER:
+                self.has_commas |= (
+                    self.mark == "," and not self.has_commas and bool((block % 1).any())
+                )
                 return block
         return None
 
@@ -164,6 +166,7 @@ class Numbers:
         mark = marks[0]
         if len(marks) == 2 and ("." in text or "," in text):
             mark = self._settled(text, cell)
+        self.has_commas |= mark == ","
         digits = re.sub(f"[ '%{',' if mark == '.' else '.'}]", "", text).replace(",", ".")
         return float(digits) / (100 if text.endswith("%") else 1)
 
@@ -171,16 +174,17 @@ class Numbers:
         """The decimal mark for 1,234 or 1.234."""
         if "." in text and self.table.sheet is not None:
             return "."
-        mark = self.chosen or self._only_mark
-        if mark is None and "." in text and self.table.delimiter != ";" and self.mark == ".":
-            return "."
-        if mark is None:
-            raise ScenarioError(
-                f"is {quoted(cell)}, which may be a fraction or thousands: "
-                "set decimal to point or comma.",
-                "decimal",
-            )
-        return mark
+        if self.chosen:
+            return self.chosen
+        if len(self._all_marks) == 1:
+            return next(iter(self._all_marks))
+        if self.mark in text and (self.mark == "." or not self._all_marks):
+            return self.mark
+        raise ScenarioError(
+            f"is {quoted(cell)}, which may be a fraction or thousands: "
+            "set decimal to point or comma.",
+            "decimal",
+        )
 
     def _angle(self, parts: re.Match[str], cell: str) -> float:
         before, sign, *amounts, after = (each or "" for each in parts.groups())

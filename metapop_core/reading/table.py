@@ -2,9 +2,11 @@
 
 import csv
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ..errors import ScenarioError, quoted
+
+_LONG_ROW = 200
 
 
 @dataclass(frozen=True)
@@ -20,12 +22,15 @@ class Table:
     delimiter: str
     sheet: str | None = None
     margin: int = 0
+    _widths: dict[int, int] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.records)
 
     def only(self, rows: Iterable[int]) -> "Table":
         rows = list(rows)
+        if len(rows) == len(self):
+            return self
         records, lines = ([each[row] for row in rows] for each in (self.records, self.lines))
         return replace(self, records=records, lines=lines)  # type: ignore[arg-type]
 
@@ -40,11 +45,17 @@ class Table:
             cells.pop()
         return cells + [""] * ((count or 0) - len(cells))
 
+    def cell(self, row: int, column: int) -> str:
+        return self.cells(row, column + 1)[column]
+
     def width(self, row: int) -> int:
         """len(cells(row)), but quick."""
+        if row in self._widths:
+            return self._widths[row]
         head, tail = self._parts(row)
         tail = tail.rstrip(f"{self.delimiter} \t\xa0")
-        return len(head) + tail.count(self.delimiter) + 1 if tail else len(self.cells(row))
+        width = len(head) + tail.count(self.delimiter) + 1 if tail else len(self.cells(row))
+        return self._widths.setdefault(row, width) if len(tail) > _LONG_ROW else width
 
     def _parts(self, row: int) -> tuple[list[str], str]:
         """The cells up to the last quotation mark, and the text after them, which has none."""
@@ -53,6 +64,8 @@ class Table:
             return [], record
         end = record.find(self.delimiter, record.rindex('"'))
         head, tail = (record, "") if end < 0 else (record[:end], record[end + 1 :])
+        if head.count('"') == 2 and head[0] == head[-1] == '"':  # one label, as R writes it
+            return [head[1:-1]], tail
         try:
             return next(csv.reader([head], delimiter=self.delimiter, skipinitialspace=True)), tail
         except csv.Error:

@@ -15,7 +15,8 @@ _SAMPLE = 200
 
 
 def trimmed(table: Table, notes: list[str]) -> Table:
-    widest = max((record.count(table.delimiter) for record in table.records), default=0)
+    long = (row for row, record in enumerate(table.records) if len(record) > 10 * MOST_SITES)
+    widest = max(map(table.width, long), default=0)
     if widest > 10 * MOST_SITES:
         raise too_many_sites(widest)
     table = _without_comments(table)
@@ -29,7 +30,7 @@ def trimmed(table: Table, notes: list[str]) -> Table:
         notes.append(f"Skipped as titles or notes: {listed(skipped, 'line')}.")
     table = _without_margin(table.only(range(start, end)))
     # Files that were joined, or printed in pages, repeat their header.
-    if named_form(table.cells(0)) and table.records.count(table.records[0]) > 1:
+    if table.records.count(table.records[0]) > 1 and named_form(table.cells(0)):
         rows = [row for row, each in enumerate(table.records) if each != table.records[0]]
         table = table.only([0, *rows])
     return table
@@ -63,14 +64,16 @@ def _filled(table: Table, row: int) -> list[str]:
 
 
 def _first_row(table: Table) -> int:
-    """A header with known names, or else the first row that is about as wide as the rest."""
+    """A header, known by its names or its width. Or else the first row as wide as the rest."""
     first = range(min(len(table), _MOST_TITLES))
     widths = Counter(table.width(row) for row in range(min(len(table), _SAMPLE)))
     usual = max(widths, key=lambda width: (width > 1, widths[width], width))
     start = None
     for row in first:
         cells = _filled(table, row)
-        if named_form(cells):
+        worded = not table.cell(row, 0) or not any(map(is_number, cells[:_SAMPLE]))
+        widest = all(table.width(row) > table.width(above) for above in range(row))
+        if (worded and widest and len(cells) >= max(2, usual - 1)) or named_form(cells):
             return row
         if len(cells) < 2 or cells[0].endswith(":"):
             continue

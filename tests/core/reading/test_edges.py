@@ -1,0 +1,88 @@
+import pytest
+
+from metapop_core import ScenarioError
+from tests.core.reading.files import links, notes, read
+
+BODY = "A,B,0.5\nB,C,2\nC,A,1.25\nB,A,3\n"
+PLAIN = "from,to,weight\n" + BODY
+LINKS = {("A", "B"): 0.5, ("B", "C"): 2, ("C", "A"): 1.25, ("B", "A"): 3}
+NUMBERED = "".join(f"{row},{line}\n" for row, line in enumerate(BODY.split(), 1))
+SAVED = {
+    "plain": PLAIN,
+    "no header": BODY,
+    "other names": "Source ID,TargetSite,Flow (larvae/yr)\n" + BODY,
+    "unknown names": "ilha a,ilha b,larvas\n" + BODY,
+    "networkx": BODY.replace(",", " "),
+    "semicolons": PLAIN.replace(",", ";").replace(".", ","),
+    "semicolons, no header": BODY.replace(",", ";").replace(".", ","),
+    "an index": ",from,to,weight\n" + NUMBERED,
+    "an index, unknown names": ",a,b,larvae\n" + NUMBERED,
+    "an index without a name": "from,to,weight\n" + NUMBERED,
+    "another order": "weight,to,from\n0.5,B,A\n2,C,B\n1.25,A,C\n3,A,B\n",
+    "extra columns": "from,to,weight,year,note\n" + BODY.replace("\n", ",2020,a;b\n"),
+    "titles": "Moves of voles, spring, 2020\nBy:,Ana\n\n# a comment\n" + PLAIN,
+    "a title, no header": "Moves of voles\n" + BODY,
+    "padded": PLAIN.replace(",", " , ").replace("\n", ",,\n"),
+    "spaces before quotes": PLAIN.replace(",B", ', "B"'),
+    "joined files": PLAIN.replace("C,A", "from,to,weight\nC,A"),
+}
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_an_edge_list_reads_the_same_however_it_was_saved(name):
+    assert links(read(SAVED[name])) == LINKS
+
+
+def test_the_same_links_have_the_same_name_in_any_form():
+    matrix = ",A,B,C\nA,0,0.5,0\nB,3,0,2\nC,1.25,0,0\n"
+    assert read(PLAIN).name == read(matrix).name != read(matrix, rows="to").name
+    assert read(PLAIN, rows="to").name == read(matrix, rows="to").name
+
+
+def test_links_without_weights_weigh_one_and_go_one_way():
+    landscape = read("A,B\nB,C\nA,D\n")
+    assert links(landscape) == {("A", "B"): 1, ("B", "C"): 1, ("A", "D"): 1}
+    assert "one way" in notes(landscape)
+    assert "'C' and 'D' send nothing" in notes(landscape)
+
+
+def test_numbered_sites_are_in_the_order_of_their_numbers():
+    landscape = read("10 2.0 1\n2 007 1\n007 10 1\n1.000000e+01 007 1\n")
+    assert landscape.labels == ("2", "007", "10")
+
+
+def test_repeated_links_add_up_and_a_zero_keeps_its_sites():
+    landscape = read(PLAIN + "A,B,1\nA,D,0\n")
+    assert links(landscape) == LINKS | {("A", "B"): 1.5}
+    assert landscape.labels == tuple("ABCD")
+    assert "weights added: line 6" in notes(landscape)
+
+
+def test_a_distance_is_not_taken_for_a_weight():
+    landscape = read("from,to,distance\n" + BODY)
+    assert set(landscape.weights) == {1}
+    assert "Not used: column 'distance'" in notes(landscape)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PLAIN.replace(",2", ",-2"), r"Line 3, column 3 \(from 'B' to 'C'\) is '-2'.*negative"),
+        (PLAIN.replace(",2", ""), "Line 3, column 3 .* is empty"),
+        (BODY.replace(",0.5", ""), "Line 1, column 3 .* is empty"),
+        (BODY.replace("0.5", "NA"), "Line 1, column 3 .* missing"),
+        (PLAIN.replace("B,C", "B,"), "Line 3, column 2 is empty, but should name a site"),
+        (PLAIN + "C", "Line 6, column 2 is empty"),
+        (PLAIN.replace(".", ","), "Line 2 has 4 cells"),
+        ("from,to,adults,young\nA,B,1,2\n", "'adults' and 'young', and any could be the weight"),
+        ("from,to,flow,count\nA,B,1,2\n", "both 'flow' and 'count'"),
+        ("one,other\nA,B\nB,A\n", "could be a header or a link"),
+        ("from,to\n", "no rows"),
+        ("from,to\nA," + "B" * 300, "Line 2, column 2 has 300 characters"),
+        ("from,to\n" + "".join(f"a{n},b{n}\n" for n in range(2501)), "5,002 sites"),
+    ],
+    ids=lambda each: each[:30],
+)
+def test_a_bad_edge_list_is_refused_with_its_cell_and_cause(text, message):
+    with pytest.raises(ScenarioError, match=message):
+        read(text)
