@@ -25,7 +25,7 @@ _PRINTED = re.compile(r"([<>≈]?) ?(√?)(-?\d+(?:\.(\d+))?)(?:/(\d+))?(%?)")
 
 @dataclass(frozen=True)
 class Value:
-    """`stderr` is 0 for an exact value. `span` is the range over starts, where attractors differ."""
+    """`stderr` is 0 for an exact value. `span` is the range over coexisting attractors."""
 
     number: float
     stderr: float = 0.0
@@ -35,8 +35,9 @@ class Value:
     def __str__(self) -> str:
         if self.unit:
             return f"{decimal(self.number, 1)}{self.unit}"
-        text = decimal(self.number, 4)
-        return f"{text} ± {decimal(self.stderr, 4)}" if self.stderr >= 5e-5 else text
+        if self.stderr < 5e-5:
+            return decimal(self.number, 4).removesuffix(".0000")
+        return f"{decimal(self.number, 4)} ± {decimal(self.stderr, 4)}"
 
 
 def _measured(scenario: Scenario, name: str) -> Work[Value]:
