@@ -63,12 +63,8 @@ def create_dashboard(options: Options) -> Dash:
             Input(f"{name}-request", "data"),
             prevent_initial_call=True,
         )(partial(_answer, name, answer, desk, visits))
-        # The page's own reply also fires at the start, with no data, which sets everything going.
-        app.clientside_callback(
-            ClientsideFunction("metapop", "receive"),
-            Input(f"{name}-reply", "data"),
-            prevent_initial_call=name != "page",
-        )
+    # It fires when the frame is drawn, and sets everything going.
+    app.clientside_callback(ClientsideFunction("metapop", "receive"), Input("page-reply", "data"))
     return app
 
 

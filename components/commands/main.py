@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from metapop_core import ScenarioError, __version__
 
+from ..gallery import reproduce
 from ..work.pool import WorkerLostError
 from . import measure, scan, serve, simulate
 from .cluster import ClusterError
@@ -18,6 +19,7 @@ _COMMANDS = (
     ("measure", measure, "quantities of one scenario, as JSON"),
     ("scan", scan, "quantities over a range of parameters, as CSV"),
     ("simulate", simulate, "the kept states of one run, as CSV"),
+    ("reproduce", reproduce, "the sources' printed values beside ours, as a table"),
 )
 
 
