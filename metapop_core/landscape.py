@@ -57,12 +57,17 @@ class Landscape:
         return FILE_PREFIX + digest.hexdigest()[:24]
 
 
+def is_plain(text: str) -> bool:
+    """Without control characters. Persian, Hindi and emoji need the two joiners."""
+    return text.replace("\u200c", "").replace("\u200d", "").isprintable()
+
+
 def checked(landscape: Landscape, name: str) -> Landscape:
     """One that comes back from storage under `name`. Raises ValueError if it is not sound."""
     size, weights, places = landscape.size, landscape.weights, landscape.coordinates
     sources, targets = landscape.sources, landscape.targets
     if not all(
-        isinstance(text, str) and text.isprintable() and 0 < len(text) <= longest
+        isinstance(text, str) and is_plain(text) and 0 < len(text) <= longest
         for texts, longest in ((landscape.labels, LONGEST_LABEL), (landscape.notes, 1000))
         for text in texts
     ):

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -19,9 +20,7 @@ _PARTS = {"page": str, "scenario": dict, "view": dict, "networks": dict}
 _LISTS = {
     "labels": {str},
     "notes": {str},
-    "sources": {int},
-    "targets": {int},
-    "weights": {int, float},
+    **{part: {int, float} for part in ("sources", "targets", "weights")},
 }
 # Each costs far more memory than its two characters. A real file has one for each site at most.
 _MOST_BRACKETS = 500_000
@@ -92,7 +91,8 @@ def _indented(value: object, margin: str = "\n") -> str:
 def read_scenario(content: bytes) -> Saved:
     """Its scenarios and networks are sound. The page and its settings are for the caller."""
     document = _document(content)
-    keys = _texts(document["scenario"])
+    # An empty query would stand for whatever the page shows, and not for the defaults.
+    keys = _texts(document["scenario"]) or {"model": Scenario()["model"]}
     settings = {query.VIEW_PREFIX + name: text for name, text in _texts(document["view"]).items()}
     networks: dict[str, Landscape] = {}
     try:
@@ -174,10 +174,9 @@ def _network(name: str, parts: object) -> Landscape:
             if not isinstance(parts.get(part), list) or set(map(type, parts[part])) - kinds:
                 raise ValueError(f"its {part} are missing or of the wrong kind")
         links = parts["sources"], parts["targets"], parts["weights"]
+        labels = tuple(unicodedata.normalize("NFC", label) for label in parts["labels"])
         try:
-            landscape = Landscape(
-                tuple(parts["labels"]), *links, parts.get("coordinates"), tuple(parts["notes"])
-            )
+            landscape = Landscape(labels, *links, parts.get("coordinates"), tuple(parts["notes"]))
         except (ValueError, TypeError, OverflowError):
             raise ValueError("it holds a bad number") from None
         return checked(landscape, name)

@@ -20,7 +20,10 @@ class Uploads(Store):
     """A store that a server offers to its users."""
 
     def attach(self, server: Flask) -> None:
+        from .routes import routes  # they need the pages, which need this module
+
         server.extensions[_EXTENSION] = self
+        server.register_blueprint(routes(self, uploaded))
 
 
 def uploaded(name: str) -> Landscape:

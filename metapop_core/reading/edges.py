@@ -61,7 +61,7 @@ def _has_header(table: Table) -> bool:
     top = table.cells(0)
     if len(top) < 2:
         raise ScenarioError(f"{table.line(0)} has one cell, but a link needs two: from and to.")
-    if named_form(top) == "edges" or not top[0]:
+    if not top[0] or (named_form(top) == "edges" and not is_number(top[-1])):
         return True
     body = [table.cells(row, 2) for row in range(1, len(table))]
     cells = {cell for pair in body for cell in pair}
@@ -82,14 +82,16 @@ def _has_header(table: Table) -> bool:
 
 def _named_columns(table: Table, header: Sequence[str]) -> tuple[int, int, int | None]:
     first, second, weight = (column_for(role, header, table) for role in ("from", "to", "weight"))
+    probes = [table.cells(row, len(header)) for row in range(1, min(len(table), _PROBES))]
     if first is None or second is None:
         named = [column for column, name in enumerate(header) if name and column != weight]
-        if len(named) < 2 or first not in (None, named[0]) or second not in (None, named[1]):
+        kinds = {all(is_number(cells[each]) for cells in probes) for each in named[:2]}
+        usable = len(named) > 1 and len(kinds) == 1
+        if not usable or first not in (None, named[0]) or second not in (None, named[1]):
             raise ScenarioError(f"{table.line(0)} needs two columns named from and to.")
         first, second = named[:2]
     if weight is not None:
         return first, second, weight
-    probes = [table.cells(row, len(header)) for row in range(1, min(len(table), _PROBES))]
     numeric = [
         column
         for column, name in enumerate(header)

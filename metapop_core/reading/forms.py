@@ -9,6 +9,7 @@ from .links import Reading
 from .matrix import read_matrix
 from .numbers import is_number, whole_number
 from .options import Options, check_size
+from .pairing import label_column
 from .source import decoded
 from .table import Table
 from .trimming import trimmed
@@ -42,8 +43,7 @@ def _form(table: Table) -> str:
         )
     body = [table.cells(row, 3) for row in range(1, min(len(table), _PROBES))]
     # A matrix's sites may well be called x and y, or Source and Sink.
-    names = set(top[1:]) & {each[0] for each in body}
-    if sum(bool(name) and not is_number(name) for name in names) > 1:
+    if label_column(table) is not None:
         return "matrix"
     if named := named_form(top):
         return named

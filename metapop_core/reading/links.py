@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import ScenarioError, quoted
-from ..landscape import LARGEST_NUMBER, LONGEST_LABEL, MOST_SITES, Landscape
+from ..landscape import LARGEST_NUMBER, LONGEST_LABEL, MOST_SITES, Landscape, is_plain
 from ..tape import Array
 from .options import MOST_LINKS
 from .table import Table
@@ -54,7 +54,7 @@ def check_links(count: int, remedy: str) -> None:
 def tidy(cell: str) -> str:
     """A label without what the eye cannot see, or Excel's ="007" that keeps it text."""
     text = " ".join(unicodedata.normalize("NFC", cell).split())
-    text = text if text.isprintable() else "".join(filter(str.isprintable, text)).strip()
+    text = text if is_plain(text) else "".join(filter(is_plain, text)).strip()
     return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text
 
 

@@ -1,13 +1,11 @@
 """A connectivity matrix, with labels on both sides, on one, or on none."""
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from ..errors import ScenarioError, quoted
-from .columns import role_of
 from .links import (
     Reading,
     check_links,
@@ -15,30 +13,29 @@ from .links import (
     counted,
     distinct_labels,
     landscape_of,
-    listed,
     numbered,
-    tidy,
 )
 from .numbers import MISSING, Numbers, is_number, whole_number
 from .options import Options
+from .pairing import label_column, paired, spelling
 from .table import Table
-
-# What R, MATLAB, pandas and Excel call columns that have no names.
-_NAMELESS = re.compile(r"(?:V|X|Var|Column ?|[A-Za-z]\w*?_)?(\d+)")
-_PROBES = 5
 
 
 def read_matrix(table: Table, options: Options, notes: list[str]) -> Reading:
     check_sites(len(table) - 2)
-    has_header, has_stub = _sides_with_labels(table, options)
+    stub = label_column(table)
+    has_header, has_stub = (True, True) if stub else _sides_with_labels(table, options)
     rows = list(range(has_header, len(table)))
     if not rows:
         raise ScenarioError("The file has a header, but no rows under it.")
-    if has_header:
-        labels, rows, columns = _by_header(table, rows, has_stub, notes)
+    if has_header and has_stub:
+        labels, columns = paired(table, stub or 0, notes)
     else:
         columns = _square(table, rows, has_stub)
-        labels = _stub(table, rows) if has_stub else numbered(len(rows))
+        top = table.cells(0, len(rows))
+        named = {(0, each): top[each] for each in columns} if has_header else {}
+        named |= {(row, 0): table.cell(row, 0) for row in rows if has_stub}
+        labels = distinct_labels(table, named) if named else numbered(len(rows))
     sites = list(columns.values())
 
     def describe(row: int, column: int) -> str:
@@ -115,21 +112,10 @@ def _sides_with_labels(table: Table, options: Options) -> tuple[bool, bool]:
     return False, False
 
 
-def _key(label: str) -> str:
-    """The same for a label and for what R's make.names or a spreadsheet turns it into."""
-    text = re.sub(r"^x(?=[\d.])", "", tidy(label).casefold())
-    number = whole_number(text)
-    return re.sub(r"[\W_]", ".", text) if number is None else str(number)
-
-
 def _same(first: Sequence[str], second: Sequence[str]) -> bool:
     """Whether both name the same sites, each once."""
-    keys = set(map(_key, first))
-    return len(keys) == len(first) == len(second) and keys == set(map(_key, second))
-
-
-def _stub(table: Table, rows: Sequence[int]) -> list[str]:
-    return distinct_labels(table, {(row, 0): table.cell(row, 0) for row in rows})
+    keys = set(map(spelling, first))
+    return len(keys) == len(first) == len(second) and keys == set(map(spelling, second))
 
 
 def _square(table: Table, rows: Sequence[int], skipped: int) -> dict[int, int]:
@@ -143,80 +129,3 @@ def _square(table: Table, rows: Sequence[int], skipped: int) -> dict[int, int]:
         )
     table.check_width(rows, len(rows) + skipped)
     return {site + skipped: site for site in range(len(rows))}
-
-
-def _by_header(
-    table: Table, rows: list[int], has_stub: bool, notes: list[str]
-) -> tuple[list[str], list[int], dict[int, int]]:
-    """The labels, the rows that hold weights, and the site of each column that does."""
-    header = table.cells(0)
-    if not has_stub:
-        columns = _square(table, rows, 0)
-        return distinct_labels(table, {(0, each): header[each] for each in columns}), rows, columns
-    labels = _stub(table, rows)
-    usual = sorted(map(table.width, rows))[len(rows) // 2]
-    shift = int(bool(header[0]) and len(header) == usual - 1)  # no corner cell
-    table.check_width(rows, max(len(header) + shift, table.records[0].count(table.delimiter) + 1))
-    named = {(0, each): name for each, name in enumerate(header) if each + shift and tidy(name)}
-    names = dict(
-        zip((each + shift for _, each in named), distinct_labels(table, named), strict=True)
-    )
-
-    if len(rows) > 1 and role_of(labels[-1]) == "total":
-        notes.append(f"Not used: the row {quoted(labels[-1])}.")
-        labels, rows = labels[:-1], rows[:-1]
-    columns = _matched(names, labels)
-    extra = [each for each in names if each not in columns and _is_extra(table, rows, each, names)]
-    if extra:
-        notes.append(f"Not used: {listed([names.pop(each) for each in extra], 'column')}.")
-    if not names:
-        raise ScenarioError(f"{table.line(0)} names no column that holds weights.")
-    if len(columns) < len(names) == len(labels) and (kept := _by_order(labels, names)):
-        notes.append("Rows and columns are labelled differently, so they are paired in order.")
-        return kept, rows, {column: site for site, column in enumerate(names)}
-    strays = [each for each in names if each not in columns]
-    lone = sorted(set(range(len(labels))) - set(columns.values()))
-    if strays and lone:
-        raise ScenarioError(
-            f"{table.place(0, strays[0] - shift)} names {quoted(names[strays[0]])}, which has no "
-            f"row, and {quoted(labels[lone[0]])} in {table.line(rows[lone[0]]).lower()} has no "
-            "column: give rows and columns the same labels."
-        )
-    if strays:
-        found = listed([names[each] for each in strays], "column")
-        notes.append(f"There is no row for the {found}, so a row of zeros is assumed.")
-    if lone:
-        found = listed([labels[site] for site in lone], "row")
-        notes.append(f"There is no column for the {found}, so a column of zeros is assumed.")
-    check_sites(len(labels) + len(strays))
-    columns |= {column: len(labels) + index for index, column in enumerate(strays)}
-    return labels + [names[each] for each in strays], rows, dict(sorted(columns.items()))
-
-
-def _matched(names: dict[int, str], labels: list[str]) -> dict[int, int]:
-    """The site of each column whose name is a row's: exactly, or else but for its spelling."""
-    exact = {label: site for site, label in enumerate(labels)}
-    columns = {column: exact.pop(name) for column, name in names.items() if name in exact}
-    loose = {_key(label): site for label, site in exact.items()}
-    for column, name in names.items() if len(loose) == len(exact) else ():
-        if column not in columns and _key(name) in loose:
-            columns[column] = loose.pop(_key(name))
-    return columns
-
-
-def _is_extra(table: Table, rows: list[int], column: int, names: dict[int, str]) -> bool:
-    """Whether a column without a row is about the sites, and is not one of them."""
-    if role_of(names[column]):
-        return True
-    return not any(is_number(table.cell(row, column)) for row in rows[:_PROBES])
-
-
-def _by_order(labels: list[str], names: dict[int, str]) -> list[str] | None:
-    """If one side is merely numbered, the labels of the other."""
-    for side, other in ((list(names.values()), labels), (labels, list(names.values()))):
-        found = [_NAMELESS.fullmatch(each) for each in side]
-        numbers = [int(each[1][:9]) for each in found if each]
-        counting = numbers in (list(range(len(side))), list(range(1, len(side) + 1)))
-        if counting and not set(side) & set(other):
-            return other
-    return None

@@ -18,6 +18,7 @@ MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "none", "-", "–", "
 _CELLS_AT_ONCE = 100_000
 _PROBED_CELLS = 5000
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "’": "'"})
+_SPELLINGS |= {code + 0xFEE0: chr(code) for code in range(33, 127)}  # typed at full width
 _TRUTHS = {"true": "1", "false": "0"}
 _SHAPES = {
     mark: re.compile(

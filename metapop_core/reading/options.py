@@ -6,6 +6,7 @@ from ..declarations import Choice, Parameter
 from ..errors import ScenarioError
 
 MOST_FILE_BYTES = 50 * 2**20
+TOO_LARGE = f"The file is larger than {MOST_FILE_BYTES >> 20} MB, the limit."
 MOST_ROWS = 5_000_000
 MOST_LINKS = 10_000_000
 
@@ -47,7 +48,7 @@ DECIMAL = Choice(
     {"auto": "Detect", "point": "Point", "comma": "Comma"},
     "Settles numbers such as 1,234.",
 )
-OPTIONS = (ROWS, FORM, KERNEL, SCALE, DECIMAL)
+OPTIONS = (FORM, ROWS, KERNEL, SCALE, DECIMAL)
 
 
 @dataclass(frozen=True)
@@ -67,4 +68,4 @@ class Options:
 
 def check_size(count: int) -> None:
     if count > MOST_FILE_BYTES:
-        raise ScenarioError(f"The file is larger than {MOST_FILE_BYTES >> 20} MB, the limit.")
+        raise ScenarioError(TOO_LARGE)

@@ -1,17 +1,19 @@
 """Finding the table among titles, comments, footnotes and empty margins."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
 from ..errors import ScenarioError
 from ..landscape import MOST_SITES
-from .columns import named_form
+from .columns import named_form, role_of
 from .links import listed, too_many_sites
 from .numbers import is_number
 from .table import Table
 
 _MOST_TITLES = 50
 _SAMPLE = 200
+_PROBES = 30
 
 
 def trimmed(table: Table, notes: list[str]) -> Table:
@@ -25,10 +27,12 @@ def trimmed(table: Table, notes: list[str]) -> Table:
     start, end = _first_row(table), len(table)
     while end - start > 2 and _is_footnote(table, end - 1):
         end -= 1
-    skipped = [table.lines[row] for row in (*range(start), *range(end, len(table)))]
+    units = end - start > 2 and _is_units(table, start + 1)
+    outside = (*range(start), *[start + 1] * units, *range(end, len(table)))
+    skipped = [table.lines[row] for row in outside]
     if skipped:
-        notes.append(f"Skipped as titles or notes: {listed(skipped, 'line')}.")
-    table = _without_margin(table.only(range(start, end)))
+        notes.append(f"Skipped as titles, notes or totals: {listed(skipped, 'line')}.")
+    table = _without_margin(table.only([start, *range(start + 1 + units, end)]))
     # Files that were joined, or printed in pages, repeat their header.
     if table.records.count(table.records[0]) > 1 and named_form(table.cells(0)):
         rows = [row for row, each in enumerate(table.records) if each != table.records[0]]
@@ -59,42 +63,49 @@ def _is_comment(table: Table, row: int, record: str) -> bool:
     return record.startswith(("# ", "#\t", "% ", "// ", "##", "%%")) or table.width(row) == 1
 
 
-def _filled(table: Table, row: int) -> list[str]:
-    return [cell for cell in table.cells(row) if cell]
-
-
 def _first_row(table: Table) -> int:
     """A header, known by its names or its width. Or else the first row as wide as the rest."""
-    first = range(min(len(table), _MOST_TITLES))
     widths = Counter(table.width(row) for row in range(min(len(table), _SAMPLE)))
     usual = max(widths, key=lambda width: (width > 1, widths[width], width))
-    start = None
-    for row in first:
-        cells = _filled(table, row)
-        worded = not table.cell(row, 0) or not any(map(is_number, cells[:_SAMPLE]))
-        widest = all(table.width(row) > table.width(above) for above in range(row))
-        if (worded and widest and len(cells) >= max(2, usual - 1)) or named_form(cells):
+    candidates: list[int] = []
+    header = None
+    for row in range(min(len(table), _MOST_TITLES)):
+        cells = table.cells(row, _PROBES)
+        worded = not any(map(is_number, cells))
+        if worded and named_form(cells):
             return row
-        if len(cells) < 2 or cells[0].endswith(":"):
-            continue
+        width = table.width(row)
+        widest = width >= max(2, usual - 1) and all(width > table.width(up) for up in range(row))
+        if widest and (worded or not cells[0]) and not _is_title(table, row):
+            header = row
         before_gap = row + 1 < len(table) and table.lines[row + 1] > table.lines[row] + 1
-        narrow = table.width(row) < usual - 1 and not all(map(is_number, cells[1:]))
-        apart = before_gap and len(cells) < usual - 1
-        if start is None and not narrow and not apart:
-            start = row
-        if start is not None and (usual > 20 or row > start + 10):
+        narrow = width < usual - 1 and (before_gap or not all(map(is_number, cells[1:width])))
+        if not narrow and not _is_title(table, row):
+            candidates.append(row)
+        if len(candidates) > _PROBES // 4:
             break
-    return start or 0
+    return next(iter(candidates), 0) if header is None else header
+
+
+def _is_title(table: Table, row: int) -> bool:
+    cells = [cell for cell in table.cells(row, _PROBES) if cell]
+    return table.width(row) <= _PROBES and (len(cells) < 2 or cells[0].endswith(":"))
 
 
 def _is_footnote(table: Table, row: int) -> bool:
-    """Words alone on a line. One word straight under the table may be a row that was cut short."""
-    if table.width(row) > 3:
-        return False
-    cells = _filled(table, row)
+    """Totals, or words alone. One word straight under the table may be a row that was cut short."""
+    first = next(filter(None, table.cells(row, _PROBES)), "")
+    if role_of(first) == "total":
+        return True
     after_gap = table.lines[row] > table.lines[row - 1] + 1
-    alone = len(cells) == 1 and not is_number(cells[0])
-    return alone and (after_gap or ":" in cells[0] or len(cells[0].split()) > 2)
+    alone = _is_title(table, row) and not is_number(first)
+    return alone and (after_gap or ":" in first or len(first.split()) > 2)
+
+
+def _is_units(table: Table, row: int) -> bool:
+    cells = table.cells(row, _PROBES)
+    marked = all(re.fullmatch(r"|-+|[(\[].*[)\]]|°|k?m|deg(rees)?", cell) for cell in cells)
+    return marked and any(cells) and not any(map(is_number, table.cells(row - 1, _PROBES)))
 
 
 def _without_margin(table: Table) -> Table:

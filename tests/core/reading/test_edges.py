@@ -22,6 +22,8 @@ SAVED = {
     "extra columns": "from,to,weight,year,note\n" + BODY.replace("\n", ",2020,a;b\n"),
     "titles": "Moves of voles, spring, 2020\nBy:,Ana\n\n# a comment\n" + PLAIN,
     "a title, no header": "Moves of voles\n" + BODY,
+    "a header of two rows": "Link,,Larvae\n" + PLAIN,
+    "units and a total": "from,to,weight\n,,(1/yr)\n" + BODY + "Total,,6.75\n",
     "padded": PLAIN.replace(",", " , ").replace("\n", ",,\n"),
     "spaces before quotes": PLAIN.replace(",B", ', "B"'),
     "joined files": PLAIN.replace("C,A", "from,to,weight\nC,A"),
@@ -56,6 +58,10 @@ def test_repeated_links_add_up_and_a_zero_keeps_its_sites():
     assert links(landscape) == LINKS | {("A", "B"): 1.5}
     assert landscape.labels == tuple("ABCD")
     assert "weights added: line 6" in notes(landscape)
+
+
+def test_sites_may_have_the_names_of_columns():
+    assert links(read("Source,Sink,3\nSink,Source,1\n"))["Source", "Sink"] == 3
 
 
 def test_a_distance_is_not_taken_for_a_weight():

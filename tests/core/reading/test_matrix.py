@@ -39,6 +39,8 @@ SAVED = {
     "Excel's sep": ("sep=;\n" + PLAIN.replace(",", ";"), "ABC"),
     "another order": (",C,A,B\nA,2,0,0.5\nB,0,1.25,0\nC,0.5,3,4\n", "ABC"),
     "extra columns": (",kind,A,B,C,area\nA,x,0,0.5,2,7\nB,y,1.25,0,0,8\nC,z,3,4,0.5,9\n", "ABC"),
+    "labels last": ("C,B,A,site\n2,0.5,0,A\n0,0,1.25,B\n0.5,4,3,C\n", "ABC"),
+    "an index too": (",site,A,B,C\n0,A,0,0.5,2\n1,B,1.25,0,0\n2,C,3,4,0.5\n", "ABC"),
     "totals": (",A,B,C,Total\nA,0,.5,2,2.5\nB,1.25,0,0,1\nC,3,4,.5,7\nTotal,4,4,2,10\n", "ABC"),
     "sites x and y": (PLAIN.replace("A", "x").replace("B", "y"), "xyC"),
 }

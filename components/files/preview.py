@@ -1,0 +1,44 @@
+"""What the upload dialog shows of a file that has been read."""
+
+from typing import Any
+
+from metapop_core.landscape import Landscape
+from metapop_core.reading import glimpse
+from metapop_core.reading.links import Reading, counted
+from metapop_core.reading.options import FORM
+
+_CORNER = 4
+_FIRST_LINKS = 4
+_MOST_DRAWN_LINKS = 600
+
+
+def preview(reading: Reading) -> dict[str, Any]:
+    landscape = reading.landscape
+    sources, targets, shares = glimpse.strongest(landscape, _MOST_DRAWN_LINKS)
+    sizes = f"{counted(landscape.size, 'site')}, {counted(len(landscape.weights), 'link')}"
+    is_matrix = reading.form == "matrix"
+    return {
+        "form": reading.form,
+        "scale": reading.scale,
+        "headline": f"{FORM.options[reading.form]}: {sizes}",
+        "notes": landscape.notes,
+        "caption": "The first sites, as read" if is_matrix else "The first links, as read",
+        "rows": _corner(landscape) if is_matrix else _first_links(landscape),
+        "places": glimpse.places(landscape).round(3).tolist(),
+        "links": list(zip(sources.tolist(), targets.tolist(), shares.tolist(), strict=True)),
+    }
+
+
+def _corner(landscape: Landscape) -> list[list[str]]:
+    weights = glimpse.corner(landscape, _CORNER)
+    labels = landscape.labels[: len(weights)]
+    rows = zip(labels, weights, strict=True)
+    return [["From ↓ to →", *labels], *([name, *map("{:.3g}".format, row)] for name, row in rows)]
+
+
+def _first_links(landscape: Landscape) -> list[list[str]]:
+    labels, first = landscape.labels, slice(_FIRST_LINKS)
+    links = zip(
+        landscape.sources[first], landscape.targets[first], landscape.weights[first], strict=True
+    )
+    return [["From", "To", "Weight"], *([labels[a], labels[b], f"{w:.3g}"] for a, b, w in links)]
