@@ -3,7 +3,9 @@
 import numpy as np
 
 from ..batch import Batch
+from ..models import newton
 from ..models.rule import Rule
+from ..models.typed import Typed
 from ..tape import Array
 from .blocks import eigenvalues
 
@@ -27,6 +29,14 @@ def fixed_points(batch: Batch) -> Array:
             real &= ~np.all(np.abs(state - np.array(kept)) <= _ROUNDING * state, axis=1).any(axis=0)
         kept.append(np.where(real, state, np.nan))
     return np.array(kept)
+
+
+def search_seconds(batch: Batch, all_of_them: bool = False) -> float:
+    """What finding x*, or all equilibria, takes for typed equations. A formula takes no time."""
+    if not isinstance(batch.rule, Typed):
+        return 0
+    distinct = max(map(len, batch.parameters.values()), default=1)
+    return newton.seconds(batch.rule, distinct, all_of_them)
 
 
 def excess_growth(rule: Rule, values: Array) -> Array:

@@ -16,8 +16,10 @@ from ..matrices import real_array
 from ..models import PARAMETER_KEYS
 from ..scenario import HILL_REFUSED, Scenario, declared_keys, matters, rule_of, scan_base
 from ..tape import Array
+from .fixed_points import search_seconds
 
 CHUNK_VALUES = 8192  # the buffers of a generation then fit the processor's cache
+_PLANNING_SECONDS = 1
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,7 @@ class Grid:
         if batch.rule.kind != "map":
             yield Chunk(cells, batch)
             return
-        if batch.hill:
+        if batch.hill and search_seconds(batch) < _PLANNING_SECONDS:  # or else the run finds out
             self.reasons[cells[np.isnan(batch.equilibrium[0])]] = HILL_REFUSED
         if batch.rule.constraint:
             broken = np.broadcast_to(batch.rule.violates_constraint(batch.parameters), batch.size)

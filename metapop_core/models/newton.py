@@ -13,12 +13,13 @@ import numpy as np
 from ..tape import Array, total
 from .rule import Rule
 
-ITERATIONS = 60
 SAME = 1e-6  # equilibria that are closer than this share are one
 
+_ITERATIONS = 60
 _STARTS = 32
 _STARTS_ON_ALL_EDGES = 256
 _CONVERGED = 1e-10
+_CANCELLED = 1e-11
 _NUDGE = 1e-5
 _FIRST_REACH, _FARTHEST_REACH = 3.0, 100.0  # a step changes a density by a factor of 1 + this
 _SMALLEST, _LARGEST = 1e-30, 1e30
@@ -55,12 +56,25 @@ def all_equilibria(rule: Rule, values: Values) -> Array:
         order = np.lexsort([*found[::-1], (found > 0).sum(axis=0), np.isnan(found[0])], axis=0)
         return np.take_along_axis(found, order[None], axis=1)
 
-    found = _in_parts(rule, values, all_starts(len(rule.components)), distinct).swapaxes(0, 1)
+    found = _in_parts(rule, values, _all_starts(len(rule.components)), distinct).swapaxes(0, 1)
     return found[~np.isnan(found[:, 0]).all(axis=1)]
 
 
+def seconds(rule: Rule, cells: int, all_of_them: bool = False) -> float:
+    """Roughly what the positive equilibrium, or all of them, take in that many distinct cells."""
+    count, operations = len(rule.components), rule.operations + rule.slope_operations
+    lanes = cells * (_all_starts(count).shape[1] if all_of_them else _STARTS)
+    parts = 1 + lanes * _lane_values(rule) / _VALUES_AT_ONCE
+    per_part = 1e-4 * (operations + 20 * count)
+    return parts * per_part + lanes * (1e-6 + 5e-8 * operations + 3e-7 * count**2)
+
+
+def _lane_values(rule: Rule) -> int:
+    return rule.operations + rule.slope_operations + 8 * len(rule.components) ** 2
+
+
 @cache
-def all_starts(count: int) -> Array:
+def _all_starts(count: int) -> Array:
     """As [component, start]: some for each set of variables that may be absent."""
     edges = np.array(list(product((0.0, 1.0), repeat=count)))[1:-1]
     each = min(_STARTS, max(2, _STARTS_ON_ALL_EDGES // max(1, len(edges))))
@@ -83,16 +97,28 @@ def _in_parts(
 ) -> Array:
     """`finish` gets what the starts lead to, as [component, start, cell], a few cells at a time."""
     cells, count = max(map(len, values.values()), default=1), starts.shape[1]
-    per_cell = count * (rule.operations + rule.slope_operations + 8 * len(starts) ** 2)
+    per_cell = count * _lane_values(rule)
     parts = []
     with np.errstate(all="ignore"):
         for part in np.array_split(
             np.arange(cells), min(cells, 1 + cells * per_cell // _VALUES_AT_ONCE)
         ):
+            own, origins = _taken(values, part), np.repeat(starts[..., None], len(part), axis=2)
+            if rule.kind == "map" and len(starts) > 2:
+                origins[:, :_STARTS:2] = _in_proportion(rule, own, origins[:, :_STARTS:2])
             lanes = _taken(values, np.tile(part, count))
-            found = _solved(rule, lanes, np.repeat(starts, len(part), axis=1))
-            parts.append(finish(found.reshape(*starts.shape, len(part)), _taken(values, part)))
+            found = _solved(rule, lanes, origins.reshape(len(starts), -1))
+            parts.append(finish(found.reshape(origins.shape), own))
     return np.concatenate(parts, axis=-1)
+
+
+def _in_proportion(rule: Rule, values: Values, state: Array) -> Array:
+    """With the first variable held, the map itself brings a chain of stages to their sizes."""
+    state = state.copy()
+    for _ in state[1:]:
+        after = rule.apply(state, values)[1:]
+        state[1:] = np.where((after > _SMALLEST) & (after < _LARGEST), after, state[1:])
+    return state
 
 
 def _taken(values: Values, lanes: Array) -> Values:
@@ -104,7 +130,7 @@ def _solved(rule: Rule, values: Values, starts: Array) -> Array:
     rows, found = _rows(rule, values, starts), np.full(starts.shape, np.nan)
     lanes, state, last = np.arange(starts.shape[1]), starts, np.zeros(starts.shape)
     reach = np.full(len(lanes), _FIRST_REACH)
-    for _ in range(ITERATIONS):
+    for _ in range(_ITERATIONS):
         step = _step(rule, _taken(values, lanes), state, None if rows is None else rows[:, lanes])
         done = np.abs(step).max(axis=0) <= _CONVERGED
         found[:, lanes[done]] = (state + state * step)[:, done]
@@ -174,7 +200,10 @@ def _eliminated(system: Array) -> Array:
         system[largest, :, lanes] = system[column].T
         system[column] = pivot
         below = system[column + 1 :, column:]
-        below -= (below[:, 0] / pivot[column])[:, None] * pivot[column:]
+        taken = (below[:, 0] / pivot[column])[:, None] * pivot[column:]
+        below -= taken
+        # On a line of equilibria, only rounding would keep the matrix from being singular.
+        below[:, :-1] *= np.abs(below[:, :-1]) > _CANCELLED * np.abs(taken[:, :-1])
     solution = system[:, -1]
     for column in reversed(range(count)):
         solution[column] /= system[column, column]

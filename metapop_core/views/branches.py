@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from ..analysis.fixed_points import fixed_points, is_unstable
+from ..analysis.fixed_points import fixed_points, is_unstable, search_seconds
 from ..batch import Batch
 from ..cost import Cost
 from ..dynamics.starts import ATTRACTOR_BOUND
+from ..models.typed import Typed
 from ..scenario import Scenario
 from ..tape import Array
 from .attractor import late_times
@@ -37,20 +38,56 @@ def _chosen(states: Array, component: int) -> Array:
     return states.sum(axis=1) if component == TOTAL else states[:, component]
 
 
-def _branches(batch: Batch, component: int) -> Array:
-    """[cell, (density, unstable), branch]."""
+def _branches(batch: Batch) -> Array:
+    """[cell, candidate, (*state, unstable)]."""
     states = fixed_points(batch)
     unstable = is_unstable(batch.rule, batch.rule.jacobian(states.swapaxes(0, 1), batch.parameters))
-    return np.array([_chosen(states, component), unstable]).transpose(2, 0, 1)
+    return np.concatenate([states, unstable[:, None]], axis=1).transpose(2, 0, 1)
+
+
+def _linked(rows: list[Array | None], width: int) -> Array:
+    """As [branch, entry, value], for equilibria that come in no fixed order.
+
+    Two in neighbouring cells are on one branch if each is the other's nearest.
+    """
+    branches: list[Array] = []
+    their_branches: list[int] = []
+    before = np.empty((0, width))
+    for cell, row in enumerate(rows):
+        points = np.empty((0, width)) if row is None else row[~np.isnan(row[:, 0])]
+        now, then = points[:, None, :-1], before[:, :-1]
+        gaps = (np.abs(now - then) / (now + then + np.finfo(float).tiny)).sum(axis=2)
+        gaps[np.any((now > 0) != (then > 0), axis=2)] = np.inf
+        own = []
+        for index, point in enumerate(points):
+            nearest = gaps[index].argmin() if np.isfinite(gaps[index]).any() else None
+            if nearest is not None and gaps[:, nearest].argmin() == index:
+                own.append(their_branches[nearest])
+            else:  # a branch that has ended, and left a gap, can hold the new one
+                free = (
+                    at
+                    for at, each in enumerate(branches)
+                    if np.isnan(each[0, max(0, cell - 1) :]).all()
+                )
+                own.append(next(free, len(branches)))
+            if own[-1] == len(branches):
+                branches.append(np.full((width, len(rows)), np.nan))
+            branches[own[-1]][:, cell] = point
+        before, their_branches = points, own
+    return np.array(branches) if branches else np.full((1, width, len(rows)), np.nan)
 
 
 def branches(scenario: Scenario, axis: Axis, component: int) -> Work[Branches]:
     """Every non-negative equilibrium's `component`, or TOTAL, along the axis."""
-    missing = np.full((2, len(site_batch(scenario).rule.other_equilibria) + 2), np.nan)
+    rule = site_batch(scenario).rule
+    missing = np.full((len(rule.other_equilibria) + 2, len(rule.components) + 1), np.nan)
 
     def split(found: tuple[Array, list[Array | None]]) -> Branches:
-        rows = np.array([missing if row is None else row for row in found[1]])
-        densities, flags = rows.transpose(1, 2, 0)
+        if isinstance(rule, Typed):
+            table = _linked(found[1], missing.shape[1])
+        else:
+            table = np.stack([missing if row is None else row for row in found[1]], axis=-1)
+        densities, flags = _chosen(table[:, :-1], component), table[:, -1]
         stable = (flags == 0) & ~np.isnan(densities)
         unstable = ~stable & ~np.isnan(densities)
         joined = unstable.copy()
@@ -58,10 +95,12 @@ def branches(scenario: Scenario, axis: Axis, component: int) -> Work[Branches]:
         joined[:, :-1] |= unstable[:, 1:]
         return Branches(found[0], *(np.where(each, densities, np.nan) for each in (stable, joined)))
 
-    compute = partial(_branches, component=component)
-    return along(
-        scenario, axis, compute, lambda batch: Cost(5e-3 + 2e-5 * batch.size), lambda _: 1
-    ).then(split)
+    def cost(batch: Batch) -> Cost:
+        return Cost(5e-3 + 2e-5 * batch.size + search_seconds(batch, all_of_them=True))
+
+    return affordable(lambda each: along(scenario, each, _branches, cost, lambda _: 1), axis).then(
+        split
+    )
 
 
 def _extremes(batch: Batch, component: int) -> Array:

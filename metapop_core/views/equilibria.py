@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..analysis.blocks import eigenvalues
-from ..analysis.fixed_points import fixed_points, is_unstable, kind_of
+from ..analysis.fixed_points import fixed_points, is_unstable, kind_of, search_seconds
 from ..batch import Batch
 from ..cost import Cost
 from ..scenario import Scenario
@@ -52,8 +52,13 @@ class Equilibria:
 
 def equilibria(scenario: Scenario) -> Work[Equilibria]:
     """All non-negative equilibria. Of a whole line of them, one neutral point is listed."""
-    part = partial(_equilibria, site_batch(scenario))
-    return in_one_part(part, Cost(5e-3), "measure", str(scenario), "rho_local")
+    batch = site_batch(scenario)
+    part = partial(_equilibria, batch)
+    return in_one_part(part, equilibria_cost(batch), "measure", str(scenario), "rho_local")
+
+
+def equilibria_cost(batch: Batch) -> Cost:
+    return Cost(5e-3 + search_seconds(batch, all_of_them=True))
 
 
 def equilibria_of(batch: Batch) -> tuple[Equilibrium, ...]:

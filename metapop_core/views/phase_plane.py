@@ -6,11 +6,10 @@ from functools import partial
 import numpy as np
 
 from ..batch import Batch
-from ..cost import Cost
 from ..scenario import Scenario
 from ..tape import Array
 from .contours import chained, zero_segments
-from .equilibria import Equilibrium, equilibria_of
+from .equilibria import Equilibrium, equilibria_cost, equilibria_of
 from .plot_box import Box, plot_box
 from .trajectories import Start, followed, following_cost, site_batch, site_times, start_states
 from .work import Work, in_one_part
@@ -41,7 +40,7 @@ def phase_plane(
     """The runs from `start`, or from the scenario's own, and from each of the `others`."""
     batch = site_batch(scenario, components=2)
     starts, times = start_states(batch, start, others), site_times(batch)
-    cost = following_cost(batch, times, starts.shape[1]) + Cost(5e-3)
+    cost = following_cost(batch, times, starts.shape[1]) + equilibria_cost(batch)
     return in_one_part(partial(_phase_plane, batch, starts, times), cost, "simulate", str(scenario))
 
 

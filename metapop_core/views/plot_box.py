@@ -20,4 +20,7 @@ def plot_box(batch: Batch, states: Array, points: tuple[Equilibrium, ...]) -> Bo
     landmarks = np.where(landmarks > 0, landmarks, landmarks.max() or 1)
     visited = np.abs(states).max(axis=(0, 2), where=np.isfinite(states), initial=0)
     high = np.clip(1.08 * visited, 1.3 * landmarks, _FARTHEST * landmarks)
-    return tuple((-each if batch.rule.signed else 0.0, each) for each in high.tolist())
+    # Typed equations may always go below 0, but most never do.
+    dips = np.any((states < -1e-6 * high[:, None]) & (states > -high[:, None]))
+    both_signs = batch.rule.signed and (batch.rule.is_linear or dips)
+    return tuple((-each if both_signs else 0.0, each) for each in high.tolist())

@@ -9,7 +9,7 @@ from ..batch import Batch
 from ..errors import ScenarioError, quoted
 from ..scenario import Scenario
 from ..tape import Array
-from .equilibria import Equilibrium, equilibria_of
+from .equilibria import Equilibrium, equilibria_cost, equilibria_of
 from .plot_box import plot_box
 from .trajectories import Start, followed, following_cost, site_batch, site_times, start_states
 from .work import Work, in_one_part
@@ -56,7 +56,7 @@ def rule_curve(
     else:
         iterate = 1
     part = partial(_rule_curve, batch, starts, times, iterate)
-    cost = following_cost(batch, times, starts.shape[1])
+    cost = following_cost(batch, times, starts.shape[1]) + equilibria_cost(batch)
     return in_one_part(part, cost, "simulate", str(scenario))
 
 
@@ -68,7 +68,11 @@ def _rule_curve(batch: Batch, starts: Array, times: Array, iterate: int) -> Rule
     for _ in range(iterate):
         values = rule.apply(values, batch.parameters)
     per_head = rule.apply(x, batch.parameters)[0] / x[0]
-    per_head[0] = rule.jacobian(x[:, :1], batch.parameters).item() if not values[0, 0] else np.nan
+    zero = np.abs(x[0]) < 1e-9 * high  # where growth per head is 0/0, and its limit is the slope
+    at_zero, slope = (
+        each(np.zeros((1, 1)), batch.parameters) for each in (rule.apply, rule.jacobian)
+    )
+    per_head[zero] = np.nan if at_zero.item() else slope.item()
     places = low + (np.arange(_ARROWS) + 0.5) * (high - low) / _ARROWS
     arrows = np.column_stack([places, np.sign(rule.change(places[None], batch.parameters)[0])])
     stairs = _staircases(states[::iterate, 0].T) if rule.kind == "map" else None

@@ -23,6 +23,7 @@ GAP = 1e-8  # between twins, as a share of the start
 _OTHER_STARTS = (0.93, 0.71, 0.52, 1.04)  # as multiples of the first
 _GENERATIONS = 600
 _TOLERANCE = 1e-5
+_STRETCHES = 6  # of `late_times`, along which a chaotic flow's tangent is followed
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ def exponent(scenario: Scenario, start: Start | None = None) -> Work[Exponent]:
         cost = QUANTITIES["L"].cost(batch)
     else:
         cost = following_cost(batch, late_times(batch), 1)
+        cost *= 1 if batch.components < 3 else 3 * _STRETCHES
     part = partial(_exponent, batch, start_states(batch, start))
     return in_one_part(part, cost, "measure", str(scenario), "L")
 
@@ -75,6 +77,10 @@ def _exponent(batch: Batch, start: Array) -> Exponent:
             return Exponent(float(np.log(site_growth(Study(batch)).number[0, 0])))
         # With one or two variables a flow ends at a point or on a cycle (Poincaré-Bendixson).
         end = attractor_of(batch, start)
+        if end.kind == "none" and batch.components > 2:
+            times = np.ptp(late_times(batch)) * np.arange(_STRETCHES + 1)
+            gains = _gains_of_flow(batch, end.last[:, None], times)[:, 0]
+            return Exponent(float((gains[-1] - gains[0]) / (times[-1] - times[1])))
         if end.kind != "equilibrium":
             return Exponent(np.nan if end.kind == "diverges" else 0.0)
         state = end.last[:, None]

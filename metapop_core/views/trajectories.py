@@ -16,6 +16,7 @@ from ..errors import ScenarioError
 from ..expressions.program import evaluate
 from ..expressions.reader import read_equations
 from ..models.flows import Flow
+from ..models.typed import Typed
 from ..scenario import Scenario, rule_of
 from ..tape import Array
 from .work import Work, in_one_part
@@ -65,12 +66,13 @@ def opening_states(batch: Batch) -> Array:
     """As [component, cell]: x0 if the scenario starts there, and otherwise a point off x*.
 
     x0 = 1 is the Ricker map's equilibrium and the logistic map's edge, where nothing would happen.
+    Typed equations start at any other x0, since it may decide which attractor they reach.
     """
     if batch.scenario["start"] in ("uniform", "point"):
         return batch.start_densities
-    if batch.components == 1:
-        return 0.3 * batch.typical
-    return batch.typical * np.r_[0.8, np.ones(batch.components - 1)][:, None]
+    shares = np.r_[0.3 if batch.components == 1 else 0.8, np.ones(batch.components - 1)]
+    chosen = np.any(batch.start_densities != 1, axis=0) & isinstance(batch.rule, Typed)
+    return np.where(chosen, batch.start_densities, batch.typical * shares[:, None])
 
 
 def start_states(batch: Batch, start: Start | None, others: tuple[Start, ...] = ()) -> Array:
@@ -161,13 +163,25 @@ def closed_form(batch: Batch, start: Array, times: Array) -> Array | None:
         exact = np.array(columns).T
     elif rule.kind == "map" and rule.is_linear:
         matrix = rule.jacobian(start[:, None], batch.parameters)[0]
-        if batch.components == 1:  # x' = r x + b is a pair whose second variable stays 1
-            constant = rule.apply(np.zeros((1, 1)), batch.parameters).item()
-            matrix, start = np.array([[matrix.item(), constant], [0, 1]]), np.r_[start, 1]
-        exact = _powers_times(matrix, start, times)[:, : batch.components]
+        constant = rule.apply(np.zeros((batch.components, 1)), batch.parameters)
+        if batch.components == 1 or constant.any():  # x' = A x + b has one more variable, always 1
+            matrix = np.block([[matrix, constant], [np.zeros(batch.components), 1]])
+            start = np.r_[start, 1]
+        powers = _powers_times if len(matrix) == 2 else _by_squaring
+        exact = powers(matrix, start, times)[:, : batch.components]
     else:
         return None
     return np.where(np.isfinite(exact), exact, np.nan)
+
+
+def _by_squaring(matrix: Array, start: Array, times: Array) -> Array:
+    """Aᵗx from the binary digits of t, which holds also where A has too few eigenvectors."""
+    states = np.tile(start, (len(times), 1))
+    for digit in range(int(times.max()).bit_length()):
+        odd = (times >> digit) % 2 == 1
+        states[odd] = states[odd] @ matrix.T
+        matrix = matrix @ matrix
+    return states
 
 
 def _powers_times(matrix: Array, start: Array, times: Array) -> Array:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from metapop_core import Scenario, ScenarioError, keys, measure, simulate
 from metapop_core.declarations import Choice
+from metapop_core.landscape import Landscape
 from metapop_core.matrices import MATRIX_KEYS
 from metapop_core.scenario import declared_keys, matters
 from tests.core.strategies import scenarios, seeded
@@ -113,6 +114,19 @@ def test_a_scenario_is_frozen_and_owns_its_arrays():
         assert (each, each.alpha) == (s, 0.9)
         np.testing.assert_array_equal(each.arrival, SWAP)
         assert not each.arrival.flags.writeable
+
+
+def test_a_file_sets_the_sites_only_while_it_is_the_network():
+    reefs = Landscape(("a", "b", "c"), [0, 1, 2], [1, 2, 0], [1, 1, 1])
+    s = Scenario.parse("network=file&sites=12", network=reefs)
+    assert (s.network, s.sites) == ("file", 3)
+    assert s == s.replace(network="file") == Scenario.parse(str(s), network=reefs)
+    assert s.replace(network="ring") == Scenario(sites=12)
+    assert Scenario().replace(network=reefs).replace(network="ring") == Scenario()
+    assert s.replace(model="mimura_murray") == Scenario(model="mimura_murray")
+    assert s.replace(model="allee").replace(model="ricker") == s
+    with pytest.raises(ScenarioError, match="needs the file"):
+        Scenario().replace(network="file")
 
 
 def test_parse_needs_the_array_that_the_text_names():

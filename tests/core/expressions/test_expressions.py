@@ -3,19 +3,22 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from metapop_core import ScenarioError
 from metapop_core.expressions import program
 from metapop_core.expressions.derivative import derivative
 from metapop_core.expressions.latex import latex
-from metapop_core.expressions.reader import read_equations, read_expression
+from metapop_core.expressions.reader import read_expression
 from metapop_core.tape import Tape
 from tests.core.strategies import seeded
 from tests.core.typeset_reader import python_of
 
 POINT = {"x": 0.731, "y": 1.377, "a": 0.419, "k": 1.0}
 FUNCTIONS = {"exp": np.exp, "ln": np.log, "sqrt": np.sqrt, "e": np.e}
+FUNCTIONS |= {name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")}
+FUNCTIONS |= {"arctan": np.arctan, "log10": np.log10}
 FORMS = ["({} + {})", "({} - {})", "({} * {})", "({} / {})", "(abs({})^{})", "(-{})", "exp({})"]
 FORMS += ["ln(abs({}))", "sqrt(abs({}))", "min({}, {})", "max({}, {})", "({}^2)"]
+FORMS += ["sin({})", "cos({})", "tanh({})", "arctan({})", "log10(abs({}))", "(2e-7 * {})"]
+FORMS += ["tan(tanh({}))", "sinh({})", "cosh({})"]
 
 texts = st.recursive(
     st.sampled_from([*POINT, "2", "0.3"]),
@@ -75,16 +78,17 @@ def test_latex_keeps_the_brackets_that_are_needed(text, inline):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "slope"),
     [
-        ("x' = x +", "a number, a name or '\\(' at position 9"),
-        ("x' = (x", "'\\)'"),
-        ("x' = 2 x", "an operator"),
-        ("x' = min(x)", "','"),
-        ("x' = x.real", "an operator"),
-        ("= x", "a name"),
+        ("abs(x - 1)", -1),
+        ("min(x, y, 2 x)", 1),
+        ("max(x, y)", 0),
+        ("sqrt(max(0, x - 1))", 0),
+        ("max(0, x - 1)^a", 0),
+        ("max(1, sqrt(abs(x - 0.731)))", 0),
+        ("(x - 1)^3", 3 * 0.269**2),
+        ("x^x", 0.731**0.731 * (np.log(0.731) + 1)),
     ],
 )
-def test_a_syntax_error_says_what_was_expected(text, message):
-    with pytest.raises(ScenarioError, match=message):
-        read_equations(text)
+def test_slopes_are_exact_also_beside_a_branch_that_has_none(text, slope):
+    assert by_tree(derivative(read_expression(text), "x")) == pytest.approx(slope, rel=1e-14)

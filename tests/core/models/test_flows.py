@@ -79,7 +79,7 @@ def test_a_scenario_holds_only_the_keys_that_change_its_run(model):
         key: list(each.options)[-1] if isinstance(each, Choice) else each.slider[1]
         for key, each in declared_keys(s).items()
         if not matters(s, key)
-    }
+    } | {"network": "star"}
     assert s.replace(**changes) == s == Scenario.parse(str(s))
     np.testing.assert_array_equal(simulate(s.replace(**changes)).states, simulate(s).states)
 
