@@ -29,6 +29,7 @@ _BUILT_IN = (
 _SLIPS = {
     r"[=\[,]\s*[“”„‘]": " Use straight quotes.",
     r"\b(value|above|below|about|within)\s*=\s*-?\d+,\d": " Use a decimal point.",
+    "\N{NO-BREAK SPACE}": " Replace the no-break spaces in that line with plain ones.",
 }
 
 
@@ -109,7 +110,9 @@ def _check_version(table: dict[str, Any]) -> None:
         raise ScenarioError(f"version is missing: begin the file with version = {_VERSION}.")
     version = table["version"]
     if type(version) not in (int, float) or not version >= 1:
-        raise ScenarioError(f"version cannot be {quoted(version)}: write version = {_VERSION}.")
+        raise ScenarioError(
+            f"version cannot be {quoted(version)}: write version = {_VERSION}, without quotes."
+        )
     if version > _VERSION:
         raise ScenarioError(
             f"It has version {version}, and this Metapop reads version {_VERSION}: update Metapop."

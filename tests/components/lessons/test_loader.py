@@ -69,6 +69,7 @@ def test_a_link_copied_during_a_lesson_does_not_carry_its_answer(load):
         (SAMPLE[SAMPLE.index("[[steps]]") :], "steps = [1]", ", step 1: '1' is not a table"),
         ('"Six sites."', "“Six sites.”", ", step 2: .*TOML.*line 31.*straight quotes"),
         ("value = 0.25", "value = 0,25", ", step 1: .*TOML.*line 19.*decimal point"),
+        ("value = 7", "value =\xa07", ", step 2: .*TOML.*no-break spaces"),
         ('"The same."', '"""The same.', ", step 2: .*TOML"),
         ('"Six sites."', '" "', ", step 2: text is empty"),
         ('"Six sites."', "6", ", step 2: text cannot be '6': it must be text"),
