@@ -118,7 +118,8 @@
     const { hidden, first } = metapop.page;
     for (const card of cards()) {
       card.hidden = hidden.includes(card.id);
-      card.dataset.place = first.indexOf(card.id) + 1;
+      card.style.order = first.includes(card.id) ? first.indexOf(card.id) - first.length : "";
+      card.classList.toggle("watched", first.length > 1 && first[0] === card.id);
     }
     awaitingPage = false;
     refresh();

@@ -24,12 +24,12 @@
     const overlay = card.querySelector(".overlay");
     if (!plot?._fullLayout?.xaxis) return;
     const keys = keysOf(plot);
-    const { xaxis, yaxis } = plot._fullLayout;
+    const { xaxis, yaxis, yaxis2: lowest = yaxis } = plot._fullLayout;
     Object.assign(overlay.style, {
       left: `${xaxis._offset}px`,
       top: `${yaxis._offset}px`,
       width: `${xaxis._length}px`,
-      height: `${yaxis._length}px`,
+      height: `${lowest._offset + lowest._length - yaxis._offset}px`,
     });
     card.classList.toggle("clickable", keys.length > 0 || Boolean(plot._fullLayout.meta?.starts));
     [xaxis, yaxis].forEach((axis, index) => {

@@ -8,10 +8,13 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from metapop_core.declarations import Choice, Parameter, number_text
+from metapop_core.models.typed import VALUE_PREFIX
 from metapop_core.views.axes import largest_allowed, slider_of
 
 from .address import Address
-from .wording import symbol
+from .wording import plain_name, symbol
+
+ENDS = ("low", "high")
 
 
 def attributes(**values: object) -> dict[str, Any]:
@@ -69,16 +72,35 @@ class Form:
             return html.Span()
         parameter = slider_of(self.scenario, key)
         self.limits[key] = largest_allowed(self.scenario, parameter)
-        name = label or parameter.label
+        name = label or plain_name(self.scenario, key)
         title: Any = [html.I(symbol(key)), name] if symbol(key) else name
         return self._field(
             key,
             "slider",
             html.Label(title, htmlFor=f"slider-{key}", title=parameter.help or None),
             self._track(parameter, self.scenario[key]),
-            html.Label(f"{name}, as a number", htmlFor=f"box-{key}", className="unseen"),
+            html.Label(
+                f"{symbol(key)} {name}, as a number".strip(),
+                htmlFor=f"box-{key}",
+                className="unseen",
+            ),
             self._box(key, number_text(self.scenario[key])),
+            *([self._ends(parameter)] if key.startswith(VALUE_PREFIX) else []),
         )
+
+    def _ends(self, parameter: Parameter) -> Component:
+        """Boxes for the two ends of a typed parameter's slider."""
+        boxes = [
+            html.Label(
+                [
+                    html.Span(f"{end.title()} end of {symbol(parameter.key)}", className="unseen"),
+                    self._box(f"{end}.{parameter.key}", number_text(at)),
+                ],
+                title=f"The slider's {end} end",
+            )
+            for end, at in zip(ENDS, parameter.slider, strict=False)
+        ]
+        return html.Div(boxes, className="ends")
 
     def timeline(self, parameter: Parameter, value: float) -> Component:
         """A bare slider for one of the page's own settings."""

@@ -5,13 +5,17 @@ from contextlib import suppress
 from dataclasses import replace
 
 from metapop_core import Scenario, ScenarioError
+from metapop_core.as_text import as_custom
 from metapop_core.errors import quoted
 from metapop_core.keys import GENERAL, stem
+from metapop_core.models.typed import VALUE_PREFIX, range_key
 from metapop_core.query import VIEW_PREFIX
-from metapop_core.scenario import given_keys, shape_of
+from metapop_core.scenario import declared_keys, given_keys, shape_of
+from metapop_core.views.axes import slider_of
 from metapop_core.views.spreading import in_space
 
 from .address import Address, read_link
+from .controls import ENDS
 from .examples import EXAMPLES
 from .files.uploads import with_uploads
 from .guides import LIBRARY, OF_A_GUIDE, check_guide, opened
@@ -22,6 +26,7 @@ _OF_ONE_RUN = dict.fromkeys(("view.time", "view.kicks", "view.frame"))
 _STARTS = ("view.starts", *(f"view.start_{index}" for index in range(1, 9)))
 _OUTDATES = {
     "model": ("view.zoom", "view.component", *_OF_ONE_RUN, *_STARTS),
+    "equations": ("view.zoom",),
     "do.page": ("view.frame",),
     "transient": ("view.time",),
     "view.bifurcation_over": ("view.zoom",),
@@ -40,6 +45,8 @@ def edited(address: Address, changes: Mapping[str, str | None]) -> Address:
         address = address.with_settings(dict.fromkeys(_OUTDATES.get(name, ())))
         if name in _ACTIONS:
             address = _ACTIONS[name](address, value or "")
+        elif name.partition(".")[0] in ENDS:
+            address = _slider_end(address, name, value or "")
         elif name.startswith(VIEW_PREFIX):
             address = address.with_settings({name: value})
         else:
@@ -59,6 +66,31 @@ def _without(scenario: Scenario, shared: str) -> Scenario:
     return Scenario(
         **{key: each for key, each in given_keys(scenario).items() if stem(key) != shared}
     )
+
+
+def _slider_end(address: Address, name: str, text: str) -> Address:
+    """One end of a typed parameter's slider. A value that the range leaves behind follows it."""
+    (end, _, key), scenario = name.partition("."), address.scenario
+    if range_key(key) not in declared_keys(scenario):
+        raise ScenarioError(f"{quoted(key)} is not a parameter of typed equations.")
+    slider = slider_of(scenario, key)
+    ends = dict(zip(ENDS, slider.slider, strict=False))
+    low, high = (ends | {end: replace(slider, key=f"The {end} end").read(text)}).values()
+    if low >= high:
+        raise ScenarioError(f"The slider must rise, but it would run from {low:g} to {high:g}.")
+    changes = {range_key(key): (low, high), key: min(max(scenario[key], low), high)}
+    return replace(address, scenario=scenario.replace(**changes))
+
+
+def _as_text(address: Address, _: str) -> Address:
+    scenario = as_custom(address.scenario)
+    swept = {
+        name: VALUE_PREFIX + text
+        for name, text in address.settings.items()
+        if VALUE_PREFIX + text in declared_keys(scenario)
+        and (name.endswith("_over") or name in ("view.x", "view.y"))
+    }
+    return replace(address, scenario=scenario).with_settings(swept)
 
 
 def _example(address: Address, name: str) -> Address:
@@ -159,6 +191,7 @@ _ACTIONS: dict[str, Callable[[Address, str], Address]] = {
     "do.start": _start,
     "do.page": _page,
     "do.open": _open,
+    "do.as_text": _as_text,
     "do.leave": _leave,
     "do.example": _example,
     "do.new_start": _new_start,

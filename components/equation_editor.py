@@ -6,6 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from metapop_core.models.rule import Rule
+from metapop_core.models.typed import Typed
 from metapop_core.scenario import rule_of
 
 from .controls import Form, button
@@ -22,14 +23,18 @@ def typeset(rule: Rule) -> Component:
 
 def editor(form: Form) -> list[Component]:
     """The text of a typed model, or the way to open a built-in one as text."""
-    if form.scenario["model"] == "custom":
-        return [form.text_area("equations", "Equations", form.scenario["equations"], _HINT)]
-    if rule_of(form.scenario).kind == "oscillators":
+    rule = rule_of(form.scenario)
+    if isinstance(rule, Typed):
+        hint = " ".join(rule.notes[:2]) or _HINT
+        return [form.text_area("equations", "Equations", form.scenario["equations"], hint)]
+    if rule.kind == "oscillators":
         return []
     return [button("Edit", "do.as_text", hint="Open these equations as text, and change them")]
 
 
-def excerpt(text: str, position: int) -> tuple[str, str, str]:
+def excerpt(text: str, position: int | None) -> tuple[str, str, str] | None:
     """The line of a mistake: what comes before it, its character, and what follows."""
+    if position is None:
+        return None
     before, after = text[:position].rpartition("\n")[2], text[position:].partition("\n")[0]
     return before[-24:], after[:1] or " ", after[1:25]

@@ -32,6 +32,7 @@ def _ring_sizes(parameters: str) -> str:
 
 _ONE_SCALE = ("Synchrony at one scale", "/")
 _TWO_SCALES = ("Synchrony at two scales", "/")
+_OWN = ("Noise, networks and equations", "/")
 _SPECIES = ("Several species and ages", "/")
 _RINGS = ("Patterns on a ring", "/patterns")
 _LATTICES = ("Patterns on a lattice", "/patterns")
@@ -125,6 +126,26 @@ EXAMPLES: dict[str, Example] = {
         f"{_CITIES}&m=0.03&clusters=3&cluster_network=global&mu=0.28&start=near_clusters"
         f"&seed=12&{_CLUSTERS_ONLY}"),
 
+    "extinction": Example(
+        *_OWN, "Synchrony and extinction",
+        "Try m = 0 and m = 0.5: in both, the whole population dies out.",
+        "model=ricker&r=3.5&sites=20&network=global&m=0.1&start=random&noise=0.02"
+        "&shared_noise=0.09&threshold=0.01&transient=0&steps=300&view.watch=risk,total,survival"),
+    "moran": Example(
+        *_OWN, "The Moran effect",
+        "No migrant moves, yet shared weather brings the sites into step (Moran 1953).",
+        "model=ricker&r=1.5&sites=20&network=global&m=0&noise=0.1&shared_noise=0.1&transient=100"
+        "&view.watch=correlation,total"),
+    "random_network": Example(
+        *_OWN, "Random links do better than a ring",
+        "Each site has six links. Choose a ring with the same reach, and synchrony is lost.",
+        "model=ricker&r=2.8&sites=30&network=random_regular&radius=3&m=0.7"),
+    "typed": Example(
+        *_OWN, "Equations of your own",
+        "Change the text. Every other name becomes a slider.",
+        "model=custom&equations=x'%20%3D%20r%20x%20/%20(1%20%2B%20x^b)&p_r=3&p_b=6&range_b=1:10"
+        "&sites=10&network=global&m=0.2&view.bifurcation_over=p_b"),
+
     "attractor": Example(
         *_SPECIES, "Host and parasitoid alone",
         "See the phase portrait below, and try c = 0.5 and 1.1, or r = 3.1 (TEMA 2015, fig. 2c). "
@@ -156,7 +177,7 @@ EXAMPLES: dict[str, Example] = {
     "waves": Example(
         *_RINGS, "Waves",
         "Try r = 0.05 and 0.2 too (Giordani 2003, fig. 2.10b).",
-        f"{_HILL_RING}&r=0.1&m=0.9&hill_c=25&view.colours=two_tone"),
+        f"{_HILL_RING}&r=0.1&m=0.9&hill_c=25&seed=1&transient=5000&view.colours=two_tone"),
     "ring_chaos": Example(
         *_RINGS, "Chaos from stable sites",
         "Alone, each site would settle. Lower c to calm the ring (Giordani 2003, fig. 3.1a).",
@@ -237,7 +258,7 @@ EXAMPLES: dict[str, Example] = {
     "lotka_volterra": Example(
         *_ALONE, "Lotka-Volterra cycles",
         "Every start has a closed orbit of its own. Click the phase plane.",
-        "model=lotka_volterra&view.starts=2:1,3:1"),
+        "model=lotka_volterra&view.starts=1.4:1,3:1"),
 
     "kuramoto": Example(
         *_RHYTHMS, "A common rhythm",

@@ -48,10 +48,10 @@ def figure_at(address: Address) -> tuple[Figure, int, Variant] | None:
     return figure, number, variants[number - 1]
 
 
-def watched(address: Address) -> str | None:
-    """The panel that the lesson or figure is about."""
+def watched(address: Address) -> tuple[str, ...]:
+    """The panel that the lesson or figure is about, or those that the link puts first."""
     found = lesson_at(address) or figure_at(address)
-    return found[2].watch if found else None
+    return (found[2].watch,) if found else address.get("view.watch", ())
 
 
 def check_guide(address: Address) -> None:

@@ -25,7 +25,7 @@ def placed(address: Address, changes: Mapping[str, object]) -> Address:
     needs_space = (
         page.path == "/patterns" and rule_of(scenario).kind == "flow" and scenario["sites"] == 1
     )
-    if needs_space and changes.keys() & {"do.page", "model"}:
+    if needs_space and changes.keys() & {"do.page", "model", "equations"}:
         start = (
             "point" if scenario["start"] == "uniform" else scenario["start"]
         )  # else it stays flat

@@ -72,13 +72,9 @@ class Request:
 
 
 def _refusal(changes: dict[str, str], error: ScenarioError) -> dict[str, Any]:
-    name, position = list(changes)[-1], getattr(error, "position", None)
-    pointed = name == "equations" and position is not None
-    return {
-        "name": name,
-        "message": str(error),
-        "excerpt": excerpt(changes[name] or "", position) if pointed else None,
-    }
+    name = list(changes)[-1]
+    place = excerpt(changes[name] or "", error.position) if name == "equations" else None
+    return {"name": name, "message": str(error), "excerpt": place}
 
 
 def _digest(content: object) -> str:
@@ -120,7 +116,7 @@ def page(request: Request) -> Reply:
         "regions": changed,
         "digests": digests,
         "hidden": hidden,
-        "first": [watched(address), PRINTED.name],
+        "first": [*watched(address), PRINTED.name],
         "unfolded": unfolded(address.scenario),
         "modes": [mode for mode in _MODES if address.get(f"view.{mode}")],
         "stamp": stamp(address),

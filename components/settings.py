@@ -8,8 +8,7 @@ from metapop_core import Scenario, ScenarioError, query
 from metapop_core.analysis.registry import QUANTITIES
 from metapop_core.declarations import Choice, Parameter
 from metapop_core.errors import quoted, suggestion
-from metapop_core.keys import BY_COMPONENT, GENERAL, MOST_DENSITIES, MOST_GENERATIONS
-from metapop_core.models import PARAMETER_KEYS
+from metapop_core.keys import MOST_DENSITIES, MOST_GENERATIONS, NUMERIC_KEYS, is_numeric_key
 
 from .files.uploads import with_uploads
 
@@ -59,12 +58,6 @@ OVERLAY = Choice(
 OF_THE_VIEWER = ("view.lyapunov", "view.present", "view.embed")
 SCALES = {"linear": "Linear", "log": "Log"}
 
-_NUMERIC_KEYS = {
-    *(key for key, declaration in GENERAL.items() if isinstance(declaration, Parameter)),
-    *PARAMETER_KEYS,
-    *(f"{name}_{index}" for name in BY_COMPONENT for index in range(1, 9)),
-}
-
 _Reader = Callable[[str, str], Any]
 
 
@@ -89,8 +82,8 @@ def _several(read: _Reader, most: int, separator: str = r"[,;\s]+") -> _Reader:
 
 
 def _numeric_key(name: str, text: str) -> str:
-    if text not in _NUMERIC_KEYS and (name, text) != ("view.y", "none"):
-        hint = suggestion(text, _NUMERIC_KEYS)
+    if not is_numeric_key(text) and (name, text) != ("view.y", "none"):
+        hint = suggestion(text, NUMERIC_KEYS)
         raise ScenarioError(
             f"{name} cannot be {quoted(text)}: it must be a numeric key.{hint}", name
         )
@@ -141,6 +134,9 @@ _READERS: dict[str, _Reader] = {
     "view.error_over": _numeric_key,
     "view.bifurcation_over": _numeric_key,
     "view.lyapunov_over": _numeric_key,
+    "view.risk_over": _numeric_key,
+    "view.correlation_over": _numeric_key,
+    "view.watch": _several(_name, 4),
     "view.zoom": _zoom,
     "view.pins": _several(_pin, MOST_PINS, r"\|"),
     "view.run": _several(lambda _name, token: token[:12], 20),

@@ -13,7 +13,7 @@ from .address import Address
 from .guides import OF_A_GUIDE
 from .settings import OF_THE_VIEWER
 
-_UNSTAMPED = (*OF_THE_VIEWER, *OF_A_GUIDE, "view.run", "view.theory")
+_UNSTAMPED = (*OF_THE_VIEWER, *OF_A_GUIDE, "view.run", "view.theory", "view.watch")
 
 
 def shared(address: Address, origin: str, class_url: str | None) -> dict[str, str]:

@@ -9,6 +9,7 @@ from metapop_core import Scenario
 from metapop_core.declarations import Choice
 from metapop_core.keys import GENERAL
 from metapop_core.models import MODELS
+from metapop_core.models.typed import CUSTOM, LABEL
 from metapop_core.scenario import declared_keys, given_keys, matters, rule_of
 
 from .controls import Form, attributes, toggle
@@ -131,6 +132,7 @@ def _models(form: Form) -> Component:
                 else "Several species or ages"
             )
         groups.setdefault(group, []).append(html.Option(rule.label, value=name))
+    groups["Your own"] = [html.Option(LABEL, value=CUSTOM)]
     return form.picker("model", "Model", _grouped(groups), form.scenario["model"])
 
 

@@ -1,9 +1,12 @@
 """How keys, numbers and times are written on the page."""
 
 import math
+import re
 
 from metapop_core import Scenario
+from metapop_core.expressions.spelling import as_shown
 from metapop_core.keys import stem
+from metapop_core.models.typed import VALUE_PREFIX
 from metapop_core.scenario import declared_keys
 
 _SYMBOLS = {
@@ -24,20 +27,29 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 def symbol(key: str) -> str:
     """The key's letter in the equations, or nothing if it has none."""
+    if key.startswith(VALUE_PREFIX):
+        return as_shown(key.removeprefix(VALUE_PREFIX))
+    if entry := re.fullmatch(r"([a-z])(\d\d)", key):
+        return entry[1] + entry[2].translate(_SUBSCRIPTS)
     shared = stem(key)
     letter = _SYMBOLS.get(shared, shared if len(shared) <= 3 else "")
     return letter and letter + key[len(shared) + 1 :].translate(_SUBSCRIPTS)
 
 
+def plain_name(scenario: Scenario, key: str) -> str:
+    """A typed parameter has only its symbol, which may be that of migration too."""
+    return "Your parameter" if key.startswith(VALUE_PREFIX) else declared_keys(scenario)[key].label
+
+
 def key_title(scenario: Scenario, key: str) -> str:
     """The plain name and the symbol, as on an axis."""
-    label = declared_keys(scenario)[key].label
+    label = plain_name(scenario, key)
     return f"{label}, {symbol(key)}" if symbol(key) else label
 
 
 def key_option(scenario: Scenario, key: str) -> str:
     """The symbol first, as in a narrow picker."""
-    label = declared_keys(scenario)[key].label
+    label = plain_name(scenario, key)
     return f"{symbol(key)} · {label}" if symbol(key) else label
 
 

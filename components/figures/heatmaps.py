@@ -1,5 +1,7 @@
 """Densities as colours: sites over time, a lattice, and the network."""
 
+import html
+
 import numpy as np
 
 from metapop_core.tape import Array
@@ -23,6 +25,7 @@ from .style import (
 
 MARGIN = {"l": 58, "r": 74, "t": 8, "b": 42}
 _MOST_MARKED_CLUSTERS = 24
+_MOST_ARROWS = 200
 
 
 def density_map(z: Array, top: float, colours: str, title: str, hover: str) -> Part:
@@ -85,7 +88,18 @@ def lattice(grid: Array, top: float, colours: str, title: str) -> Figure:
     )
 
 
-def network(layout: Layout, densities: Array, top: float, colours: str, title: str) -> Figure:
+def _arrows(ends: Array) -> Part:
+    """Heads part of the way along each link, where no site covers them."""
+    heads = ends[:, 0] + 0.62 * (ends[:, 1] - ends[:, 0])
+    angles = plain(90 - np.degrees(np.angle(ends[:, 1] - ends[:, 0])))
+    return (
+        dots(heads.real, heads.imag, colour=MUTED, symbol="arrow", size=9, angle=angles) | NO_HOVER
+    )
+
+
+def network(
+    layout: Layout, names: list[str], densities: Array, top: float, colours: str, title: str
+) -> Figure:
     def links(ends: Array, colour: str, width: float) -> Part:
         path = in_a_row(ends[:, 0], ends[:, 1])
         return line(path.real.round(3), path.imag.round(3), colour=colour, width=width) | NO_HOVER
@@ -100,12 +114,17 @@ def network(layout: Layout, densities: Array, top: float, colours: str, title: s
         "line": {"color": MUTED, "width": 0.5},
         **density_colours(colours, title),
     }
-    sites["text"] = [str(index + 1) for index in range(len(densities))]
-    sites["hovertemplate"] = "Site %{text}<br>%{marker.color:.4~g}<extra></extra>"
+    sites["text"] = [html.escape(name) for name in names]  # Plotly reads a few tags
+    sites["hovertemplate"] = "%{text}<br>%{marker.color:.4~g}<extra></extra>"
     data = [
         links(layout.faint, "rgba(86,101,115,0.2)", 0.7),
         links(layout.strong, MUTED, 1.5),
         links(layout.between, "rgba(213,94,0,0.65)", 3 if len(layout.between) < 12 else 1),
+        *(
+            [_arrows(layout.strong)]
+            if layout.directed and len(layout.strong) <= _MOST_ARROWS
+            else []
+        ),
         sites,
     ]
     hidden = {"visible": False, "fixedrange": True}

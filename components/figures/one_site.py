@@ -215,10 +215,11 @@ def branch_lines(found: Branches, stable: bool) -> list[Part]:
         gaps = np.full((len(rows), 1), np.nan)
         return np.tile(np.r_[found.values, np.nan], len(rows)), np.hstack([rows, gaps]).ravel()
 
-    data = [line(*joined(found.unstable), "Unstable equilibrium", VERMILION, "dash", 2)]
-    data += [line(*joined(found.stable), "Stable equilibrium")] if stable else []
+    data = [line(*joined(found.stable), "Stable")] if stable else []
+    name = "Unstable" if stable else "Unstable equilibrium"
+    data.append(line(*joined(found.unstable), name, VERMILION, "dash", 2))
     return [trace for trace in data if any(each is not None for each in trace["y"])]
 
 
 def extremes(values: Array, points: Array) -> Part:
-    return dots(np.repeat(values, 2), points.ravel(), "Extremes of the run", INK, size=3)
+    return dots(np.repeat(values, 2), points.ravel(), "Run's range", INK, size=3)

@@ -12,6 +12,7 @@ from metapop_core.views.verdicts import error_band
 
 from .colours import colour_bar, stepped
 from .style import (
+    BLUE_FILL,
     INK,
     NO_HOVER,
     STABLE_FILL,
@@ -71,9 +72,7 @@ def scan_line(x: Side, shown: Shown, stable: Stretches | None, pins: Sequence[Cu
         data += [line(x.values, column, width=1) for column in shown.values.T[::stride]]
     else:
         if shown.stderr is not None:
-            data.append(
-                band(x.values, error_band(shown.values, shown.stderr), "rgba(0,114,178,0.2)")
-            )
+            data.append(band(x.values, error_band(shown.values, shown.stderr), BLUE_FILL))
         style = {"mode": "lines+markers", "marker": {"size": 8}} if len(x.values) <= 60 else {}
         data.append(line(x.values, shown.values, "Now" if pins else "") | style)
     if stable is not None:

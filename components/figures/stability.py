@@ -11,6 +11,7 @@ from metapop_core.views.verdicts import error_band
 
 from .style import (
     BLUE,
+    BLUE_FILL,
     INK,
     MUTED,
     SERIES,
@@ -62,10 +63,9 @@ def growth_by_mode(growth: ModeGrowth, scale: Scale, uniform_counts: bool) -> Fi
         for name, (chosen, colour, shape) in groups.items()
         if chosen.any()
     ]
-    x = axis(
-        f"Mode: waves across the {'sites' if by_site else 'clusters'}",
-        dtick=1 if waves.max() < 6 else None,
-    )
+    title = f"Mode: waves across the {'sites' if by_site else 'clusters'}"
+    title = "Mode, from the smoothest" if by_site and growth.ranked else title
+    x = axis(title, dtick=1 if waves.max() < 6 else None)
     y = axis(
         "Log of growth" if scale.exponents else "Growth per generation", scale.span(growth.numbers)
     )
@@ -95,7 +95,7 @@ def spectrum_plot(found: Spectrum, pins: Sequence[Curve], scale: Scale) -> Figur
     ranks = np.arange(1, len(found.numbers) + 1)
     style = {"mode": "lines+markers", "marker": {"size": 6}} if len(ranks) <= 60 else {}
     data = [
-        band(ranks, map(scale, error_band(found.numbers, found.stderr)), "rgba(0,114,178,0.2)"),
+        band(ranks, map(scale, error_band(found.numbers, found.stderr)), BLUE_FILL),
         line(ranks, scale(found.numbers), "Now" if pins else "") | style,
         *pinned_lines(pins, scale),
     ]

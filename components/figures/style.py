@@ -35,6 +35,8 @@ PINNED = (
     (SKY, "longdash"),
     (MUTED, "longdashdot"),
 )
+BLUE_FILL, VERMILION_FILL = "rgba(0,114,178,0.2)", "rgba(213,94,0,0.18)"
+# Only what theory says is shaded in these, so that Hide theory can tell it by its colour.
 STABLE_FILL, UNSTABLE_FILL = "rgba(0,158,115,0.15)", "rgba(213,94,0,0.16)"
 
 NO_HOVER = {"hoverinfo": "skip", "hovertemplate": None}

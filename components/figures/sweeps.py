@@ -14,12 +14,14 @@ from metapop_core.views.verdicts import error_band
 from .speckle import speckle
 from .style import (
     BLUE,
+    BLUE_FILL,
     INK,
     MUTED,
     NO_HOVER,
     PINNED,
     STABLE_FILL,
     VERMILION,
+    VERMILION_FILL,
     Figure,
     Part,
     Scale,
@@ -102,9 +104,9 @@ def lyapunov_plot(
     data = []
     if "transverse" in drawn:
         limits = error_band(found["transverse"], found.stderr["transverse"])
-        data.append(band(values, map(scale, limits), "rgba(0,114,178,0.2)"))
+        data.append(band(values, map(scale, limits), BLUE_FILL))
     if "K" in drawn:
-        data.append(band(values, map(scale, found.ranges["K"]), "rgba(213,94,0,0.18)"))
+        data.append(band(values, map(scale, found.ranges["K"]), VERMILION_FILL))
     data += [line(values, scale(found[name]), *styles[name]) for name in drawn]
     span = scale.span(*(found[name] for name in styles), *(pin.y for pin in pins))
     x, y = axis(sweep.title, sweep.span), axis(f"Lyapunov {scale.word}", span)

@@ -1,7 +1,7 @@
 """Do the sites fall into step?"""
 
 from ..examples import EXAMPLES
-from ..panels import bifurcation, curves, heatmap, modes, sites, synchrony_verdict
+from ..panels import bifurcation, curves, heatmap, modes, risk, sites, synchrony_verdict
 from .page import Page
 
 SYNCHRONY = Page(
@@ -14,6 +14,10 @@ SYNCHRONY = Page(
         curves.ERROR_PLOT,
         bifurcation.BIFURCATION,
         curves.LYAPUNOV_PLOT,
+        risk.RISK,
+        risk.TOTAL,
+        risk.SURVIVAL,
+        risk.CORRELATION,
         sites.NETWORK,
         sites.SERIES,
         sites.PAIR,

@@ -1,5 +1,6 @@
 """What the user has chosen to see, read from the address in the light of its scenario."""
 
+import textwrap
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -60,6 +61,18 @@ def site_total(scenario: Scenario) -> int:
     return clusters * sites
 
 
+def site_labels(scenario: Scenario) -> tuple[str, ...] | None:
+    """Those of one cluster, if its network is from a file."""
+    return scenario["landscape"].labels if scenario["network"] == "file" else None
+
+
+def site_name(scenario: Scenario, site: int) -> str:
+    """Such as 'Site 3', or with a label from a file '3: North reef'."""
+    labels = site_labels(scenario)
+    label = labels[(site - 1) % len(labels)] if labels else str(site)
+    return f"Site {site}" if label == str(site) else f"{site}: {label}"
+
+
 def chosen_site(address: Address, name: str = "view.site") -> int:
     """Numbered from 1, across the clusters. One beyond the last stands for the last."""
     return min(address.get(name, 1), site_total(address.scenario))
@@ -112,7 +125,9 @@ def pins(address: Address, swept: str | None = None) -> Iterator[tuple[int, str,
             differing = differing or [key for key in own if key != swept and key not in texts[-1]]
             keys = differing or [key for key in ("network", "sites", "side") if key in own]
             words = [
-                own[key] if key in ("model", "network") else f"{symbol(key) or key} = {own[key]}"
+                textwrap.shorten(own[key].partition(":")[0], 30, placeholder="…")
+                if key in ("model", "network", "equations")
+                else f"{symbol(key) or key} = {own[key]}"
                 for key in keys
             ]
             yield slot, ", ".join(words[:3]) + ("…" if len(words) > 3 else ""), scenario

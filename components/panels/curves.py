@@ -39,7 +39,7 @@ def _error_name(address: Address) -> str:
     return address.choose(ERROR.key, ERROR.options) if address.scenario["clusters"] > 1 else "error"
 
 
-def _deciding(theory: Scanned) -> str:
+def deciding(theory: Scanned) -> str:
     """K, where no state has all sites equal. That includes a lone such cell, as at μ = 0."""
     defined = {name: np.isfinite(theory.result[name]).sum() for name in ("transverse", "K")}
     return "K" if defined["transverse"] <= 1 < defined["K"] else "transverse"
@@ -92,7 +92,7 @@ def _draw_lyapunov(address: Address, desk: Desk) -> Drawing:
     pins, curves = [], [("now", theory)]
     for slot, label, scenario in choices.pins(address, key):
         other = desk.get(*theory_along(scenario, axis))
-        name = _deciding(other)
+        name = deciding(other)
         pins.append(
             Curve(
                 label if name == "transverse" else f"K: {label}",
@@ -102,8 +102,8 @@ def _draw_lyapunov(address: Address, desk: Desk) -> Drawing:
             )
         )
         curves.append((label, other))
-    deciding = _deciding(theory)
-    stable = below(theory.values, theory.result[deciding])
+    decisive = deciding(theory)
+    stable = below(theory.values, theory.result[decisive])
     figure = lyapunov_plot(
         sweep, theory.values, theory.result, stable, pins, choices.scale(address)
     )
@@ -112,7 +112,7 @@ def _draw_lyapunov(address: Address, desk: Desk) -> Drawing:
         lambda: joined(
             [{"curve": label, **scan_table(each.axes, each.result, True)} for label, each in curves]
         ),
-        "The band is K's range over starts." if deciding == "K" else "",
+        "The band is K's range over starts." if decisive == "K" else "",
     )
 
 
@@ -130,7 +130,7 @@ def _controls(name: str) -> Callable[[Form], list[Component]]:
 ERROR_PLOT = Panel(
     "error",
     "Sync error",
-    "The gap between neighbours: 0 is synchrony. Click to go there.",
+    "The gap between sites: 0 is synchrony. Click to go there.",
     _draw_error,
     _controls("view.error_over"),
 )

@@ -44,7 +44,10 @@ def _draw(address: Address, desk: Desk) -> Drawing:
     note = "Negative values are drawn as 0." if (values < 0).any() else note
     note = shown.run.failure or note
     return Drawing(
-        figure, lambda: run_table(shown.run), note, {"first": span.first, "count": span.count}
+        figure,
+        lambda: run_table(shown.run, choices.site_labels(address.scenario)),
+        note,
+        {"first": span.first, "count": span.count},
     )
 
 
@@ -65,7 +68,7 @@ def _controls(form: Form) -> list[Component]:
 HEATMAP = Panel(
     "heatmap",
     "Sites over time",
-    "Each row is a site: upright stripes mean that they are in step.",
+    "Each row is a site. Upright stripes are synchrony.",
     _draw,
     _controls,
     live=True,

@@ -7,7 +7,13 @@ from metapop_core.batch import Batch
 from metapop_core.scenario import rule_of
 from metapop_core.views.spectra import spectrum
 from metapop_core.views.sweeps import scanned
-from metapop_core.views.verdicts import PatternKind, chaos_grade, pattern_kind, share_above_one
+from metapop_core.views.verdicts import (
+    PatternKind,
+    chaos_grade,
+    left_out,
+    pattern_kind,
+    share_above_one,
+)
 
 from ..address import Address
 from ..fates import fates
@@ -58,6 +64,7 @@ def _draw(address: Address, desk: Desk) -> Drawing:
         largest = compared(result["largest"], result.stderr["largest"], scale)
         run.append(f"This run's largest Lyapunov {scale.word} is {largest}.")
     run += fates(address.scenario, choices.shown_run(address, desk).run)
+    run += ["ρ leaves out noise and the threshold."] if radii and left_out(address.scenario) else []
     headline, pending = _HEADLINES[kind], None
     if kind == "chaotic":
         try:

@@ -13,7 +13,7 @@ from metapop_core.views.verdicts import side_of_one
 from ..address import Address
 from ..figures.one_site import trace_determinant
 from ..panel import Drawing, Panel
-from ..wording import brief, decimal, listed
+from ..wording import brief, decimal
 from ..work.desk import Desk
 from . import choices
 from .site_runs import MAPS_AND_FLOWS, site, start
@@ -48,7 +48,11 @@ def _list(address: Address, desk: Desk) -> Drawing:
         },
         "kind": [each.kind for each in points],
     }
-    heading = [", ".join(names) if len(names) <= 2 else "By age", "Eigenvalues", "Kind"]
+    heading = [
+        ", ".join(names) if address.scenario["model"] != "age" else "By age",
+        "Eigenvalues",
+        "Kind",
+    ]
     return Drawing(table=lambda: table, extra={"rows": [heading, *rows]})
 
 
@@ -99,11 +103,11 @@ def _verdict(address: Address, desk: Desk) -> Drawing:
     else:
         numbers = f"Lyapunov exponent {decimal(rate)}."
     points = [
-        f"{_state(each.state)} ({each.kind})" for each in desk.get(equilibria, scenario).points
+        f"{each.kind} at {_state(each.state)}" for each in desk.get(equilibria, scenario).points
     ]
     told = [
         run.failures[0],
-        f"Equilibri{'a' if len(points) > 1 else 'um'}: {listed(points)}." if points else "",
+        f"Equilibri{'a' if len(points) > 1 else 'um'}: {'; '.join(points)}." if points else "",
     ]
     return Drawing(
         extra={

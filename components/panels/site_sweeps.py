@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from dash.development.base_component import Component
 
-from metapop_core.scenario import rule_of
+from metapop_core import Scenario
+from metapop_core.scenario import rule_of, scan_base
 from metapop_core.views.axes import Axis, without_swept
 from metapop_core.views.bifurcation import top_of
 from metapop_core.views.branches import branches, extremes
@@ -19,7 +20,7 @@ from ..panel import Drawing, Panel
 from ..tables import joined, scan_table
 from ..work.desk import Desk
 from . import bifurcation, choices
-from .site_runs import MAPS_AND_FLOWS, site
+from .site_runs import MAPS_AND_FLOWS, site, start
 
 
 def _key(address: Address) -> str:
@@ -31,6 +32,16 @@ def _key(address: Address) -> str:
 def _axis(address: Address, count: int) -> tuple[Axis, Sweep]:
     axis, sweep = bifurcation.zoomed_sweep(address, _key(address))
     return replace(axis, count=count), sweep
+
+
+def _from_start(address: Address, scenario: Scenario) -> Scenario:
+    """Where a flow ends may depend on its start, so one that the user has typed counts."""
+    densities = start(address)
+    typed = any(f"view.start_{index + 1}" in address.settings for index in range(len(densities)))
+    if not typed or min(densities) < 0:
+        return scenario
+    given = {f"x0_{index}": each for index, each in enumerate(densities, start=1)}
+    return scan_base(scenario, {"start": "uniform", **given})
 
 
 def _diagram(address: Address, desk: Desk) -> Drawing:
@@ -49,7 +60,9 @@ def _diagram(address: Address, desk: Desk) -> Drawing:
         parts["run"] = samples.values, samples.points
     else:
         if not rule.is_linear:
-            samples = desk.get(extremes, scenario, replace(axis, count=101), component)
+            samples = desk.get(
+                extremes, _from_start(address, scenario), replace(axis, count=101), component
+            )
             lines.append(one_site.extremes(samples.values, samples.points))
             parts["run"] = samples.values, samples.points
         top, zoom = (

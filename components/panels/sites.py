@@ -27,20 +27,25 @@ def _network(address: Address, desk: Desk) -> Drawing:
         return Drawing(note=f"The network is drawn for up to {MOST_DRAWN:,} sites.")
     shown, places = choices.shown_run(address, desk), layout(address.scenario)
     values = painted(address, shown.run, shown.equilibrium)
+    sites = np.arange(len(places.sites)) + 1
     figure = heatmaps.network(
         places,
+        [choices.site_name(address.scenario, site) for site in sites.tolist()],
         values[-1],
         highest(values),
         choices.colours(address),
         choices.density_title(address),
     )
     table = {
-        "site": np.arange(len(places.sites)) + 1,
+        "site": sites,
         "x": places.sites.real,
         "y": places.sites.imag,
         "density": component_of(shown.run.states[-1], choices.component(address)),
     }
-    return Drawing(figure, lambda: table, f"Generation {shown.run.times[-1]}.")
+    if labels := choices.site_labels(address.scenario):
+        table["label"] = np.array(labels * address.scenario["clusters"], dtype=object)
+    weak = f" Its {places.hidden:,} weakest links are not drawn." if places.hidden else ""
+    return Drawing(figure, lambda: table, f"Generation {shown.run.times[-1]}.{weak}")
 
 
 def _chosen(address: Address, shown: Window) -> dict[int, Array]:
@@ -50,7 +55,10 @@ def _chosen(address: Address, shown: Window) -> dict[int, Array]:
 
 def _series(address: Address, desk: Desk) -> Drawing:
     shown = choices.shown_run(address, desk)
-    curves = {f"Site {site}": values for site, values in _chosen(address, shown).items()}
+    curves = {
+        choices.site_name(address.scenario, site): values
+        for site, values in _chosen(address, shown).items()
+    }
     figure = series.lines(shown.run.times, curves, "Generation", choices.density_title(address))
     return Drawing(figure, lambda: {"time": shown.run.times, **curves})
 

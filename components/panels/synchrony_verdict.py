@@ -7,7 +7,7 @@ from metapop_core import Result
 from metapop_core.analysis.extinction import NEVER
 from metapop_core.views.frames import Frame
 from metapop_core.views.sweeps import scanned
-from metapop_core.views.verdicts import SynchronyKind, synchrony_kind
+from metapop_core.views.verdicts import SynchronyKind, left_out, synchrony_kind
 from metapop_core.views.window import Span, Window
 
 from ..address import Address
@@ -99,7 +99,11 @@ def _run_words(address: Address, shown: Window, kind: str) -> str:
         )
     else:
         did, what = "none", "out of step"
-    why = "" if address.hides_theory else _why(kind, did, shown, choices.span(address))
+    why = (
+        ""
+        if address.hides_theory or left_out(address.scenario)
+        else _why(kind, did, shown, choices.span(address))
+    )
     return " ".join(
         filter(None, [f"This run: {what} (error {brief(shown.sites.last)}).", why, *ended])
     )

@@ -31,7 +31,7 @@ def serving(app):
     try:
         yield f"http://127.0.0.1:{server.effective_port}"
     finally:
-        app.server.extensions["metapop"].jobs.close()
+        app.server.extensions["metapop"].close()
 
 
 class User:
@@ -108,6 +108,12 @@ class User:
         self.page.locator(f"#{card}").get_by_role("button", name=text, exact=True).first.click()
         if wait:
             self.wait()
+
+    def menu(self, title, entry):
+        menu = self.page.locator(".menu", has=self.page.locator("summary", has_text=title))
+        if menu.get_attribute("open") is None:
+            menu.locator("summary").click()
+        menu.get_by_text(entry).click()
 
     def see(self, card):
         self.page.locator(f"#{card}").scroll_into_view_if_needed()

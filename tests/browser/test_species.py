@@ -8,12 +8,12 @@ def test_hosts_and_parasitoids_of_tema(user):
     user.pick("view.component", "2")
     assert user.plot("heatmap", "plot.data[0].colorbar.title.text") == "Parasitoids"
     assert "Parasitoids" in user.plot("bifurcation", "plot.layout.yaxis.title.text")
-    user.page.click("#link-mu")
+    user.page.click("[role=switch][value=mu]")
     user.wait()
     expect(user.page.locator("[data-field=mu_2]")).to_contain_text("Parasitoids")
     user.type("mu_2", "0.2")
     assert (user.scenario.mu_1, user.scenario.mu_2) == (0.7, 0.2)
-    user.page.click("#link-mu")
+    user.page.click("[role=switch][value=mu]")
     user.wait()
     assert user.scenario.mu_2 == 0.7
     user.see("portrait")

@@ -1,0 +1,72 @@
+"""The total population, its survival, and the risk of extinction."""
+
+from metapop_core import Result
+from metapop_core.tape import Array
+from metapop_core.views.axes import below
+from metapop_core.views.risk import Population, Shares
+from metapop_core.views.verdicts import error_band
+
+from .style import (
+    BLUE,
+    BLUE_FILL,
+    STABLE_FILL,
+    VERMILION,
+    VERMILION_FILL,
+    Figure,
+    Scale,
+    axis,
+    band,
+    figure,
+    key_entry,
+    line,
+    rule,
+    shading,
+)
+from .sweeps import Sweep
+
+_ALL_SHARES = (-0.03, 1.03)
+_MARKED = {"mode": "lines+markers", "marker": {"size": 6}}
+
+
+def total(found: Population, title: str) -> Figure:
+    ended = [] if found.extinct_at is None else [rule(found.extinct_at, True, VERMILION, "dot")]
+    x, y = axis("Generation", tickformat="d"), axis(f"{title}, all sites", rangemode="tozero")
+    return figure([line(found.times, found.totals, width=1.2)], x, y, shapes=ended)
+
+
+def survival(found: Shares) -> Figure:
+    data = [band(found.values, (found.low, found.high), BLUE_FILL), line(found.values, found.share)]
+    y = axis("Runs still alive", _ALL_SHARES, tickformat="~%")
+    return figure(
+        data, axis("Generation", tickformat="d"), y, margin={"l": 66, "r": 20, "t": 8, "b": 41}
+    )
+
+
+def risk(
+    sweep: Sweep, found: Shares, values: Array, numbers: Array, name: str, scale: Scale
+) -> Figure:
+    """The risk above, and on the same axis below it the `numbers` that decide synchrony."""
+    lower = {"yaxis": "y2"}
+    data = [
+        band(found.values, (found.low, found.high), VERMILION_FILL, "95% confidence"),
+        line(found.values, found.share, colour=VERMILION) | _MARKED,
+        line(values, scale(numbers), colour=BLUE, width=3) | lower,
+        key_entry("Synchrony is stable", STABLE_FILL),
+    ]
+    title = f"Transverse {scale.word}" if name == "transverse" else scale.name(name)
+    return figure(
+        data,
+        axis(sweep.title, sweep.span, anchor="y2"),
+        axis("Runs that die out", _ALL_SHARES, tickformat="~%", domain=[0.44, 1]),
+        yaxis2=axis(title, scale.span(numbers), domain=[0, 0.38], anchor="x"),
+        shapes=[*shading(below(values, numbers)), rule(scale.threshold) | {"yref": "y2"}],
+        margin={"l": 66, "r": 14, "t": 24, "b": 41},
+        meta=sweep.meta,
+    )
+
+
+def correlation(sweep: Sweep, values: Array, found: Result) -> Figure:
+    limits = error_band(found["correlation"], found.stderr["correlation"])
+    data = [band(values, limits, BLUE_FILL), line(values, found["correlation"]) | _MARKED]
+    y = axis("Between two sites", autorangeoptions={"include": [0, 1]})
+    return figure(data, axis(sweep.title, sweep.span), y, meta=sweep.meta)
