@@ -1,7 +1,9 @@
 """What a task will take, estimated before anything is allocated."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,6 +13,11 @@ from .dynamics.disturbances import is_noisy, stretch_length
 from .dynamics.phases import steps_per_frame
 from .dynamics.starts import settling_time
 from .errors import ScenarioError
+from .expressions.tree import Call, Name, Node
+from .models.rule import Rule
+from .networks import has_links
+from .networks.linked import link_count
+from .networks.links import runs_dense
 from .tape import Array
 
 MOST_BYTES = 2 * 10**9
@@ -22,21 +29,40 @@ _SECONDS_PER_CALL = 0.6e-6
 _SECONDS_PER_VALUE = 0.3e-9
 _SECONDS_PER_FLOP = 0.05e-9
 _BUFFERS = 14
+_PLAIN_RULE_CALLS = 6.0
+_CALLS_BY_OPERATION = {"exp": 2, "ln": 2, "sqrt": 2, "^": 5} | dict.fromkeys(
+    ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh"), 10
+)
 _FASTEST_PACE = 500  # a solver gives up on a flow that is much faster
 
 
 @dataclass(frozen=True)
 class Cost:
-    """Time on one core, and peak memory."""
+    """Time on one core, and peak memory. `once` names the parts whose result is kept."""
 
     seconds: float = 0.0
     bytes: float = 0.0
+    once: frozenset[tuple[Hashable, float]] = frozenset()
+
+    @property
+    def recurring(self) -> float:
+        """The seconds that the same work would take a second time."""
+        return self.seconds - sum(seconds for _, seconds in self.once)
+
+    def paid_once(self, name: Hashable) -> "Cost":
+        """In a sum, costs of this name count as one."""
+        return replace(self, once=frozenset({(name, self.seconds)}))
 
     def __add__(self, other: "Cost") -> "Cost":
-        return Cost(self.seconds + other.seconds, max(self.bytes, other.bytes))
+        twice = sum(seconds for _, seconds in self.once & other.once)
+        return Cost(
+            self.seconds + other.seconds - twice,
+            max(self.bytes, other.bytes),
+            self.once | other.once,
+        )
 
     def __mul__(self, times: float) -> "Cost":
-        return Cost(self.seconds * times, self.bytes)
+        return replace(self, seconds=self.recurring * times + (self.seconds - self.recurring))
 
     def check(self, task: str, reduce: str) -> None:
         if self.bytes > MOST_BYTES:
@@ -46,17 +72,52 @@ class Cost:
             )
 
 
-def stepping(batch: Batch, generations: float, sites: float, copies: float = 1) -> Cost:
-    """Advancing `copies` of each cell, each with that many sites in all its clusters."""
+@lru_cache(maxsize=64)
+def _effort(rule: Rule) -> float:
+    """A rule's work per component, in multiples of a plain one's. Constant terms cost nothing."""
+    varies: dict[Node, bool] = {Name(variable): True for variable in rule.updates}
+
+    def visit(node: Node) -> bool:
+        if node not in varies:
+            varies[node] = isinstance(node, Call) and sum(map(visit, node.arguments)) > 0
+        return varies[node]
+
+    for node in rule.updates.values():
+        visit(node)
+    terms = (node for node, moving in varies.items() if moving and isinstance(node, Call))
+    calls = sum(_CALLS_BY_OPERATION.get(term.operation, 1) for term in terms)
+    return max(1.0, calls / (_PLAIN_RULE_CALLS * len(rule.updates)))
+
+
+def stepping(
+    batch: Batch, generations: float, sites: float, copies: float = 1, by_mode: bool = False
+) -> Cost:
+    """Advancing `copies` of each cell, each with that many sites (or modes) in all its clusters."""
     scenario = batch.scenario
-    calls = 6.0
+    calls = _PLAIN_RULE_CALLS * _effort(batch.rule)
     if sites > 1:
         calls += 8 + 10 * batch.hill + 12 * (batch.clusters > 1)
-        calls += _neighbour_calls(scenario["network"], scenario["radius"])
+        calls += (
+            0 if has_links(batch) else _neighbour_calls(scenario["network"], scenario["radius"])
+        )
         calls += 0 if isinstance(scenario["arrival"], str) else 2 * batch.sites
     values = batch.size * copies * sites
     per_generation = batch.components * calls * (_SECONDS_PER_CALL + values * _SECONDS_PER_VALUE)
-    return Cost(generations * per_generation, 8 * _BUFFERS * batch.components * values)
+    memory = 8 * _BUFFERS * batch.components * values
+    if sites > 1 and has_links(batch) and not by_mode:
+        links = _following_links(batch, values / batch.sites)
+        per_generation += batch.components * links.seconds
+        memory += links.bytes
+    return Cost(generations * per_generation, memory)
+
+
+def _following_links(batch: Batch, clusters: float) -> Cost:
+    """One move of one component, in that many clusters. Reading a link costs more than using it."""
+    links = link_count(batch)
+    if runs_dense(batch.sites, links):
+        entries = batch.sites**2
+        return Cost(entries * (0.3e-9 + 0.15e-9 * clusters), 12 * links + 16 * entries)
+    return Cost(4e-6 + links * (0.6e-9 + 0.4e-9 * clusters), 24 * links)
 
 
 def _neighbour_calls(network: str, radius: int) -> float:
@@ -72,6 +133,8 @@ def running(batch: Batch, generations: float, copies: float = 1) -> Cost:
     settling = stepping(batch, settling_time(batch), 1 if on_one_site else batch.sites, copies)
     run = stepping(batch, generations, batch.sites * batch.clusters, copies)
     noise = _noise(batch, generations, copies)
+    if batch["threshold"].any():
+        run += stepping(batch, generations, 1, copies * batch.sites * batch.clusters) * 0.5
     return settling + Cost(run.seconds + noise.seconds, run.bytes + noise.bytes)
 
 
@@ -102,7 +165,7 @@ def _evaluations(batch: Batch, duration: float | Array) -> Array:
 def integrating_sites(batch: Batch, duration: float, copies: float = 1) -> Cost:
     """Following `copies` of each cell's isolated site together, for that long."""
     values = batch.size * copies * batch.components
-    each = 4e-6 * batch.components + 4e-8 * values
+    each = (4e-6 * batch.components + 4e-8 * values) * _effort(batch.rule)
     # Cells that oscillate out of step each call for short steps at a different time.
     apart = math.sqrt(batch.size) if batch.components > 1 else 1
     return Cost(float(_evaluations(batch, duration).mean()) * apart * each, 400 * values)
@@ -123,10 +186,12 @@ def integrating(batch: Batch) -> Cost:
         seconds, memory = steps * (45e-6 + 1e-7 * values), 32 * float(steps.max()) + 100 * values
     elif batch.sites == 1 or scenario["dimensions"] == 1:
         seconds = _evaluations(batch, duration) * (6e-6 * batch.components + 4e-8 * values)
+        seconds = seconds * _effort(batch.rule)
         memory = (400 + 24 * frames) * values
     else:
         steps = frames + _square_steps(batch) * duration
-        seconds, memory = steps * (3e-4 + 1.5e-7 * values), (800 + 16 * frames) * values
+        seconds = steps * (3e-4 + 1.5e-7 * values) * _effort(batch.rule)
+        memory = (800 + 16 * frames) * values
     return Cost(float(np.broadcast_to(seconds + 1e-3, batch.size).sum()), memory)
 
 

@@ -1,9 +1,14 @@
-"""The stability of the uniform positive equilibrium (Giordani 2003; Castro and Silva)."""
+"""The stability of the uniform positive equilibrium (Giordani 2003; Castro and Silva).
+
+Noise and the threshold are left out. `rho_local` and `slope` are those of an isolated site with the
+scenario's own parameters. `rho` is NaN where sites vary. Where migrants die, it is taken at the
+equilibrium that those deaths leave.
+"""
 
 import numpy as np
 
 from ..batch import Batch
-from ..cost import Cost
+from ..cost import Cost, stepping
 from ..dynamics import coupling
 from ..dynamics.system import System
 from ..networks import cluster_network
@@ -11,21 +16,23 @@ from ..scenario import NO_EQUILIBRIUM
 from ..tape import Array
 from .blocks import matrices, spectral_radius
 from .estimate import Estimate
-from .modes import UNEQUAL_SITES, mode_count, modes_cost
+from .modes import mode_count, modes_cost, why_unequal
 from .quantity import Quantity, Study
+from .uniform_state import LOST_EQUILIBRIUM, STAGES, STEPS_PER_STAGE, uniform_equilibrium
 
 
 def jacobians(batch: Batch, blocks: coupling.Coupling, block_axes: int = 1) -> Array:
     """The blocks of the Jacobian at the equilibrium, as [block, cell, row, column]."""
-    equilibrium = batch.linearized_at[:, None, None]
-    system = System(batch, coupling.ISOLATED, equilibrium, blocks)
+    alone = blocks is coupling.ISOLATED
+    equilibrium = (batch.linearized_at if alone else uniform_equilibrium(batch))[:, None, None]
+    system = System(batch, blocks if alone else coupling.equal_sites(batch), equilibrium, blocks)
 
     def step() -> None:
         system.state[...] = equilibrium
         system.tape.run()
 
     found = matrices(step, system.tangent, system.tangent, block_axes)
-    found[:, np.isnan(batch.linearized_at[0])] = np.nan
+    found[:, np.isnan(equilibrium[0, 0, 0])] = np.nan
     return found
 
 
@@ -39,9 +46,12 @@ def radii_by_mode(batch: Batch) -> Array:
 
 
 def _rho(study: Study) -> Estimate:
-    if not coupling.sites_can_be_equal(study.batch).all():
-        return Estimate.missing(study.batch.size, UNEQUAL_SITES)
-    return Estimate(radii_by_mode(study.batch).max(axis=(0, 1)), reason=NO_EQUILIBRIUM + ".")
+    batch = study.batch
+    if reason := why_unequal(batch):
+        return Estimate.missing(batch.size, reason)
+    lost = coupling.migrants_die(batch) & ~np.isnan(batch.linearized_at[0])
+    reasons = np.where(lost, LOST_EQUILIBRIUM, NO_EQUILIBRIUM + ".")
+    return Estimate(radii_by_mode(batch).max(axis=(0, 1)), reason=reasons)
 
 
 def _rho_local(study: Study) -> Estimate:
@@ -59,7 +69,10 @@ def _slope(study: Study) -> Estimate:
 def _rho_cost(batch: Batch) -> Cost:
     if not coupling.sites_can_be_equal(batch).all():
         return Cost()
-    return modes_cost(batch, batch.components) + _rho_local_cost(batch, mode_count(batch))
+    cost = modes_cost(batch, batch.components) + _rho_local_cost(batch, mode_count(batch))
+    if coupling.migrants_die(batch).any():
+        cost += stepping(batch, 12 * (2 + batch.components), 1) * (STAGES * STEPS_PER_STAGE)
+    return cost
 
 
 def _rho_local_cost(batch: Batch, blocks: int = 1) -> Cost:

@@ -47,7 +47,8 @@ def exponents(system: System, block_axes: int, sideways: bool = False) -> tuple[
     rescale.add(gained, logarithm, gained)
     # A slope of exactly 0 leaves the vector at 0, and the exponent at minus infinity.
     rescale.add(norm, operand(np.finfo(float).tiny, norm.shape), norm)
-    rescale.record(np.divide, vectors, norm, vectors)
+    for part in (vectors.real, vectors.imag) if np.iscomplexobj(vectors) else (vectors,):
+        rescale.record(np.divide, part, norm, part)
 
     def rescale_now_and_then(generation: int) -> None:
         if generation % _RESCALE_EVERY == 0:

@@ -8,13 +8,31 @@ import numpy as np
 
 from ..batch import Batch
 from ..cost import Cost, factoring
-from ..dynamics.coupling import all_modes, cluster_modes, modes_separate
+from ..dynamics.coupling import all_modes, cluster_modes, modes_separate, sites_can_be_equal
+from ..dynamics.disturbances import sites_vary
 from ..dynamics.system import short_move
 from ..networks import cluster_network, site_network
+from ..networks.linked import asks_for_balance, identity
+from ..networks.links import Links
 from ..tape import Array, Tape, buffer, mean
 from .blocks import matrices, spectral_radius
 
-UNEQUAL_SITES = "The sites cannot all be equal, because some receive more migrants than they send."
+_UNEQUAL = "The sites cannot all be equal, because"
+_UNEVEN = f"{_UNEQUAL} some receive more migrants than they send"
+
+
+def why_unequal(batch: Batch) -> str:
+    """Why there is no state in which all sites are equal, or nothing."""
+    if sites_can_be_equal(batch).all():
+        return ""
+    if sites_vary(batch).any():
+        return f"{_UNEQUAL} each has its own {batch.scenario['vary']}: set variation=0."
+    network = site_network(batch)
+    if not (isinstance(network, Links) and network.is_uneven()):
+        return f"{_UNEVEN}."
+    if network.balance_obstacle:
+        return f"{_UNEVEN}, and on this network balance=true cannot change that."
+    return f"{_UNEVEN}: balance=true rescales the links until none does."
 
 
 def mode_count(batch: Batch) -> int:
@@ -25,8 +43,15 @@ def mode_count(batch: Batch) -> int:
 
 def network_modes_cost(batch: Batch) -> Cost:
     """The dense eigenvalues that a network without a closed form calls for."""
-    near = site_network(batch).near
-    if near is None or near.has_closed_form or not modes_separate(batch):
+    network = site_network(batch)
+    if not modes_separate(batch):
+        return Cost()
+    if isinstance(network, Links):
+        if network.is_uneven():
+            return Cost()
+        cost = factoring(batch.sites, batch.sites, passes=0.5 if network.is_symmetric else 4)
+        return cost.paid_once((identity(batch), asks_for_balance(batch)))
+    if network.near is None or network.near.has_closed_form:
         return Cost()
     return factoring(batch.sites, batch.sites, passes=0.5)
 

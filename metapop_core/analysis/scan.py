@@ -13,9 +13,11 @@ from ..errors import ScenarioError, quoted
 from ..scenario import Scenario, rule_of
 from ..tape import Array
 from .estimate import Estimate
-from .grid import CHUNK_VALUES, Chunk, Grid
+from .fixed_points import search_seconds
+from .grid import CHUNK_VALUES, Chunk
 from .quantity import Study, run_cost
 from .registry import QUANTITIES, quantities_named
+from .sorting import SortedGrid
 
 Estimates = dict[str, Estimate]
 
@@ -60,7 +62,7 @@ class Plan:
             raise ScenarioError(f"Expected a Scenario, not {quoted(scenario)}: see Scenario.parse.")
         self.quantities = quantities_named(names)
         self.names = tuple(quantity.name for quantity in self.quantities)
-        self.grid = Grid(scenario, over)
+        self.grid = SortedGrid(scenario, over)
         self._defined = [each for each in self.quantities if each.applies_to(Batch(scenario))]
         self.chunks = self.grid.chunks(self._width)
         self.cost = sum((self.cost_of(chunk.batch) for chunk in self.chunks), Cost())
@@ -81,7 +83,8 @@ class Plan:
 
     def cost_of(self, batch: Batch) -> Cost:
         """Quantities that share their work share their cost function too."""
-        return sum((cost(batch) for cost in {each.cost for each in self._defined}), Cost())
+        costs = {each.cost for each in self._defined}
+        return sum((cost(batch) for cost in costs), Cost(search_seconds(batch)))
 
     def _width(self, batch: Batch) -> int:
         if batch.rule.kind != "map" and any(each.cost is run_cost for each in self._defined):

@@ -1,28 +1,47 @@
-"""The stability of synchrony: L, Λ and the transverse number (Manica 2008), h and K (TEMA 2015)."""
+"""The stability of synchrony: L, Λ and the transverse number (Manica 2008), h and K (TEMA 2015).
+
+All five leave out noise and the threshold, and the last three warn of that. `L` is always that of
+an isolated site with the scenario's own parameters. Where sites vary, neither sites nor clusters
+can be equal, and the other four are NaN. Deaths on the way change the synchronous orbit itself:
+`transverse`, `h` and `K` follow that orbit, and Λ is NaN, since L·Λ would not be the transverse
+number.
+"""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ..batch import Batch
 from ..cost import Cost, stepping
 from ..dynamics import coupling
-from ..dynamics.starts import settled_cluster, settled_site, settling_time, starts_all_equal
+from ..dynamics.disturbances import is_noisy, sites_vary
+from ..dynamics.starts import (
+    settled_cluster,
+    settled_in_step,
+    settled_site,
+    settling_time,
+    starts_all_equal,
+)
 from ..dynamics.system import System
-from ..networks import cluster_network
+from ..networks import cluster_network, has_links
+from ..networks.linked import given_links
 from ..tape import Array
 from .differences import ONE_CLUSTER, ONE_SITE
 from .estimate import Estimate
 from .growth import Growth, exponents
 from .modes import (
-    UNEQUAL_SITES,
     mode_count,
     modes_cost,
     move_factors,
     network_modes_cost,
+    why_unequal,
     with_uniform_row,
 )
 from .quantity import Quantity, Study
+
+_LOSSY = "It needs a move that keeps the uniform state, and migrants die on the way."
+_UNDISTURBED = "This number is that of the system without noise or a threshold."
 
 
 def _distinct_sites(batch: Batch) -> tuple[Array, Array, Array]:
@@ -58,11 +77,15 @@ def _mode_growth(study: Study) -> Growth:
     count = study.batch.scenario["orbits"]
     orbits, separate = study.batch.replicated(count), coupling.modes_separate(study.batch)
     blocks = coupling.all_modes(orbits) if separate else coupling.cluster_modes(orbits)
-    system = System(orbits, coupling.ISOLATED, settled_site(orbits), blocks)
+    in_step, state = coupling.equal_sites(orbits), settled_in_step(orbits)
+    system = System(orbits, in_step, state, blocks)
     if separate:
         return Growth.pooled(*exponents(system, 1), count)
     others = Growth.pooled(*exponents(system, 2, sideways=True), count)
-    site = study.once(site_growth)
+    if in_step is coupling.ISOLATED:
+        site = study.once(site_growth)
+    else:
+        site = Growth.pooled(*exponents(System(orbits, in_step, state, in_step), 1), count)
 
     def table(uniform: Array, rest: Array) -> Array:
         return with_uniform_row(uniform[0], rest).reshape(-1, study.batch.size)
@@ -93,7 +116,7 @@ def _factors(study: Study) -> Array:
 def mode_numbers(study: Study) -> Array:
     """The table of Lyapunov numbers by mode, on the orbit where all sites are equal."""
     batch = study.batch
-    if coupling.moves_at_one_rate(batch).all():
+    if _is_product(batch):
         return study.once(_factors) * study.once(site_growth).number[0]
     return study.once(_mode_growth).number.reshape(
         -1, cluster_network(batch).mode_count(), batch.size
@@ -103,7 +126,7 @@ def mode_numbers(study: Study) -> Array:
 def _largest_mode(study: Study, chosen: Callable[[Array, Array], Array]) -> Estimate:
     """The largest number among the modes for which `chosen(site mode, cluster mode)` holds."""
     mask = chosen(*np.indices(mode_numbers(study).shape[:2]))
-    if coupling.moves_at_one_rate(study.batch).all():
+    if _is_product(study.batch):
         return study.once(site_growth).largest().times(study.once(_factors)[mask].max(axis=0))
     return study.once(_mode_growth).largest(mask.ravel())
 
@@ -111,7 +134,27 @@ def _largest_mode(study: Study, chosen: Callable[[Array, Array], Array]) -> Esti
 def why_no_synchrony(batch: Batch) -> str:
     if batch.sites * batch.clusters == 1:
         return ONE_SITE
-    return "" if coupling.sites_can_be_equal(batch).all() else UNEQUAL_SITES
+    return why_unequal(batch)
+
+
+def _apart(batch: Batch) -> str:
+    """A warning where the only network falls into pieces."""
+    count = given_links(batch).pieces.max() + 1 if has_links(batch) and batch.clusters == 1 else 1
+    text = f"The network falls into {count:,} pieces, which no migrant can bring into step."
+    return text if count > 1 else ""
+
+
+def _with_caveats(batch: Batch, estimate: Estimate) -> Estimate:
+    disturbed = is_noisy(batch) | (batch["threshold"] > 0)
+    apart = _apart(batch)
+    if not (disturbed.any() or apart):
+        return estimate
+    own = np.broadcast_to(np.asarray(estimate.warning, dtype=object), batch.size)
+    texts = [
+        " ".join(filter(None, (apart, _UNDISTURBED * noisy, warning)))
+        for noisy, warning in zip(disturbed.tolist(), own, strict=True)
+    ]
+    return replace(estimate, warning=np.array(texts, dtype=object))
 
 
 def _lambda(study: Study) -> Estimate:
@@ -122,27 +165,37 @@ def _lambda(study: Study) -> Estimate:
         return Estimate.missing(
             batch.size, "It needs constant migration, at one rate for all components."
         )
-    return Estimate(study.once(_factors).reshape(-1, batch.size)[1:].max(axis=0))
+    if coupling.migrants_die(batch).any():
+        return Estimate.missing(batch.size, _LOSSY)
+    largest = study.once(_factors).reshape(-1, batch.size)[1:].max(axis=0)
+    return Estimate(largest, warning=_apart(batch))
 
 
 def _transverse(study: Study) -> Estimate:
     if reason := why_no_synchrony(study.batch):
         return Estimate.missing(study.batch.size, reason)
-    return _largest_mode(study, lambda site, cluster: site + cluster > 0)
+    return _with_caveats(
+        study.batch, _largest_mode(study, lambda site, cluster: site + cluster > 0)
+    )
 
 
 def _on_equal_clusters(study: Study, across: bool) -> Estimate:
     if study.batch.clusters == 1:
         return Estimate.missing(study.batch.size, ONE_CLUSTER)
+    if sites_vary(study.batch).any():
+        return Estimate.missing(study.batch.size, why_unequal(study.batch))
     if starts_all_equal(study.batch):
-        return _largest_mode(study, lambda _, cluster: (cluster > 0) == across)
-    return study.once(cluster_growth).largest(slice(1, None) if across else slice(1))
+        found = _largest_mode(study, lambda _, cluster: (cluster > 0) == across)
+    else:
+        found = study.once(cluster_growth).largest(slice(1, None) if across else slice(1))
+    return _with_caveats(study.batch, found)
 
 
 def _tangent_cost(batch: Batch, sites: int, tangent_sites: int) -> Cost:
     orbits, steps = batch.scenario["orbits"], batch.scenario["lyapunov_steps"]
+    by_mode = sites == 1 and coupling.modes_separate(batch)
     orbit = stepping(batch, settling_time(batch) + steps, sites, orbits)
-    return orbit + stepping(batch, steps, tangent_sites, orbits)
+    return orbit + stepping(batch, steps, tangent_sites, orbits, by_mode)
 
 
 def _site_cost(batch: Batch) -> Cost:
@@ -156,7 +209,8 @@ def _site_width(batch: Batch) -> int:
 
 
 def _is_product(batch: Batch) -> bool:
-    return bool(coupling.moves_at_one_rate(batch).all())
+    """Whether each mode's number is L times what the moves do to it."""
+    return bool(np.all(coupling.moves_at_one_rate(batch) & ~coupling.migrants_die(batch)))
 
 
 def _lambda_cost(batch: Batch) -> Cost:
@@ -185,7 +239,7 @@ def _lambda_width(batch: Batch) -> int:
 
 
 def _cluster_cost(batch: Batch) -> Cost:
-    if batch.clusters == 1:
+    if batch.clusters == 1 or sites_vary(batch).any():
         return Cost()
     if starts_all_equal(batch):
         return _transverse_cost(batch)

@@ -144,7 +144,7 @@ def sites_can_be_equal(batch: Batch) -> Array:
     """By cell, whether sites that are equal stay so, noise apart."""
     possible = ~sites_vary(batch)
     for m in batch.by_component("m"):
-        possible &= (m == 0) | ~site_network(batch).loses_migrants()
+        possible &= (m == 0) | ~site_network(batch).is_uneven()
     if modes_separate(batch):
         return possible
     blocks = equal_clusters(batch)

@@ -5,12 +5,21 @@ import numpy as np
 from ..batch import Batch
 from ..keys import LATTICES
 from ..tape import Array
+from .linked import LINKED, links_of
+from .links import Links
 from .neighbourhood import Neighbourhood
 from .network import Network
 
 
-def site_network(batch: Batch) -> Network:
+def has_links(batch: Batch) -> bool:
+    """Whether Γ is a list of links, and not a pattern with a closed form."""
+    return batch.scenario["network"] in LINKED and batch.sites > 1
+
+
+def site_network(batch: Batch) -> Network | Links:
     """Γ, between the sites of a cluster."""
+    if has_links(batch):
+        return links_of(batch)
     scenario = batch.scenario
     name = scenario["network"]
     shape, length = (name, scenario["side"]) if name in LATTICES else ("ring", batch.sites)

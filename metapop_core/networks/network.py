@@ -44,8 +44,8 @@ class Network:
         for arriving in arrivals:
             tape.add(out, arriving, out)
 
-    def loses_migrants(self) -> Array:
-        """By cell, whether some migrants fall off an edge."""
+    def is_uneven(self) -> Array:
+        """By cell, whether some sites receive less than they send: migrants fall off an edge."""
         if self.near is None or self.near.edges != "absorbing":
             return np.array([False])
         return np.array([True]) if self.alpha is None else self.alpha > 0
@@ -94,4 +94,10 @@ class Modes:
         return len(self.eigenvalues)
 
     def move(self, tape: Tape, source: Array, out: Array, stay: Array, leave: Array) -> None:
-        tape.scale(source, stay + leave * self.eigenvalues[:, None, :], out)
+        values = self.eigenvalues[:, None, :]
+        tape.scale(source, stay + leave * values.real, out)
+        if np.iscomplexobj(values):
+            # In two parts, since a full complex product rounds by the layout of its arrays.
+            turned = buffer(source.shape, source.dtype)
+            tape.scale(source, 1j * (leave * values.imag), turned)
+            tape.add(out, turned, out)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.grid import Grid
+from ..analysis.sorting import SortedGrid
 from ..batch import Batch
 from ..cost import Cost, keeping, running, stepping
 from ..dynamics.coupling import ISOLATED, equal_clusters
@@ -31,8 +31,11 @@ class Samples:
 
 
 def alone(scenario: Scenario) -> Scenario:
-    """The scenario of one isolated site."""
-    return scenario.replace(network="ring", sites=1, clusters=1, start="near_sync", spread=0)
+    """The scenario of one isolated site, as theory has it: without noise or a threshold."""
+    calm = {"noise": 0, "shared_noise": 0, "threshold": 0, "vary": "none"}
+    return scenario.replace(
+        network="ring", sites=1, clusters=1, start="near_sync", spread=0, **calm
+    )
 
 
 def samples_needed(source: str, zoomed: bool) -> int:
@@ -45,7 +48,10 @@ def _sites(batch: Batch, source: str) -> int:
 
 
 def sample_batch(batch: Batch, source: str, site: int, component: int) -> Array:
-    """One site's kept densities as [cell, generation]. Sites are numbered across the clusters."""
+    """One site's kept densities as [cell, generation]. Sites are numbered across the clusters.
+
+    Only the `network` has the scenario's noise, threshold and unequal sites.
+    """
     if source == "network":
         system, first = started(batch), batch.scenario["transient"]
     elif source == "cluster":
@@ -77,7 +83,7 @@ def orbit_samples(
     component: int = 0,
 ) -> Array:
     """The densities of the `isolated` site, or a site of an equal `cluster` or the `network`."""
-    grid = Grid(scenario, {key: values})
+    grid = SortedGrid(scenario, {key: values})
     points = np.full((grid.size, scenario["steps"]), np.nan)
     for chunk in grid.chunks(partial(_sites, source=source)):
         points[chunk.cells] = perform(partial(sample_batch, chunk.batch, source, site, component))

@@ -7,10 +7,14 @@ import numpy as np
 from ..analysis.equilibrium import jacobians
 from ..batch import Batch
 from ..dynamics import hill
-from ..dynamics.coupling import ISOLATED
+from ..dynamics.coupling import ISOLATED, migrants_die
+from ..dynamics.disturbances import sites_vary
 from ..networks import site_network
+from ..networks.links import Links
 from ..scenario import Scenario
 from ..tape import Array, Tape
+
+_MOST_SITES = 1500  # beyond, the eigenvalues of links take too long for a view that is not priced
 
 
 @dataclass(frozen=True)
@@ -48,11 +52,14 @@ def migration_curves(scenario: Scenario) -> tuple[Array, Array]:
 
 
 def slope_plane(scenario: Scenario) -> SlopePlane | None:
-    """For one species at one scale, with a uniform equilibrium."""
+    """For one species at one scale, with x* as its uniform equilibrium, and real modes."""
     batch = Batch(scenario)
     network = site_network(batch)
     applies = batch.components == batch.clusters == 1 < batch.sites
-    if not applies or np.isnan(batch.equilibrium).any() or network.loses_migrants().any():
+    shifted = network.is_uneven() | migrants_die(batch) | sites_vary(batch)
+    if not applies or np.isnan(batch.equilibrium).any() or shifted.any():
+        return None
+    if isinstance(network, Links) and not (network.is_symmetric and network.size <= _MOST_SITES):
         return None
     gamma = float((1 - network.eigenvalues()).max())
     slopes = np.linspace(-1, 1, 400)

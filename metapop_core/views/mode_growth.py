@@ -6,13 +6,15 @@ from functools import partial
 import numpy as np
 
 from ..analysis.equilibrium import radii_by_mode
-from ..analysis.modes import UNEQUAL_SITES
+from ..analysis.modes import why_unequal
 from ..analysis.quantity import Study
 from ..analysis.registry import QUANTITIES
 from ..analysis.synchrony import cluster_growth, mode_numbers, why_no_synchrony
+from ..analysis.uniform_state import LOST_EQUILIBRIUM
 from ..batch import Batch
-from ..dynamics.coupling import modes_separate, sites_can_be_equal
-from ..networks import cluster_network, site_network
+from ..dynamics.coupling import migrants_die, modes_separate
+from ..dynamics.disturbances import sites_vary
+from ..networks import cluster_network, has_links, site_network
 from ..scenario import NO_EQUILIBRIUM, Scenario
 from ..tape import Array
 from .work import Work, in_one_part
@@ -24,6 +26,8 @@ class ModeGrowth:
 
     `site_waves` is None where the long move mixes the site modes, which then share one row.
     `reason` says why there are no numbers. `on_equal_clusters` is set where sites cannot be equal.
+    `ranked` is set for a network of links, whose modes are not waves: `site_waves` then numbers
+    them from the smoothest, by the falling real part of their eigenvalues.
     """
 
     numbers: Array
@@ -31,13 +35,16 @@ class ModeGrowth:
     cluster_waves: Array
     reason: str = ""
     on_equal_clusters: bool = False
+    ranked: bool = False
 
 
 def _table(batch: Batch, numbers: Array) -> ModeGrowth:
     separate = modes_separate(batch) and len(numbers) == site_network(batch).mode_count()
     waves = site_network(batch).waves() if separate else None
     reason = "The orbit diverges." if np.isnan(numbers).all() else ""
-    return ModeGrowth(numbers[..., 0], waves, cluster_network(batch).waves(), reason)
+    return ModeGrowth(
+        numbers[..., 0], waves, cluster_network(batch).waves(), reason, ranked=has_links(batch)
+    )
 
 
 def _none(reason: str) -> ModeGrowth:
@@ -46,7 +53,7 @@ def _none(reason: str) -> ModeGrowth:
 
 def _on_orbit(batch: Batch) -> ModeGrowth:
     if reason := why_no_synchrony(batch):
-        if batch.clusters == 1:
+        if batch.clusters == 1 or sites_vary(batch).any():
             return _none(reason)
         table = _table(batch, cluster_growth(Study(batch)).number[None])
         return replace(table, site_waves=None, on_equal_clusters=True)
@@ -57,9 +64,12 @@ def _on_orbit(batch: Batch) -> ModeGrowth:
 def _at_equilibrium(batch: Batch) -> ModeGrowth:
     if np.isnan(batch.equilibrium).any():
         return _none(NO_EQUILIBRIUM + ".")
-    if not sites_can_be_equal(batch).all():
-        return _none(UNEQUAL_SITES)
-    return _table(batch, radii_by_mode(batch))
+    if reason := why_unequal(batch):
+        return _none(reason)
+    radii = radii_by_mode(batch)
+    if migrants_die(batch).any() and np.isnan(radii).all():
+        return _none(LOST_EQUILIBRIUM)
+    return _table(batch, radii)
 
 
 def growth_on_orbit(scenario: Scenario) -> Work[ModeGrowth]:

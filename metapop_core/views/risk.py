@@ -101,10 +101,11 @@ def survival(scenario: Scenario) -> Work[Shares]:
 
     def combine(results: Sequence[Any]) -> Shares:
         done = [each for each in results if each is not None]
+        unknown = np.full(len(times), np.nan)
         if not done:
-            return Shares(times, *np.full((3, len(times)), np.nan), runs=0)
+            return Shares(times, unknown, unknown, unknown, runs=0)
         runs, gone, diverged = (sum(column) for column in zip(*done, strict=True))
-        alive = 1 - gone / runs if diverged < runs else np.full(len(times), np.nan)
+        alive = 1 - np.asarray(gone) / runs if diverged < runs else unknown
         warning = doubts(batch, np.array([diverged]))[0]
         return Shares(times, alive, *wilson_band(alive, runs), runs, warning)
 

@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..analysis.grid import Grid
+from ..analysis.fixed_points import search_seconds
 from ..analysis.scan import Plan, Result, estimates
+from ..analysis.sorting import SortedGrid
 from ..batch import Batch
 from ..cost import Cost
 from ..scenario import Scenario
@@ -59,7 +60,7 @@ def curve(scenario: Scenario, names: tuple[str, ...], axis: Axis) -> Work[Scanne
 def affordable(plan: Callable[[Axis], Work[Outcome]], axis: Axis) -> Work[Outcome]:
     work = plan(axis)
     for stride in (2, 4, 5, 10):
-        if work.cost.seconds <= _CURVE_SECONDS or axis.thinned(stride).count < _FEWEST_POINTS:
+        if work.cost.recurring <= _CURVE_SECONDS or axis.thinned(stride).count < _FEWEST_POINTS:
             break
         work = plan(axis.thinned(stride))
     return work
@@ -74,7 +75,7 @@ def along(
 ) -> Work[tuple[Array, list[Any]]]:
     """The axis's values, and what `compute` gives for each: None where the scenario is invalid."""
     values = axis.values(scenario)
-    chunks = Grid(scenario, {axis.key: values}).chunks(width)
+    chunks = SortedGrid(scenario, {axis.key: values}).chunks(width)
 
     def combine(results: Sequence[Any]) -> tuple[Array, list[Any]]:
         found: list[Any] = [None] * len(values)
@@ -85,7 +86,7 @@ def along(
 
     return Work(
         [partial(compute, chunk.batch) for chunk in chunks],
-        sum((cost(chunk.batch) for chunk in chunks), Cost()),
+        sum((cost(chunk.batch) + Cost(search_seconds(chunk.batch)) for chunk in chunks), Cost()),
         combine,
         ("scan", str(scenario), "error", "--over", str(axis)),
     )

@@ -1,10 +1,11 @@
 """What the numbers say, as one of a few kinds. The dashboard finds the words."""
 
 from collections.abc import Mapping
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
+from ..scenario import Scenario, matters
 from ..tape import Array
 
 # At 1.007, three runs in ten fall into exact synchrony by rounding alone.
@@ -15,6 +16,7 @@ _DEVELOPED_FROM = 0.3
 Side = Literal["below", "marginal", "above", "undefined"]
 SynchronyKind = Literal["all", "clusters", "marginal", "none", "undefined"]
 PatternKind = Literal["stable", "marginal", "alone", "migration", "chaotic", "undefined"]
+Disturbance = Literal["noise", "shared_noise", "threshold"]
 
 STABILITY_CLASSES = ("Stable", "Unstable only through migration", "Unstable alone")
 RETURN_CLASSES = ("Monotone return", "Oscillating return", "Unstable")
@@ -36,6 +38,15 @@ def synchrony_kind(numbers: Mapping[str, float], stderr: Mapping[str, float]) ->
     if clusters in ("below", "marginal"):
         return "clusters" if clusters == "below" else "marginal"
     return "none" if "above" in (sites, clusters) else "undefined"
+
+
+def left_out(scenario: Scenario) -> tuple[Disturbance, ...]:
+    """What the run has, and the numbers behind a kind do not. A verdict must say so.
+
+    Local noise keeps sites from ever being exactly equal. Shared noise and a threshold leave equal
+    sites equal, but change their orbit, and so may change whether it attracts.
+    """
+    return tuple(key for key in get_args(Disturbance) if matters(scenario, key) and scenario[key])
 
 
 def pattern_kind(numbers: Mapping[str, float], stderr: Mapping[str, float]) -> PatternKind:

@@ -11,7 +11,7 @@ from ..analysis.run import Run, follow
 from ..batch import Batch
 from ..cost import Cost, keeping, running
 from ..dynamics.recording import started
-from ..dynamics.starts import settled_site
+from ..dynamics.starts import settled_in_step
 from ..scenario import Scenario
 from ..tape import Array
 from .bifurcation import TOTAL
@@ -50,7 +50,8 @@ class Course:
 class Window:
     """`errors` holds error and cluster_error at `error_times`, from generation 0.
 
-    `persists_alone` says whether an isolated site keeps all its components.
+    `persists_alone` says whether the synchronous system, or else an isolated site, keeps
+    all its components.
     """
 
     run: Run
@@ -93,7 +94,7 @@ def _window(batch: Batch, span: Span) -> Window:
     spaced = np.linspace(0, span.end - 1, min(span.end, _MOST_ERROR_POINTS)).astype(int)
     times = np.unique(np.r_[spaced, np.array(kicks, dtype=int), run.times])
     sites, clusters = (_course(series, threshold, max(kicks, default=0)) for series in errors)
-    persists = batch.components == 1 or bool(np.all(settled_site(batch).ravel() > 1e-100))
+    persists = batch.components == 1 or bool(np.all(settled_in_step(batch).ravel() > 1e-100))
     return Window(
         run, times, errors[:, times], sites, clusters, threshold, batch.equilibrium[:, 0], persists
     )

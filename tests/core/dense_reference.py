@@ -1,7 +1,7 @@
 """The one equation with plain matrices, written from its definition and slow on purpose.
 
 States are [cluster, site, component]. Of the engine it uses only a scenario's keys and x*, which
-tests/core/models checks against the rules below.
+tests/core/models checks against the rules below, and the pairs of a generated network.
 """
 
 from itertools import product
@@ -10,6 +10,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from metapop_core.batch import Batch
+from metapop_core.networks import generated
 
 
 def grow(s, state):
@@ -85,6 +86,32 @@ def network(name, length, radius=1, edges="periodic", alpha=0.5):
     return matrix / len(offsets)
 
 
+def weights(s):
+    """The links of a network as [target, source], before any scaling."""
+    matrix = np.zeros((s.sites, s.sites))
+    if s.network == "file":
+        matrix[s.landscape.targets, s.landscape.sources] = s.landscape.weights
+        return matrix
+    pairs = {
+        "star": lambda: [(0, site) for site in range(1, s.sites)],
+        "small_world": lambda: generated.small_world(s.sites, s.radius, s.rewiring, s.network_seed),
+        "random_regular": lambda: generated.random_regular(s.sites, s.radius, s.network_seed),
+    }
+    for pair in pairs[s.network]():
+        matrix[pair] += 1
+    return matrix + matrix.T
+
+
+def linked(matrix, balance=False):
+    """Γ from weights, balanced by Sinkhorn's plain rounds."""
+    matrix = matrix + np.diag(matrix.sum(axis=0) == 0)
+    matrix = matrix / matrix.sum(axis=0)
+    while balance and np.abs(matrix.sum(axis=1) - 1).max() > 1e-14:
+        matrix /= matrix.sum(axis=1)[:, None]
+        matrix /= matrix.sum(axis=0)
+    return matrix
+
+
 class Dense:
     """A scenario's matrices."""
 
@@ -92,7 +119,10 @@ class Dense:
         self.s, self.shape, self.equilibrium = s, shape(s), equilibrium(s)
         clusters, sites, components = self.shape
         length = s.side if s.network in ("moore", "von_neumann") else s.sites
-        self.gamma = network(s.network, length, s.radius, s.edges, s.alpha)
+        if s.network in ("file", "star", "small_world", "random_regular") and sites > 1:
+            self.gamma = linked(weights(s), s.balance == "true")
+        else:
+            self.gamma = network(s.network, length, s.radius, s.edges, s.alpha)
         self.between = network(s.cluster_network, clusters, alpha=s.cluster_alpha)
         self.m = np.array([s[f"m_{q + 1}"] for q in range(components)])
         self.mu, arrival = s.leaving, s.arrival
@@ -112,16 +142,24 @@ class Dense:
         if self.s.migration == "hill" and self.shape[1] > 1:
             c, relative = self.s.hill_c, y / self.equilibrium
             leavers = leavers * relative**c / ((c + 1) / (c - 1) + relative**c)
-        z = y - leavers + self.gamma @ leavers
+        arriving = 1 - self.s.travel_mortality
+        z = y if self.shape[1] == 1 else y - leavers + arriving * (self.gamma @ leavers)
         between = self.between if between is None else between
         landed = np.einsum("qik,...lkq->...liq", self.arrival, self.mu * z)
         arrivals = np.einsum("jl,...liq->...jiq", between, landed)
-        return z if self.shape[0] == 1 else (1 - self.mu) * z + arrivals
+        return z if self.shape[0] == 1 else (1 - self.mu) * z + arriving * arrivals
 
     def step(self, x, between=None):
         if self.s.order == "move_first":
             return grow(self.s, self.move(x, between))
         return self.move(grow(self.s, x), between)
+
+    def disturbed_step(self, x, factor=1, rule=None):
+        """With the noise's factor and the threshold. `rule` may hold parameters by site."""
+        moves_first = self.s.order == "move_first"
+        y = factor * grow(rule or self.s, self.move(x) if moves_first else x)
+        y = y if moves_first else self.move(y)
+        return np.where(y.real < (self.s.threshold or -np.inf), 0, y)
 
     def jacobian(self, x):
         return jacobian(self.step, x)
@@ -146,10 +184,10 @@ class Dense:
         return radius(basis.T @ jacobian(self.move, np.ones(self.shape)) @ basis)
 
     def transverse(self, site, steps):
-        """Along the orbit of an isolated site that starts at `site`."""
+        """Along the orbit of equal sites that starts at `site`."""
         clusters, sites, components = self.shape
         basis = self.differences(clusters * sites, components)
-        states = orbit(lambda x: grow(self.s, x), site, steps)
+        states = orbit(lambda x: self.step(self.uniform(x))[0, 0], site, steps)
         return growth(basis.T @ self.jacobian(self.uniform(x)) @ basis for x in states)
 
     def h_and_k(self, cluster, steps):

@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
 from metapop_core import Scenario
+from metapop_core.landscape import Landscape
 from metapop_core.models import MODELS
 
 # Each has a positive equilibrium. The exponents include those for which NumPy takes short cuts.
@@ -43,6 +44,39 @@ def arrival_matrix(rng, sites, balanced):
     if not balanced:
         return rng.dirichlet(np.ones(sites), sites).T
     return 0.8 * np.roll(np.eye(sites), 1, axis=0) + 0.2 * np.eye(sites)[rng.permutation(sites)]
+
+
+def landscape(weights, coordinates=None):
+    """From a matrix whose rows are sources. The sites are named s0, s1 and so on."""
+    weights = np.asarray(weights, dtype=float)
+    labels, links = tuple(f"s{site}" for site in range(len(weights))), np.nonzero(weights)
+    return Landscape(labels, *links, weights[links], coordinates)
+
+
+def one_way_ring(sites):
+    return landscape(np.roll(np.eye(sites), 1, axis=1))
+
+
+@st.composite
+def linked_scenarios(draw, **fixed):
+    """The same on a network of links, and at times with deaths on the way."""
+    s = draw(scenarios(arrays=False, **fixed))
+    rng = np.random.default_rng([draw(st.integers(0, 2**32 - 1)), s.seed])
+    sites = int(rng.integers(2, 9))
+    weights = rng.uniform(0.1, 3, (sites, sites))
+    sparse = landscape(weights * (rng.random(weights.shape) < 0.3))
+    choices = [
+        {"network": "star"},
+        {"network": "small_world", "rewiring": rng.choice([0, 0.3, 1])},
+        {"network": "random_regular"},
+        {"network": sparse},
+        {"network": one_way_ring(sites)},
+        {"network": landscape(weights), "balance": True},
+        {"network": landscape(weights * (1 - np.eye(sites))), "balance": True},
+    ]
+    keys = {"sites": sites, "radius": rng.integers(1, sites // 2 + 1), "network_seed": s.seed}
+    keys |= {"travel_mortality": rng.choice([0, 0, 0.1])} | choices[rng.integers(len(choices))]
+    return s.replace(**keys | fixed)
 
 
 @st.composite

@@ -5,6 +5,8 @@ import pytest
 
 from metapop_core import Scenario, ScenarioError, measure, simulate
 from metapop_core.analysis.scan import Plan
+from metapop_core.batch import Batch
+from metapop_core.cost import stepping
 
 
 def peak_bytes(work):
@@ -47,6 +49,14 @@ def test_cells_that_differ_only_in_migration_pay_for_their_orbits_once():
     assert plane.cost.seconds < 2 * line.cost.seconds
 
 
+def test_a_long_rule_is_priced_by_its_length():
+    def seconds(terms):
+        text = "x' = x*exp(1 - x)" + "".join(f" + sin({n + 2}*x)/900" for n in range(terms))
+        return stepping(Batch(Scenario(model="custom", equations=text)), 1000, 1).seconds
+
+    assert seconds(40) / seconds(10) == pytest.approx(4, rel=0.15)
+
+
 def test_too_many_kept_values_are_refused():
     with pytest.raises(ScenarioError, match=r"20,040,000 values.*reduce steps"):
         simulate(Scenario(sites=40_000, steps=501))
@@ -64,6 +74,8 @@ def test_too_many_kept_values_are_refused():
         ("sites=200&clusters=4&arrival=same&leaving=harmonic", "rho"),
         ("model=age&classes=8&sites=5000", "rho"),
         ("sites=4000&count=20", "spectrum"),
+        ("sites=20&noise=0.1&replicates=800", "extinction"),
+        ("sites=40000&noise=0.1", "correlation"),
     ],
 )
 def test_the_estimate_of_memory_is_within_a_factor_of_three(text, name):

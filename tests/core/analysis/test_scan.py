@@ -10,7 +10,7 @@ from metapop_core import Scenario, ScenarioError, measure, scan
 from metapop_core.analysis.registry import QUANTITIES
 from metapop_core.analysis.scan import Plan
 from metapop_core.scenario import matters
-from tests.core.strategies import PARAMETERS, scenarios, seeded
+from tests.core.strategies import PARAMETERS, linked_scenarios, scenarios, seeded
 
 BRIEF = {"lyapunov_steps": 100, "orbits": 2, "replicates": 3, "count": 2}
 
@@ -38,6 +38,29 @@ def test_a_scan_agrees_with_its_points_bit_for_bit(s, choice):
     cell = tuple(rng.integers(len(axes[key])) for key in keys)
     point = s.replace(**{key: axes[key][at] for key, at in zip(keys, cell, strict=True)})
     assert_cell_equals_point(scanned, cell, measure(point, *QUANTITIES))
+
+
+@seeded(15)
+@given(st.one_of(scenarios(**BRIEF), linked_scenarios(**BRIEF)), st.integers(0, 10**6))
+def test_a_scan_over_disturbances_and_links_agrees_with_its_points(s, choice):
+    rng = np.random.default_rng([choice, s.seed])
+    keys = ("noise", "shared_noise", "threshold", "variation", "travel_mortality", "rewiring", "m")
+    s = s.replace(vary=rng.choice(list(PARAMETERS[s.model])[:2]))
+    s = s.replace(**{key: rng.choice([0, 0, 0.05]) for key in keys[:4]})
+    first, second = rng.permutation([key for key in keys if matters(s, key)])[:2].tolist()
+    values, cell = (0, 0.03, 0.4), tuple(rng.integers(3, size=2))
+    scanned = scan(s, *QUANTITIES, over={first: values, second: values})
+    point = s.replace(**{first: values[cell[0]], second: values[cell[1]]})
+    assert_cell_equals_point(scanned, cell, measure(point, *QUANTITIES))
+
+
+def test_each_rewiring_of_a_scan_has_its_own_network():
+    s, shares = Scenario(network="small_world", radius=2, balance=True), [0.5, 0, 0.2]
+    scanned = scan(s, "Lambda", "error", over={"m": [0.1, s.m], "rewiring": shares})
+    for cell, share in enumerate(shares):
+        point = measure(s.replace(rewiring=share), "Lambda", "error")
+        assert_cell_equals_point(scanned, (1, cell), point)
+    assert scanned["Lambda"][1].argsort().tolist() == [0, 2, 1]
 
 
 @pytest.mark.parametrize("sites", [1, 3])
@@ -172,6 +195,10 @@ def test_the_largest_scan():
         "sites=3&start=uniform&x0_1=0&migration=hill",
         "sites=3&edges=absorbing&m=1",
         "sites=3&edges=absorbing&m=0&clusters=2&leaving=harmonic&mu=0",
+        "sites=3&travel_mortality=1&m=1&clusters=2&mu=1",
+        "sites=3&travel_mortality=0.5&migration=hill&hill_c=2000",
+        "sites=3&noise=10&shared_noise=10&vary=k&variation=10",
+        "sites=1&network=star&threshold=5",
         "sites=3&model=logistic&r=0",
         "sites=3&model=logistic&r=2&spread=0",
         "sites=3&model=logistic&r=100&clusters=2&start=near_clusters",

@@ -1,0 +1,111 @@
+"""Rescaling a network until each site receives 1 as well as sending 1 (Sinkhorn and Knopp 1967).
+
+Matrices are sparse, with a row for each target and a column for each source.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..tape import Array
+
+Matrix = Any  # a scipy.sparse.csr_array, which is slow to import
+
+_AIMED_AT = 1e-14
+_ACCEPTED = 1e-11
+_ROUNDS_PER_STEP = 10
+_MOST_STEPS = 200
+_MOST_LINK_VISITS = 2e10  # the work after which it gives up: about half a minute
+_MOST_HALVINGS = 20
+_LONGEST_STEP = 5.0  # in the logarithm of a scale
+
+
+def obstacle(matrix: Matrix, name: Callable[[int], str]) -> str:
+    """Why no rescaling can balance it, or nothing.
+
+    One exists just if each link is part of a way to pair every source with a target of its own.
+    """
+    from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
+
+    unreached = np.flatnonzero(np.diff(matrix.indptr) == 0)
+    if len(unreached):
+        return f"no link leads to {name(unreached[0])}"
+    source_of = maximum_bipartite_matching(matrix, perm_type="column")
+    if (source_of < 0).any():
+        return "some sites send all their migrants to a smaller group, which must receive too many"
+    paired = matrix[:, source_of].tocoo()
+    group = connected_components(paired, connection="strong")[1]
+    stray = np.flatnonzero(group[paired.row] != group[paired.col])
+    if len(stray):
+        source, target = source_of[paired.col[stray[0]]], paired.row[stray[0]]
+        return f"the link from {name(source)} to {name(target)} would have to vanish"
+    return ""
+
+
+def balanced(matrix: Matrix) -> Matrix | None:
+    """Sinkhorn's limit, or None if it is not reached. For a matrix without an `obstacle`.
+
+    His rounds alone need about N² of them on a ring of N, so Newton's steps are taken between.
+    """
+    with np.errstate(all="ignore"):
+        rows, error = np.ones(matrix.shape[0]), np.inf
+        passes = int(_MOST_LINK_VISITS / (2 * matrix.nnz))
+        for _ in range(_MOST_STEPS):
+            for _ in range(_ROUNDS_PER_STEP):
+                rows = rows / _inflows(matrix, rows)
+            before, error = error, np.abs(_inflows(matrix, rows) - 1).max()
+            if not error > _AIMED_AT or before / 2 < error < _ACCEPTED or passes <= 0:
+                break
+            rows, used = _newton_step(matrix, rows, min(passes, 2 * len(rows)))
+            passes -= used + _ROUNDS_PER_STEP
+        if not np.abs(_inflows(matrix, rows) - 1).max() < _ACCEPTED:
+            return None
+    return _rescaled(matrix, rows)
+
+
+def _rescaled(matrix: Matrix, rows: Array) -> Matrix:
+    """With these scales on its rows, and then each source scaled to 1 again."""
+    result = matrix.copy()
+    result.data *= np.repeat(rows, np.diff(matrix.indptr))
+    result.data /= (matrix.T @ rows)[matrix.indices]
+    return result
+
+
+def _inflows(matrix: Matrix, rows: Array) -> Array:
+    """The row sums of `_rescaled`, without building it."""
+    return rows * (matrix @ (1 / (matrix.T @ rows)))
+
+
+def _newton_step(matrix: Matrix, rows: Array, most_passes: int) -> tuple[Array, int]:
+    """Towards the least of Σ ln(column sums) − Σ ln(rows), which is convex in ln(rows).
+
+    It also gives the number of passes over the links that it took.
+    """
+    from scipy.sparse import diags_array
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    shares, passes = _rescaled(matrix, rows), 0
+    transposed, inflows = shares.T, shares.sum(axis=1)
+    # The small surplus keeps the curvature definite: scaling all rows alike changes nothing.
+    raised = (1 + 1e-13) * inflows
+
+    def curvature(change: Array) -> Array:
+        nonlocal passes
+        passes += 1
+        return raised * change - shares @ (transposed @ change)
+
+    step = cg(
+        LinearOperator(matrix.shape, curvature, dtype=float),
+        inflows.mean() - inflows,
+        rtol=1e-2,
+        maxiter=most_passes,
+        M=diags_array(1 / (raised - shares.power(2).sum(axis=1))),
+    )[0]
+    step -= step.mean()
+    step *= min(1, _LONGEST_STEP / np.abs(step).max())
+    for _ in range(_MOST_HALVINGS):
+        if np.log1p(transposed @ np.expm1(step)).sum() - step.sum() < 1e-15 * np.abs(step).sum():
+            return rows * np.exp(step), passes
+        step /= 2
+    return rows, passes

@@ -1,0 +1,117 @@
+"""The links of a scenario's network. Recent ones are kept, with their balance and eigenvalues."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import partial
+from threading import Lock
+
+import numpy as np
+
+from ..batch import Batch
+from ..errors import ScenarioError
+from ..scenario import matters
+from . import generated
+from .balancing import balanced
+from .links import Links
+
+LINKED = ("small_world", "random_regular", "star", "file")
+MOST_GENERATED_LINKS = 400_000
+
+_MOST_KEPT = 256
+_MOST_KEPT_LINKS = 6_000_000  # about 250 MB
+_ALWAYS_KEPT = 2  # a network of any size, as given and balanced
+
+_kept: OrderedDict[Hashable, Links | None] = OrderedDict()
+_lock = Lock()
+
+
+def link_count(batch: Batch) -> int:
+    """Without building them. A pair that is linked both ways counts twice."""
+    scenario = batch.scenario
+    if scenario["network"] == "file":
+        return len(scenario["landscape"].weights)
+    return 2 * batch.sites * (1 if scenario["network"] == "star" else int(scenario["radius"]))
+
+
+def identity(batch: Batch) -> tuple[Hashable, ...]:
+    """What decides the links as given. All cells of the batch must have one `rewiring`."""
+    scenario, name = batch.scenario, batch.scenario["network"]
+    if name == "file":
+        return (scenario["landscape"].name,)
+    if name == "star":
+        return (name, batch.sites)
+    rewiring = np.unique(batch["rewiring"]).item() if name == "small_world" else None
+    return (name, batch.sites, scenario["radius"], scenario["network_seed"], rewiring)
+
+
+def asks_for_balance(batch: Batch) -> bool:
+    return matters(batch.scenario, "balance") and batch.scenario["balance"] == "true"
+
+
+def given_links(batch: Batch) -> Links:
+    """The links before any balancing."""
+    links = _remembered(identity(batch), partial(_built, batch))
+    assert links is not None
+    return links
+
+
+def links_of(batch: Batch) -> Links:
+    """Γ. A network that cannot be balanced as asked is refused."""
+    given = given_links(batch)
+    if not (asks_for_balance(batch) and given.is_uneven()):
+        return given
+    links = None if given.balance_obstacle else balanced_links(batch)
+    if links is None:
+        why = given.balance_obstacle or "its weakest links are too weak beside the others"
+        raise ScenarioError(
+            f"This network cannot be balanced, because {why}: use balance=false.", "balance"
+        )
+    return links
+
+
+def balanced_links(batch: Batch) -> Links | None:
+    given = given_links(batch)
+
+    def build() -> Links | None:
+        shares = balanced(given.shares)
+        return None if shares is None else replace(given, shares=shares)
+
+    return _remembered((*identity(batch), "balanced"), build)
+
+
+def _built(batch: Batch) -> Links:
+    scenario, name, sites = batch.scenario, batch.scenario["network"], batch.sites
+    if name == "file":
+        read = scenario["landscape"]
+        return Links.scaled(sites, read.sources, read.targets, read.weights, read.labels)
+    radius, seed = scenario["radius"], scenario["network_seed"]
+    if link_count(batch) > MOST_GENERATED_LINKS:
+        raise ScenarioError(
+            f"sites={sites} and radius={radius} give {link_count(batch):,} links, and the most "
+            f"for network={name} is {MOST_GENERATED_LINKS:,}: reduce one of them.",
+            "radius",
+        )
+    if name == "small_world":
+        pairs = generated.small_world(sites, radius, float(batch["rewiring"][0]), seed)
+    else:
+        star = name == "star"
+        pairs = generated.star(sites) if star else generated.random_regular(sites, radius, seed)
+    ends = np.array(pairs)
+    return Links.scaled(sites, ends.ravel(), ends[:, ::-1].ravel(), np.ones(ends.size))
+
+
+def _remembered(key: Hashable, build: Callable[[], Links | None]) -> Links | None:
+    with _lock:
+        if key in _kept:
+            _kept.move_to_end(key)
+            return _kept[key]
+    links = build()
+    with _lock:
+        _kept[key] = links
+        while len(_kept) > _ALWAYS_KEPT and (
+            len(_kept) > _MOST_KEPT
+            or sum(each.shares.nnz for each in _kept.values() if each) > _MOST_KEPT_LINKS
+        ):
+            _kept.popitem(last=False)
+    return links

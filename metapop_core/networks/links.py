@@ -1,0 +1,132 @@
+"""A network that is a list of links, applied in time and memory that are linear in their number."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ..errors import quoted
+from ..tape import Array, Tape, buffer
+from .balancing import Matrix, obstacle
+
+_EQUAL_WITHIN = 1e-9
+_DENSE_FROM_SITES = 100
+_DENSE_FROM_SHARE = 0.3
+# A sparse product raises no flag when it overflows. Scaled down by this it cannot, and the scaling
+# back, which is exact, does.
+_HEADROOM = 2.0**16
+
+
+def runs_dense(sites: int, links: int) -> bool:
+    """Whether whole rows are quicker to multiply than the links one by one."""
+    return sites >= _DENSE_FROM_SITES and links >= _DENSE_FROM_SHARE * sites**2
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """`shares[i, k]` of those leaving k arrive at i. The `silent` sites have no link out."""
+
+    shares: Matrix
+    silent: Array
+    labels: tuple[str, ...] = ()
+
+    @classmethod
+    def scaled(
+        cls, size: int, sources: Array, targets: Array, weights: Array, labels: tuple[str, ...] = ()
+    ) -> Self:
+        """Each source's weights scaled to 1. A site that sends nothing keeps its migrants."""
+        from scipy.sparse import csr_array
+
+        largest = np.zeros(size)
+        np.maximum.at(largest, sources, weights)
+        weights = weights / largest[sources]  # so that no sum overflows
+        weights /= np.bincount(sources, weights, size)[sources]
+        silent = np.flatnonzero(largest == 0)
+        places = tuple(np.r_[ends, silent].astype(np.int32) for ends in (targets, sources))
+        shares = csr_array((np.r_[weights, np.ones(len(silent))], places), shape=(size, size))
+        shares.eliminate_zeros()
+        return cls(shares, silent, labels)
+
+    @property
+    def size(self) -> int:
+        return int(self.shares.shape[0])
+
+    def name(self, site: int) -> str:
+        return quoted(self.labels[site]) if self.labels else f"site {site + 1}"
+
+    @cached_property
+    def inflows(self) -> Array:
+        """What each site receives when every site sends 1."""
+        return self.shares @ np.ones(self.size)
+
+    @cached_property
+    def pieces(self) -> Array:
+        """By site, the number of its piece. No link joins two pieces, in either direction."""
+        from scipy.sparse.csgraph import connected_components
+
+        return connected_components(self.shares, connection="weak")[1]
+
+    @cached_property
+    def balance_obstacle(self) -> str:
+        """Why it cannot be balanced, or nothing."""
+        return obstacle(self.shares, self.name)
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        return bool(abs(self.shares - self.shares.T).max() < 1e-13)
+
+    def is_uneven(self) -> Array:
+        """Whether some sites receive more than they send."""
+        return np.array([np.abs(self.inflows - 1).max() > _EQUAL_WITHIN])
+
+    def move(self, tape: Tape, source: Array, out: Array, stay: Array, leave: Array) -> None:
+        arrivals = buffer(source.shape)
+        if runs_dense(self.size, self.shares.nnz):
+            # One dot product for each site and run: `@` would round by the size of the batch.
+            runs = buffer((*source.shape[1:], self._rows.shape[-1]))
+            tape.copy(np.moveaxis(source, 0, -1), runs[..., : self.size])
+            tape.record(np.vecdot, self._rows, runs, arrivals)
+            tape.scale(arrivals, leave, arrivals)
+        else:
+            shrunk, flat = self._shrunk, arrivals.reshape(self.size, -1)
+            tape.record(lambda: np.copyto(flat, shrunk @ source.reshape(flat.shape)))
+            tape.scale(arrivals, leave * _HEADROOM, arrivals)
+        tape.scale(source, stay, out)
+        tape.add(out, arrivals, out)
+
+    @cached_property
+    def _shrunk(self) -> Matrix:
+        return self.shares / _HEADROOM
+
+    @cached_property
+    def _rows(self) -> Array:
+        """Padded, so that each starts on a cache line."""
+        rows = buffer((self.size, 1, 1, -(-self.size // 8) * 8))
+        rows[:, 0, 0, : self.size] = self.matrix()
+        return rows
+
+    def eigenvalues(self) -> Array:
+        """λ as (modes, 1), by falling real part, and complex if any of them is.
+
+        An uneven network keeps sites equal only while nobody moves. All its modes are then alike,
+        and one stands for those that are not uniform.
+        """
+        return np.array([[1.0], [0.0]]) if self.is_uneven() else self._eigenvalues
+
+    @cached_property
+    def _eigenvalues(self) -> Array:
+        solve = np.linalg.eigvalsh if self.is_symmetric else np.linalg.eigvals
+        values = np.sort(solve(self.matrix()))[::-1, None].copy()
+        values[: self.pieces.max() + 1] = 1  # exactly, once for each piece
+        return values
+
+    def waves(self) -> Array:
+        """These modes are not waves, so they are numbered by rank."""
+        return np.arange(self.mode_count(), dtype=float)
+
+    def mode_count(self) -> int:
+        return 2 if self.is_uneven() else self.size
+
+    def matrix(self) -> Array:
+        return self.shares.toarray()
