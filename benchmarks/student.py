@@ -12,6 +12,7 @@ from typing import Any
 from components.pages import PAGES
 from metapop_core import Scenario
 from metapop_core.views.axes import numeric_keys, slider_axis
+from tests.components.callbacks import PATH, body_for, reply_in
 
 _SLIDERS = ("r", "m", "mu", "alpha")  # those on the first screen
 _IN_VIEW = 5  # the verdict and four plots
@@ -104,15 +105,9 @@ class Student:
                 return
 
     async def _ask(self, channel: str, again: bool = True, **more: object) -> dict[str, Any]:
-        value = {**self._where, "client": self._name, **more}
-        body = {
-            "output": f"{channel}-reply.data",
-            "outputs": {"id": f"{channel}-reply", "property": "data"},
-            "inputs": [{"id": f"{channel}-request", "property": "data", "value": value}],
-            "changedPropIds": [f"{channel}-request.data"],
-        }
-        while answer := await self._fetch("/_dash-update-component", json.dumps(body).encode()):
-            reply = json.loads(answer)["response"][f"{channel}-reply"]["data"]
+        body = json.dumps(body_for(channel, {**self._where, "client": self._name, **more}))
+        while answer := await self._fetch(PATH, body.encode()):
+            reply = reply_in(channel, json.loads(answer))
             if reply.get("busy"):
                 self._tally.counts["dropped" if channel in ("strip", "preview") else "busy"] += 1
             elif "failure" in reply:

@@ -59,7 +59,6 @@ def serve(app: Dash, listener: socket.socket) -> None:
         channel_timeout=_IDLE_SECONDS,
         cleanup_interval=_IDLE_SECONDS // 4,
         max_request_body_size=MOST_BODY_BYTES,
-        clear_untrusted_proxy_headers=False,  # the guard reads X-Forwarded-Host
     )
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as Ctrl+C does
     try:

@@ -1,6 +1,7 @@
 import pytest
 
 from app import create_app
+from tests.components.callbacks import PATH, body_for, reply_in
 
 
 @pytest.fixture
@@ -22,15 +23,9 @@ def ask(app, caplog):
 
     def post(channel, query="", path="/", **more):
         data = more.get("data", {"path": path, "query": query, "client": "test", **more})
-        body = {
-            "output": f"{channel}-reply.data",
-            "outputs": {"id": f"{channel}-reply", "property": "data"},
-            "inputs": [{"id": f"{channel}-request", "property": "data", "value": data}],
-            "changedPropIds": [f"{channel}-request.data"],
-        }
-        response = client.post("/_dash-update-component", json=body)
+        response = client.post(PATH, json=body_for(channel, data))
         assert response.status_code == 200
-        return response.json["response"][f"{channel}-reply"]["data"]
+        return reply_in(channel, response.json)
 
     yield post
     assert [record for record in caplog.get_records("call") if record.name == "metapop"] == []

@@ -9,19 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from app import main
 from metapop_core import Scenario, simulate
 
-ROOT = Path(__file__).parents[2]
-
-
-@pytest.fixture
-def run(capsys):
-    def command(*arguments):
-        status = main(list(map(str, arguments)))
-        return status, *capsys.readouterr()
-
-    return command
+ROOT = Path(__file__).parents[3]
 
 
 def test_measure_takes_a_url_and_writes_json_with_null_for_nan(run):
@@ -66,6 +56,16 @@ def test_simulate_writes_every_density_exactly(run, tmp_path):
         assert float(density) == states[place]
 
 
+def test_every_command_takes_a_network_and_simulate_names_its_sites(run, tmp_path):
+    file = tmp_path / "links.csv"
+    file.write_text("from,to\nnorth,south\nsouth,north\n")
+    query = ("r=3&m=0.3&steps=2", "--network", file)
+    assert json.loads(run("measure", *query, "Lambda")[1])["values"]["Lambda"] == pytest.approx(0.4)
+    assert run("scan", *query, "Lambda", "--over", "m=0:0.25:2")[1].split()[-1] == "0.25,0.5"
+    rows = csv.DictReader(io.StringIO(run("simulate", *query)[1]))
+    assert [row["label"] for row in rows] == ["north", "south"] * 2
+
+
 def test_simulate_says_who_died_out_and_when_the_run_diverged(run):
     status, _, err = run("simulate", "model=nicholson_bailey&sites=1&start=near_equilibrium")
     assert status == 0
@@ -94,7 +94,16 @@ def test_simulate_says_who_died_out_and_when_the_run_diverged(run):
         ("scan r=3 L --over m=0:1:5 --over m=0:1:3", "twice"),
         ("scan r=3 L --over m=0:1:600 --over r=0:1:600", "250,000"),
         ("scan r=3 L --over m=0:1:5 --workers 0", "from 1 to 256"),
+        ("scan r=3 L --over m=0:1:5 -o missing/folder/scan.csv", "Cannot write"),
+        ("scan r=3 L --over m=0:1:5 -o .", "Cannot write"),
+        ("scan r=3 L --over m=0:1:5 --workers 2 --dask somewhere", "not allowed with"),
+        ("scan r=3 L --over m=0:1:5 --dask=", "is empty"),
+        ("measure r=3 L --network missing.csv", "missing.csv"),
+        ("reproduce --source nobody", "invalid choice"),
         ("--port 99999", "65,535"),
+        ("--port 0 --cache memcached://localhost", "redis://"),
+        ("--port 0 --lessons missing", "cannot be read"),
+        ("--uploads-mb -1", "from 0 to"),
     ],
 )
 def test_bad_input_gives_one_line_and_status_2(run, arguments, words):
