@@ -20,8 +20,10 @@ def fetch(path: str) -> bytes:
 
 linked = re.findall(r'(?:src|href)="(/[^"]+)"', fetch("/").decode())
 served = {path.partition("?")[0]: fetch(path) for path in linked}
-for asset in assets.iterdir():
+for asset in filter(Path.is_file, assets.iterdir()):
     assert served.get(f"/assets/{asset.name}") == asset.read_bytes(), f"{asset.name} is not served"
+for picture in assets.glob("gallery/*"):
+    assert fetch(f"/assets/gallery/{picture.name}") == picture.read_bytes()
 assert b"page-request" in fetch("/_dash-layout")
 for name in ("app", "components", "tests"):
     assert importlib.util.find_spec(name) is None, f"{name} was installed at the top level"

@@ -20,7 +20,9 @@ def fates(scenario: Scenario, run: Run) -> list[str]:
         groups = [("The population", run.died_at.max(axis=-1))]
     else:
         groups = [(name, run.died_at[..., index]) for index, name in enumerate(names)]
-    sentences = [_death(name, times) for name, times in groups if (times != NEVER).any()]
+    # Under a threshold, single sites are emptied and filled again all the time.
+    counts = np.all if scenario["threshold"] else np.any
+    sentences = [_death(name, times) for name, times in groups if counts(times != NEVER)]
     return sentences + ([run.failure] if run.failure else [])
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from dash.development.base_component import Component
 
 from metapop_core import Scenario, query
+from metapop_core.landscape import FILE_PREFIX
 from metapop_core.scenario import rule_of, shape_of
 from metapop_core.views.axes import Axis, numeric_keys, slider_axis, slider_of
 from metapop_core.views.bifurcation import TOTAL
@@ -124,10 +125,13 @@ def pins(address: Address, swept: str | None = None) -> Iterator[tuple[int, str,
             ]
             differing = differing or [key for key in own if key != swept and key not in texts[-1]]
             keys = differing or [key for key in ("network", "sites", "side") if key in own]
-            words = [
-                textwrap.shorten(own[key].partition(":")[0], 30, placeholder="…")
-                if key in ("model", "network", "equations")
-                else f"{symbol(key) or key} = {own[key]}"
-                for key in keys
-            ]
+            words = [_pin_word(key, own[key]) for key in keys]
             yield slot, ", ".join(words[:3]) + ("…" if len(words) > 3 else ""), scenario
+
+
+def _pin_word(key: str, value: str) -> str:
+    if key == "network" and value.startswith(FILE_PREFIX):
+        return value[: len(FILE_PREFIX) + 6]
+    if key in ("model", "network", "equations"):
+        return textwrap.shorten(value, 30, placeholder="…")
+    return f"{symbol(key) or key} = {value}"

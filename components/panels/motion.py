@@ -41,7 +41,7 @@ def strip(address: Address, desk: Desk, key: str) -> dict[str, Any]:
     for value, frame in zip(*film, strict=True):
         if frame is not None:
             nearest = int(np.argmin(abs(theory.values - value)))
-            verdict = theory_words(theory.result, choices.scale(address), nearest)
+            verdict = theory_words(address, theory.result, nearest)
             if theory.values[nearest] != value:
                 verdict["numbers"] = f"Near here: {verdict['numbers']}"
             verdict["run"] = verdict["seen"] = frame_words(frame)

@@ -51,7 +51,7 @@ def _survival(address: Address, desk: Desk) -> Drawing:
     found = desk.get(risk.survival, address.scenario)
     if np.isnan(found.share).all():
         return Drawing(note=found.warning)
-    note = found.warning or f"{found.share[-1]:.0%} of {found.runs:,} runs last."
+    note = found.warning or f"{found.share[-1] * found.runs:,.0f} of {found.runs:,} runs last."
     return Drawing(figures.survival(found), lambda: _columns(found, "time", "alive"), note)
 
 

@@ -38,8 +38,9 @@ def compared(number: float, stderr: float, scale: Scale) -> str:
     return f"{decimal(scale(number))}{margin} {sign} {scale.threshold}"
 
 
-def theory_words(result: Result, scale: Scale, cell: Any = None) -> dict[str, str]:
+def theory_words(address: Address, result: Result, cell: Any = None) -> dict[str, str]:
     """The verdict of one scenario, or of one cell of a scan."""
+    scale = choices.scale(address)
 
     def at(found: Any) -> Any:
         return found if cell is None else found[cell]
@@ -67,7 +68,14 @@ def theory_words(result: Result, scale: Scale, cell: Any = None) -> dict[str, st
         parts.append(f"Between clusters, {scale.name('K')} = {between}{starts}.")
     if kind == "undefined":
         parts.append(at(result.reasons["transverse"]))
-    return {"kind": kind, "headline": _HEADLINES[kind], "numbers": " ".join(parts)}
+    headline = _HEADLINES[kind]
+    if _is_noisy(address) and kind != "undefined":
+        headline = f"Without noise: {headline.lower()}"
+    return {"kind": kind, "headline": headline, "numbers": " ".join(parts)}
+
+
+def _is_noisy(address: Address) -> bool:
+    return bool({"noise", "shared_noise"} & {*left_out(address.scenario)})
 
 
 def frame_words(frame: Frame, index: int = -1) -> str:
@@ -84,11 +92,19 @@ def frame_words(frame: Frame, index: int = -1) -> str:
     return f"This run: out of step, with error {brief(error)}."
 
 
-def _run_words(address: Address, shown: Window, kind: str) -> str:
+def _run_words(address: Address, desk: Desk, kind: str) -> str:
+    shown = choices.shown_run(address, desk)
     ended = fates(address.scenario, shown.run)
     over = shown.run.diverged_at is not None or (shown.run.died_at != NEVER).all()
     if over or choices.site_total(address.scenario) == 1:
         return " ".join(ended)
+    if address.scenario["noise"]:  # sites are then never exactly equal
+        alike = desk.get(scanned, address.scenario, ("correlation",)).result["correlation"]
+        if not math.isnan(alike):
+            told = (
+                f"This run: correlation {decimal(alike, 2)}, and error {brief(shown.sites.last)}."
+            )
+            return " ".join([told, *ended])
     clusters_in_step = address.scenario["clusters"] > 1 and shown.clusters.since is not None
     if shown.sites.since is not None:
         did, what = "all", f"all sites in step since generation {shown.sites.since}"
@@ -137,9 +153,9 @@ def _why(predicted: str, did: str, shown: Window, span: Span) -> str:
 
 def _draw(address: Address, desk: Desk) -> Drawing:
     result = desk.get(scanned, address.scenario, THEORY).result
-    words = theory_words(result, choices.scale(address))
+    words = theory_words(address, result)
     try:
-        run = _run_words(address, choices.shown_run(address, desk), words["kind"])
+        run = _run_words(address, desk, words["kind"])
     except NotReadyError as pending:
         return Drawing(extra={"verdict": words}, pending=pending)
     doubt = result.warnings.get(

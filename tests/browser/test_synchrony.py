@@ -159,19 +159,6 @@ def test_an_example_is_named_until_the_first_edit(user):
     assert user.page.input_value("[name='do.example']") == ""
 
 
-def test_every_plot_downloads_as_a_picture_and_as_data(user):
-    user.open(everything=True)
-    cards = user.page.eval_on_selector_all(".card:not([hidden])", "all => all.map(one => one.id)")
-    assert len(cards) == 10
-    for card in cards:
-        picture = Image.open(io.BytesIO(user.download(card, "PNG")))
-        assert picture.width == 1600
-        assert np.asarray(picture.convert("L")).std() > 10, card
-        assert len(user.table(card)) > 5, card
-    densities = [float(row["density"]) for row in user.table("heatmap")]
-    assert densities == simulate(user.scenario).states.ravel().tolist()
-
-
 @pytest.mark.parametrize("text", ["2", "", "NaN", "1e999", "<b>x</b>"])
 def test_a_bad_value_is_named_beside_its_box_and_the_page_stays(user, text):
     user.open()

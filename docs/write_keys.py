@@ -1,0 +1,72 @@
+"""Write docs/keys.md from the declarations: `python -m docs.write_keys`."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from metapop_core import Scenario
+from metapop_core.declarations import Choice, Declaration
+from metapop_core.keys import GENERAL
+from metapop_core.models import MODELS
+from metapop_core.models.rule import Rule
+from metapop_core.scenario import declared_keys, value_text
+
+PAGE = Path(__file__).with_name("keys.md")
+
+_INTRODUCTION = """\
+# Scenario keys
+
+`python -m docs.write_keys` writes this page from the declarations in the code.
+
+A scenario is a query string such as `model=ricker&r=3&sites=10`. A key that is left out has its
+default. A known key that does not matter, such as `alpha` on a ring, is ignored, and an unknown or
+repeated one is an error. `0,5` reads as 0.5, `+` is a plus, and a space is `%20`.
+[The models](models.md) gives the equations that these keys enter.
+
+`m_1`, `m_2`… and `mu_1`, `mu_2`… override `m` and `mu` for one species or age class.
+`x0_1` and `D_1` are numbered in the same way. `vary` takes any of the model's parameters.
+[Own equations](own-equations.md) adds `equations`, `p_NAME` and `range_NAME`.
+"""
+
+
+def _table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (heading, ["---"] * len(heading), *rows))
+
+
+def _keys(declarations: Iterable[Declaration]) -> str:
+    rows = [
+        (
+            f"`{each.key}`",
+            value_text(each.default),
+            ", ".join(f"`{name}`" for name in each.options)
+            if isinstance(each, Choice)
+            else each.requirement.removeprefix("a number "),
+            each.help if each.label.lower() == each.key else f"{each.label}. {each.help}".strip(),
+        )
+        for each in declarations
+    ]
+    return _table(("Key", "Default", "Allowed", "Meaning"), rows)
+
+
+def _model(rule: Rule) -> str:
+    lines = "\n".join(filter(None, map(str.strip, rule.equations.replace(";", "\n").splitlines())))
+    language = "math" if rule.kind == "oscillators" else "text"
+    parts = [f"### `{rule.name}`", rule.summary, f"```{language}\n{lines}\n```"]
+    if rule.parameters:
+        parts.append(_keys(rule.parameters))
+    if rule.defaults:
+        own = ", ".join(f"`{key}={value_text(value)}`" for key, value in rule.defaults.items())
+        parts.append(f"Its own defaults: {own}.")
+    return "\n\n".join(parts)
+
+
+def text() -> str:
+    usual = declared_keys(Scenario())
+    shared = _keys([*GENERAL.values(), usual["x0_1"], usual["D_1"]])
+    models = map(_model, MODELS.values())
+    return (
+        "\n\n".join([_INTRODUCTION + "\n## Of every model", shared, "## By model", *models]) + "\n"
+    )
+
+
+if __name__ == "__main__":
+    PAGE.write_text(text(), encoding="utf-8")

@@ -1,0 +1,90 @@
+import io
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from metapop_core import simulate
+
+QUICK = "transient=100&lyapunov_steps=200&seed=7"
+
+
+@pytest.mark.parametrize(
+    ("address", "count"),
+    [
+        (f"/?r=3&sites=4&m=0.1&noise=0.1&threshold=0.01&replicates=10&{QUICK}", 14),
+        (f"/patterns?model=age&H=3&network=moore&side=4&{QUICK}", 11),
+        ("/site?model=lotka_volterra&seed=7", 7),
+        ("/oscillators?model=kuramoto&sites=2&duration=2&seed=7", 5),
+        (f"/scan?sites=4&view.x_count=9&view.y_count=9&{QUICK}", 1),
+    ],
+    ids=["synchrony", "patterns", "site", "oscillators", "scan"],
+)
+def test_every_plot_downloads_as_a_stamped_picture_and_as_data(user, address, count):
+    user.open(address, everything=True)
+    plots = ".card:not([hidden]):has(.dash-graph)"
+    cards = user.page.eval_on_selector_all(plots, "all => all.map(one => one.id)")
+    assert len(cards) == count
+    for card in cards:
+        words = " ".join(ElementTree.fromstring(user.download(card, "SVG")).itertext())
+        assert "seed=7" in words, card
+        assert f"model={user.scenario.model}" in words, card
+        assert user.table(card), card
+    picture = Image.open(io.BytesIO(user.download(cards[0], "PNG")))
+    assert picture.width == 1600
+    assert np.asarray(picture.convert("L")).std() > 10
+    if "heatmap" in cards:
+        densities = [float(row["density"]) for row in user.table("heatmap")]
+        assert densities == simulate(user.scenario).states.ravel().tolist()
+
+
+def test_share_and_copy_as_python(user):
+    user.open("/?r=3&sites=4")
+    user.page.get_by_role("button", name="Share").click()
+    assert user.page.get_by_label("Link", exact=True).input_value() == user.page.url
+    user.page.wait_for_function("document.querySelector('.code').naturalWidth > 0")
+    user.page.keyboard.press("Escape")
+    user.menu("File", "Copy as Python")
+    expect(user.page.locator(".sheet .primary")).to_have_text("Copied")
+    found = {}
+    exec(user.page.input_value(".sheet textarea"), found)
+    assert f"L = {found['numbers']['L']:.3f}" in user.verdict
+
+
+def test_presentation_has_larger_type_and_an_embedded_page_has_no_bar(user):
+    def sizes():
+        script = "each => parseFloat(getComputedStyle(each).fontSize)"
+        return [
+            user.page.locator(part).evaluate(script) for part in (".headline", "#error .xtitle")
+        ]
+
+    user.open()
+    usual = sizes()
+    user.menu("View", "Presentation")
+    user.wait()
+    assert all(large > 1.2 * small for large, small in zip(sizes(), usual, strict=True))
+    expect(user.page.locator("#lyapunov")).to_be_in_viewport(ratio=1)
+    user.open("/?r=3&sites=4&view.embed=1")
+    expect(user.page.locator(".top")).to_be_hidden()
+    expect(user.page.locator("#slider-m")).to_be_visible()
+
+
+def test_a_busy_server_is_named_and_asked_again(user):
+    user.open("/?r=3&sites=4")
+    busy = {"response": {"page-reply": {"data": {"failure": "It is busy.", "busy": True}}}}
+    user.page.route(
+        "**/_dash-update-component",
+        lambda route: (
+            route.fulfill(json=busy)
+            if "page-reply" in route.request.post_data
+            else route.fallback()
+        ),
+    )
+    user.page.fill("#box-m", "0.05")
+    user.page.keyboard.press("Enter")
+    expect(user.page.locator("#notice")).to_have_text("It is busy.")
+    user.page.unroute("**/_dash-update-component")
+    user.wait()
+    assert (user.scenario.m, user.page.inner_text("#notice")) == (0.05, "")

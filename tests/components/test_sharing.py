@@ -1,0 +1,80 @@
+import csv
+import io
+
+import numpy as np
+import pytest
+
+from components.address import read_link
+from components.sharing import shared, stamp
+from metapop_core import Scenario
+
+ADDRESS = read_link("/patterns", "r=3&sites=4&view.present=1&view.colours=greys")[0]
+
+
+def test_a_link_from_this_computer_names_the_address_that_the_class_uses():
+    alone = shared(ADDRESS, "http://127.0.0.1:8050", None)
+    assert "--share" in alone["remark"]
+    found = shared(ADDRESS, "http://localhost:8050", "http://192.0.2.7:8050/")
+    assert (
+        found["link"]
+        == "http://192.0.2.7:8050/patterns?model=ricker&r=3&sites=4&view.colours=greys"
+    )
+    assert "view.embed=1" in found["embed"]
+    assert found["code"].startswith("data:image/svg+xml")
+    hosted = shared(ADDRESS, "https://example.org", "http://192.0.2.7:8050/")
+    assert (hosted["link"][:28], hosted["remark"]) == ("https://example.org/patterns", "")
+
+
+def test_a_link_that_is_too_long_for_a_code_is_still_given():
+    long = ADDRESS.with_settings({"view.pins": "|".join([f"r=3&m={'0' * 900}"] * 4)})
+    found = shared(long, "https://example.org", None)
+    assert (found["code"], "too long" in found["remark"]) == ("", True)
+
+
+def test_the_stamp_gives_back_the_scenario():
+    assert Scenario.parse("&".join(stamp(ADDRESS)[1:])) == ADDRESS.scenario
+    assert "seed=0" in stamp(read_link("/site", "model=allee")[0])
+
+
+@pytest.fixture
+def compare(ask):
+    """Runs the page's script, and gives its variables and a reader of the page's tables."""
+
+    def run(path, query):
+        variables = {}
+        exec(ask("python", query, path)["text"], variables)
+
+        def column(panel, name):
+            rows = csv.DictReader(io.StringIO(ask("csv", query, path, panel=panel)["text"]))
+            return [float(row[name]) for row in rows]
+
+        return variables, column
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "r=3.09&sites=3&clusters=2&m=0.1&lyapunov_steps=300&transient=100",
+        "model=custom&equations=x'%3Dr%20x/(1%2Bx^6)&sites=3&noise=0.01&lyapunov_steps=300",
+    ],
+)
+def test_the_script_gives_the_very_numbers_of_synchrony(compare, query):
+    found, column = compare("/", query)
+    assert found["run"].states.ravel().tolist() == column("heatmap", "density")
+    assert found["scanned"]["transverse"].tolist() == column("lyapunov", "transverse")
+    assert found["scanned"]["error"] == pytest.approx(column("error", "mean")[::100], abs=1e-6)
+
+
+def test_the_script_gives_the_numbers_of_the_other_pages(compare):
+    found, column = compare("/patterns", "r=3&sites=4&m=0.1&lyapunov_steps=200")
+    assert found["numbers"]["spectrum"].tolist() == column("spectrum", "number")
+    found, column = compare("/site", "model=logistic&r=3.9&view.start_1=0.2")
+    assert found["run"].states.ravel().tolist() == column("site-series", "Population")
+    found, column = compare("/oscillators", "model=kuramoto&sites=10&duration=2")
+    order = abs(np.exp(1j * found["run"].states[:, 0, :, 0]).mean(axis=1))
+    assert order == pytest.approx(column("coherence", "coherence"))
+    over = "view.x=sites&view.x_from=2&view.x_to=5&view.x_count=4&view.y_count=7&view.y_scale=log"
+    found, column = compare("/scan", f"r=3&sites=4&transient=100&view.quantity=error&{over}")
+    assert found["scanned"]["error"].ravel().tolist() == column("scan", "error")
