@@ -224,9 +224,11 @@ def _is_isolated(rule: Rule, values: Values, state: Array, rows: Array | None) -
 
     That fails on a line of equilibria, and where growth has merely been rounded to 0.
     """
-    nudge = _NUDGE * np.sqrt(np.arange(1, len(state) + 1))[:, None] * (state > 0)
+    nudge = _NUDGE * (-1.2) ** np.arange(len(state))[:, None] * (state > 0)
     back = _step(rule, values, state + state * nudge, rows)
-    undone = np.all(np.abs(back + nudge) <= 0.6 * nudge, axis=0) & ~np.isnan(state[0])
+    undone = np.all(np.abs(back + nudge) <= 0.6 * np.abs(nudge), axis=0) & ~np.isnan(state[0])
+    if len(state) > 1:
+        undone &= np.isfinite(_step(rule, values, state, rows)).all(axis=0)
     if rows is None:
         return undone
     after, slopes = rule.linearized(state, values)
