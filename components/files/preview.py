@@ -33,7 +33,7 @@ def _corner(landscape: Landscape) -> list[list[str]]:
     weights = glimpse.corner(landscape, _CORNER)
     labels = landscape.labels[: len(weights)]
     rows = zip(labels, weights, strict=True)
-    return [["From ↓ to →", *labels], *([name, *map("{:.3g}".format, row)] for name, row in rows)]
+    return [["From \\ to", *labels], *([name, *map("{:.3g}".format, row)] for name, row in rows)]
 
 
 def _first_links(landscape: Landscape) -> list[list[str]]:

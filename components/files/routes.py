@@ -33,17 +33,16 @@ _MOST_WAIT_SECONDS = 10
 
 
 def routes(store: Store, find: Callable[[str], Landscape]) -> Blueprint:
-    blueprint, turns = (
-        Blueprint("files", __name__, url_prefix="/files"),
-        threading.Semaphore(_AT_ONCE),
-    )
+    blueprint = Blueprint("files", __name__, url_prefix="/files")
+    turns = threading.Semaphore(_AT_ONCE)
     blueprint.add_url_rule("/options", "options", _options)
-    for name, answer in {
+    answers: dict[str, Callable[[bytes], Any]] = {
         "preview": lambda content: preview(_reading(content)),
         "upload": partial(_upload, store),
         "save": partial(_save, find),
         "open": partial(_open, store),
-    }.items():
+    }
+    for name, answer in answers.items():
         blueprint.add_url_rule(f"/{name}", name, partial(_answer, answer, turns), methods=["POST"])
     return blueprint
 

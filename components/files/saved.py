@@ -17,7 +17,7 @@ VERSION = 1
 PINS = "view.pins"
 
 _PARTS = {"page": str, "scenario": dict, "view": dict, "networks": dict}
-_LISTS = {
+_LISTS: dict[str, set[type]] = {
     "labels": {str},
     "notes": {str},
     **{part: {int, float} for part in ("sources", "targets", "weights")},
@@ -165,11 +165,11 @@ def _texts(values: Mapping[str, object]) -> dict[str, str]:
     }
 
 
-def _network(name: str, parts: object) -> Landscape:
+def _network(name: str, found: object) -> Landscape:
     try:
-        if not isinstance(parts, dict):
+        if not isinstance(found, dict):
             raise ValueError("it is not in the file")
-        parts = {"notes": [], **parts}
+        parts: dict[str, Any] = {"notes": [], **found}
         for part, kinds in _LISTS.items():
             if not isinstance(parts.get(part), list) or set(map(type, parts[part])) - kinds:
                 raise ValueError(f"its {part} are missing or of the wrong kind")

@@ -8,6 +8,7 @@ from ..errors import ScenarioError, quoted
 from .links import listed
 from .table import Table
 
+_MOST_COLUMNS = 500
 _FILLERS = "id|name|label|code|no|site|node|patch|reef|coord|coords|coordinate|point|pos|position"
 _UNITS = "m|km|dd|deg|degrees|decimal|utm|wgs84"
 _MEANINGS = {
@@ -55,6 +56,11 @@ def header_of(table: Table) -> list[str]:
     if len(table) < 2:
         raise ScenarioError("The file has a header, but no rows under it.")
     header, body = table.cells(0), range(1, len(table))
+    if len(header) > _MOST_COLUMNS:
+        raise ScenarioError(
+            f"{table.line(0)} has {len(header):,} columns, and only a matrix may have more than "
+            f"{_MOST_COLUMNS}: remove those that are not needed."
+        )
     padded = table.records[0].rstrip(" ").endswith(table.delimiter)
     if not padded and all(table.width(row) == len(header) + 1 for row in body):
         firsts = [table.cell(row, 0) for row in body]
@@ -62,7 +68,7 @@ def header_of(table: Table) -> list[str]:
         if len(set(firsts)) == len(firsts) and (numbered or "from" not in map(role_of, header)):
             return ["", *header]
     if padded:
-        header = table.cells(0, table.records[0].count(table.delimiter) + 1)
+        header = table.cells(0, min(table.records[0].count(table.delimiter) + 1, _MOST_COLUMNS))
     table.check_width(body, len(header))
     return header
 

@@ -104,11 +104,11 @@ def _label_column(
     named = [column for column, name in enumerate(header) if role_of(name) == "label"]
     others = [
         column
-        for column, name in enumerate(header[:200])
+        for column, name in enumerate(header)
         if column not in axes and role_of(name) is None
         if rank(column)[0] and (rank(column)[2] or not words_of(name))
     ]
-    return max(named[:200] or others, key=rank, default=None)
+    return max(named or others, key=rank, default=None)
 
 
 def _distances(points: Array, on_globe: bool) -> Iterator[tuple[slice, Array]]:
@@ -138,7 +138,7 @@ def _links(
             weights = kernel(block / scale)
             # A link that matters to either end is kept both ways, so that remote sites have some.
             kept = weights > np.maximum(np.minimum(least[some, None], least), 1e-290)
-            count += np.count_nonzero(kept)
+            count += int(kept.sum())
             check_links(count, "reduce the scale, or choose a kernel with a shorter tail")
             sources, targets = np.nonzero(kept)
             parts.append((sources + some.start, targets, _rounded(weights[kept])))

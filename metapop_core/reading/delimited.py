@@ -5,10 +5,12 @@ import re
 from collections import Counter
 
 from ..errors import ScenarioError
+from ..landscape import LONGEST_LABEL, MOST_SITES
 from .options import MOST_ROWS
 from .table import Table, record_of
 
 _SAMPLE = 20
+_LONGEST_LINE = MOST_SITES * (LONGEST_LABEL + 10)
 _MOST_LINES_IN_A_ROW = 100
 _QUOTED = re.compile(r'"[^"]*"')
 _DECIMAL_COMMA = re.compile(
@@ -27,6 +29,11 @@ def text_table(text: str) -> Table:
     lines = text.split("\n", MOST_ROWS)
     if len(lines) > MOST_ROWS:
         raise ScenarioError(f"The file has more than {MOST_ROWS:,} lines, the limit.")
+    for index, line in enumerate(lines):
+        if len(line) > _LONGEST_LINE:
+            raise ScenarioError(
+                f"Line {index + 1} is too long for a network of at most {MOST_SITES:,} sites."
+            )
     # Excel obeys such a first line, so some programs write one.
     if declared := re.match(r'"?sep=([,;|\t])', lines[0], re.IGNORECASE):
         lines[0] = ""

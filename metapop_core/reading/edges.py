@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import ScenarioError, quoted
+from ..landscape import MOST_SITES
 from ..tape import Array
 from .columns import column_for, header_of, named_form, note_unused, role_of
 from .links import Reading, check_sites, counted, label_at, landscape_of, listed
@@ -42,8 +43,8 @@ def read_edges(table: Table, options: Options, notes: list[str]) -> Reading:
     if len(codes) < len(rows):
         repeats = [table.lines[rows[each]] for each in np.setdiff1d(range(len(rows)), firsts)]
         notes.append(f"A link that is repeated has its weights added: {listed(repeats, 'line')}.")
-    weights = np.bincount(link, weights)
-    codes, weights = codes[weights > 0], weights[weights > 0]
+    sums = np.bincount(link, weights)
+    codes, sums = codes[sums > 0], sums[sums > 0]
     sources, targets = np.divmod(codes, len(labels))
     if not (np.isin(targets * len(labels) + sources, codes) & (sources != targets)).any():
         notes.append("Every link goes one way: for both, list it again with its ends swapped.")
@@ -54,7 +55,7 @@ def read_edges(table: Table, options: Options, notes: list[str]) -> Reading:
         f"Read as an edge list of {counted(len(labels), 'site')}, with links from {names[first]} "
         f"to {names[second]}, {weighted}."
     )
-    return Reading(landscape_of(labels, (sources, targets, weights), [summary, *notes]), "edges")
+    return Reading(landscape_of(labels, (sources, targets, sums), [summary, *notes]), "edges")
 
 
 def _has_header(table: Table) -> bool:
@@ -119,6 +120,8 @@ def _sites(table: Table, rows: range, columns: tuple[int, int]) -> tuple[list[st
             if cell not in seen:
                 seen[cell] = len(found)
                 found.append(label_at(table, row, column, cell))
+        if len(found) > 4 * MOST_SITES:  # too many, even if each is spelled in several ways
+            raise ScenarioError(f"The file has more than {MOST_SITES:,} sites, the limit.")
         ends += [seen[cells[columns[0]]], seen[cells[columns[1]]]]
     numbers = {label: whole_number(label) for label in found}
     if None in numbers.values():

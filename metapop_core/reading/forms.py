@@ -1,7 +1,7 @@
 """From a file's bytes to its network: which kind of file it is, and which form of table."""
 
 from ..errors import ScenarioError
-from .columns import named_form
+from .columns import named_form, role_of
 from .coordinates import read_coordinates
 from .delimited import text_table
 from .edges import read_edges
@@ -69,15 +69,16 @@ def _unnamed_form(table: Table, top: list[str], body: list[list[str]]) -> str:
         return "matrix"
     pairs = [(whole_number(row[0]), whole_number(row[1])) for row in rows]
     numbered = all(None not in pair for pair in pairs)
-    if numbered and count == width == table.width(0) and not has_header:
-        sound = len(set(pairs)) == count and all(a != b for a, b in pairs)
+    if numbered and has_header and role_of(top[-1]) == "weight":
+        return "edges"
+    if numbered and count == width == table.width(0):
+        sound = len(set(pairs)) == count and (width == 3 or all(a != b for a, b in pairs))
         if sound and all(row[2] != "0" for row in rows) and pairs != [(0, 1), (1, 0)]:
             raise _either(count)
         return "matrix"
-    counting = top == ["0", "1", "2"] and count == 4  # pandas names columns so
     if count == width or (first_worded and count == width - 1):
         return "matrix"
-    if numbered and counting:
+    if numbered and top == ["0", "1", "2"][:width] and count == width + 1 > 3:  # pandas' header?
         raise _either(count)
     if numbered:
         return "edges"

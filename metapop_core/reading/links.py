@@ -37,13 +37,9 @@ def listed(items: Sequence[object], noun: str = "") -> str:
     return f"{noun}{'s' * (len(items) > 1)} {text}" if noun else text
 
 
-def too_many_sites(count: int) -> ScenarioError:
-    return ScenarioError(f"The file has {count:,} sites, and the most is {MOST_SITES:,}.")
-
-
 def check_sites(count: int) -> None:
     if count > MOST_SITES:
-        raise too_many_sites(count)
+        raise ScenarioError(f"The file has {count:,} sites, and the most is {MOST_SITES:,}.")
 
 
 def check_links(count: int, remedy: str) -> None:
@@ -106,7 +102,7 @@ def landscape_of(
     low, high = (f"{each:.3g}" for each in (sums[sums > 0].min(), sums.max()))
     span = low if low == high else f"between {low} and {high}"
     notes = [*notes, f"Each source is scaled to 1: as read, its weights add up to {span}."]
-    if silent := [labels[site] for site in np.flatnonzero(sums == 0)]:
+    if silent := [labels[site] for site in np.flatnonzero(sums == 0).tolist()]:
         verbs = "send nothing, and keep their" if silent[1:] else "sends nothing, and keeps its"
         notes.append(f"The {listed(silent, 'site')} {verbs} migrants.")
     folded = Counter(map(str.casefold, labels))

@@ -22,7 +22,7 @@ from .table import Table
 
 
 def read_matrix(table: Table, options: Options, notes: list[str]) -> Reading:
-    check_sites(len(table) - 2)
+    check_sites(len(table) - 1)
     stub = label_column(table)
     has_header, has_stub = (True, True) if stub else _sides_with_labels(table, options)
     rows = list(range(has_header, len(table)))
@@ -48,7 +48,7 @@ def read_matrix(table: Table, options: Options, notes: list[str]) -> Reading:
         weights[: len(rows), sites] = read
     weights = weights if options.rows == "from" else np.ascontiguousarray(weights.T)
     present = weights > 0
-    check_links(np.count_nonzero(present), "set the weakest to 0")
+    check_links(int(np.count_nonzero(present)), "set the weakest to 0")
     sources = np.repeat(np.arange(len(labels)), present.sum(axis=1))
     targets = np.flatnonzero(present) - len(labels) * sources
     summary = (
@@ -56,7 +56,7 @@ def read_matrix(table: Table, options: Options, notes: list[str]) -> Reading:
         f"{'' if has_header or has_stub else ' without labels'}, whose rows are "
         f"{'sources' if options.rows == 'from' else 'destinations'}."
     )
-    if home := np.count_nonzero(present.diagonal()):
+    if home := int(present.diagonal().sum()):
         notes.append(
             f"The diagonal, above 0 at {counted(home, 'site')}, is migrants who come home."
         )
@@ -86,6 +86,8 @@ def _sides_with_labels(table: Table, options: Options) -> tuple[bool, bool]:
     worded_top = 2 * sum(map(_is_text, top[1:50])) > len(top[1:50])
     worded_left = 2 * sum(map(_is_text, left[:50])) > len(left[:50])
     if worded_left:
+        if not worded_top and _is_text(top[0]) and len(table) == len(top) - 1:
+            return False, True
         return worded_top or not _is_text(top[0]) or _ascending(top[1:]) or _same(
             top[1:], left
         ), True

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..declarations import Choice, Parameter
+from ..declarations import Choice, Declaration, Parameter
 from ..errors import ScenarioError
 
 MOST_FILE_BYTES = 50 * 2**20
@@ -48,7 +48,7 @@ DECIMAL = Choice(
     {"auto": "Detect", "point": "Point", "comma": "Comma"},
     "Settles numbers such as 1,234.",
 )
-OPTIONS = (FORM, ROWS, KERNEL, SCALE, DECIMAL)
+OPTIONS: tuple[Declaration, ...] = (FORM, ROWS, KERNEL, SCALE, DECIMAL)
 
 
 @dataclass(frozen=True)

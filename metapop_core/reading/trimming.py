@@ -5,9 +5,8 @@ from collections import Counter
 from dataclasses import replace
 
 from ..errors import ScenarioError
-from ..landscape import MOST_SITES
 from .columns import named_form, role_of
-from .links import listed, too_many_sites
+from .links import listed
 from .numbers import is_number
 from .table import Table
 
@@ -17,10 +16,6 @@ _PROBES = 30
 
 
 def trimmed(table: Table, notes: list[str]) -> Table:
-    long = (row for row, record in enumerate(table.records) if len(record) > 10 * MOST_SITES)
-    widest = max(map(table.width, long), default=0)
-    if widest > 10 * MOST_SITES:
-        raise too_many_sites(widest)
     table = _without_comments(table)
     if not len(table):
         raise ScenarioError("The file is empty.")

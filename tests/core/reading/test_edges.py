@@ -64,6 +64,14 @@ def test_sites_may_have_the_names_of_columns():
     assert links(read("Source,Sink,3\nSink,Source,1\n"))["Source", "Sink"] == 3
 
 
+def test_three_numbered_links_under_a_header_are_not_taken_for_a_matrix():
+    body = "1,2,5\n2,3,1\n3,1,4\n"
+    assert links(read("i,j,w\n" + body))["3", "1"] == 4
+    with pytest.raises(ScenarioError, match="a matrix or an edge list"):
+        read("i,j,k\n" + body)
+    assert links(read("i,j,k\n" + body, form="edges"))["3", "1"] == 4
+
+
 def test_a_distance_is_not_taken_for_a_weight():
     landscape = read("from,to,distance\n" + BODY)
     assert set(landscape.weights) == {1}

@@ -103,6 +103,8 @@ def test_a_site_that_sends_nothing_is_kept_and_named(row):
         (",A,B\nA,0,0\nB,0,0\n", "no link"),
         (",A,B,C\n", "no rows"),
         (" \n\n", "empty"),
+        ("1,1,5\n1,2,1\n2,1,4\n", "could be a matrix or an edge list"),
+        pytest.param("0," * 600_000, "Line 1 is too long", id="long"),
         ("1\n2\n3\n", "one column"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither text nor xlsx"),
         ('{"version": 1, "scenario": {}}', "JSON"),

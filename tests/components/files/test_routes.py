@@ -1,0 +1,69 @@
+import json
+
+import pytest
+from flask import Flask
+
+from components.address import read_link
+from components.files import routes
+from components.files.uploads import Uploads, with_uploads
+from metapop_core import ScenarioError
+from tests.components.files.islands import LABELS, NAME, OPTIONS, SAVED, TABLE
+
+
+@pytest.fixture
+def server(tmp_path):
+    made = Flask(__name__)
+    Uploads(tmp_path / "uploads", 10**6).attach(made)
+    return made
+
+
+@pytest.fixture
+def post(server):
+    return lambda route, content, **options: server.test_client().post(
+        f"/files/{route}", data=content, query_string=options
+    )
+
+
+def test_a_preview_shows_how_a_file_was_read_and_stores_nothing(post, tmp_path):
+    shown = post("preview", ",A,B\nA,1,3\nB,0,0\n", rows="to", scale="").json
+    assert shown["headline"] == "Matrix: 2 sites, 2 links"
+    assert shown["rows"][1:] == [["A", "1", "0"], ["B", "3", "0"]]
+    assert shown["links"] == [[1, 0, 1.0]]
+    assert post("preview", TABLE.read_bytes()).json["places"][1] == [1, 0.889]
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_address_can_name_a_network_once_it_is_uploaded(server, post):
+    with server.app_context():
+        with pytest.raises(ScenarioError, match="does not have") as caught:
+            with_uploads({"network": NAME})
+        assert caught.value.key == "network"
+        assert post("upload", TABLE.read_bytes(), **OPTIONS).json == {"name": NAME}
+        assert with_uploads({"network": NAME, "r": "3"})["network"].labels == LABELS
+    assert with_uploads({"network": "ring"}) == {"network": "ring"}
+
+
+def test_a_scenario_opens_on_a_server_that_never_had_its_networks(server, post):
+    address = post("open", SAVED.read_bytes()).json["address"]
+    with server.app_context():
+        opened, problems = read_link(*address.split("?"))
+        assert problems == []
+        assert [pin.sites for pin in opened.get("view.pins")] == [2, 30]
+    assert post("save", address).json == json.loads(SAVED.read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [(b"/patterns", b"//other", "no page"), (b"greys", b"pink", "view.colours cannot be 'pink'")],
+)
+def test_a_file_that_the_page_cannot_show_stores_nothing(post, tmp_path, old, new, message):
+    assert message in post("open", SAVED.read_bytes().replace(old, new)).json["failure"]
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("route", ["preview", "upload", "save", "open"])
+def test_every_route_bounds_its_body(post, monkeypatch, route):
+    monkeypatch.setattr(routes, "MOST_FILE_BYTES", 10)
+    answer = post(route, b"x" * 11)
+    assert answer.status_code == 413
+    assert "larger than" in answer.json["failure"]
