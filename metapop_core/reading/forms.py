@@ -47,6 +47,7 @@ def _form(table: Table) -> str:
         return "matrix"
     if named := named_form(top):
         return named
+    # After an empty corner come a matrix's numbers, or the index and then an edge list's labels.
     if not top[0] and body and not all(_worded(body, 1, 2)[: 1 + (len(top) > 4)]):
         return "matrix"
     return _unnamed_form(table, top, body)

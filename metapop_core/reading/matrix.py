@@ -88,9 +88,8 @@ def _sides_with_labels(table: Table, options: Options) -> tuple[bool, bool]:
     if worded_left:
         if not worded_top and _is_text(top[0]) and len(table) == len(top) - 1:
             return False, True
-        return worded_top or not _is_text(top[0]) or _ascending(top[1:]) or _same(
-            top[1:], left
-        ), True
+        numbered_top = _ascending(top[1:]) or _same(top[1:], left)
+        return worded_top or numbered_top or not _is_text(top[0]), True
     if worded_top:
         # Numbers down the side are labels if the matrix is square without them.
         bare = len(top) == width == len(left)
