@@ -177,6 +177,7 @@
       if (form || reading.key === "scale") {
         const spatial = !form || form === "coordinates";
         fields.get("rows").hidden = spatial;
+        fields.get("rows").firstChild.textContent = form === "edges" ? "“From” sites are" : "Rows are";
         fields.get("kernel").hidden = fields.get("scale").hidden = !spatial;
       }
       if (reading.key === "decimal") fields.get("decimal").hidden = false;
