@@ -90,7 +90,7 @@ def _fresh_server(cache_mb: float) -> Iterator[Server]:
 
 
 async def _lesson(server: Server, seeds: range, seconds: float) -> tuple[Tally, list[float]]:
-    """What the students met, and the server's memory after each sixth of the time."""
+    """What the students met, and the server's peak memory in each sixth of the time."""
     tally, memory = Tally(), []
 
     async def attend(student: Student) -> None:
@@ -103,13 +103,11 @@ async def _lesson(server: Server, seeds: range, seconds: float) -> tuple[Tally, 
             await student.pause(*pause)
         student.leave()
 
-    async def weigh() -> None:
-        for _ in range(6):
-            await asyncio.sleep(seconds / 6)
-            memory.append(server.megabytes())
-
-    await asyncio.gather(weigh(), *(attend(Student(server.port, each, tally)) for each in seeds))
-    return tally, memory
+    everyone = asyncio.gather(*(attend(Student(server.port, each, tally)) for each in seeds))
+    while not (await asyncio.wait([everyone], timeout=0.5))[0]:
+        memory.append(server.megabytes())
+    everyone.result()
+    return tally, [max(each) for each in np.array_split(memory, min(len(memory), 6))]
 
 
 def _report(label: str, server: Server, seeds: range, seconds: float, alone: float = 0) -> float:

@@ -16,6 +16,11 @@ from tests.components.callbacks import PATH, body_for, reply_in
 
 _SLIDERS = ("r", "m", "mu", "alpha")  # those on the first screen
 _IN_VIEW = 5  # the verdict and four plots
+_LOADED_BY_DASH = (
+    "/_dash-layout",
+    "/_dash-dependencies",
+    "/_dash-component-suites/plotly/package_data/plotly.min.js",
+)
 _CONNECTIONS = 6
 _PREVIEWS = 3
 _QUIET_SECONDS = 1.2
@@ -48,7 +53,7 @@ class Student:
         began = time.monotonic()
         index = (await self._fetch(link)).decode()
         files = re.findall(r'(?:src|href)="(/[^"]+)"', index)
-        await asyncio.gather(*map(self._fetch, [*files, "/_dash-layout", "/_dash-dependencies"]))
+        await asyncio.gather(*map(self._fetch, [*files, *_LOADED_BY_DASH]))
         self._where = dict(zip(("path", "query"), link.split("?"), strict=True))
         self._adopt(await self._ask("page"))
         await asyncio.gather(*map(self._ask, self._panels[:_IN_VIEW]))

@@ -17,6 +17,7 @@ from flask import request
 from metapop_core import ScenarioError
 
 from . import replies
+from .compression import compressed
 from .files.uploads import Uploads
 from .frame import frame
 from .guards import guard
@@ -54,6 +55,7 @@ def create_dashboard(options: Options) -> Dash:
     server.extensions["metapop_lessons"] = load_lessons(options.lessons)
     server.config["METAPOP_SHARED_URL"] = None
     guard(server)
+    server.after_request(compressed)
     Uploads(options.uploads, options.uploads_mb * 1e6).attach(server)
 
     app.layout = frame(replies.CHANNELS)

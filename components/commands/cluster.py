@@ -38,9 +38,15 @@ def cluster(address: str) -> Iterator[Executor]:
         distributed = importlib.import_module("distributed")
     except ImportError:
         raise ScenarioError("--dask needs Dask: pip install 'metapop[dask]'.") from None
-    if not address.strip():  # Dask would start a cluster of its own
-        raise ScenarioError("--dask is empty: give an address such as tcp://HOST:8786.")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # failures are told in one line
+    for name in ("distributed", "distributed.client"):  # failures are told in one line
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    try:
+        # A client that is given a malformed address hangs as it is collected.
+        distributed.comm.get_address_host_port(address)
+    except (ValueError, ImportError):
+        raise ScenarioError(
+            f"--dask cannot be {quoted(address)}: give an address such as tcp://HOST:8786."
+        ) from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
