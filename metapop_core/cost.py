@@ -8,12 +8,13 @@ from functools import lru_cache
 import numpy as np
 
 from .analysis.blocks import eigenvalues
+from .analysis.fixed_points import search_seconds
 from .batch import Batch
 from .dynamics.disturbances import is_noisy, stretch_length
 from .dynamics.phases import steps_per_frame
 from .dynamics.starts import settling_time
 from .errors import ScenarioError
-from .expressions.tree import Call, Name, Node
+from .expressions.tree import Call, terms
 from .models.rule import Rule
 from .networks import has_links
 from .networks.linked import link_count
@@ -75,17 +76,11 @@ class Cost:
 @lru_cache(maxsize=64)
 def _effort(rule: Rule) -> float:
     """A rule's work per component, in multiples of a plain one's. Constant terms cost nothing."""
-    varies: dict[Node, bool] = {Name(variable): True for variable in rule.updates}
-
-    def visit(node: Node) -> bool:
-        if node not in varies:
-            varies[node] = isinstance(node, Call) and sum(map(visit, node.arguments)) > 0
-        return varies[node]
-
-    for node in rule.updates.values():
-        visit(node)
-    terms = (node for node, moving in varies.items() if moving and isinstance(node, Call))
-    calls = sum(_CALLS_BY_OPERATION.get(term.operation, 1) for term in terms)
+    calls = sum(
+        _CALLS_BY_OPERATION.get(term.operation, 1)
+        for term in terms(rule.updates.values())
+        if isinstance(term, Call) and term.names & rule.updates.keys()
+    )
     return max(1.0, calls / (_PLAIN_RULE_CALLS * len(rule.updates)))
 
 
@@ -135,6 +130,7 @@ def running(batch: Batch, generations: float, copies: float = 1) -> Cost:
     noise = _noise(batch, generations, copies)
     if batch["threshold"].any():
         run += stepping(batch, generations, 1, copies * batch.sites * batch.clusters) * 0.5
+    settling += Cost(search_seconds(batch))
     return settling + Cost(run.seconds + noise.seconds, run.bytes + noise.bytes)
 
 
@@ -151,7 +147,10 @@ def _noise(batch: Batch, generations: float, copies: float) -> Cost:
 
 def _paces(batch: Batch) -> tuple[Array, Array]:
     """By cell, how fast a flow changes and how fast it turns, at its equilibrium or its start."""
-    values = eigenvalues(batch.rule.jacobian(batch.typical, batch.parameters))
+    # An estimate must not wait for a search in every cell of a scan.
+    searched = search_seconds(batch) and batch.varied.keys() & batch.parameters.keys()
+    state = batch.start_densities if searched else batch.typical
+    values = eigenvalues(batch.rule.jacobian(state, batch.parameters))
     changing, turning = (np.abs(each).max(axis=-1) for each in (values, values.imag))
     return np.fmin(changing, _FASTEST_PACE), np.fmin(turning, _FASTEST_PACE)
 

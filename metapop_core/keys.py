@@ -16,6 +16,7 @@ MOST_TIME = 10_000
 USUAL_SQUARE_SIDE = 64
 
 LATTICES = ("moore", "von_neumann")
+RANDOM_NETWORKS = ("small_world", "random_regular")
 BY_COMPONENT = ("m", "mu", "x0", "D")
 
 _SIMPLE_NETWORKS = {"ring": "Ring", "global": "Global", "mixed": "Mixed: ring and global"}

@@ -11,6 +11,8 @@ from ..scenario import NO_EQUILIBRIUM
 from ..tape import Array
 from .blocks import eigenvalues
 from .estimate import Estimate
+from .fixed_points import search_seconds
+from .peak_search import EVALUATIONS, peak_wavenumber
 from .quantity import Quantity, Study
 
 _HIGHEST_MODE = 1e7  # stands in for infinity, where a species that stays put favours short waves
@@ -34,6 +36,10 @@ def peak_mode(batch: Batch) -> Array:
     """By cell, the real n at which growth has its one hump, or 0 if it only falls."""
     if batch.components == 1:
         return np.zeros(batch.size)
+    if batch.components > 2:
+        rates = np.array([np.broadcast_to(each, batch.size) for each in batch.by_component("D")])
+        wavenumber = peak_wavenumber(local_jacobian(batch), rates.T)
+        return np.minimum(wavenumber * batch["length"] / np.pi, _HIGHEST_MODE)
     (a, b), (c, d) = local_jacobian(batch).transpose(1, 2, 0)
     first, second = batch.by_component("D")
     balance = (first + second) * np.sqrt(-b * c / (first * second))
@@ -58,7 +64,7 @@ def fastest_mode(batch: Batch) -> tuple[Array, Array]:
 
 def turing_threshold(batch: Batch) -> Array:
     """By cell, the D_1 below which a long line forms patterns though a site alone is stable."""
-    if batch.components == 1:
+    if batch.components != 2:
         return np.full(batch.size, np.nan)
     (a, b), (c, d) = local_jacobian(batch).transpose(1, 2, 0)
     determinant = a * d - b * c
@@ -80,7 +86,10 @@ def _candidates(batch: Batch) -> int:
 
 def _cost(batch: Batch) -> Cost:
     blocks = batch.size * _candidates(batch)
-    return Cost(1e-3 + 2e-7 * blocks, 200 * blocks)
+    if batch.components <= 2:
+        return Cost(1e-3 + search_seconds(batch) + 2e-7 * blocks, 200 * blocks)
+    entries = (blocks + batch.size * EVALUATIONS) * batch.components**2
+    return Cost(5e-3 + search_seconds(batch) + 4e-7 * entries, 50 * entries)
 
 
 QUANTITIES = tuple(

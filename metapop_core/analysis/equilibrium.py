@@ -16,6 +16,7 @@ from ..scenario import NO_EQUILIBRIUM
 from ..tape import Array
 from .blocks import matrices, spectral_radius
 from .estimate import Estimate
+from .fixed_points import search_seconds
 from .modes import mode_count, modes_cost, why_unequal
 from .quantity import Quantity, Study
 from .uniform_state import LOST_EQUILIBRIUM, STAGES, STEPS_PER_STAGE, uniform_equilibrium
@@ -78,7 +79,7 @@ def _rho_cost(batch: Batch) -> Cost:
 def _rho_local_cost(batch: Batch, blocks: int = 1) -> Cost:
     per_block = 0.03e-6 if batch.components <= 2 else 0.3e-6 * batch.components**2
     finding_equilibrium = 3e-3 + 0.3e-6 * batch.size if batch.rule.root else 3e-4
-    return Cost(finding_equilibrium + per_block * blocks * batch.size)
+    return Cost(finding_equilibrium + search_seconds(batch) + per_block * blocks * batch.size)
 
 
 def _rho_width(batch: Batch) -> int:

@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 from ..batch import Batch
 from ..cost import MOST_CELLS
 from ..declarations import Parameter
-from ..dynamics.coupling import moves_at_one_rate, sites_can_be_equal
+from ..dynamics.coupling import migrants_die, moves_at_one_rate, sites_can_be_equal
+from ..dynamics.disturbances import sites_vary
 from ..errors import ScenarioError
 from ..matrices import real_array
 from ..models import PARAMETER_KEYS
+from ..networks import site_network
 from ..scenario import HILL_REFUSED, Scenario, declared_keys, matters, rule_of, scan_base
 from ..tape import Array
 from .fixed_points import search_seconds
@@ -98,13 +100,30 @@ class Grid:
                 continue
             if allowed.any():
                 batch = Batch(base, {key: values[allowed] for key, values in varied.items()})
-                yield from self._by_kind(cells[allowed], batch)
+                yield from self._by_network(cells[allowed], batch)
 
-    def _by_kind(self, cells: Array, batch: Batch) -> Iterator[Chunk]:
-        """Cells whose theory differs in kind, such as μ = 0 among unequal sites, run apart."""
+    def _by_network(self, cells: Array, batch: Batch) -> Iterator[Chunk]:
+        """A batch's cells have the same links, and migrants die or sites vary in all or none."""
         if batch.rule.kind != "map":
             yield Chunk(cells, batch)
             return
+        kinds = migrants_die(batch) + 2 * sites_vary(batch)
+        if matters(batch.scenario, "rewiring"):
+            kinds += 4 * np.unique(batch["rewiring"], return_inverse=True)[1]
+        order = np.argsort(kinds, kind="stable")
+        for chosen in np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1):
+            alike = batch.take(chosen)
+            try:
+                site_network(alike)
+            except ScenarioError as error:
+                if not self.axes:
+                    raise
+                self.reasons[cells[chosen]] = str(error)
+            else:
+                yield from self._by_kind(cells[chosen], alike)
+
+    def _by_kind(self, cells: Array, batch: Batch) -> Iterator[Chunk]:
+        """Cells whose theory differs in kind, such as μ = 0 among unequal sites, run apart."""
         if batch.hill and search_seconds(batch) < _PLANNING_SECONDS:  # or else the run finds out
             self.reasons[cells[np.isnan(batch.equilibrium[0])]] = HILL_REFUSED
         if batch.rule.constraint:

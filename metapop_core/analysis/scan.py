@@ -14,10 +14,9 @@ from ..scenario import Scenario, rule_of
 from ..tape import Array
 from .estimate import Estimate
 from .fixed_points import search_seconds
-from .grid import CHUNK_VALUES, Chunk
+from .grid import CHUNK_VALUES, Chunk, Grid
 from .quantity import Study, run_cost
 from .registry import QUANTITIES, quantities_named
-from .sorting import SortedGrid
 
 Estimates = dict[str, Estimate]
 
@@ -62,7 +61,7 @@ class Plan:
             raise ScenarioError(f"Expected a Scenario, not {quoted(scenario)}: see Scenario.parse.")
         self.quantities = quantities_named(names)
         self.names = tuple(quantity.name for quantity in self.quantities)
-        self.grid = SortedGrid(scenario, over)
+        self.grid = Grid(scenario, over)
         self._defined = [each for each in self.quantities if each.applies_to(Batch(scenario))]
         self.chunks = self.grid.chunks(self._width)
         self.cost = sum((self.cost_of(chunk.batch) for chunk in self.chunks), Cost())

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..analysis.sorting import SortedGrid
+from ..analysis.grid import Grid
 from ..batch import Batch
 from ..cost import Cost, keeping, running, stepping
 from ..dynamics.coupling import ISOLATED, equal_clusters
@@ -83,7 +83,7 @@ def orbit_samples(
     component: int = 0,
 ) -> Array:
     """The densities of the `isolated` site, or a site of an equal `cluster` or the `network`."""
-    grid = SortedGrid(scenario, {key: values})
+    grid = Grid(scenario, {key: values})
     points = np.full((grid.size, scenario["steps"]), np.nan)
     for chunk in grid.chunks(partial(_sites, source=source)):
         points[chunk.cells] = perform(partial(sample_batch, chunk.batch, source, site, component))

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..analysis.fixed_points import search_seconds
+from ..analysis.grid import Grid
 from ..analysis.scan import Plan, Result, estimates
-from ..analysis.sorting import SortedGrid
 from ..batch import Batch
 from ..cost import Cost
 from ..scenario import Scenario
@@ -75,7 +75,7 @@ def along(
 ) -> Work[tuple[Array, list[Any]]]:
     """The axis's values, and what `compute` gives for each: None where the scenario is invalid."""
     values = axis.values(scenario)
-    chunks = SortedGrid(scenario, {axis.key: values}).chunks(width)
+    chunks = Grid(scenario, {axis.key: values}).chunks(width)
 
     def combine(results: Sequence[Any]) -> tuple[Array, list[Any]]:
         found: list[Any] = [None] * len(values)

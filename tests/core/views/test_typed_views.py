@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from metapop_core import Scenario
+from metapop_core import Scenario, measure
 from metapop_core.analysis.peak_search import peak_wavenumber
+from metapop_core.as_text import as_custom
 from metapop_core.views.axes import Axis
 from metapop_core.views.branches import branches
 from metapop_core.views.equilibria import equilibria
@@ -62,6 +63,17 @@ def test_the_box_reaches_below_zero_only_for_a_run_that_does():
 def test_the_lorenz_flow_has_its_known_exponent():
     s = typed("dx/dt = 10 (y - x); dy/dt = x (28 - z) - y; dz/dt = x y - 8z/3")
     assert exponent(s).run().value == pytest.approx(0.906, abs=0.1)
+
+
+def test_a_third_variable_that_only_follows_changes_no_growth():
+    s = as_custom(Scenario(model="mimura_murray"))
+    longer = s.replace(equations=s.equations + "; dz/dt = P - 9z")
+    assert measure(longer, "growth")["growth"] == pytest.approx(measure(s, "growth")["growth"])
+
+
+def test_the_cost_of_a_run_grows_with_the_equations():
+    short, long = (typed("x'=" + "+".join("x" * count)) for count in (9, 999))
+    assert trajectories(long).cost.seconds > 50 * trajectories(short).cost.seconds
 
 
 def test_the_searched_hump_is_the_highest_on_a_fine_grid():
