@@ -12,9 +12,8 @@
       window.scrollTo(0, 0);
     } else if (now.why && !seen.why) {
       now.why.scrollIntoView({ block: "nearest" });
-      if (!caption.contains(document.activeElement) || document.activeElement.name === "view.theory") {
-        caption.querySelector("footer :last-child").focus({ preventScroll: true });
-      }
+      const onward = caption.querySelector("footer :last-child");
+      if (!document.activeElement.closest(".top")) onward.focus({ preventScroll: true });
     }
     seen = now;
   });

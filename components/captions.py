@@ -49,7 +49,7 @@ def _step(form: Form, lesson: Lesson, number: int, step: Step) -> list[Component
 
 
 def _choices(step: Step, chosen: int | None, revealed: bool) -> list[Component]:
-    found = []
+    found: list[Component] = []
     for number, text in enumerate(step.choices, start=1):
         is_right = revealed and number - 1 == step.answer
         mark = "✓ Right: " if is_right else "✕ Not: " if revealed and number == chosen else ""
@@ -72,7 +72,11 @@ def _move(form: Form, step: Step) -> list[Component]:
         return [html.P("This scenario has no such slider any more: go back to the step's own.")]
     target, name = number_text(step.value), symbol(step.key) or key_title(form.scenario, step.key)
     there = form.scenario[step.key] == step.value
-    goal = [f"Move {name} to ", button(target, step.key, target, "Go straight there"), " ✓" * there]
+    goal: list[str | Component] = [
+        f"Move {name} to ",
+        button(target, step.key, target, "Go straight there"),
+        " ✓" * there,
+    ]
     return [html.P(goal, className="goal"), form.lend(step.key)]
 
 

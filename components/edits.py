@@ -7,7 +7,7 @@ from dataclasses import replace
 from metapop_core import Scenario, ScenarioError
 from metapop_core.as_text import as_custom
 from metapop_core.errors import quoted
-from metapop_core.keys import GENERAL, stem
+from metapop_core.keys import GENERAL, RANDOM_NETWORKS, stem
 from metapop_core.models.typed import VALUE_PREFIX, range_key
 from metapop_core.query import VIEW_PREFIX
 from metapop_core.scenario import declared_keys, given_keys, shape_of
@@ -177,10 +177,16 @@ def _consent(address: Address, token: str) -> Address:
 
 
 def _network(address: Address, name: str) -> Address:
-    """A reach that the new network is too small for goes back to its default."""
+    """A reach that the new network is too small for goes back to its default.
+
+    Random links start with a reach of 2, since at 1 they make only rings and chains.
+    Balancing is switched off, because the new network may not allow it.
+    """
     network = with_uploads({"network": name})
+    address = replace(address, scenario=_without(address.scenario, "balance"))
+    wider = {"radius": 2} if name in RANDOM_NETWORKS and address.scenario["radius"] == 1 else {}
     with suppress(ScenarioError):
-        return replace(address, scenario=address.scenario.replace(**network))
+        return replace(address, scenario=address.scenario.replace(**network, **wider))
     scenario = address.scenario.replace(**network, radius=GENERAL["radius"].default)
     return replace(address, scenario=scenario)
 

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from metapop_core import Scenario
 from metapop_core.declarations import Choice
-from metapop_core.keys import GENERAL
+from metapop_core.keys import GENERAL, RANDOM_NETWORKS
 from metapop_core.models import MODELS
 from metapop_core.models.typed import CUSTOM, LABEL
 from metapop_core.scenario import declared_keys, given_keys, matters, rule_of
@@ -73,11 +73,20 @@ def sidebar_regions(
         regions["site-controls"] = [html.H2("Start"), *starts, *_controls(form, "duration")]
         return regions | {"run-controls": _boxes(form, *numbers)}
     if rule.kind == "map":
+        if form.scenario["network"] in RANDOM_NETWORKS and "radius" not in promoted:
+            promoted += ("radius",)
         shape = ("sites", "side", "m", "alpha", "rewiring", *promoted[:1], "hill_c", *promoted[1:])
         within = [*_controls(form, "network"), *network_notes(form), *_controls(form, *shape)]
         between = _controls(form, "clusters", "cluster_network", "mu", "cluster_alpha")
-        details = ("migration", "radius", "edges", "leaving", "arrival", "order")
-        details += ("travel_mortality",)
+        details = (
+            "migration",
+            "radius",
+            "edges",
+            "leaving",
+            "arrival",
+            "order",
+            "travel_mortality",
+        )
         regions["noise-controls"] = list(_controls(form, *NOISE_KEYS))
         regions["site-controls"] = [html.H2("Within a cluster"), *within]
         regions["cluster-controls"] = [html.H2("Between clusters"), *between]

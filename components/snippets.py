@@ -1,6 +1,7 @@
 """A page's numbers as a Python script, which uses only the engine's public names."""
 
-from metapop_core import query
+import textwrap
+
 from metapop_core.scenario import matters, rule_of
 from metapop_core.views.axes import Axis, slider_axis
 
@@ -15,12 +16,9 @@ def snippet(address: Address) -> str:
     """It leaves `run` and `numbers`, or `scanned`, or all three."""
     scenario = site_runs.site(address) if address.path == "/site" else address.scenario
     names, arguments = ["Scenario"], [_literal(str(scenario))]
-    if "file" in query.split(str(scenario)).get("network", ""):
+    if matters(scenario, "network") and scenario["network"] == "file":
         names.append("read_network")
-        arguments.append(
-            "    # The file that was uploaded, with the same options.\n"
-            '    network=read_network("network.csv")'
-        )
+        arguments.append(_network(scenario["landscape"].notes))
     body = ["scenario = Scenario.parse(", ",\n".join(arguments), ")", *_work(address)]
     names += [name for name in ("measure", "scan", "simulate") if f"{name}(" in "".join(body)]
     numpy = ["import numpy as np"] if "np." in "".join(body[3:]) else []
@@ -36,6 +34,19 @@ def _literal(text: str) -> str:
         lines[-1] += f"&{pair}"
     lines[0] = lines[0].removeprefix("&")
     return "\n".join(f'    "{line}"' for line in lines)
+
+
+def _network(notes: tuple[str, ...]) -> str:
+    """The notes may quote the file, whose text must stay a comment."""
+    told = " ".join(
+        ("Name the uploaded file here, with the options that read it like this.", *notes)
+    )
+    plain = "".join(each if each.isprintable() else " " for each in told)
+    lines = [
+        *(f"# {line}" for line in textwrap.wrap(plain, _WIDTH)),
+        'network=read_network("network.csv")',
+    ]
+    return "\n".join(f"    {line}" for line in lines)
 
 
 def _work(address: Address) -> list[str]:

@@ -26,7 +26,7 @@ _Span = tuple[float, float]
 
 def _sources(address: Address) -> dict[str, str]:
     """The Patterns page is about the network, so there it comes first."""
-    names = ["isolated"]
+    names = ["isolated"] if own_keys(address.scenario) else []
     names += ["cluster"] if address.scenario["clusters"] > 1 else []
     names += ["network"] if choices.site_total(address.scenario) > 1 else []
     return {name: SOURCE.options[name] for name in (names if address.path == "/" else names[::-1])}
@@ -113,4 +113,5 @@ BIFURCATION = Panel(
     "The densities that a site keeps visiting. Drag a box to zoom.",
     _draw,
     _controls,
+    lambda address: bool(_sources(address)),
 )

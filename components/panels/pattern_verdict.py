@@ -58,8 +58,7 @@ def _draw(address: Address, desk: Desk) -> Drawing:
     numbers = [f"Growth at the equilibrium: {', '.join(radii)}."] if radii else []
     run = []
     if math.isnan(result["rho"]):
-        lossy = radii and address.scenario["edges"] == "absorbing"
-        run.append("The edges lose migrants, so sites differ." if lossy else result.reasons["rho"])
+        run.append(result.reasons["rho"])
     if not math.isnan(result["largest"]):
         largest = compared(result["largest"], result.stderr["largest"], scale)
         run.append(f"This run's largest Lyapunov {scale.word} is {largest}.")

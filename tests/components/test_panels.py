@@ -32,6 +32,14 @@ AWKWARD = [
     "model=allee&a=-9&sites=3&view.start_1=0&view.overlay=growth&view.y=none",
     "model=kuramoto&sites=2&coupling=0&duration=2",
     "model=kuramoto&sites=1&duration=2",
+    "model=custom&equations=x'%3D3x(1-x)&sites=1",
+    "model=custom&equations=x'%3Dx%20e^(r-x-a%20y);y'%3Dx(1-e^(-y))&sites=3&view.x=p_a",
+    "model=custom&equations=dx/dt%3Dr-x%20y;dy/dt%3Dx-y;dz/dt%3Dy-z&sites=5&duration=1",
+    "network=star&sites=4",
+    "network=small_world&sites=8&radius=2&rewiring=0.5&clusters=2&view.error_over=rewiring",
+    "sites=3&noise=0.3&threshold=0.1&replicates=10&vary=r&variation=0.1&view.quantity=extinction",
+    "sites=1&shared_noise=3&threshold=9&replicates=10&view.quantity=correlation",
+    "sites=4&travel_mortality=0.3&view.present=1&view.theory=hidden",
     "model=age&classes=4&sites=3&m_2=0.1&view.component=total&view.quantity=stability&view.y=none",
 ]
 
