@@ -48,7 +48,7 @@
     state.extra = extra;
     state.digest = reply.digest ?? state.digest;
     metapop.showWords(card, { ...extra, note: usable && reply.note });
-    const drawing = figure && Plotly.react(plot, figure.data, figure.layout);
+    const drawing = figure && metapop.draw(card, figure);
     metapop.showStatus(card, pending, usable ? "" : reply.failure || reply.note);
     card.classList.toggle("empty", !usable && !pending);
     Promise.resolve(drawing).then(() => {
@@ -107,8 +107,7 @@
     Object.assign(stateOf(card), { version: null, digest: null });
     delete card.dataset.version;
     metapop.showWords(card, drawing);
-    const plot = metapop.plotOf(card);
-    if (drawing.figure) Plotly.react(plot, drawing.figure.data, drawing.figure.layout);
+    if (drawing.figure) metapop.draw(card, drawing.figure);
     metapop.emit("previewed", card);
   }
 

@@ -1,10 +1,28 @@
-// Cursors, clicks and zoom on the plots.
+// Drawing the plots, and their cursors, clicks and zoom.
 "use strict";
 
 (() => {
   const CLICK_PX = 4;
   const watched = new WeakSet();
   let press = null;
+
+  function sizeOf(card) {
+    const { clientWidth: width, clientHeight: height } = card.querySelector(".plot");
+    return width && height ? { width, height } : {};
+  }
+
+  // Plotly would notice only later that a longer note has left it less room.
+  metapop.draw = (card, { data, layout }) =>
+    Plotly.react(metapop.plotOf(card), data, { ...layout, ...sizeOf(card) });
+
+  const resized = new ResizeObserver((entries) => {
+    for (const card of entries.map(({ target }) => target.closest(".card"))) {
+      const [plot, size] = [metapop.plotOf(card), sizeOf(card)];
+      const fits = plot?.layout?.width === size.width && plot?.layout?.height === size.height;
+      if (!card.isConnected) resized.unobserve(card.querySelector(".plot"));
+      else if (size.width && !fits) Plotly.relayout(plot, size);
+    }
+  });
 
   /** The keys along a plot's axes: one for a sweep, one or two for a scan. */
   function keysOf(plot) {
@@ -55,6 +73,7 @@
     placeCursors(card);
     if (watched.has(plot)) return;
     watched.add(plot);
+    resized.observe(card.querySelector(".plot"));
     plot.on("plotly_afterplot", () => placeCursors(card));
     plot.on("plotly_relayout", (change) => {
       if (!("xaxis.range[0]" in change || "yaxis.range[0]" in change)) return;

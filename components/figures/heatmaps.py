@@ -83,8 +83,15 @@ def lattice(grid: Array, top: float, colours: str, title: str) -> Figure:
     x = axis("Column", showgrid=False, constrain="domain")
     y = axis("Row", showgrid=False, constrain="domain", scaleanchor="x", autorange="reversed")
     shapes = [rule(edge + 0.5, True, "white", "solid", 3) for edge in range(side, columns, side)]
+    # The corners hold the axes when a run has diverged, and there is no square to draw.
+    corners = line([0.5, columns + 0.5], [0.5, side + 0.5], width=0) | NO_HOVER
     return figure(
-        [trace], x, y, shapes=shapes[:_MOST_MARKED_CLUSTERS], margin=MARGIN, plot_bgcolor="#dfe3e7"
+        [trace, corners],
+        x,
+        y,
+        shapes=shapes[:_MOST_MARKED_CLUSTERS],
+        margin=MARGIN,
+        plot_bgcolor="#dfe3e7",
     )
 
 
@@ -105,12 +112,13 @@ def network(
         return line(path.real.round(3), path.imag.round(3), colour=colour, width=width) | NO_HOVER
 
     height = max(float(np.ptp(layout.sites.imag)), float(np.ptp(layout.sites.real)) / 1.5, 2)
+    least = min(8, 130 / np.sqrt(len(densities)))
     sites = dots(layout.sites.real, layout.sites.imag)
     sites["marker"] = {
         "color": plain(np.nan_to_num(densities)),
         "cmin": 0,
         "cmax": top,
-        "size": float(np.clip(0.75 * 220 * layout.spacing / height, 2.5, 26)),
+        "size": float(np.clip(0.75 * 220 * layout.spacing / height, least, 26)),
         "line": {"color": MUTED, "width": 0.5},
         **density_colours(colours, title),
     }
@@ -118,7 +126,7 @@ def network(
     sites["hovertemplate"] = "%{text}<br>%{marker.color:.4~g}<extra></extra>"
     data = [
         links(layout.faint, "rgba(86,101,115,0.2)", 0.7),
-        links(layout.strong, MUTED, 1.5),
+        links(layout.strong, MUTED, 1.5 if len(layout.strong) < 300 else 0.5),
         links(layout.between, "rgba(213,94,0,0.65)", 3 if len(layout.between) < 12 else 1),
         *(
             [_arrows(layout.strong)]

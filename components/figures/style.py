@@ -102,8 +102,7 @@ def encoded(data: bytes) -> str:
 
 def packed(values: Array) -> Part:
     """A matrix in Plotly's binary form."""
-    with np.errstate(over="ignore"):
-        data = values.astype("<f4").tobytes()
+    data = np.clip(values, -1e38, 1e38).astype("<f4").tobytes()
     return {"dtype": "f4", "bdata": encoded(data), "shape": ", ".join(map(str, values.shape))}
 
 

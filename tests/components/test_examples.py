@@ -7,8 +7,8 @@ from metapop_core import Scenario, measure, scan, simulate
 from tests.components.test_panels import settled
 
 VERDICTS = {
-    "all": "opening small_ring cycles global mixed nine_together",
-    "none": "large_ring ring_of_thirty strong_chaos nine_apart ring_of_clusters more_is_less",
+    "all": "opening small_ring cycles global mixed nine_together random_network",
+    "none": "large_ring ring_of_thirty strong_chaos nine_apart ring_of_clusters more_is_less typed",
     "clusters": "unequal_sites clusters_only favoured_site other_site",
     "migration": "age_pattern checkerboard waves crystal",
     "chaotic": "ring_chaos spectra_by_r spectra_by_m",
@@ -49,6 +49,10 @@ def test_theory_and_the_run_show_what_the_example_promises(ask, kind, name):
 def test_the_thresholds_that_hints_name(name, key, stable, unstable):
     below, above = scan(scenario(name), "transverse", over={key: [stable, unstable]})["transverse"]
     assert below < 1 < above
+
+
+def test_a_ring_with_the_reach_of_the_random_network_does_not_synchronize():
+    assert measure(scenario("random_network", network="ring"), "transverse")["transverse"] > 1.02
 
 
 def test_the_start_matters_in_weak_chaos():
