@@ -11,6 +11,15 @@ const metapop = (window.metapop = {
   element: (tag, properties) => Object.assign(document.createElement(tag), properties),
 });
 
+// A reloaded tab keeps its name, and with it its jobs. A duplicated one gets its own.
+try {
+  metapop.client = sessionStorage.getItem("metapop-client") ?? metapop.client;
+  sessionStorage.removeItem("metapop-client");
+  addEventListener("pagehide", () => sessionStorage.setItem("metapop-client", metapop.client));
+} catch {
+  // A framed page may have no storage. Its earlier jobs then end by themselves.
+}
+
 (() => {
   const SILENT = "The server does not answer. Is Metapop still running? Trying again…";
   const DISPENSABLE = ["strip", "preview"];

@@ -30,12 +30,13 @@ from .panels.printed import PRINTED
 from .sharing import shared, stamp
 from .sidebar import unfolded
 from .snippets import snippet
-from .tables import write_csv
+from .tables import cell_count, write_csv
 from .work.desk import Desk, NotReadyError
 
 Reply = dict[str, Any]
 
 _MOST_PROBLEMS = 4
+_MOST_CELLS = 5_000_000
 _IN_FRAME = ("theory-controls", "display-controls")
 _MODES = ("present", "embed", "lesson", "figure")
 
@@ -164,19 +165,21 @@ def preview(request: Request) -> Reply:
 
 
 def csv(request: Request) -> Reply:
-    shown = PANELS.get(str(request.data.get("panel")))
-    try:
-        table = (
-            shown.draw(request.address, request.desk).table
-            if shown and shown.shows(request.address)
-            else None
-        )
-    except NotReadyError:
-        table = None
+    shown, table = PANELS.get(str(request.data.get("panel"))), None
+    with suppress(NotReadyError):
+        if shown and shown.shows(request.address):
+            data = shown.draw(request.address, replace(request.desk, patient=False)).table
+            table = data() if data else None
     if table is None:
         raise ScenarioError("This plot has no data to download yet.")
+    if (cells := cell_count(table)) > _MOST_CELLS:
+        raise ScenarioError(
+            f"This table has {cells:,} cells, and a download holds {_MOST_CELLS:,}. Reduce the "
+            "sites or generations, or use metapop simulate or metapop scan in a terminal."
+        )
     out = io.StringIO()
-    write_csv(table(), out)
+    with request.desk.quick.planning.take(request.desk.visit.caller):
+        write_csv(table, out)
     return {"text": out.getvalue()}
 
 
@@ -185,12 +188,16 @@ def strip(request: Request) -> Reply:
 
 
 def reel(request: Request) -> Reply:
+    running = None
     try:
         return motion.reel(request.address, request.desk)
     except NotReadyError as pending:
-        if pending.stage == "running":
-            return {"again": True}
-        raise ScenarioError(f"This run is too slow to play. {pending.text}") from None
+        if pending.stage != "running":
+            raise ScenarioError(f"This run is too slow to play. {pending.text}") from None
+        running = pending.key
+        return {"again": True}
+    finally:
+        request.desk.jobs.release(request.desk.watcher, running)
 
 
 def share(request: Request) -> Reply:

@@ -28,6 +28,10 @@ def write_csv(table: Table, out: TextIO) -> None:
         writer.writerows(zip(*parts, strict=True))
 
 
+def cell_count(table: Table) -> int:
+    return len(table) * math.prod(np.broadcast_shapes(*map(np.shape, table.values())))
+
+
 def _cell(value: Any) -> str:
     if isinstance(value, str):  # a spreadsheet would run these as formulas
         return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value

@@ -37,7 +37,7 @@ def cluster(address: str) -> Iterator[Executor]:
     try:
         distributed = importlib.import_module("distributed")
     except ImportError:
-        raise ScenarioError("--dask needs Dask: pip install 'metapop[dask]'.") from None
+        raise ScenarioError("--dask needs Dask: pip install 'dask[distributed]'.") from None
     for name in ("distributed", "distributed.client"):  # failures are told in one line
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:

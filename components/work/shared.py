@@ -74,7 +74,7 @@ def _client(url: str) -> Any:
         from redis.backoff import NoBackoff
         from redis.retry import Retry
     except ImportError:
-        raise ScenarioError("--cache needs redis: pip install 'metapop[redis]'.") from None
+        raise ScenarioError("--cache needs redis: pip install redis.") from None
     try:
         return redis.Redis.from_url(
             url,

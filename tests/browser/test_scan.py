@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from metapop_core import measure
+from tests.components.waiting import until
 
 LONG = (
     "/scan?r=1.2&migration=hill&m=0.9&sites=50&start=near_equilibrium&view.quantity=largest"
@@ -65,9 +66,7 @@ def test_a_long_job_fills_survives_a_reload_leaves_others_live_and_can_be_cancel
 
 def test_a_worker_that_dies_gives_a_message_and_the_next_job_runs(user, pool):
     start(user, LONG.format(199))
-    while not (working := pool.process_ids()):
-        pass
-    os.kill(working[0], signal.SIGTERM)
+    os.kill(until(pool.process_ids)[0], signal.SIGTERM)
     expect(user.page.locator("#scan .status")).to_contain_text(
         "stopped unexpectedly", timeout=60_000
     )

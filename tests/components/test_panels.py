@@ -76,6 +76,12 @@ def test_a_figure_that_the_browser_has_is_not_sent_again(ask):
     assert "figure" in ask("bifurcation", "r=3&k=2", digest=first["digest"])
 
 
+def test_a_table_that_is_too_large_to_download_is_refused(ask):
+    query = "sites=2000&steps=600&transient=0&start=random"
+    assert "figure" in settled(ask, "heatmap", query)
+    assert "6,000,000 cells" in ask("csv", query, panel="heatmap")["failure"]
+
+
 def test_the_filmstrip_and_the_reel_show_the_very_run_that_the_heatmap_does(ask):
     def levels(sent):
         return np.frombuffer(base64.b64decode(sent["levels"]), np.uint8).reshape(-1, sent["sites"])

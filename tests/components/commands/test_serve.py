@@ -77,8 +77,8 @@ def test_bad_options_are_named_as_they_were_given(monkeypatch):
 @pytest.mark.parametrize(
     ("module", "arguments", "extra"),
     [
-        ("redis", "--no-browser --cache redis://127.0.0.1:1", "metapop[redis]"),
-        ("distributed", "scan r=3 L --over m=0:1:3 --dask 127.0.0.1:1", "metapop[dask]"),
+        ("redis", "--no-browser --cache redis://127.0.0.1:1", "pip install redis"),
+        ("distributed", "scan r=3 L --over m=0:1:3 --dask 127.0.0.1:1", "dask[distributed]"),
     ],
 )
 def test_a_missing_extra_is_named(run, started, monkeypatch, module, arguments, extra):
