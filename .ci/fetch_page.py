@@ -24,7 +24,7 @@ for asset in filter(Path.is_file, assets.iterdir()):
     assert served.get(f"/assets/{asset.name}") == asset.read_bytes(), f"{asset.name} is not served"
 for picture in assets.glob("gallery/*"):
     assert fetch(f"/assets/gallery/{picture.name}") == picture.read_bytes()
-assert b"page-request" in fetch("/_dash-layout")
+assert b"Synchrony" in fetch("/_dash-layout")
 for name in ("app", "components", "tests"):
     assert importlib.util.find_spec(name) is None, f"{name} was installed at the top level"
 print(f"The installed command serves the page and its {len(served)} files.")

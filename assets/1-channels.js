@@ -1,4 +1,4 @@
-// Requests to the server's callbacks, and the events that tie the other scripts together.
+// Requests to the server's callback, and the events that tie the other scripts together.
 // Dash loads these files in the order of their names.
 "use strict";
 
@@ -24,12 +24,11 @@ try {
   const SILENT = "The server does not answer. Is Metapop still running? Trying again…";
   const DISPENSABLE = ["strip", "preview"];
   const open = new Map();
-  let serial = 0;
   let complaint = null;
 
   /** Ask on a channel. A later request on the same channel replaces this one. */
   metapop.ask = (channel, data, answered) => {
-    const request = { ...data, serial: ++serial, client: metapop.client };
+    const request = { ...data, channel, client: metapop.client };
     open.set(channel, request);
     deliver(channel, request, answered);
   };
@@ -39,7 +38,7 @@ try {
   async function deliver(channel, request, answered) {
     const isWanted = () => open.get(channel) === request;
     while (isWanted()) {
-      const reply = await call(channel, request).catch(() => ({ failure: SILENT, busy: true }));
+      const reply = await call(request).catch(() => ({ failure: SILENT, busy: true }));
       if (!isWanted()) return;
       if (reply.busy && !DISPENSABLE.includes(channel)) {
         metapop.emit("notice", (complaint = reply.failure));
@@ -56,27 +55,26 @@ try {
 
   // The callback is called directly. Dash's renderer would take 20 ms over each call, and could
   // not try again after a failure.
-  async function call(channel, value) {
-    const [input, output] = [`${channel}-request`, `${channel}-reply`];
+  async function call(value) {
     const answer = await fetch("/_dash-update-component", {
       method: "POST",
       headers: { "Content-Type": "application/json" },
       body: JSON.stringify({
-        output: `${output}.data`,
-        outputs: { id: output, property: "data" },
-        inputs: [{ id: input, property: "data", value }],
-        changedPropIds: [`${input}.data`],
+        output: "reply.data",
+        outputs: { id: "reply", property: "data" },
+        inputs: [{ id: "request", property: "data", value }],
+        changedPropIds: ["request.data"],
       }),
     });
     if (answer.status >= 400 && answer.status < 500) {
       return { failure: `The server refused this request (${answer.statusText || answer.status}).` };
     }
-    return (await answer.json()).response[output].data;
+    return (await answer.json()).response.reply.data;
   }
 
   // Dash calls this once, when it has drawn the frame.
-  const receive = () => void setTimeout(() => metapop.emit("ready"));
-  window.dash_clientside = { ...window.dash_clientside, metapop: { receive } };
+  const start = () => void setTimeout(() => metapop.emit("ready"));
+  window.dash_clientside = { ...window.dash_clientside, metapop: { start } };
 
   /** Buttons with a data-command are handled in the browser. */
   metapop.command = (name, handler) =>

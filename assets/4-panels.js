@@ -28,20 +28,14 @@
     const { version } = metapop;
     clearTimeout(state.poll);
     state.version = version;
-    metapop.ask(card.id, { ...metapop.where(), digest: state.digest }, (reply) => {
+    metapop.ask(card.id, { ...metapop.where(), digest: state.digest }, async (reply) => {
+      if (reply.figure) await metapop.plotlyLoaded;
       if (card.isConnected) show(card, reply, version);
     });
   }
 
   function show(card, reply, version) {
     const state = stateOf(card);
-    const plot = metapop.plotOf(card);
-    state.newest = reply;
-    if (reply.figure && !(plot?._fullLayout && !card.querySelector(".dash-graph--pending"))) {
-      // Plotly is still loading.
-      const isDue = () => card.isConnected && state.newest === reply;
-      return void setTimeout(() => isDue() && show(card, reply, version), 20);
-    }
     const { pending, figure, extra = {} } = reply;
     const usable = Boolean(reply.digest || extra.verdict || extra.rows);
     const began = performance.now();

@@ -3,8 +3,24 @@
 
 (() => {
   const CLICK_PX = 4;
+  const CONFIG = {
+    displayModeBar: false,
+    displaylogo: false,
+    showSendToCloud: false,
+    showTips: false,
+    doubleClick: false,
+    showAxisDragHandles: false,
+    typesetMath: false,
+  };
   const watched = new WeakSet();
   let press = null;
+
+  // Dash serves Plotly. Its Graph component would first draw an empty plot on every card.
+  metapop.plotlyLoaded = new Promise((onload) => {
+    const src = "/_dash-component-suites/plotly/package_data/plotly.min.js";
+    const onerror = () => metapop.emit("notice", "The plots could not be loaded: reload the page.");
+    document.head.append(metapop.element("script", { src, onload, onerror }));
+  });
 
   function sizeOf(card) {
     const { clientWidth: width, clientHeight: height } = card.querySelector(".plot");
@@ -13,13 +29,13 @@
 
   // Plotly would notice only later that a longer note has left it less room.
   metapop.draw = (card, { data, layout }) =>
-    Plotly.react(metapop.plotOf(card), data, { ...layout, ...sizeOf(card) });
+    Plotly.react(card.querySelector(".graph"), data, { ...layout, ...sizeOf(card) }, CONFIG);
 
   const resized = new ResizeObserver((entries) => {
     for (const card of entries.map(({ target }) => target.closest(".card"))) {
       const [plot, size] = [metapop.plotOf(card), sizeOf(card)];
       const fits = plot?.layout?.width === size.width && plot?.layout?.height === size.height;
-      if (!card.isConnected) resized.unobserve(card.querySelector(".plot"));
+      if (!card.isConnected) resized.unobserve(card.querySelector(".plot")), Plotly.purge(plot);
       else if (size.width && !fits) Plotly.relayout(plot, size);
     }
   });

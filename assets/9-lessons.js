@@ -4,17 +4,18 @@
 (() => {
   let seen = {};
 
-  metapop.on("drawn-controls", () => {
+  new MutationObserver(() => {
     const caption = document.getElementById("caption");
-    const now = { step: caption?.querySelector("header")?.textContent, why: caption?.querySelector(".why") };
-    if (now.step && now.step !== seen.step) {
+    const step = caption?.querySelector("header")?.textContent;
+    const why = caption?.querySelector(".why");
+    if (step && step !== seen.step) {
       caption.closest(".sidebar").scrollTop = 0;
       window.scrollTo(0, 0);
-    } else if (now.why && !seen.why) {
-      now.why.scrollIntoView({ block: "nearest" });
+    } else if (why && !seen.why) {
+      why.scrollIntoView({ block: "nearest" });
       const onward = caption.querySelector("footer :last-child");
       if (!document.activeElement.closest(".top")) onward.focus({ preventScroll: true });
     }
-    seen = now;
-  });
+    seen = { step, why };
+  }).observe(document.documentElement, { childList: true, characterData: true, subtree: true });
 })();

@@ -112,7 +112,7 @@ class Student:
     async def _ask(self, channel: str, again: bool = True, **more: object) -> dict[str, Any]:
         body = json.dumps(body_for(channel, {**self._where, "client": self._name, **more}))
         while answer := await self._fetch(PATH, body.encode()):
-            reply = reply_in(channel, json.loads(answer))
+            reply = reply_in(json.loads(answer))
             if reply.get("busy"):
                 self._tally.counts["dropped" if channel in ("strip", "preview") else "busy"] += 1
             elif "failure" in reply:

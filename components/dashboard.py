@@ -1,11 +1,10 @@
-"""The Dash app: its services, and the callbacks that answer the browser.
+"""The Dash app: its services, and the callback that answers the browser.
 
-The browser asks through a store named `NAME-request`, and is answered in `NAME-reply`. Every
+Each plot and each kind of request has its own `channel`, so a slow one holds nothing up. Every
 request carries the whole address, so the server keeps nothing about any user's page.
 """
 
 import logging
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,6 +14,7 @@ from dash import ClientsideFunction, Dash, Input, Output
 from flask import request
 
 from metapop_core import ScenarioError
+from metapop_core.errors import quoted
 
 from . import replies
 from .compression import compressed
@@ -58,31 +58,29 @@ def create_dashboard(options: Options) -> Dash:
     server.after_request(compressed)
     Uploads(options.uploads, options.uploads_mb * 1e6).attach(server)
 
-    app.layout = frame(replies.CHANNELS)
-    for name, answer in replies.CHANNELS.items():
-        app.callback(
-            Output(f"{name}-reply", "data"),
-            Input(f"{name}-request", "data"),
-            prevent_initial_call=True,
-        )(partial(_answer, name, answer, desk, visits))
+    app.layout = frame()
+    app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)(
+        partial(_answer, desk, visits)
+    )
     # It fires when the frame is drawn, and sets everything going.
-    app.clientside_callback(ClientsideFunction("metapop", "receive"), Input("page-reply", "data"))
+    app.clientside_callback(ClientsideFunction("metapop", "start"), Input("reply", "data"))
     return app
 
 
 def _answer(
-    name: str,
-    answer: Callable[[replies.Request], replies.Reply],
     desk: Desk,
     visits: Visits,
     data: Any,
 ) -> replies.Reply:
     """Whatever goes wrong reaches the user as a sentence, and the page stays."""
     data = data if isinstance(data, dict) else {}
+    name = str(data.get("channel"))
+    if name not in replies.CHANNELS:
+        return {"failure": f"This server knows no {quoted(name)}: reload the page."}
     caller = Caller(request.remote_addr or "", str(data.get("client"))[:40])
     try:
         with visits.admit(caller, name in _OPTIONAL) as visit:
-            reply = answer(replies.Request(data, replace(desk, visit=visit), name))
+            reply = replies.CHANNELS[name](replies.Request(data, replace(desk, visit=visit), name))
     except BusyError as error:
         reply = {"failure": str(error), "busy": True}
     except (ScenarioError, WorkerLostError) as error:
@@ -92,4 +90,4 @@ def _answer(
         reply = {
             "failure": f"This could not be computed ({type(error).__name__}). Its log says more."
         }
-    return {**reply, "channel": name, "serial": data.get("serial")}
+    return reply

@@ -1,7 +1,5 @@
 """What stays round every page."""
 
-from collections.abc import Iterable
-
 from dash import dcc, html
 from dash.development.base_component import Component
 
@@ -9,11 +7,9 @@ from .controls import attributes, command
 from .pages import PAGES
 
 
-def frame(channels: Iterable[str]) -> Component:
-    stores = [dcc.Store(id=f"{name}-{side}") for name in channels for side in ("request", "reply")]
-    return html.Div(
-        [_top_bar(), html.Div(id="notice", role="alert"), html.Div(id="page"), html.Div(stores)]
-    )
+def frame() -> Component:
+    stores = [dcc.Store(id="request"), dcc.Store(id="reply")]
+    return html.Div([_top_bar(), html.Div(id="notice", role="alert"), html.Div(id="page"), *stores])
 
 
 def _top_bar() -> Component:

@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from metapop_core.scenario import rule_of
 
 from .address import Address
 from .controls import Form, attributes, button, command
-from .figures.style import CONFIG, Figure, blank
+from .figures.style import Figure
 from .figures.viewing import enlarged, without_theory
 from .tables import Table
 from .work.desk import Desk, NotReadyError
@@ -83,20 +83,21 @@ class Panel:
         marks = attributes(
             data_panel=self.name, data_live=str(self.live).lower(), aria_label=self.title
         )
-        # The browser fills these empty elements with text, so Dash must leave them alone.
+        # The browser fills these empty elements itself, so Dash must leave them alone.
         status = html.Div(className="status")
         if not self.reading:
             told = html.Div(className="words", role="status")
             parts = [told, status, button("Reveal", "view.theory")]
             return html.Section(parts, id=self.name, className="verdict stale", **marks)
-        graph = dcc.Graph(id=f"{self.name}-graph", figure=blank(), config=CONFIG, responsive=True)  # type: ignore[arg-type]
         downloads = [
             command("PNG", "png", "Download the picture"),
             command("SVG", "svg", "Download the picture, to edit or enlarge"),
             command("CSV", "csv", "Download the data"),
         ]
         words = [html.Span(className="note"), html.Span(self.reading, className="reading")]
-        body = graph if self.plotted else html.Div(className="rows", tabIndex=0)
+        body = (
+            html.Div(className="graph") if self.plotted else html.Div(className="rows", tabIndex=0)
+        )
         downloads = downloads if self.plotted else downloads[-1:]
         return html.Section(
             [

@@ -41,14 +41,6 @@ STABLE_FILL, UNSTABLE_FILL = "rgba(0,158,115,0.15)", "rgba(213,94,0,0.16)"
 
 NO_HOVER = {"hoverinfo": "skip", "hovertemplate": None}
 
-CONFIG = {
-    "displayModeBar": False,
-    "displaylogo": False,
-    "showSendToCloud": False,
-    "showTips": False,
-    "doubleClick": False,
-    "showAxisDragHandles": False,
-}
 _FONT = {
     "family": "-apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', 'Liberation Sans', sans-serif",
     "size": 14,
@@ -153,10 +145,6 @@ def figure(data: list[Part], x: Part, y: Part, **more: Any) -> Figure:
         "meta": {},
     }
     return {"data": data, "layout": layout | more}
-
-
-def blank() -> Figure:
-    return figure([], {"visible": False}, {"visible": False})
 
 
 def line(

@@ -87,7 +87,9 @@ def chosen_sites(address: Address) -> list[int]:
 
 
 def swept_key(address: Address, name: str, keys: list[str], *preferred: str) -> str:
-    return address.choose(name, [key for key in preferred if key in keys] + keys)
+    """When a rate is split by species, a sweep over it goes on with the first one's."""
+    split = f"{address.get(name)}_1"
+    return address.choose(name, [key for key in (split, *preferred) if key in keys] + keys)
 
 
 def key_picker(

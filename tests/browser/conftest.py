@@ -5,6 +5,8 @@ from app import create_app
 from tests.browser.chromium import launch
 from tests.browser.driver import User, serving
 
+DESKTOP = {"width": 1366, "height": 768}
+
 
 @pytest.fixture(scope="session")
 def app():
@@ -24,27 +26,44 @@ def browser():
 
 
 @pytest.fixture(scope="module")
-def desktop(browser):
-    """One context for many tests, so that its cache spares each of them loading Plotly."""
-    return browser.new_context(viewport={"width": 1366, "height": 768})
+def tab(browser, base):
+    """One tab for a whole file, since a new one takes seconds to compile Plotly."""
+    return User(browser.new_page(viewport=DESKTOP), base)
 
 
 @pytest.fixture
-def visit(browser, desktop, base, caplog):
-    """Opens a tab, or another device. Every test also checks the console and the requests."""
+def watched(caplog):
+    """Every test also checks the console, the requests and the server's log."""
     users = []
-
-    def new_user(**device):
-        users.append(User(browser.new_page(**device) if device else desktop.new_page(), base))
-        return users[-1]
-
-    yield new_user
+    yield users
+    faults = [fault for each in users for fault in each.faults]
     for each in users:
-        each.page.close()
-    assert [fault for each in users for fault in each.faults] == []
+        each.faults.clear()
+    assert faults == []
     assert [record for record in caplog.get_records("call") if record.name == "metapop"] == []
 
 
 @pytest.fixture
-def user(visit):
-    return visit()
+def user(tab, watched):
+    watched.append(tab)
+    yield tab
+    tab.page.mouse.up()
+    tab.page.mouse.move(0, 0)
+    tab.page.keyboard.press("Escape")
+    tab.page.evaluate("document.activeElement.blur(), scrollTo(0, 0)")
+    tab.page.set_viewport_size(DESKTOP)
+
+
+@pytest.fixture
+def visit(browser, base, watched):
+    """Someone else, in a browser of their own."""
+    others = []
+
+    def new_user(**device):
+        others.append(User(browser.new_page(**{"viewport": DESKTOP} | device), base))
+        watched.append(others[-1])
+        return others[-1]
+
+    yield new_user
+    for each in others:
+        each.page.close()

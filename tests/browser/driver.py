@@ -20,6 +20,10 @@ FRESH = """(everything) => {
     .filter((card) => everything || card.getBoundingClientRect().bottom > 0)
     .every((card) => card.dataset.version == metapop.version && card.dataset.stage != "running");
 }"""
+GO_TO = """(address) => {
+  history.replaceState(null, "", address);
+  dispatchEvent(new PopStateEvent("popstate"));
+}"""
 THUMB = 18
 
 
@@ -50,7 +54,11 @@ class User:
             self.faults.append(f"left localhost: {request.url}")
 
     def open(self, address="/", everything=False):
-        self.page.goto(self.base + address)
+        """A tab that has the app already goes there as it would by Back."""
+        if self.page.url.startswith(self.base):
+            self.page.evaluate(GO_TO, address)
+        else:
+            self.page.goto(self.base + address)
         self.wait(everything)
 
     def wait(self, everything=False):
@@ -137,6 +145,7 @@ class User:
         self.wait()
 
     def download(self, card, kind):
+        self.page.wait_for_timeout(110)  # Chromium drops the eleventh download within a second
         with self.page.expect_download() as caught:
             self.press(kind, card, wait=False)
         return caught.value.path().read_bytes()

@@ -24,7 +24,7 @@ QUICK = "transient=100&lyapunov_steps=200&seed=7"
 )
 def test_every_plot_downloads_as_a_stamped_picture_and_as_data(user, address, count):
     user.open(address, everything=True)
-    plots = ".card:not([hidden]):has(.dash-graph)"
+    plots = ".card:not([hidden]):has(.graph)"
     cards = user.page.eval_on_selector_all(plots, "all => all.map(one => one.id)")
     assert len(cards) == count
     for card in cards:
@@ -73,13 +73,11 @@ def test_presentation_has_larger_type_and_an_embedded_page_has_no_bar(user):
 
 def test_a_busy_server_is_named_and_asked_again(user):
     user.open("/?r=3&sites=4")
-    busy = {"response": {"page-reply": {"data": {"failure": "It is busy.", "busy": True}}}}
+    busy = {"response": {"reply": {"data": {"failure": "It is busy.", "busy": True}}}}
     user.page.route(
         "**/_dash-update-component",
         lambda route: (
-            route.fulfill(json=busy)
-            if "page-reply" in route.request.post_data
-            else route.fallback()
+            route.fulfill(json=busy) if '"page"' in route.request.post_data else route.fallback()
         ),
     )
     user.page.fill("#box-m", "0.05")

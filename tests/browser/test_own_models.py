@@ -21,11 +21,11 @@ def test_a_model_opens_as_text_and_a_mistake_leaves_the_last_good_one(user):
     apply(user, "x' = r x.real")
     expect(user.page.locator(".typed .problem mark")).to_have_text(".")
     assert (user.page.url, user.page.input_value("textarea")) == (good, "x' = r x.real")
-    apply(user, "dx/dt = r x (1 + x)\ndy/dt = -y")
+    apply(user, "dx/dt = 1 + r x (1 - x)\ndy/dt = -y")
     expect(user.page.locator(".typed .problem")).to_have_count(0)
     user.page.reload()
     user.wait()
-    assert user.page.input_value("textarea") == "dx/dt = r x (1 + x)\ndy/dt = -y"
+    assert user.page.input_value("textarea") == "dx/dt = 1 + r x (1 - x)\ndy/dt = -y"
 
 
 def test_the_risk_of_extinction_is_u_shaped(user):

@@ -49,8 +49,10 @@ def test_the_largest_ring_is_named_and_axes_can_be_logarithmic(user):
     expect(user.page.locator("#scan .status")).to_contain_text("log axis needs sites above 0")
 
 
-def test_a_long_job_fills_survives_a_reload_leaves_others_live_and_can_be_cancelled(visit, pool):
-    user, other = visit(), visit()
+def test_a_long_job_fills_survives_a_reload_leaves_others_live_and_can_be_cancelled(
+    user, visit, pool
+):
+    other = visit()
     start(user, LONG.format(200))
     user.page.reload()
     user.page.wait_for_function(f"window.scan && {FILLED}")

@@ -90,8 +90,8 @@ def test_arrow_keys_move_a_slider_and_keep_the_focus(user):
     expect(user.page.locator("#picker-network")).to_be_focused()
 
 
-def test_a_link_restores_the_page(visit):
-    first, second = visit(), visit()
+def test_a_link_restores_the_page(user, visit):
+    first, second = user, visit()
     first.open()
     equation = first.page.locator("#equation svg").inner_html()
     first.pick("model", "logistic")
@@ -154,7 +154,7 @@ def test_an_example_is_named_until_the_first_edit(user):
     user.pick("do.example", "clusters_only")
     assert "Only the clusters synchronize" in user.verdict
     assert user.page.input_value("[name='do.example']") == "clusters_only"
-    user.type("mu", "0.28")
+    user.type("mu", "0.05")
     assert "No synchrony" in user.verdict
     assert user.page.input_value("[name='do.example']") == ""
 

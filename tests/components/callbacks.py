@@ -1,16 +1,17 @@
-"""A callback's request and reply, as they travel."""
+"""The callback's request and reply, as they travel."""
 
 PATH = "/_dash-update-component"
 
 
 def body_for(channel, data):
+    value = data | {"channel": channel} if isinstance(data, dict) else data
     return {
-        "output": f"{channel}-reply.data",
-        "outputs": {"id": f"{channel}-reply", "property": "data"},
-        "inputs": [{"id": f"{channel}-request", "property": "data", "value": data}],
-        "changedPropIds": [f"{channel}-request.data"],
+        "output": "reply.data",
+        "outputs": {"id": "reply", "property": "data"},
+        "inputs": [{"id": "request", "property": "data", "value": value}],
+        "changedPropIds": ["request.data"],
     }
 
 
-def reply_in(channel, answer):
-    return answer["response"][f"{channel}-reply"]["data"]
+def reply_in(answer):
+    return answer["response"]["reply"]["data"]

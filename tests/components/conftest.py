@@ -25,7 +25,7 @@ def ask(app, caplog):
         data = more.get("data", {"path": path, "query": query, "client": "test", **more})
         response = client.post(PATH, json=body_for(channel, data))
         assert response.status_code == 200
-        return reply_in(channel, response.json)
+        return reply_in(response.json)
 
     yield post
     assert [record for record in caplog.get_records("call") if record.name == "metapop"] == []

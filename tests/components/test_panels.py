@@ -77,9 +77,9 @@ def test_a_figure_that_the_browser_has_is_not_sent_again(ask):
 
 
 def test_a_table_that_is_too_large_to_download_is_refused(ask):
-    query = "sites=2000&steps=600&transient=0&start=random"
+    query = "sites=2000&steps=500&transient=0&start=random&clusters=2"
     assert "figure" in settled(ask, "heatmap", query)
-    assert "6,000,000 cells" in ask("csv", query, panel="heatmap")["failure"]
+    assert "cells, and a download holds" in ask("csv", query, panel="heatmap")["failure"]
 
 
 def test_the_filmstrip_and_the_reel_show_the_very_run_that_the_heatmap_does(ask):

@@ -42,7 +42,7 @@ class Worker:
 
     def ask(self, channel, query, path="/"):
         body = body_for(channel, {"path": path, "query": query, "client": "ana"})
-        return reply_in(channel, self.post(PATH, json.dumps(body).encode(), "application/json"))
+        return reply_in(self.post(PATH, json.dumps(body).encode(), "application/json"))
 
     def computing(self):
         """Its processes for long work, which it starts only when it needs them."""
