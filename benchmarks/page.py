@@ -34,6 +34,13 @@ DRAGS = {
 }
 
 
+def load(user: User, address: str) -> None:
+    user.page.goto("about:blank")
+    user.page.mouse.move(0, 0)
+    user.open(address, everything=True)
+    user.page.evaluate(PROBES)
+
+
 def drag(user: User, key: str, value: float, positions: int) -> tuple[float, float]:
     """Frames a second, and seconds from the release until the verdict and four plots are fresh."""
     user.grab(key, filmstrip=True)
@@ -50,8 +57,7 @@ def synchrony(user: User) -> None:
     rates, waits = [], {"uncached": list[float](), "cached": list[float]()}
     for key, values in DRAGS.items():
         for found in waits.values():  # the second round repeats the first
-            user.open(everything=True)
-            user.page.evaluate(PROBES)
+            load(user, "/")
             for value in values:
                 rate, wait = drag(user, key, value, 14 if value == 3.5 else 40)
                 rates.append(rate)
@@ -65,8 +71,7 @@ def one_site(user: User) -> None:
     """Repaints of the series and of the plot beside it, at values that are not cached."""
     rates = []
     for model, key, low, high in (("logistic", "r", 0.5, 4), ("lotka_volterra", "r", 0.3, 2.5)):
-        user.open(f"/site?model={model}&{key}={low}", everything=True)
-        user.page.evaluate(PROBES)
+        load(user, f"/site?model={model}&{key}={low}")
         user.grab(key)
         user.move(key, high, steps=100)
         times = user.page.evaluate("frames_")

@@ -59,11 +59,14 @@ def sample_batch(batch: Batch, source: str, site: int, component: int) -> Array:
     else:
         system, first = System(batch, ISOLATED, settled_site(batch)), 0
     _, sites, clusters, _ = system.state.shape
-    pieces = []
-    for block in blocks(system, first, batch.scenario["steps"]):
+    points, done = np.empty((batch.scenario["steps"], batch.size)), 0
+    for block in blocks(system, first, len(points)):
         chosen = block[:, :, site % sites, site // sites % clusters].swapaxes(0, 1)
-        pieces.append(total(chosen) if component == TOTAL else chosen[component].copy())
-    return np.concatenate(pieces).T
+        points[done : done + len(block)] = (
+            total(chosen) if component == TOTAL else chosen[component]
+        )
+        done += len(block)
+    return points.T
 
 
 def _cost(batch: Batch, source: str) -> Cost:
@@ -84,9 +87,13 @@ def orbit_samples(
 ) -> Array:
     """The densities of the `isolated` site, or a site of an equal `cluster` or the `network`."""
     grid = Grid(scenario, {key: values})
+    chunks = grid.chunks(partial(_sites, source=source))
+    found = [perform(partial(sample_batch, each.batch, source, site, component)) for each in chunks]
+    if len(chunks) == 1 and chunks[0].batch.size == grid.size:
+        return found[0]  # a copy would take as long as the run
     points = np.full((grid.size, scenario["steps"]), np.nan)
-    for chunk in grid.chunks(partial(_sites, source=source)):
-        points[chunk.cells] = perform(partial(sample_batch, chunk.batch, source, site, component))
+    for chunk, rows in zip(chunks, found, strict=True):
+        points[chunk.cells] = rows
     return points
 
 
