@@ -1,5 +1,6 @@
 """Flows at isolated sites and on a line, by LSODA, which turns implicit where they are stiff."""
 
+import re
 import threading
 import warnings
 from collections.abc import Callable, Mapping
@@ -18,9 +19,13 @@ LINE_TOLERANCE = 1e-6
 SITE_FLOOR = 1e-100
 _LINE_FLOOR = 1e-6
 
+_ESCAPE_TOLERANCE = 1e-4
+_ESCAPES_PER_DURATION = 4
+_BEYOND_ANY_STEP = 1e18  # no float can tell such a small share of the duration
+
 _MOST_STEPS = 2000  # for each unit of time, after which it gives up rather than hang
 
-# Before SciPy 1.17 LSODA keeps its state in globals, and warning filters are global in any version.
+# Before SciPy 1.17 LSODA keeps its state in globals, so one solution runs at a time.
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -46,6 +51,36 @@ def at_sites(
 
     floors = np.broadcast_to(floor, shape).ravel()
     return _solve(rate, field, starts, times, len(starts) - 1, tolerance, floors)
+
+
+def escaping(
+    rates: Mapping[str, Node],
+    parameters: Mapping[str, Array],
+    starts: Array,
+    duration: float,
+    bound: float,
+) -> Array:
+    """By site, whether it is seen to pass `bound`, or to reach a pole, within `duration`.
+
+    A blow-up stops the solver for all sites. So each has its own clock here, which runs slow while
+    it grows fast. That keeps its path, and one that escapes on such a clock does so all the sooner.
+    """
+    field, shape = Field(rates, parameters, starts.shape[1]), starts.shape[::-1]
+    fastest = _ESCAPES_PER_DURATION * np.log(bound) / duration
+    escaped = np.zeros(starts.shape[1], dtype=bool)
+
+    def rate(values: Array) -> Array:
+        field.state.T[...] = values.reshape(shape)
+        change = field()
+        size, speed = np.abs(field.state).max(axis=0), np.abs(change).max(axis=0)
+        pace = speed / (1 + size)
+        escaped[(size > bound) | (pace * duration > _BEYOND_ANY_STEP)] = True
+        slowed = change / (1 + pace / fastest)
+        return np.where(escaped | np.isnan(slowed), 0, slowed).T.ravel()
+
+    times, floors = np.linspace(0, duration, 20), np.full(starts.size, SITE_FLOOR)
+    _solve(rate, field, starts, times, len(starts) - 1, _ESCAPE_TOLERANCE, floors)
+    return escaped
 
 
 def on_line(
@@ -92,8 +127,10 @@ def _solve(
         tried = time
         return rate(values)
 
-    with _ONE_AT_A_TIME, warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore", ODEintWarning)  # the solution reports a failure itself
+    with _ONE_AT_A_TIME, np.errstate(all="ignore"):
+        # The solution reports a failure itself. This filter covers only calls from here, and stays:
+        # catch_warnings would undo what other threads do meanwhile, and they would undo it.
+        warnings.filterwarnings("ignore", category=ODEintWarning, module=re.escape(__name__))
         values, report = odeint(
             timed_rate,
             start.T.flatten(),

@@ -8,6 +8,7 @@ import numpy as np
 from ..analysis.fixed_points import fixed_points, is_unstable, search_seconds
 from ..batch import Batch
 from ..cost import Cost
+from ..dynamics.lsoda import at_sites, escaping
 from ..dynamics.starts import ATTRACTOR_BOUND
 from ..models.typed import Typed
 from ..scenario import Scenario
@@ -104,7 +105,16 @@ def branches(scenario: Scenario, axis: Axis, component: int) -> Work[Branches]:
 
 
 def _extremes(batch: Batch, component: int) -> Array:
-    states = followed(batch, opening_states(batch), late_times(batch), _TOLERANCE)[0]
+    starts, times, rates = opening_states(batch), late_times(batch), batch.rule.updates
+    together = at_sites(rates, batch.parameters, starts, times, _TOLERANCE)
+    states = together.states
+    if together.failure:  # to find each cell that blows up by halving the batch would be slow
+        rest = np.flatnonzero(
+            ~escaping(rates, batch.parameters, starts, times[-1], ATTRACTOR_BOUND)
+        )
+        states[...] = np.nan
+        if len(rest):
+            states[..., rest] = followed(batch.take(rest), starts[:, rest], times, _TOLERANCE)[0]
     late = _chosen(states[len(states) // 2 :], component)
     extremes = np.column_stack([late.min(axis=0), late.max(axis=0)])
     return np.where(extremes[:, 1:] < ATTRACTOR_BOUND, extremes, np.nan)
