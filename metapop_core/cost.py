@@ -17,7 +17,7 @@ from .errors import ScenarioError
 from .expressions.tree import Call, terms
 from .models.rule import Rule
 from .networks import has_links
-from .networks.linked import link_count
+from .networks.linked import asks_for_balance, identity, link_count, links_of
 from .networks.links import runs_dense
 from .tape import Array
 
@@ -106,6 +106,12 @@ def stepping(
     return Cost(generations * per_generation, memory)
 
 
+def balancing(batch: Batch) -> Cost:
+    """Of a network of links, where that is too slow to be done while planning."""
+    seconds = links_of(batch).seconds if has_links(batch) and asks_for_balance(batch) else 0
+    return Cost(seconds).paid_once((identity(batch), "balancing")) if seconds else Cost()
+
+
 def _following_links(batch: Batch, clusters: float) -> Cost:
     """One move of one component, in that many clusters. Reading a link costs more than using it."""
     links = link_count(batch)
@@ -130,7 +136,7 @@ def running(batch: Batch, generations: float, copies: float = 1) -> Cost:
     noise = _noise(batch, generations, copies)
     if batch["threshold"].any():
         run += stepping(batch, generations, 1, copies * batch.sites * batch.clusters) * 0.5
-    settling += Cost(search_seconds(batch))
+    settling += Cost(search_seconds(batch)) + balancing(batch)
     return settling + Cost(run.seconds + noise.seconds, run.bytes + noise.bytes)
 
 

@@ -44,6 +44,12 @@ class Landscape:
         arrays = self.sources, self.targets, self.weights, self.coordinates
         return Landscape, (self.labels, *arrays, self.notes)
 
+    def __eq__(self, other: object) -> bool:
+        return self.name == other.name if isinstance(other, Landscape) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     @property
     def size(self) -> int:
         return len(self.labels)

@@ -65,14 +65,22 @@ class Scenario:
         return type(self)(**changed_keys(self, changes))
 
     def __getitem__(self, key: str) -> Any:
-        return self._values[key]
+        try:
+            return self._values[key]
+        except KeyError:
+            return self._values[own_key(key) or key]
+
+    __iter__ = None  # Python would otherwise answer `in` and `for` by asking for the key 0
 
     def __getattr__(self, key: str) -> Any:
-        if not key.startswith("_") and key in self._values:
-            return self._values[key]
+        if not key.startswith("_") and (key in self._values or own_key(key) in self._values):
+            return self[key]
         raise AttributeError(f"This scenario has no key {key!r}.")
 
     def __setattr__(self, key: str, value: object) -> NoReturn:
+        raise AttributeError("A scenario is frozen: use replace().")
+
+    def __delattr__(self, key: str) -> NoReturn:
         raise AttributeError("A scenario is frozen: use replace().")
 
     def __eq__(self, other: object) -> bool:
@@ -96,7 +104,7 @@ class Scenario:
     def _fill(self, raw: Mapping[str, object]) -> None:
         rule = _rule_of(raw)
         declared = keys.declarations(rule)
-        given = {key: _read(rule, key, value) for key, value in _in_ascii(raw).items()}
+        given = {key: _read(rule, key, value) for key, value in in_ascii(raw).items()}
         values = {key: declaration.default for key, declaration in declared.items()}
         values |= rule.defaults
         defaults = dict(values)
@@ -164,7 +172,7 @@ def value_text(value: object) -> str:
 
 def changed_keys(scenario: Scenario, changes: Mapping[str, object]) -> dict[str, Any]:
     """The given keys after `changes`, without those of a model, class or name that has gone."""
-    kept, old, changes = scenario._given, scenario._rule, _in_ascii(changes)
+    kept, old, changes = scenario._given, scenario._rule, in_ascii(changes)
     network, wanted = kept.get("network"), changes.get("network")
     if (
         isinstance(network, Landscape)
@@ -203,9 +211,9 @@ def _rule_of(raw: Mapping[str, object]) -> Rule:
     return rule_for(_model_of(raw), raw)
 
 
-def _in_ascii(raw: Mapping[str, object]) -> dict[str, object]:
+def in_ascii(raw: Mapping[str, Any]) -> dict[str, Any]:
     """With p_lambda for p_λ."""
-    found: dict[str, object] = {}
+    found: dict[str, Any] = {}
     for typed, value in raw.items():
         key = own_key(typed) or typed
         if key in found:
@@ -224,8 +232,10 @@ def _read(rule: Rule, key: str, value: object) -> Any:
         raise ScenarioError(
             "network=file needs the file: upload it, pass --network FILE, or use read_network.", key
         )
-    if key == "balance" and isinstance(value, bool):
+    if key == "balance" and isinstance(value, bool | np.bool_):
         return str(value).lower()
+    if key == "vary" and isinstance(value, str):
+        value = own_key(value.strip()) or value
     if key in declared:
         return declared[key].read(value)
     if key == EQUATIONS.key:

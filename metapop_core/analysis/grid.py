@@ -1,8 +1,9 @@
 """The cells of a scan, sorted into batches that can run together."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from operator import length_hint
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +17,7 @@ from ..errors import ScenarioError
 from ..matrices import real_array
 from ..models import PARAMETER_KEYS
 from ..networks import site_network
-from ..scenario import HILL_REFUSED, Scenario, declared_keys, matters, rule_of, scan_base
+from ..scenario import HILL_REFUSED, Scenario, declared_keys, in_ascii, matters, rule_of, scan_base
 from ..tape import Array
 from .fixed_points import search_seconds
 
@@ -31,39 +32,37 @@ class Chunk:
     cells: Array
     batch: Batch
 
+    def cut(self, width: Callable[[Batch], int]) -> list["Chunk"]:
+        """Into chunks of about CHUNK_VALUES values, where one cell has `width(batch)` of them."""
+        size = self.batch.size
+        parts = np.array_split(
+            np.arange(size), min(size, -(-size * width(self.batch) // CHUNK_VALUES))
+        )
+        return [Chunk(self.cells[part], self.batch.take(part)) for part in parts]
+
 
 class Grid:
     """Whole-number keys change the shape of a run, so they loop. The others are one array axis.
 
-    `reasons` says, by flat position, why a cell is invalid.
+    The cells of each of the `groups` can run together. `reasons` says, by flat position, why a cell
+    is invalid.
     """
 
     def __init__(self, scenario: Scenario, over: Mapping[str, ArrayLike]) -> None:
         self.scenario = scenario
-        self.axes = {key: _axis(scenario, key, values) for key, values in over.items()}
+        self.axes = {key: _axis(scenario, key, values) for key, values in in_ascii(over).items()}
         self.shape = tuple(map(len, self.axes.values()))
         self.size = math.prod(self.shape)
         if self.size > MOST_CELLS:
-            raise ScenarioError(
-                f"The scan has {self.size:,} cells, and the most is {MOST_CELLS:,}: "
-                f"use fewer values of {' or '.join(self.axes)}."
-            )
+            raise _too_many(self.size, self.axes)
         self.reasons = np.full(self.size, "", dtype=object)
-        self._groups = list(self._sorted())
+        self.groups = list(self._sorted())
         for key in self.axes:
-            if self._groups and not any(
-                matters(group.batch.scenario, key) for group in self._groups
-            ):
+            if self.groups and not any(matters(group.batch.scenario, key) for group in self.groups):
                 raise _irrelevant(key, scenario)
 
     def chunks(self, width: Callable[[Batch], int]) -> list[Chunk]:
-        """Batches of about CHUNK_VALUES values, where one cell has `width(batch)` of them."""
-        found = []
-        for group in self._groups:
-            count = min(group.batch.size, -(-group.batch.size * width(group.batch) // CHUNK_VALUES))
-            for part in np.array_split(np.arange(group.batch.size), count):
-                found.append(Chunk(group.cells[part], group.batch.take(part)))
-        return found
+        return [chunk for group in self.groups for chunk in group.cut(width)]
 
     def _sorted(self) -> Iterator[Chunk]:
         declared = declared_keys(self.scenario)
@@ -129,13 +128,7 @@ class Grid:
         if batch.rule.constraint:
             broken = np.broadcast_to(batch.rule.violates_constraint(batch.parameters), batch.size)
             self.reasons[cells[broken]] = batch.rule.constraint[1]
-        parts = np.array_split(np.arange(batch.size), -(-batch.size * batch.sites // 2**21))
-        kinds = np.concatenate(
-            [
-                sites_can_be_equal(each) + 2 * moves_at_one_rate(each)
-                for each in map(batch.take, parts)
-            ]
-        )
+        kinds = sites_can_be_equal(batch) + 2 * moves_at_one_rate(batch)
         valid = self.reasons[cells] == ""
         for kind in np.unique(kinds[valid]):
             chosen = np.flatnonzero(valid & (kinds == kind))
@@ -148,6 +141,13 @@ def _problem(read: Callable[[object], object], value: float) -> str:
     except ScenarioError as error:
         return str(error)
     return ""
+
+
+def _too_many(cells: int, keys: Iterable[str]) -> ScenarioError:
+    return ScenarioError(
+        f"The scan has {cells:,} cells, and the most is {MOST_CELLS:,}: "
+        f"use fewer values of {' or '.join(keys)}."
+    )
 
 
 def _irrelevant(key: str, scenario: Scenario) -> ScenarioError:
@@ -169,10 +169,13 @@ def _axis(scenario: Scenario, key: str, values: ArrayLike) -> Array:
         raise _irrelevant(key, scenario)
     if not isinstance(declaration, Parameter):
         raise ScenarioError(f"{key} is not a number, so it cannot be scanned.", key)
-    try:
-        axis = real_array(values)
-    except ValueError:
+    try:  # a long range takes no memory until it is an array
+        count = length_hint(values)
+        axis = real_array(values) if count <= MOST_CELLS else None
+    except (ValueError, OverflowError):
         axis = np.empty(0)
+    if axis is None:
+        raise _too_many(count, [key])
     if axis.ndim != 1 or not len(axis):
         raise ScenarioError(f"The values of {key} must be a list of one or more numbers.", key)
     return axis

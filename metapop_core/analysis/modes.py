@@ -7,7 +7,7 @@ the long move mixes the site modes, there are two rows: the uniform state, and a
 import numpy as np
 
 from ..batch import Batch
-from ..cost import Cost, factoring
+from ..cost import Cost, balancing, factoring
 from ..dynamics.coupling import all_modes, cluster_modes, modes_separate, sites_can_be_equal
 from ..dynamics.disturbances import sites_vary
 from ..dynamics.system import short_move
@@ -45,12 +45,13 @@ def network_modes_cost(batch: Batch) -> Cost:
     """The dense eigenvalues that a network without a closed form calls for."""
     network = site_network(batch)
     if not modes_separate(batch):
-        return Cost()
+        return balancing(batch)
     if isinstance(network, Links):
         if network.is_uneven():
             return Cost()
-        cost = factoring(batch.sites, batch.sites, passes=0.5 if network.is_symmetric else 4)
-        return cost.paid_once((identity(batch), asks_for_balance(batch)))
+        symmetric = not network.seconds and network.is_symmetric
+        cost = factoring(batch.sites, batch.sites, passes=0.5 if symmetric else 4)
+        return cost.paid_once((identity(batch), asks_for_balance(batch))) + balancing(batch)
     if network.near is None or network.near.has_closed_form:
         return Cost()
     return factoring(batch.sites, batch.sites, passes=0.5)

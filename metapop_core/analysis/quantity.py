@@ -63,8 +63,11 @@ class Quantity:
         if self.applies_to(study.batch):
             return self.compute(study)
         meant = " and ".join(_KIND_NAMES[kind] for kind in self.kinds)
-        shape = (study.batch.size, 1) if self.length else (study.batch.size,)
         reason = f"It is defined for {meant}, and not for {study.batch.rule.name}."
+        return self.missing(study.batch, reason)
+
+    def missing(self, batch: Batch, reason: str) -> Estimate:
+        shape = (batch.size, 1) if self.length else (batch.size,)
         return Estimate(np.full(shape, np.nan), reason=reason)
 
 

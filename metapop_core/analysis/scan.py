@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from ..batch import Batch
 from ..cost import Cost, keeping
 from ..errors import ScenarioError, quoted
+from ..networks import has_links
+from ..networks.deferred import Unbalanceable
+from ..networks.linked import links_of
 from ..scenario import Scenario, rule_of
 from ..tape import Array
 from .estimate import Estimate
@@ -21,6 +24,7 @@ from .registry import QUANTITIES, quantities_named
 Estimates = dict[str, Estimate]
 
 _RUNS_PER_CHUNK = 4  # in continuous time cells run one by one, so a large chunk gains nothing
+_MOST_PRICED = 500
 
 
 class Result(Mapping[str, Any]):
@@ -63,24 +67,33 @@ class Plan:
         self.names = tuple(quantity.name for quantity in self.quantities)
         self.grid = Grid(scenario, over)
         self._defined = [each for each in self.quantities if each.applies_to(Batch(scenario))]
-        self.chunks = self.grid.chunks(self._width)
-        self.cost = sum((self.cost_of(chunk.batch) for chunk in self.chunks), Cost())
-        self.cost.check(
-            f"Computing {', '.join(self.names)}",
-            "sites, side, clusters, orbits or count"
-            if rule_of(scenario).kind == "map"
-            else "sites, steps or duration",
-        )
         self._lengths = {
-            quantity.name: max((quantity.length(chunk.batch) for chunk in self.chunks), default=1)
+            quantity.name: max(
+                (quantity.length(each.batch) for each in self.grid.groups), default=1
+            )
             if quantity in self._defined
             else 1
             for quantity in self.quantities
             if quantity.length
         }
         keeping(self.grid.size * sum(self._lengths.values()), "The scan", "its cells, or count")
+        by_group = [group.cut(self._width) for group in self.grid.groups]
+        self.chunks = [chunk for chunks in by_group for chunk in chunks]
+        self.cost = sum(map(self._cost_of_alike, by_group), Cost())
+        self.cost.check(
+            f"Computing {', '.join(self.names)}",
+            "sites, side, clusters, orbits or count"
+            if rule_of(scenario).kind == "map"
+            else "sites, steps or duration",
+        )
 
-    def cost_of(self, batch: Batch) -> Cost:
+    def _cost_of_alike(self, chunks: Sequence[Chunk]) -> Cost:
+        """From an even sample of a group's chunks, where to price them all would be slow."""
+        sample = np.linspace(0, len(chunks) - 1, min(len(chunks), _MOST_PRICED)).round().astype(int)
+        cost = sum((self._cost_of(chunks[each].batch) for each in sample), Cost())
+        return cost * (len(chunks) / len(sample))
+
+    def _cost_of(self, batch: Batch) -> Cost:
         """Quantities that share their work share their cost function too."""
         costs = {each.cost for each in self._defined}
         return sum((cost(batch) for cost in costs), Cost(search_seconds(batch)))
@@ -147,13 +160,19 @@ def estimates(
     defined = [QUANTITIES[name] for name in names if QUANTITIES[name].applies_to(batch)]
     study = Study(batch, (probe for quantity in defined for probe in quantity.probes), memo)
     with np.errstate(all="ignore"):
-        return {name: QUANTITIES[name].estimate(study) for name in names}
+        try:
+            return {name: QUANTITIES[name].estimate(study) for name in names}
+        except Unbalanceable as error:
+            return {name: QUANTITIES[name].missing(batch, str(error)) for name in names}
 
 
 def measure(scenario: Scenario, *quantities: str) -> Result:
     """The named quantities of one scenario. One that has no meaning here is NaN, with a reason."""
     plan = Plan(scenario, quantities, {})
-    return plan.result(list(plan.computed()))
+    computed = list(plan.computed())
+    if has_links(batch := Batch(scenario)):
+        links_of(batch)  # what is one failing cell to a scan is bad input here
+    return plan.result(computed)
 
 
 def scan(
@@ -170,6 +189,10 @@ def scan(
     if not isinstance(over, Mapping) or not over:
         raise ScenarioError(
             'over must map one or more keys to their values, as in {"m": [0, 0.5]}.'
+        )
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise ScenarioError(
+            f"executor cannot be {quoted(executor)}: it must be a concurrent.futures.Executor."
         )
     plan = Plan(scenario, quantities, over)
     return plan.result(list(plan.computed(executor)))

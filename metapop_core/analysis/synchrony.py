@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..batch import Batch
-from ..cost import Cost, stepping
+from ..cost import Cost, balancing, stepping
 from ..dynamics import coupling
 from ..dynamics.disturbances import is_noisy, sites_vary
 from ..dynamics.starts import (
@@ -243,7 +243,8 @@ def _cluster_cost(batch: Batch) -> Cost:
         return Cost()
     if starts_all_equal(batch):
         return _transverse_cost(batch)
-    return _tangent_cost(batch, batch.sites, batch.sites * cluster_network(batch).mode_count())
+    modes = batch.sites * cluster_network(batch).mode_count()
+    return _tangent_cost(batch, batch.sites, modes) + balancing(batch)
 
 
 def _cluster_width(batch: Batch) -> int:

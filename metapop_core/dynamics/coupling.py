@@ -12,6 +12,8 @@ from .disturbances import sites_vary
 
 NOTHING, EVERYTHING = np.zeros(1), np.ones(1)
 
+_VALUES_AT_ONCE = 2**21
+
 
 @dataclass(frozen=True)
 class Coupling:
@@ -135,7 +137,8 @@ def all_modes(batch: Batch) -> Coupling:
 def modes_separate(batch: Batch) -> bool:
     """Whether the long move treats all sites alike, so that it keeps the modes of Γ apart."""
     return batch.clusters == 1 or (
-        all(mu.ndim == 1 for mu in _leaving(batch))
+        not _is_harmonic(batch)
+        and isinstance(batch.scenario["leaving"], str)
         and all(isinstance(each, str) and each != "first" for each in _arrival(batch))
     )
 
@@ -147,20 +150,26 @@ def sites_can_be_equal(batch: Batch) -> Array:
         possible &= (m == 0) | ~site_network(batch).is_uneven()
     if modes_separate(batch):
         return possible
-    blocks = equal_clusters(batch)
+    count = min(batch.size, -(-batch.size * batch.sites // _VALUES_AT_ONCE))
+    parts = map(batch.take, np.array_split(np.arange(batch.size), count))
+    return possible & np.concatenate([_long_move_is_even(each) for each in parts])
+
+
+def _long_move_is_even(batch: Batch) -> Array:
+    blocks, even = equal_clusters(batch), np.ones(batch.size, dtype=bool)
     for component in range(batch.components):
         tape, densities = Tape(), np.ones((batch.sites, 1, batch.size))
         blocks.long_move(tape, densities, component)
         tape.run()
-        possible &= np.all(np.abs(densities - densities[0]) < 1e-12, axis=(0, 1))
-    return possible
+        even &= np.all(np.abs(densities - densities[0]) < 1e-12, axis=(0, 1))
+    return even
 
 
 def migrants_die(batch: Batch) -> Array:
     """By cell, whether there are migrants, and some of them never arrive."""
     rates = batch.by_component("m") if batch.sites > 1 else []
     moving = np.zeros(batch.size, dtype=bool)
-    for rate in (*rates, *(_leaving(batch) if batch.clusters > 1 else ())):
+    for rate in (*rates, *(_given_leaving(batch) if batch.clusters > 1 else ())):
         moving |= rate.reshape(-1, rate.shape[-1]).any(axis=0)
     return moving & (batch["travel_mortality"] > 0)
 
@@ -173,7 +182,7 @@ def moves_at_one_rate(batch: Batch) -> Array:
         for m in others:
             alike &= m == first
     if batch.clusters > 1:
-        leaving, arrival = _leaving(batch), _arrival(batch)
+        leaving, arrival = _given_leaving(batch), _arrival(batch)
         for mu, landing in zip(leaving[1:], arrival[1:], strict=True):
             same = mu == leaving[0]
             alike &= same.reshape(-1, same.shape[-1]).all(axis=0) & np.all(landing == arrival[0])
@@ -182,13 +191,23 @@ def moves_at_one_rate(batch: Batch) -> Array:
 
 def _leaving(batch: Batch) -> tuple[Array, ...]:
     """μ for each component: [cell] if all sites are alike, and otherwise [site, 1, cell]."""
-    leaving = batch.scenario["leaving"]
-    if not isinstance(leaving, str):
-        return tuple(column[:, None, None] for column in leaving.T)
-    rates = batch.by_component("mu")
-    if leaving == "harmonic" and batch.sites > 1:
+    rates = _given_leaving(batch)
+    if _is_harmonic(batch):
         return tuple(mu / np.arange(1, batch.sites + 1)[:, None, None] for mu in rates)
-    return tuple(rates)
+    return rates
+
+
+def _given_leaving(batch: Batch) -> tuple[Array, ...]:
+    """The same without the harmonic fall, which in a large scan would fill the memory."""
+    leaving = batch.scenario["leaving"]
+    if isinstance(leaving, str):
+        return tuple(batch.by_component("mu"))
+    return tuple(column[:, None, None] for column in leaving.T)
+
+
+def _is_harmonic(batch: Batch) -> bool:
+    leaving = batch.scenario["leaving"]
+    return isinstance(leaving, str) and leaving == "harmonic" and batch.sites > 1
 
 
 def _arrival(batch: Batch) -> tuple[str | Array, ...]:

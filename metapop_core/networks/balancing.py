@@ -19,6 +19,8 @@ _MOST_STEPS = 200
 _MOST_LINK_VISITS = 2e10  # the work after which it gives up: about half a minute
 _MOST_HALVINGS = 20
 _LONGEST_STEP = 5.0  # in the logarithm of a scale
+_HURRIED_SECONDS = 0.4
+_USUAL_STEPS = 30  # of a network that is slow to balance
 
 
 def obstacle(matrix: Matrix, name: Callable[[int], str]) -> str:
@@ -43,15 +45,36 @@ def obstacle(matrix: Matrix, name: Callable[[int], str]) -> str:
     return ""
 
 
-def balanced(matrix: Matrix) -> Matrix | None:
+def _most_passes(matrix: Matrix) -> int:
+    return int(_MOST_LINK_VISITS / (2 * matrix.nnz))
+
+
+def _seconds_per_pass(matrix: Matrix) -> float:
+    return float(4e-5 + 3e-9 * matrix.nnz)
+
+
+def likely_seconds(matrix: Matrix) -> float:
+    """What `balanced` takes where it cannot be hurried."""
+    return float(
+        min(_most_passes(matrix), _USUAL_STEPS * 2 * matrix.shape[0]) * _seconds_per_pass(matrix)
+    )
+
+
+def balanced(matrix: Matrix, hurried: bool = False) -> Matrix | None:
     """Sinkhorn's limit, or None if it is not reached. For a matrix without an `obstacle`.
 
     His rounds alone need about N² of them on a ring of N, so Newton's steps are taken between.
+    If `hurried`, it gives the very same answer, or soon raises TimeoutError. That depends on a
+    count of the work, not on a clock.
     """
     with np.errstate(all="ignore"):
         rows, error = np.ones(matrix.shape[0]), np.inf
-        passes = int(_MOST_LINK_VISITS / (2 * matrix.nnz))
+        passes = _most_passes(matrix)
+        if hurried:
+            passes = int(_HURRIED_SECONDS / _seconds_per_pass(matrix))
         for _ in range(_MOST_STEPS):
+            if hurried and passes < _ROUNDS_PER_STEP:
+                raise TimeoutError
             for _ in range(_ROUNDS_PER_STEP):
                 rows = rows / _inflows(matrix, rows)
             before, error = error, np.abs(_inflows(matrix, rows) - 1).max()

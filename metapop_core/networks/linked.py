@@ -2,7 +2,6 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from dataclasses import replace
 from functools import partial
 from threading import Lock
 
@@ -13,6 +12,7 @@ from ..errors import ScenarioError
 from ..scenario import matters
 from . import generated
 from .balancing import balanced
+from .deferred import TOO_WEAK, Deferred, Unbalanceable
 from .links import Links
 
 LINKED = ("small_world", "random_regular", "star", "file")
@@ -57,27 +57,24 @@ def given_links(batch: Batch) -> Links:
 
 
 def links_of(batch: Batch) -> Links:
-    """Γ. A network that cannot be balanced as asked is refused."""
+    """Γ. A network that cannot be balanced as asked is refused, here or when it is first used."""
     given = given_links(batch)
     if not (asks_for_balance(batch) and given.is_uneven()):
         return given
-    links = None if given.balance_obstacle else balanced_links(batch)
-    if links is None:
-        why = given.balance_obstacle or "its weakest links are too weak beside the others"
-        raise ScenarioError(
-            f"This network cannot be balanced, because {why}: use balance=false.", "balance"
-        )
+    if given.balance_obstacle:
+        raise Unbalanceable.because(given.balance_obstacle)
+    links = _remembered((*identity(batch), "balanced"), partial(_balanced, given))
+    if links is None or (isinstance(links, Deferred) and links.failed):
+        raise Unbalanceable.because(TOO_WEAK)
     return links
 
 
-def balanced_links(batch: Batch) -> Links | None:
-    given = given_links(batch)
-
-    def build() -> Links | None:
-        shares = balanced(given.shares)
-        return None if shares is None else replace(given, shares=shares)
-
-    return _remembered((*identity(batch), "balanced"), build)
+def _balanced(given: Links) -> Links | None:
+    try:
+        shares = balanced(given.shares, hurried=True)
+    except TimeoutError:
+        return Deferred(given)
+    return None if shares is None else Links(shares, given.silent, given.labels)
 
 
 def _built(batch: Batch) -> Links:
@@ -111,7 +108,7 @@ def _remembered(key: Hashable, build: Callable[[], Links | None]) -> Links | Non
         _kept[key] = links
         while len(_kept) > _ALWAYS_KEPT and (
             len(_kept) > _MOST_KEPT
-            or sum(each.shares.nnz for each in _kept.values() if each) > _MOST_KEPT_LINKS
+            or sum(each.count for each in _kept.values() if each) > _MOST_KEPT_LINKS
         ):
             _kept.popitem(last=False)
     return links

@@ -1,8 +1,6 @@
 """A network that is a list of links, applied in time and memory that are linear in their number."""
 
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
@@ -23,18 +21,21 @@ def runs_dense(sites: int, links: int) -> bool:
     return sites >= _DENSE_FROM_SITES and links >= _DENSE_FROM_SHARE * sites**2
 
 
-@dataclass(frozen=True, eq=False)
 class Links:
-    """`shares[i, k]` of those leaving k arrive at i. The `silent` sites have no link out."""
+    """`shares[i, k]` of those leaving k arrive at i. The `silent` sites have no link out.
 
-    shares: Matrix
-    silent: Array
-    labels: tuple[str, ...] = ()
+    `seconds` is what finding the shares may take, the first time that they are read.
+    """
 
-    @classmethod
+    def __init__(self, shares: Matrix, silent: Array, labels: tuple[str, ...] = ()) -> None:
+        self._shares, self.silent, self.labels = shares, silent, labels
+        self.size, self.count = int(shares.shape[0]), int(shares.nnz)
+        self.seconds = 0.0
+
+    @staticmethod
     def scaled(
-        cls, size: int, sources: Array, targets: Array, weights: Array, labels: tuple[str, ...] = ()
-    ) -> Self:
+        size: int, sources: Array, targets: Array, weights: Array, labels: tuple[str, ...] = ()
+    ) -> "Links":
         """Each source's weights scaled to 1. A site that sends nothing keeps its migrants."""
         from scipy.sparse import csr_array
 
@@ -46,11 +47,11 @@ class Links:
         places = tuple(np.r_[ends, silent].astype(np.int32) for ends in (targets, sources))
         shares = csr_array((np.r_[weights, np.ones(len(silent))], places), shape=(size, size))
         shares.eliminate_zeros()
-        return cls(shares, silent, labels)
+        return Links(shares, silent, labels)
 
     @property
-    def size(self) -> int:
-        return int(self.shares.shape[0])
+    def shares(self) -> Matrix:
+        return self._shares
 
     def name(self, site: int) -> str:
         return quoted(self.labels[site]) if self.labels else f"site {site + 1}"
@@ -82,7 +83,7 @@ class Links:
 
     def move(self, tape: Tape, source: Array, out: Array, stay: Array, leave: Array) -> None:
         arrivals = buffer(source.shape)
-        if runs_dense(self.size, self.shares.nnz):
+        if runs_dense(self.size, self.count):
             # One dot product for each site and run: `@` would round by the size of the batch.
             runs = buffer((*source.shape[1:], self._rows.shape[-1]))
             tape.copy(np.moveaxis(source, 0, -1), runs[..., : self.size])

@@ -59,7 +59,9 @@ def slope_plane(scenario: Scenario) -> SlopePlane | None:
     shifted = network.is_uneven() | migrants_die(batch) | sites_vary(batch)
     if not applies or np.isnan(batch.equilibrium).any() or shifted.any():
         return None
-    if isinstance(network, Links) and not (network.is_symmetric and network.size <= _MOST_SITES):
+    if isinstance(network, Links) and (
+        network.size > _MOST_SITES or network.seconds or not network.is_symmetric
+    ):
         return None
     gamma = float((1 - network.eigenvalues()).max())
     slopes = np.linspace(-1, 1, 400)

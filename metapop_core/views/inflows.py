@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..batch import Batch
-from ..errors import ScenarioError
 from ..networks import has_links
+from ..networks.deferred import Unbalanceable
 from ..networks.linked import given_links, links_of
 from ..scenario import Scenario
 
@@ -17,7 +17,8 @@ class Inflows:
 
     Sites receive from `lowest` to `highest`, and `equal` says that all receive 1. `balanced` says
     that the scenario has them rescaled until they do. `refusal` is the message that balance=true
-    gives, or is empty where the network can be balanced. `silent` names the sites that send
+    gives, or is empty where the network can be balanced. Only trying shows that links are too weak
+    for it, so that refusal comes with balance=true alone. `silent` names the sites that send
     nothing, and `links` does not count the migrants whom those keep.
     """
 
@@ -40,12 +41,14 @@ def inflows(scenario: Scenario) -> Inflows | None:
     given, refusal = given_links(batch), ""
     equal = not given.is_uneven()
     try:
-        links_of(Batch(scenario.replace(balance=True)))
-    except ScenarioError as error:
+        if not equal and given.balance_obstacle:
+            raise Unbalanceable.because(given.balance_obstacle)
+        links_of(batch)
+    except Unbalanceable as error:
         refusal = str(error)
     return Inflows(
         given.size,
-        given.shares.nnz - len(given.silent),
+        given.count - len(given.silent),
         float(np.min(given.inflows)),
         float(np.max(given.inflows)),
         equal,

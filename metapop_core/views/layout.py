@@ -87,7 +87,8 @@ def _linked_cluster(batch: Batch) -> Layout:
     plane = np.unique(np.c_[points.real, points.imag], axis=0)
     spacing = min(float(np.median(KDTree(plane).query(plane, k=2)[0][:, 1])), 1)
     directed = read is not None and not _both_ways(read)
-    shares = links_of(batch).shares
+    used = links_of(batch)
+    shares = (links if used.seconds else used).shares  # a drawing must not wait for balancing
     entries = (shares if directed else shares.maximum(shares.T)).tocoo()
     drawn = np.flatnonzero(entries.col != entries.row if directed else entries.col < entries.row)
     count, most = len(drawn), _MOST_LINKS // batch.clusters

@@ -8,7 +8,9 @@ from metapop_core.batch import Batch
 from metapop_core.dynamics.coupling import whole_system
 from metapop_core.dynamics.starts import settled_site
 from metapop_core.dynamics.system import System
-from metapop_core.networks import generated, linked, site_network
+from metapop_core.networks import balancing, deferred, generated, linked, site_network
+from metapop_core.views.inflows import inflows
+from metapop_core.views.layout import layout
 from tests.core import dense_reference as dense
 from tests.core.strategies import landscape, linked_scenarios, one_way_ring, seeded
 
@@ -219,3 +221,42 @@ def test_eigenvalues_are_priced_once_in_a_scan_and_refused_when_too_large():
     assert 5 < point.cost.seconds < line.cost.seconds < 1.1 * point.cost.seconds
     with pytest.raises(ScenarioError, match="most is 2 GB"):
         measure(Scenario(network="small_world", rewiring=0, sites=20_000), "Lambda")
+
+
+@pytest.fixture
+def never_in_time(monkeypatch):
+    monkeypatch.setattr(linked, "_kept", type(linked._kept)())
+    monkeypatch.setattr(balancing, "_HURRIED_SECONDS", 0)
+
+
+def test_slow_balancing_is_priced_and_left_to_the_task(never_in_time, monkeypatch):
+    s = Scenario(network=landscape(FULL[:9, :9]), balance=True)
+    with monkeypatch.context() as patched:
+        patched.setattr(deferred, "balanced", None)
+        for name in ("error", "Lambda"):
+            cost = Plan(s, [name], {"m": [0.1, 0.2]}).cost
+            assert cost.seconds - cost.recurring >= site_network(Batch(s)).seconds > 0
+        assert inflows(s).balanced
+        assert len(layout(s).sites) == 9
+    late = site_network(Batch(s)).matrix()
+    monkeypatch.undo()
+    np.testing.assert_array_equal(late, site_network(Batch(s)).matrix())
+
+
+def test_a_late_failure_to_balance_is_reported_and_remembered(never_in_time, monkeypatch):
+    tries = []
+    monkeypatch.setattr(deferred, "balanced", tries.append)
+    first, second = (Scenario(network=landscape(FULL[:n, :n]), balance=True) for n in (5, 6))
+    found = scan(first, "error", "spectrum", over={"m": [0.1, 0.2]})
+    assert all("too weak" in each for each in found.reasons["spectrum"])
+    assert "too weak" in inflows(first).refusal
+    for work in (lambda s: measure(s, "error"), simulate):
+        with pytest.raises(ScenarioError, match="too weak"):
+            work(second)
+    assert len(tries) == 2
+
+
+def test_the_offer_to_balance_does_not_try_it(never_in_time, monkeypatch):
+    monkeypatch.setattr(linked, "balanced", None)
+    assert inflows(Scenario(network=landscape(FULL[:9, :9]))).refusal == ""
+    assert "smaller group" in inflows(Scenario(network="star")).refusal
