@@ -17,8 +17,9 @@ from ..errors import ScenarioError
 from ..matrices import real_array
 from ..models import PARAMETER_KEYS
 from ..networks import site_network
-from ..scenario import HILL_REFUSED, Scenario, declared_keys, in_ascii, matters, rule_of, scan_base
+from ..scenario import HILL_REFUSED, Scenario, declared_keys, matters, rule_of, scan_base
 from ..tape import Array
+from ..validation import in_ascii
 from .fixed_points import search_seconds
 
 CHUNK_VALUES = 8192  # the buffers of a generation then fit the processor's cache

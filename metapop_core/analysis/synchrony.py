@@ -7,7 +7,6 @@ can be equal, and the other four are NaN. Deaths on the way change the synchrono
 number.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,118 +16,31 @@ from ..cost import Cost, balancing, stepping
 from ..dynamics import coupling
 from ..dynamics.disturbances import is_noisy, sites_vary
 from ..dynamics.starts import (
-    settled_cluster,
-    settled_in_step,
-    settled_site,
     settling_time,
     starts_all_equal,
 )
-from ..dynamics.system import System
 from ..networks import cluster_network, has_links
 from ..networks.linked import given_links
-from ..tape import Array
 from .differences import ONE_CLUSTER, ONE_SITE
 from .estimate import Estimate
-from .growth import Growth, exponents
 from .modes import (
     mode_count,
     modes_cost,
-    move_factors,
     network_modes_cost,
     why_unequal,
-    with_uniform_row,
 )
 from .quantity import Quantity, Study
+from .synchronous_orbits import (
+    cluster_growth,
+    distinct_sites,
+    factors_of,
+    is_product,
+    largest_mode,
+    site_growth,
+)
 
 _LOSSY = "It needs a move that keeps the uniform state, and migrants die on the way."
 _UNDISTURBED = "This number is that of the system without noise or a threshold."
-
-
-def _distinct_sites(batch: Batch) -> tuple[Array, Array, Array]:
-    """The different isolated sites of a batch, a cell that has each, and each cell's site."""
-    keys = (*batch.parameters.values(), *batch.by_component("x0"))
-    table = np.array([np.broadcast_to(each, batch.size) for each in keys])
-    # Sorting whole columns is slow, so they are numbered one key at a time.
-    position, cells = np.zeros(batch.size, dtype=np.intp), np.zeros(1, dtype=np.intp)
-    for values in keys:
-        if len(values) > 1:
-            combined = position * batch.size + np.unique(values, return_inverse=True)[1]
-            _, cells, position = np.unique(combined, return_index=True, return_inverse=True)
-    return table[:, cells], cells, position
-
-
-def site_growth(study: Study) -> Growth:
-    """An isolated site's number. Cells and batches that differ only in migration share it."""
-    batch, scenario = study.batch, study.batch.scenario
-    distinct, cells, position = _distinct_sites(batch)
-    settings = tuple(scenario[key] for key in ("seed", "orbits", "lyapunov_steps"))
-    key = (batch.rule, settings, settling_time(batch), distinct.tobytes())
-    if key not in study.memo:
-        orbits = batch.take(cells).replicated(scenario["orbits"])
-        system = System(orbits, coupling.ISOLATED, settled_site(orbits), coupling.ISOLATED)
-        study.memo.clear()
-        study.memo[key] = Growth.pooled(*exponents(system, 1), scenario["orbits"])
-    growth: Growth = study.memo[key]
-    return growth.take(position)
-
-
-def _mode_growth(study: Study) -> Growth:
-    """The number of each mode block on the orbit where all sites are equal."""
-    count = study.batch.scenario["orbits"]
-    orbits, separate = study.batch.replicated(count), coupling.modes_separate(study.batch)
-    blocks = coupling.all_modes(orbits) if separate else coupling.cluster_modes(orbits)
-    in_step, state = coupling.equal_sites(orbits), settled_in_step(orbits)
-    system = System(orbits, in_step, state, blocks)
-    if separate:
-        return Growth.pooled(*exponents(system, 1), count)
-    others = Growth.pooled(*exponents(system, 2, sideways=True), count)
-    if in_step is coupling.ISOLATED:
-        site = study.once(site_growth)
-    else:
-        site = Growth.pooled(*exponents(System(orbits, in_step, state, in_step), 1), count)
-
-    def table(uniform: Array, rest: Array) -> Array:
-        return with_uniform_row(uniform[0], rest).reshape(-1, study.batch.size)
-
-    each = np.array([table(*pair) for pair in zip(site.each, others.each, strict=True)])
-    return Growth(
-        table(site.number, others.number), table(site.stderr, others.stderr), each, others.agreeing
-    )
-
-
-def cluster_growth(study: Study) -> Growth:
-    """The number of each cluster mode on the orbit where all clusters are equal."""
-    count = study.batch.scenario["orbits"]
-    orbits = study.batch.replicated(count)
-    system = System(
-        orbits,
-        coupling.equal_clusters(orbits),
-        settled_cluster(orbits),
-        coupling.cluster_modes(orbits),
-    )
-    return Growth.pooled(*exponents(system, 2), count)
-
-
-def _factors(study: Study) -> Array:
-    return move_factors(study.batch)
-
-
-def mode_numbers(study: Study) -> Array:
-    """The table of Lyapunov numbers by mode, on the orbit where all sites are equal."""
-    batch = study.batch
-    if _is_product(batch):
-        return study.once(_factors) * study.once(site_growth).number[0]
-    return study.once(_mode_growth).number.reshape(
-        -1, cluster_network(batch).mode_count(), batch.size
-    )
-
-
-def _largest_mode(study: Study, chosen: Callable[[Array, Array], Array]) -> Estimate:
-    """The largest number among the modes for which `chosen(site mode, cluster mode)` holds."""
-    mask = chosen(*np.indices(mode_numbers(study).shape[:2]))
-    if _is_product(study.batch):
-        return study.once(site_growth).largest().times(study.once(_factors)[mask].max(axis=0))
-    return study.once(_mode_growth).largest(mask.ravel())
 
 
 def why_no_synchrony(batch: Batch) -> str:
@@ -167,16 +79,14 @@ def _lambda(study: Study) -> Estimate:
         )
     if coupling.migrants_die(batch).any():
         return Estimate.missing(batch.size, _LOSSY)
-    largest = study.once(_factors).reshape(-1, batch.size)[1:].max(axis=0)
+    largest = study.once(factors_of).reshape(-1, batch.size)[1:].max(axis=0)
     return Estimate(largest, warning=_apart(batch))
 
 
 def _transverse(study: Study) -> Estimate:
     if reason := why_no_synchrony(study.batch):
         return Estimate.missing(study.batch.size, reason)
-    return _with_caveats(
-        study.batch, _largest_mode(study, lambda site, cluster: site + cluster > 0)
-    )
+    return _with_caveats(study.batch, largest_mode(study, lambda site, cluster: site + cluster > 0))
 
 
 def _on_equal_clusters(study: Study, across: bool) -> Estimate:
@@ -185,7 +95,7 @@ def _on_equal_clusters(study: Study, across: bool) -> Estimate:
     if sites_vary(study.batch).any():
         return Estimate.missing(study.batch.size, why_unequal(study.batch))
     if starts_all_equal(study.batch):
-        found = _largest_mode(study, lambda _, cluster: (cluster > 0) == across)
+        found = largest_mode(study, lambda _, cluster: (cluster > 0) == across)
     else:
         found = study.once(cluster_growth).largest(slice(1, None) if across else slice(1))
     return _with_caveats(study.batch, found)
@@ -199,28 +109,23 @@ def _tangent_cost(batch: Batch, sites: int, tangent_sites: int) -> Cost:
 
 
 def _site_cost(batch: Batch) -> Cost:
-    return _tangent_cost(batch.take(_distinct_sites(batch)[1]), 1, 1)
+    return _tangent_cost(batch.take(distinct_sites(batch)[1]), 1, 1)
 
 
 def _site_width(batch: Batch) -> int:
     """Cells that share an isolated site share its orbits, so more of them fit in a chunk."""
-    values = len(_distinct_sites(batch)[1]) * int(batch.scenario["orbits"]) * batch.components
+    values = len(distinct_sites(batch)[1]) * int(batch.scenario["orbits"]) * batch.components
     return -(-values // batch.size)
 
 
-def _is_product(batch: Batch) -> bool:
-    """Whether each mode's number is L times what the moves do to it."""
-    return bool(np.all(coupling.moves_at_one_rate(batch) & ~coupling.migrants_die(batch)))
-
-
 def _lambda_cost(batch: Batch) -> Cost:
-    return Cost() if why_no_synchrony(batch) or not _is_product(batch) else modes_cost(batch)
+    return Cost() if why_no_synchrony(batch) or not is_product(batch) else modes_cost(batch)
 
 
 def _transverse_cost(batch: Batch) -> Cost:
     if why_no_synchrony(batch):
         return Cost()
-    if _is_product(batch):
+    if is_product(batch):
         return _site_cost(batch) + modes_cost(batch)
     tangents = _tangent_cost(batch, 1, mode_count(batch))
     gains_by_mode = Cost(0, 3 * tangents.bytes if coupling.modes_separate(batch) else 0)
@@ -228,7 +133,7 @@ def _transverse_cost(batch: Batch) -> Cost:
 
 
 def _transverse_width(batch: Batch) -> int:
-    if _is_product(batch):
+    if is_product(batch):
         return max(_site_width(batch), _lambda_width(batch))
     return int(batch.scenario["orbits"]) * batch.components * mode_count(batch)
 

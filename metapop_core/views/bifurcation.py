@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..analysis.grid import Grid
 from ..batch import Batch
-from ..cost import Cost, keeping, running, stepping
+from ..cost import Cost, balancing, keeping, running, stepping
 from ..dynamics.coupling import ISOLATED, equal_clusters
 from ..dynamics.recording import blocks, started
 from ..dynamics.starts import settled_cluster, settled_site, settling_time
@@ -74,6 +74,7 @@ def _cost(batch: Batch, source: str) -> Cost:
     kept = keeping(steps * batch.size, "The diagram", "steps")
     if source == "network":
         return kept + running(batch, batch.scenario["transient"] + steps)
+    kept += balancing(batch) if source == "cluster" else Cost()
     return kept + stepping(batch, settling_time(batch) + steps, _sites(batch, source))
 
 

@@ -9,7 +9,8 @@ from ..analysis.equilibrium import radii_by_mode
 from ..analysis.modes import why_unequal
 from ..analysis.quantity import Study
 from ..analysis.registry import QUANTITIES
-from ..analysis.synchrony import cluster_growth, mode_numbers, why_no_synchrony
+from ..analysis.synchronous_orbits import cluster_growth, mode_numbers
+from ..analysis.synchrony import why_no_synchrony
 from ..analysis.uniform_state import LOST_EQUILIBRIUM
 from ..batch import Batch
 from ..dynamics.coupling import migrants_die, modes_separate

@@ -8,7 +8,7 @@ import numpy as np
 from ..analysis.blocks import eigenvalues
 from ..analysis.quantity import Study
 from ..analysis.registry import QUANTITIES
-from ..analysis.synchrony import site_growth
+from ..analysis.synchronous_orbits import site_growth
 from ..batch import Batch
 from ..dynamics.lsoda import SITE_FLOOR, at_sites
 from ..expressions.tree import Name, Node, call

@@ -1,5 +1,6 @@
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -13,6 +14,8 @@ from metapop_core.scenario import matters
 from tests.core.strategies import PARAMETERS, linked_scenarios, scenarios, seeded
 
 BRIEF = {"lyapunov_steps": 100, "orbits": 2, "replicates": 3, "count": 2}
+# The comparisons are exact, so a rounding error needs no time to grow.
+briefly_settled = patch("metapop_core.dynamics.starts._LEAST_SETTLING", 100)
 
 
 def assert_cell_equals_point(scanned, cell, point):
@@ -27,6 +30,7 @@ def assert_cell_equals_point(scanned, cell, point):
         np.testing.assert_array_equal([each[cell] for each in scanned.ranges[name]], bounds, name)
 
 
+@briefly_settled
 @seeded(30)
 @given(scenarios(**BRIEF), st.integers(0, 10**6))
 def test_a_scan_agrees_with_its_points_bit_for_bit(s, choice):
@@ -40,6 +44,7 @@ def test_a_scan_agrees_with_its_points_bit_for_bit(s, choice):
     assert_cell_equals_point(scanned, cell, measure(point, *QUANTITIES))
 
 
+@briefly_settled
 @seeded(15)
 @given(st.one_of(scenarios(**BRIEF), linked_scenarios(**BRIEF)), st.integers(0, 10**6))
 def test_a_scan_over_disturbances_and_links_agrees_with_its_points(s, choice):

@@ -1,0 +1,116 @@
+"""Lyapunov numbers by mode: of one site, and on the orbits of equal sites and equal clusters."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..batch import Batch
+from ..dynamics import coupling
+from ..dynamics.starts import (
+    settled_cluster,
+    settled_in_step,
+    settled_site,
+    settling_time,
+)
+from ..dynamics.system import System
+from ..networks import cluster_network
+from ..tape import Array
+from .estimate import Estimate
+from .growth import Growth, exponents
+from .modes import (
+    move_factors,
+    with_uniform_row,
+)
+from .quantity import Study
+
+
+def is_product(batch: Batch) -> bool:
+    """Whether each mode's number is L times what the moves do to it."""
+    return bool(np.all(coupling.moves_at_one_rate(batch) & ~coupling.migrants_die(batch)))
+
+
+def distinct_sites(batch: Batch) -> tuple[Array, Array, Array]:
+    """The different isolated sites of a batch, a cell that has each, and each cell's site."""
+    keys = (*batch.parameters.values(), *batch.by_component("x0"))
+    table = np.array([np.broadcast_to(each, batch.size) for each in keys])
+    # Sorting whole columns is slow, so they are numbered one key at a time.
+    position, cells = np.zeros(batch.size, dtype=np.intp), np.zeros(1, dtype=np.intp)
+    for values in keys:
+        if len(values) > 1:
+            combined = position * batch.size + np.unique(values, return_inverse=True)[1]
+            _, cells, position = np.unique(combined, return_index=True, return_inverse=True)
+    return table[:, cells], cells, position
+
+
+def site_growth(study: Study) -> Growth:
+    """An isolated site's number. Cells and batches that differ only in migration share it."""
+    batch, scenario = study.batch, study.batch.scenario
+    distinct, cells, position = distinct_sites(batch)
+    settings = tuple(scenario[key] for key in ("seed", "orbits", "lyapunov_steps"))
+    key = (batch.rule, settings, settling_time(batch), distinct.tobytes())
+    if key not in study.memo:
+        orbits = batch.take(cells).replicated(scenario["orbits"])
+        system = System(orbits, coupling.ISOLATED, settled_site(orbits), coupling.ISOLATED)
+        study.memo.clear()
+        study.memo[key] = Growth.pooled(*exponents(system, 1), scenario["orbits"])
+    growth: Growth = study.memo[key]
+    return growth.take(position)
+
+
+def _mode_growth(study: Study) -> Growth:
+    """The number of each mode block on the orbit where all sites are equal."""
+    count = study.batch.scenario["orbits"]
+    orbits, separate = study.batch.replicated(count), coupling.modes_separate(study.batch)
+    blocks = coupling.all_modes(orbits) if separate else coupling.cluster_modes(orbits)
+    in_step, state = coupling.equal_sites(orbits), settled_in_step(orbits)
+    system = System(orbits, in_step, state, blocks)
+    if separate:
+        return Growth.pooled(*exponents(system, 1), count)
+    others = Growth.pooled(*exponents(system, 2, sideways=True), count)
+    if in_step is coupling.ISOLATED:
+        site = study.once(site_growth)
+    else:
+        site = Growth.pooled(*exponents(System(orbits, in_step, state, in_step), 1), count)
+
+    def table(uniform: Array, rest: Array) -> Array:
+        return with_uniform_row(uniform[0], rest).reshape(-1, study.batch.size)
+
+    each = np.array([table(*pair) for pair in zip(site.each, others.each, strict=True)])
+    return Growth(
+        table(site.number, others.number), table(site.stderr, others.stderr), each, others.agreeing
+    )
+
+
+def cluster_growth(study: Study) -> Growth:
+    """The number of each cluster mode on the orbit where all clusters are equal."""
+    count = study.batch.scenario["orbits"]
+    orbits = study.batch.replicated(count)
+    system = System(
+        orbits,
+        coupling.equal_clusters(orbits),
+        settled_cluster(orbits),
+        coupling.cluster_modes(orbits),
+    )
+    return Growth.pooled(*exponents(system, 2), count)
+
+
+def factors_of(study: Study) -> Array:
+    return move_factors(study.batch)
+
+
+def mode_numbers(study: Study) -> Array:
+    """The table of Lyapunov numbers by mode, on the orbit where all sites are equal."""
+    batch = study.batch
+    if is_product(batch):
+        return study.once(factors_of) * study.once(site_growth).number[0]
+    return study.once(_mode_growth).number.reshape(
+        -1, cluster_network(batch).mode_count(), batch.size
+    )
+
+
+def largest_mode(study: Study, chosen: Callable[[Array, Array], Array]) -> Estimate:
+    """The largest number among the modes for which `chosen(site mode, cluster mode)` holds."""
+    mask = chosen(*np.indices(mode_numbers(study).shape[:2]))
+    if is_product(study.batch):
+        return study.once(site_growth).largest().times(study.once(factors_of)[mask].max(axis=0))
+    return study.once(_mode_growth).largest(mask.ravel())
