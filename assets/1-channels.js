@@ -8,7 +8,11 @@ const metapop = (window.metapop = {
   emit: (name, detail) => document.dispatchEvent(new CustomEvent(`metapop:${name}`, { detail })),
   setProps: (id, props) => window.dash_clientside.set_props(id, props),
   bytes: (base64) => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)),
-  element: (tag, properties) => Object.assign(document.createElement(tag), properties),
+  element(tag, properties, ...children) {
+    const made = Object.assign(document.createElement(tag), properties);
+    made.append(...children);
+    return made;
+  },
 });
 
 // A reloaded tab keeps its name, and with it its jobs. A duplicated one gets its own.
@@ -49,7 +53,10 @@ try {
       }
       // At random, so that a class does not come back all at once.
       await new Promise((wake) => setTimeout(wake, 1000 + 2000 * Math.random()));
-      if (DISPENSABLE.includes(channel) && isWanted()) return open.delete(channel), answered({});
+      if (DISPENSABLE.includes(channel) && isWanted()) {
+        open.delete(channel);
+        return answered({});
+      }
     }
   }
 

@@ -40,11 +40,19 @@
     metapop.emit("changed", { changes, mayLeave });
   }
 
-  function adopt(page) {
-    if (page.failure) {
-      edits = [];
-      return metapop.emit("notice", page.failure);
+  /** The edits are dropped, so the controls and plots go back to the last good address. */
+  function giveUp(failure) {
+    if (shown) {
+      metapop.version += 1;
+      metapop.emit("changed", { changes: null, mayLeave: false });
+      metapop.emit("page", { ...metapop.page, regions: {} });
     }
+    metapop.emit("notice", failure);
+  }
+
+  function adopt(page) {
+    edits = [];
+    if (page.failure) return giveUp(page.failure);
     confirmed = { path: page.path, query: page.query };
     const url = `${page.path}?${page.query}`;
     // A faulty link stays in the address bar until the first edit, so that it can be corrected.
@@ -52,7 +60,9 @@
       history[remember ? "pushState" : "replaceState"](null, "", url);
     }
     if (shown && shown !== page.path) window.scrollTo(0, 0);
-    [edits, remember, shown, digests] = [[], false, page.path, page.digests];
+    remember = false;
+    shown = page.path;
+    digests = page.digests;
     metapop.page = page;
     document.title = page.title;
     document.documentElement.dataset.modes = page.modes.join(" ");

@@ -11,7 +11,6 @@
   let showing = false;
   let pointerDown = false;
   let keyTimer = null;
-  let lastFocus = null;
   let lesson = "";
 
   /** The slider's name and value while it is being moved. */
@@ -45,8 +44,10 @@
       if (value === undefined || control.name === metapop.drag?.name) continue;
       if (control.tagName === "SELECT") control.value = value;
       else if (control.tagName === "BUTTON") control.ariaPressed = String(control.value === value);
-      else if (control.type === "range") showValue(control, value), paintTrack(control);
-      else if (refused?.name !== control.name && !typedIn.has(control)) {
+      else if (control.type === "range") {
+        showValue(control, value);
+        paintTrack(control);
+      } else if (refused?.name !== control.name && !typedIn.has(control)) {
         if (control.tagName !== "TEXTAREA") showValue(control, value);
         else if (control.value !== value) control.value = value;
       }
@@ -86,19 +87,17 @@
     // An example's hint outlasts its name: it says what to try, and the sliders must not shift.
     const sameModel = !("page" in page.regions || "equation" in page.regions);
     lesson = page.example || (sameModel ? lesson : "");
-    const regions = Object.entries(page.regions);
-    const focused = document.activeElement;
-    lastFocus = regions.length ? { id: focused.id, region: focused.closest("div[id]")?.id } : null;
-    for (const [id, children] of regions) metapop.setProps(id, { children });
+    for (const [id, children] of Object.entries(page.regions)) metapop.setProps(id, { children });
     showAll();
     unfold();
   });
 
-  /** A folded group opens when something in it comes into use. The user may close it again. */
+  /** A folded group opens and closes with its use, but never under the user's hand. */
   function unfold() {
     for (const group of document.querySelectorAll(".sidebar details")) {
       const inUse = String(metapop.page.unfolded?.includes(group.lastChild?.id));
-      if (inUse === "true" && group.dataset.inUse !== inUse) group.open = true;
+      const atHand = inUse === "false" && group.matches(":hover, :focus-within");
+      if ((group.dataset.inUse ?? "false") !== inUse && !atHand) group.open = inUse === "true";
       group.dataset.inUse = inUse;
     }
   }
@@ -111,11 +110,6 @@
     if (!added.some((node) => isOurs(node) && !node.closest(".plot, .status, dialog"))) return;
     showAll();
     unfold();
-    if (lastFocus && document.activeElement === document.body) {
-      const region = document.getElementById(lastFocus.region ?? "");
-      const heir = document.getElementById(lastFocus.id) ?? region?.querySelector("button:last-of-type");
-      heir?.focus({ preventScroll: true });
-    }
     metapop.emit("drawn-controls");
   }).observe(document.documentElement, { childList: true, subtree: true });
 
@@ -156,19 +150,30 @@
     if (typedIn.delete(box)) metapop.edit({ [box.name]: box.value });
   }
 
-  document.addEventListener("pointerdown", () => (pointerDown = true), true);
-  for (const end of ["pointerup", "pointercancel"]) {
-    // The slider's last input event can follow the release.
-    document.addEventListener(end, () => ((pointerDown = false), setTimeout(commit)), true);
+  function revert(box) {
+    typedIn.delete(box);
+    if (metapop.page.refused?.name === box.name) metapop.page.refused = null;
+    showAll();
   }
+
+  function release() {
+    pointerDown = false;
+    setTimeout(commit); // the slider's last input event can follow the release
+  }
+
+  document.addEventListener("pointerdown", () => (pointerDown = true), true);
+  for (const end of ["pointerup", "pointercancel"]) document.addEventListener(end, release, true);
   document.addEventListener("focusout", ({ target }) => submit(target));
   document.addEventListener("keydown", ({ key, target, ctrlKey, metaKey }) => {
     if (key === "Enter" && (target.tagName !== "TEXTAREA" || ctrlKey || metaKey)) submit(target);
+    if (key === "Escape" && target.type === "text" && target.matches(CONTROLS)) revert(target);
   });
   document.addEventListener("change", ({ target }) => {
     if (target.tagName !== "SELECT" || !target.matches(CONTROLS)) return;
-    if (target.name === "network" && target.value === "file") showAll(), metapop.emit("upload");
-    else metapop.edit({ [target.name]: target.value });
+    const { name, value } = target;
+    if (name !== "network" || value !== "file") return metapop.edit({ [name]: value });
+    showAll();
+    metapop.emit("upload");
   });
   document.addEventListener("click", ({ target }) => {
     const button = target.closest(":is(#page, .top) button[name]");

@@ -120,14 +120,21 @@
 
   metapop.on("changed", ({ mayLeave }) => {
     awaitingPage ||= mayLeave;
-    for (const card of cards()) card.classList.add("stale");
+    for (const card of cards()) {
+      card.classList.add("stale");
+      // A poll would start the old page's job again, for the new page's scenario.
+      if (mayLeave) clearTimeout(stateOf(card).poll);
+    }
     refresh();
   });
   metapop.on("page", arrange);
   metapop.on("drawn-controls", arrange);
   metapop.on("dragged", followDrag);
   metapop.on("drawn", followDrag);
-  metapop.on("released", () => ((previewed = null), refresh()));
+  metapop.on("released", () => {
+    previewed = null;
+    refresh();
+  });
   window.addEventListener("scroll", refresh, { passive: true });
   window.addEventListener("resize", refresh);
 })();

@@ -3,7 +3,11 @@
 "use strict";
 
 (() => {
-  const BUTTONS = { ask: ["Run", "do.run"], running: ["Cancel", "do.cancel"], failed: ["Try again", "do.run"] };
+  const BUTTONS = {
+    ask: ["Run", "do.run"],
+    running: ["Cancel", "do.cancel"],
+    failed: ["Try again", "do.run"],
+  };
 
   metapop.showWords = (card, { note, verdict, rows }) => {
     const element = card.querySelector(".note");

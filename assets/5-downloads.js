@@ -2,11 +2,17 @@
 "use strict";
 
 (() => {
-  const [WIDTH, HEIGHT, TITLE_PX, LINE_PX, LINE_LETTERS] = [800, 480, 34, 14, 125];
+  const WIDTH = 800;
+  const HEIGHT = 480;
+  const TITLE_PX = 34;
+  const LINE_PX = 14;
+  const LINE_LETTERS = 125;
 
-  function save(href, name) {
-    metapop.element("a", { href, download: name }).click();
-  }
+  metapop.save = (blob, download) => {
+    const href = URL.createObjectURL(blob);
+    metapop.element("a", { href, download }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  };
 
   /** Plotly reads a few tags, even in an annotation. */
   const escaped = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
@@ -54,7 +60,7 @@
     };
     const size = { width: WIDTH, height: HEIGHT + below, scale: format === "png" ? 2 : 1 };
     const href = await Plotly.toImage({ data: plot.data, layout }, { format, ...size });
-    save(href, `metapop-${card.id}.${format}`);
+    metapop.element("a", { href, download: `metapop-${card.id}.${format}` }).click();
   }
 
   for (const format of ["png", "svg"]) metapop.command(format, (card) => picture(format, card));
@@ -64,9 +70,7 @@
       if (reply.failure) return metapop.emit("notice", reply.failure);
       // The byte-order mark tells spreadsheets that α and μ are UTF-8.
       const mark = /[^\x00-\x7f]/.test(reply.text) ? "\ufeff" : "";
-      const href = URL.createObjectURL(new Blob([mark, reply.text], { type: "text/csv" }));
-      save(href, `metapop-${card.id}.csv`);
-      setTimeout(() => URL.revokeObjectURL(href), 60000);
+      metapop.save(new Blob([mark, reply.text], { type: "text/csv" }), `metapop-${card.id}.csv`);
     }),
   );
 })();

@@ -31,12 +31,21 @@
   metapop.draw = (card, { data, layout }) =>
     Plotly.react(card.querySelector(".graph"), data, { ...layout, ...sizeOf(card) }, CONFIG);
 
+  /** When a legend gains or loses a line, Plotly places it by the old margin. */
+  async function resize(plot, size) {
+    const before = plot._fullLayout._size.t;
+    await Plotly.relayout(plot, size);
+    if (plot._fullLayout && plot._fullLayout._size.t !== before) Plotly.redraw(plot);
+  }
+
   const resized = new ResizeObserver((entries) => {
     for (const card of entries.map(({ target }) => target.closest(".card"))) {
       const [plot, size] = [metapop.plotOf(card), sizeOf(card)];
       const fits = plot?.layout?.width === size.width && plot?.layout?.height === size.height;
-      if (!card.isConnected) resized.unobserve(card.querySelector(".plot")), Plotly.purge(plot);
-      else if (size.width && !fits) Plotly.relayout(plot, size);
+      if (!card.isConnected) {
+        resized.unobserve(card.querySelector(".plot"));
+        Plotly.purge(plot);
+      } else if (size.width && !fits) resize(plot, size);
     }
   });
 

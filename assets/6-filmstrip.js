@@ -35,10 +35,10 @@
   for (const event of ["pointerover", "pointerdown", "focusin"]) document.addEventListener(event, approach);
 
   metapop.on("changed", ({ changes }) => {
-    const names = Object.keys(changes ?? {});
-    const slider = names.length === 1 && names[0] === strip?.name && document.getElementById(`slider-${names[0]}`);
+    const [name, ...others] = Object.keys(changes ?? {});
+    const slider = !others.length && name === strip?.name && document.getElementById(`slider-${name}`);
     // A value beyond the slider's end gives the slider other positions.
-    if (slider && slider.max === strip.max && Number(changes[names[0]]) <= slider.max) return;
+    if (slider && slider.max === strip.max && Number(changes[name]) <= slider.max) return;
     strip = null;
     document.body.dataset.strip = "";
   });

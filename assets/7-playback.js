@@ -48,7 +48,7 @@
 
   function tick() {
     const card = heatmap();
-    if (!card || card.matches(".empty")) return setPlaying(false);
+    if (!card || card.matches(".empty, [hidden]")) return setPlaying(false);
     if (metapop.drag || card.matches(".stale") || metapop.isAsking("page")) return;
     if (!reel) first = metapop.extraOf(card).first;
     const offset = reel ? first + 1 - reel.first : 0;

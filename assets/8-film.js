@@ -29,7 +29,8 @@
       pace: 60,
       traces({ bytes, coherence, direction }, frame) {
         const count = bytes.length / coherence.length;
-        const angles = Array.from(bytes.subarray(frame * count, (frame + 1) * count), (turn) => (turn * Math.PI) / 128);
+        const turns = bytes.subarray(frame * count, (frame + 1) * count);
+        const angles = Array.from(turns, (turn) => (turn * Math.PI) / 128);
         const along = (wave) => [angles.map(wave), [0, coherence[frame] * wave(direction[frame])]];
         return { x: along(Math.cos), y: along(Math.sin) };
       },
@@ -76,9 +77,20 @@
     metapop.edit({ "view.frame": slider().value }, { quiet: true });
   }
 
-  metapop.command("film", () => (timer ? rest() : (tick(), label())));
-  metapop.command("film-step", () => (advance(), rest()));
+  metapop.command("film", () => {
+    if (timer) return rest();
+    tick();
+    label();
+  });
+  metapop.command("film-step", () => {
+    advance();
+    rest();
+  });
   metapop.on("dragged", ({ name, value }) => name === "view.frame" && showFrame(Number(value)));
+  // An edit during play applies at the frame on view. Otherwise the film would jump back.
+  metapop.on("editing", (edit) => {
+    if (timer && slider()) edit.changes = { "view.frame": slider().value, ...edit.changes };
+  });
   metapop.on("leaving", stop);
   metapop.on("changed", ({ mayLeave }) => mayLeave && stop());
   metapop.on("drawn-controls", label);

@@ -11,6 +11,8 @@
     if (step && step !== seen.step) {
       caption.closest(".sidebar").scrollTop = 0;
       window.scrollTo(0, 0);
+      // The keyboard goes on from the new words. An embedded page must not take it on opening.
+      if (document.hasFocus()) caption.querySelector("h2").focus({ preventScroll: true });
     } else if (why && !seen.why) {
       why.scrollIntoView({ block: "nearest" });
       const onward = caption.querySelector("footer :last-child");

@@ -1,21 +1,27 @@
-// The top bar's menus, and the sheets that Share and Copy as Python open.
+// The top bar, its menus, and the sheets that Share and Copy as Python open.
 "use strict";
 
 (() => {
   const { element } = metapop;
 
   function closeMenus(except) {
-    for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu === except;
+    for (const menu of document.querySelectorAll(".menu[open]")) {
+      if (menu === except) continue;
+      if (menu.contains(document.activeElement)) menu.querySelector("summary").focus();
+      menu.open = false;
+    }
   }
   document.addEventListener("click", ({ target }) =>
     closeMenus(!target.closest("[data-command]") && target.closest(".menu")),
   );
   document.addEventListener("focusin", ({ target }) => closeMenus(target.closest(".menu")));
-  document.addEventListener("keydown", ({ key, target }) => {
-    if (key !== "Escape") return;
-    target.closest(".menu")?.querySelector("summary").focus();
-    closeMenus();
-  });
+  document.addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus());
+
+  // The bar takes two lines in a narrow window, and what sticks below it must know.
+  const bar = new ResizeObserver(([{ target }]) =>
+    document.documentElement.style.setProperty("--top", `${target.offsetHeight}px`),
+  );
+  metapop.on("ready", () => bar.observe(document.querySelector(".top")));
 
   /** The clipboard's own interface is closed to a page that a class opens over plain http. */
   function copyable(label, value, rows) {
@@ -25,17 +31,13 @@
       box.select();
       button.textContent = document.execCommand("copy") ? "Copied" : "Press Ctrl+C";
     };
-    const group = element("div", { className: "copyable" });
-    group.append(element("h3", { textContent: label }), button, box);
-    return group;
+    return element("div", { className: "copyable" }, element("h3", {}, label), button, box);
   }
 
   function sheet(title, ...parts) {
     const dialog = element("dialog", { className: "sheet", ariaLabel: title });
     const close = element("button", { textContent: "Close", type: "button", onclick: () => dialog.close() });
-    const header = element("header");
-    header.append(element("h2", { textContent: title }), close);
-    dialog.append(header, ...parts);
+    dialog.append(element("header", {}, element("h2", {}, title), close), ...parts);
     dialog.onclose = () => dialog.remove();
     document.body.appendChild(dialog).showModal();
     return dialog;
@@ -54,13 +56,14 @@
       "Share this page",
       code ? element("img", { src: code, alt: "The link as a QR code", className: "code" }) : "",
       remark ? element("p", { textContent: remark, className: "problem" }) : "",
-      copyable("Link", link, 3),
-      copyable("For a course page", embed, 2),
+      copyable("Link", link, 2),
+      copyable("For a course page", embed, 3),
     ),
   );
 
   asking("python", ({ text }) => {
     const script = copyable("It gives the numbers of this page", text, text.split("\n").length);
+    script.lastChild.wrap = "off";
     sheet("Copy as Python", script).querySelector(".primary").click();
   });
 })();

@@ -27,7 +27,7 @@ def _paragraphs(text: str) -> list[Component]:
 
 def _heading(above: str, title: str) -> list[Component]:
     leave = button("Close", "do.leave", hint="Keep the plots, without these words")
-    return [html.Header([html.Small(above), leave]), html.H2(title)]
+    return [html.Header([html.Small(above), leave]), html.H2(title, tabIndex=-1)]
 
 
 def _step(form: Form, lesson: Lesson, number: int, step: Step) -> list[Component]:
@@ -70,7 +70,8 @@ def _choices(step: Step, chosen: int | None, revealed: bool) -> list[Component]:
 def _move(form: Form, step: Step) -> list[Component]:
     if step.key not in numeric_keys(form.scenario, settings=True):
         return [html.P("This scenario has no such slider any more: go back to the step's own.")]
-    target, name = number_text(step.value), symbol(step.key) or key_title(form.scenario, step.key)
+    target = number_text(step.value)
+    name = symbol(step.key) or key_title(form.scenario, step.key)
     there = form.scenario[step.key] == step.value
     goal: list[str | Component] = [
         f"Move {name} to ",

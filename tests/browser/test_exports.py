@@ -51,6 +51,8 @@ def test_share_and_copy_as_python(user):
     found = {}
     exec(user.page.input_value(".sheet textarea"), found)
     assert f"L = {found['numbers']['L']:.3f}" in user.verdict
+    user.page.keyboard.press("Escape")
+    expect(user.page.locator("summary", has_text="File")).to_be_focused()
 
 
 def test_presentation_has_larger_type_and_an_embedded_page_has_no_bar(user):
@@ -74,15 +76,21 @@ def test_presentation_has_larger_type_and_an_embedded_page_has_no_bar(user):
 def test_a_busy_server_is_named_and_asked_again(user):
     user.open("/?r=3&sites=4")
     busy = {"response": {"reply": {"data": {"failure": "It is busy.", "busy": True}}}}
-    user.page.route(
-        "**/_dash-update-component",
-        lambda route: (
-            route.fulfill(json=busy) if '"page"' in route.request.post_data else route.fallback()
-        ),
-    )
+
+    def answer(route):
+        route.fulfill(json=busy) if '"page"' in route.request.post_data else route.fallback()
+
+    user.page.route("**/_dash-update-component", answer)
     user.page.fill("#box-m", "0.05")
     user.page.keyboard.press("Enter")
     expect(user.page.locator("#notice")).to_have_text("It is busy.")
     user.page.unroute("**/_dash-update-component")
     user.wait()
     assert (user.scenario.m, user.page.inner_text("#notice")) == (0.05, "")
+
+    # An edit that fails for good is taken back.
+    del busy["response"]["reply"]["data"]["busy"]
+    user.page.route("**/_dash-update-component", answer)
+    user.type("m", "0.9")
+    user.page.unroute("**/_dash-update-component")
+    assert (user.page.input_value("#box-m"), "No synchrony" in user.verdict) == ("0.05", True)

@@ -17,6 +17,7 @@ def test_a_lesson_asks_for_a_prediction_and_explains_on_reveal(user):
         expect(user.page.locator(part)).to_be_in_viewport()
     user.page.keyboard.press("Enter")  # the focus has moved on to Next
     expect(user.page.locator("#caption header")).to_contain_text("2 of 5")
+    expect(user.page.locator("#caption h2")).to_be_focused()
     user.wait()
     assert "Theory is hidden" in user.verdict
     user.page.go_back()
@@ -50,4 +51,5 @@ def test_hide_theory_holds_back_the_verdict_and_the_shading_even_during_a_drag(u
     user.wait()
     user.press("Reveal")
     assert "No synchrony" in user.verdict
+    expect(user.page.locator("main :focus")).to_be_visible()
     assert user.plot("error", "plot.layout.shapes.length") == 1

@@ -7,9 +7,10 @@ def apply(user, text):
 
 
 def test_a_model_opens_as_text_and_a_mistake_leaves_the_last_good_one(user):
-    user.open("/?r=3.09&sites=4&m=0.2")
+    user.open("/?r=3.09&sites=4&m=0.2&transient=200&lyapunov_steps=300")
     before = user.verdict
     user.press("Edit")
+    expect(user.page.locator("textarea")).to_be_focused()
     assert (user.scenario.model, user.scenario.p_r, user.verdict) == ("custom", 3.09, before)
     apply(user, "x' = r x e^(−m x)")
     user.type("p_m", "2")

@@ -57,12 +57,13 @@ def test_a_long_job_fills_survives_a_reload_leaves_others_live_and_can_be_cancel
     user.page.reload()
     user.page.wait_for_function(f"window.scan && {FILLED}")
     expect(user.page.locator("#scan .status")).to_contain_text("% done")
-    other.open()
+    other.open("/?r=3&sites=4&transient=200&lyapunov_steps=300")
     other.drag("m", 0.05)
     assert "No synchrony" in other.verdict
     assert pool.process_ids()
     user.press("Cancel")
     expect(user.page.locator("#scan .status")).to_contain_text("Cancelled")
+    expect(user.page.locator("#scan .status button")).to_be_focused()
     assert pool.process_ids() == []
 
 

@@ -154,7 +154,7 @@ def test_an_example_is_named_until_the_first_edit(user):
     user.pick("do.example", "clusters_only")
     assert "Only the clusters synchronize" in user.verdict
     assert user.page.input_value("[name='do.example']") == "clusters_only"
-    user.type("mu", "0.05")
+    user.type("mu", "0")
     assert "No synchrony" in user.verdict
     assert user.page.input_value("[name='do.example']") == ""
 
@@ -168,6 +168,9 @@ def test_a_bad_value_is_named_beside_its_box_and_the_page_stays(user, text):
     expect(message).to_contain_text("from 0 to 1")
     expect(message).to_contain_text(text or "is empty")
     assert (user.page.url, user.verdict) == before
+    user.page.keyboard.press("Escape")
+    assert (user.page.input_value("#box-m"), message.count()) == ("0.3", 0)
+    user.type("m", text)
     user.type("m", "0.4")
     expect(message).to_have_count(0)
 
