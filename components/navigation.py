@@ -26,8 +26,7 @@ def placed(address: Address, changes: Mapping[str, object]) -> Address:
         page.path == "/patterns" and rule_of(scenario).kind == "flow" and scenario["sites"] == 1
     )
     if needs_space and changes.keys() & {"do.page", "model", "equations"}:
-        start = (
-            "point" if scenario["start"] == "uniform" else scenario["start"]
-        )  # else it stays flat
+        # A uniform start would stay flat.
+        start = "point" if scenario["start"] == "uniform" else scenario["start"]
         return replace(address, scenario=in_space(scenario, 1).replace(start=start))
     return address

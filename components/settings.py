@@ -62,9 +62,10 @@ _Reader = Callable[[str, str], Any]
 
 
 def _number(low: float, high: float, whole: bool = True) -> _Reader:
-    return lambda name, text: Parameter(name, name, 0, (0, 1, 1), (low, high), whole=whole).read(
-        text
-    )
+    def read(name: str, text: str) -> float:
+        return Parameter(name, name, 0, (0, 1, 1), (low, high), whole=whole).read(text)
+
+    return read
 
 
 def _one_of(*options: str) -> _Reader:

@@ -132,14 +132,10 @@ def _models(form: Form) -> Component:
     for name, rule in MODELS.items():
         if rule.kind != "map":
             group = "Continuous time"
+        elif rule.is_linear:
+            group = "Linear"
         else:
-            group = (
-                "Linear"
-                if rule.is_linear
-                else "One species"
-                if len(rule.components) == 1
-                else "Several species or ages"
-            )
+            group = "One species" if len(rule.components) == 1 else "Several species or ages"
         groups.setdefault(group, []).append(html.Option(rule.label, value=name))
     groups["Your own"] = [html.Option(LABEL, value=CUSTOM)]
     return form.picker("model", "Model", _grouped(groups), form.scenario["model"])

@@ -9,7 +9,7 @@ from .address import Address
 from .panels import curves, scan, site_runs
 from .panels.synchrony_verdict import THEORY
 
-_WIDTH = 84
+_WIDTH = 76
 
 
 def snippet(address: Address) -> str:

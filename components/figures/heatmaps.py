@@ -83,10 +83,11 @@ def lattice(grid: Array, top: float, colours: str, title: str) -> Figure:
     x = axis("Column", showgrid=False, constrain="domain")
     y = axis("Row", showgrid=False, constrain="domain", scaleanchor="x", autorange="reversed")
     shapes = [rule(edge + 0.5, True, "white", "solid", 3) for edge in range(side, columns, side)]
-    # The corners hold the axes when a run has diverged, and there is no square to draw.
-    corners = line([0.5, columns + 0.5], [0.5, side + 0.5], width=0) | NO_HOVER
+    # One unseen cell holds the axes when a run has diverged. Round a line, Plotly would pad them.
+    outline = {"type": "heatmap", "x": [0.5, columns + 0.5], "y": [0.5, side + 0.5], "z": [[0]]}
+    outline |= {"opacity": 0, "showscale": False, **NO_HOVER}
     return figure(
-        [trace, corners],
+        [trace, outline],
         x,
         y,
         shapes=shapes[:_MOST_MARKED_CLUSTERS],

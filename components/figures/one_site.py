@@ -165,9 +165,12 @@ def separation(found: Twins, exponent: float, time: str) -> Figure:
         line(found.times, found.separation, "Gap between the twins", width=2),
         line(found.times, found.reference(exponent), "Slope ln L", VERMILION, "dash", 2),
     ]
-    return figure(
-        data, axis(time, [0, max(found.times[-1], 1e-9)]), axis("Gap", log=True), margin=_LOG_MARGIN
-    )
+    gaps = found.separation[found.separation > 0]
+    # Over less than three decades, Plotly's labels grow too long for the margin.
+    is_narrow = gaps.size and gaps.max() < 1000 * gaps.min()
+    span = (gaps.min() / 40, gaps.max() * 40) if is_narrow else None
+    x, y = axis(time, [0, max(found.times[-1], 1e-9)]), axis("Gap", span, log=True)
+    return figure(data, x, y, margin=_LOG_MARGIN)
 
 
 def running_means(found: RunningMeans, exponent: float, time: str) -> Figure:

@@ -68,5 +68,5 @@ def risk(
 def correlation(sweep: Sweep, values: Array, found: Result) -> Figure:
     limits = error_band(found["correlation"], found.stderr["correlation"])
     data = [band(values, limits, BLUE_FILL), line(values, found["correlation"]) | _MARKED]
-    y = axis("Between two sites", autorangeoptions={"include": [0, 1]})
+    y = axis("Between two sites", autorangeoptions={"include": [0, 1.04]})
     return figure(data, axis(sweep.title, sweep.span), y, meta=sweep.meta)

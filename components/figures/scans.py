@@ -143,7 +143,8 @@ def _colours(shown: Shown) -> Part:
             "zmax": 2.5,
             "showscale": False,
         }
-    bar, finite = {"colorbar": colour_bar(shown.title)}, shown.values[np.isfinite(shown.values)]
+    bar = {"colorbar": colour_bar(shown.title)}
+    finite = shown.values[np.isfinite(shown.values)]
     if shown.threshold is None:
         return bar | {"colorscale": make_colorscale(sequential.Viridis)}
     low = max(float(finite.min(initial=shown.threshold - 0.05)), shown.threshold - 4)

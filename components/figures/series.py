@@ -47,8 +47,9 @@ def pair(first: Array, second: Array, titles: Sequence[str]) -> Figure:
 
 
 def portrait(first: Array, second: Array, equilibrium: Array, titles: Sequence[str]) -> Figure:
+    places = len(np.unique(np.round(first / highest(first), 3)))  # a cycle has only a few
     data = [
-        dots(first, second, "Generations", size=3 if len(first) > 500 else 6, opacity=0.7),
+        dots(first, second, "Generations", size=3 if places > 50 else 9, opacity=0.7),
         dots(
             equilibrium[:1],
             equilibrium[1:2],

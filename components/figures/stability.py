@@ -106,7 +106,7 @@ def spectrum_plot(found: Spectrum, pins: Sequence[Curve], scale: Scale) -> Figur
 def convergence(found: Spectrum, scale: Scale) -> Figure:
     ranks = np.unique(np.linspace(0, len(found.numbers) - 1, 5).round().astype(int))
     data = [
-        line(found.generations, scale(found.history[:, rank]), f"Rank {rank + 1}", colour, width=2)
+        line(found.generations, scale(found.history[:, rank]), f"#{rank + 1}", colour, width=2)
         for rank, colour in zip(ranks, SERIES, strict=False)
     ]
     y = axis(f"Lyapunov {scale.word}", scale.span(found.history[:, ranks]))

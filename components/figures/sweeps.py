@@ -75,7 +75,7 @@ def error_plot(
     span = (-0.03 * top, top)
     data = [
         line(cloud.values, mean, "Mean"),
-        key_entry("Each generation", MUTED, "circle", 6),
+        *([] if pins else [key_entry("Each generation", MUTED, "circle", 6)]),  # pins need the room
         key_entry("Stable in theory", STABLE_FILL),
         *pinned_lines(pins),
     ]

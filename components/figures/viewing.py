@@ -18,7 +18,8 @@ def without_theory(figure: Figure) -> Figure:
 
 
 def _is_theory(part: Part) -> bool:
-    colours = (part.get("fillcolor"), part.get("marker", {}).get("color"))
+    colours = [part.get("fillcolor"), part.get("marker", {}).get("color")]
+    colours += [stop[1] for stop in part.get("colorscale", ())]
     shaded = any(colour in (STABLE_FILL, UNSTABLE_FILL) for colour in colours)
     return shaded or part.get("name", "").startswith(("Theory", "Threshold"))
 

@@ -40,7 +40,8 @@ def own_keys(scenario: Scenario) -> list[str]:
 
 def _chosen(address: Address) -> tuple[str, list[str], str]:
     """Whose densities, the keys that could be swept, and the one that is."""
-    source, keys = address.choose(SOURCE.key, _sources(address)), numeric_keys(address.scenario)
+    source = address.choose(SOURCE.key, _sources(address))
+    keys = numeric_keys(address.scenario)
     keys = own_keys(address.scenario) if source == "isolated" else keys
     return source, keys, choices.swept_key(address, "view.bifurcation_over", keys)
 

@@ -29,7 +29,8 @@ def _frames(address: Address) -> range:
 
 def _circle(address: Address, desk: Desk) -> Drawing:
     found, frames = _run(address, desk), np.array(_frames(address))
-    place, stride = film.frame_of(address, len(frames)), -(-len(found.natural) // _MOST_DRAWN)
+    place = film.frame_of(address, len(frames))
+    stride = -(-len(found.natural) // _MOST_DRAWN)
     frame, captions = frames[place], film.time_captions(found.times[frames])
     reel = {
         "kind": "phases",
@@ -124,7 +125,8 @@ def _verdict(address: Address, desk: Desk) -> Drawing:
     found, coupling = _run(address, desk), address.scenario["coupling"]
     threshold = found.pair.gap if found.pair else found.threshold
     sign = "=" if coupling == threshold else ">" if coupling > threshold else "<"
-    kind, lead = {"=": "marginal", ">": "all", "<": "none"}[sign], f"Coupling {brief(coupling)}"
+    kind = {"=": "marginal", ">": "all", "<": "none"}[sign]
+    lead = f"Coupling {brief(coupling)}"
     words = _of_two(found.pair, lead, sign) if found.pair else _of_many(found, lead, sign)
     return Drawing(extra={"verdict": {"kind": kind, **words}})
 

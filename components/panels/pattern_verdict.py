@@ -48,7 +48,8 @@ def _chaos_words(address: Address, desk: Desk) -> tuple[str, str]:
 def _draw(address: Address, desk: Desk) -> Drawing:
     if rule_of(address.scenario).kind == "flow":
         return turing.verdict(address, desk)
-    result, scale = desk.get(scanned, address.scenario, _NUMBERS).result, choices.scale(address)
+    result = desk.get(scanned, address.scenario, _NUMBERS).result
+    scale = choices.scale(address)
     kind = pattern_kind(result, result.stderr)
     radii = [
         f"{where} {scale.name('ρ')} = {compared(result[name], 0, scale)}"

@@ -59,7 +59,8 @@ def _risk(address: Address, desk: Desk) -> Drawing:
     scenario, key = address.scenario, _swept(address, "view.risk_over")
     if not scenario["threshold"] and key != "threshold":
         return _NEEDS_THRESHOLD
-    (fine, sweep), axis = choices.slider_sweep(scenario, key), risk.coarse_axis(scenario, key)
+    fine, sweep = choices.slider_sweep(scenario, key)
+    axis = risk.coarse_axis(scenario, key)
     found = desk.get(risk.risk, without_swept(scenario, axis), axis)
     theory = desk.get(*curves.theory_along(scenario, fine))
     name = curves.deciding(theory)
@@ -76,15 +77,19 @@ def _risk(address: Address, desk: Desk) -> Drawing:
 
 def _correlation(address: Address, desk: Desk) -> Drawing:
     scenario, key = address.scenario, _swept(address, "view.correlation_over")
-    axis, sweep = risk.coarse_axis(scenario, key), choices.slider_sweep(scenario, key)[1]
+    axis = risk.coarse_axis(scenario, key)
+    sweep = choices.slider_sweep(scenario, key)[1]
     found = desk.get(risk.moran_curve, without_swept(scenario, axis), axis)
     if np.isnan(found.result["correlation"]).all():
         return Drawing(note=str(found.result.reasons["correlation"][-1]))
     now = desk.get(scanned, scenario, ("correlation",)).result["correlation"]
+    notes = [] if np.isnan(now) else [f"Now {decimal(now, 2)}."]
+    if np.isnan(found.result["correlation"]).any():
+        notes.append("Empty where sites stand still or die out.")
     return Drawing(
         figures.correlation(sweep, found.values, found.result),
         lambda: scan_table(found.axes, found.result, details=True),
-        "" if np.isnan(now) else f"Now {decimal(now, 2)}.",
+        " ".join(notes),
     )
 
 

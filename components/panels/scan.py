@@ -157,7 +157,9 @@ def quantities(address: Address) -> tuple[str, ...]:
 
 
 def _draw(address: Address, desk: Desk) -> Drawing:
-    axes, names, overlay = axes_of(address), quantities(address), _overlay(address)
+    axes = axes_of(address)
+    names = quantities(address)
+    overlay = _overlay(address)
     pins, pending = [], None
     try:
         found = desk.get(scanned, without_swept(address.scenario, *axes), names, *axes, unasked=0)

@@ -34,7 +34,8 @@ def _state(state: Array) -> str:
 
 
 def _list(address: Address, desk: Desk) -> Drawing:
-    points, names = desk.get(equilibria, site(address)).points, rule_of(address.scenario).components
+    points = desk.get(equilibria, site(address)).points
+    names = rule_of(address.scenario).components
     if not points:
         return Drawing(note="There is no equilibrium at densities of 0 or more.")
     rows = [[_state(each.state), _eigenvalues(each.eigenvalues), each.kind] for each in points]
@@ -89,7 +90,8 @@ def _verdict(address: Address, desk: Desk) -> Drawing:
         rule_of(address.scenario),
         choices.scale(address),
     )
-    end, rate = desk.get(attractor, scenario, begun), desk.get(exponent, scenario, begun).value
+    end = desk.get(attractor, scenario, begun)
+    rate = desk.get(exponent, scenario, begun).value
     run = desk.get(trajectories, scenario, begun, ())
     kind, headline = _ending(end, rate, rule.kind == "map")
     if run.growth_rates is not None:

@@ -6,7 +6,9 @@ from dash.development.base_component import Component
 from metapop_core import Scenario
 from metapop_core.batch import Batch
 from metapop_core.declarations import number_text
-from metapop_core.scenario import rule_of
+from metapop_core.keys import stem
+from metapop_core.models.typed import CUSTOM
+from metapop_core.scenario import given_keys, rule_of
 from metapop_core.views import sensitivity
 from metapop_core.views.phase_plane import phase_plane
 from metapop_core.views.rule_curve import RuleCurve, rule_curve
@@ -33,7 +35,12 @@ def site(address: Address) -> Scenario:
 
 
 def start(address: Address) -> Start:
-    own = opening_states(Batch(address.scenario))[:, 0]
+    scenario = address.scenario
+    chosen = any(stem(key) in ("start", "x0") for key in given_keys(scenario))
+    if scenario["model"] == CUSTOM and not chosen:
+        # A flow would start at 1, where the likeliest typed equations stand still.
+        scenario = scenario.replace(start="near_equilibrium")
+    own = opening_states(Batch(scenario))[:, 0]
     return tuple(
         address.get(f"view.start_{index + 1}", float(f"{each:.4g}"))
         for index, each in enumerate(own)
@@ -95,7 +102,8 @@ def _stairs(address: Address) -> int:
 def _cobweb(address: Address, desk: Desk) -> Drawing:
     curve, count = _curve(address, desk), _stairs(address)
     assert curve.staircases is not None
-    stairs, steps = curve.staircases[:, : 2 * count - 1], film.frame_of(address, count)
+    stairs = curve.staircases[:, : 2 * count - 1]
+    steps = film.frame_of(address, count)
     captions = film.time_captions(np.arange(count) * _iterate(address))
     parts = {"curve": np.column_stack([curve.x, curve.values])}
     parts |= {f"start {index + 1}": each for index, each in enumerate(stairs)}

@@ -77,7 +77,8 @@ def _pair(address: Address, desk: Desk) -> Drawing:
 
 
 def _error_in_time(address: Address, desk: Desk) -> Drawing:
-    shown, two_scales = choices.shown_run(address, desk), address.scenario["clusters"] > 1
+    shown = choices.shown_run(address, desk)
+    two_scales = address.scenario["clusters"] > 1
     errors = shown.errors[: 1 + two_scales]
     curves = dict(zip(("All sites", "Between clusters"), errors, strict=False))
     figure = series.error_in_time(
@@ -105,7 +106,8 @@ def _portrait(address: Address, desk: Desk) -> Drawing:
     shown = desk.get(
         window, address.scenario, replace(span, count=portrait_length(address.scenario))
     )
-    densities, names = _at_site(address, shown), rule_of(address.scenario).components
+    densities = _at_site(address, shown)
+    names = rule_of(address.scenario).components
     return Drawing(
         series.portrait(densities[:, 0], densities[:, 1], shown.equilibrium, names[:2]),
         lambda: {"time": shown.run.times, **dict(zip(names, densities.T, strict=True))},
@@ -114,7 +116,8 @@ def _portrait(address: Address, desk: Desk) -> Drawing:
 
 
 def _pyramid(address: Address, desk: Desk) -> Drawing:
-    shown, names = choices.shown_run(address, desk), rule_of(address.scenario).components
+    shown = choices.shown_run(address, desk)
+    names = rule_of(address.scenario).components
     now = _at_site(address, shown)[-1]
     return Drawing(
         series.pyramid(names, now, shown.equilibrium),

@@ -30,7 +30,9 @@ def _frame(address: Address) -> int:
 
 
 def _film(address: Address, desk: Desk) -> Drawing:
-    shown, side, frame = choices.shown_run(address, desk), address.scenario["side"], _frame(address)
+    shown = choices.shown_run(address, desk)
+    side = address.scenario["side"]
+    frame = _frame(address)
     grids = side_by_side(painted(address, shown.run, shown.equilibrium), side)
     reel = film.grid_film(grids, film.time_captions(shown.run.times))
     figure = heatmaps.lattice(

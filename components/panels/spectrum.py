@@ -68,6 +68,6 @@ SPECTRUM = Panel(
 CONVERGENCE = Panel(
     "convergence",
     "Convergence of the spectrum",
-    "Level lines mean that the average is long enough.",
+    "Numbers by rank. Level lines mean a long enough average.",
     _convergence,
 )

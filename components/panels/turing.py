@@ -85,7 +85,8 @@ def _space_time(address: Address, desk: Desk) -> Drawing:
 
 
 def _film(address: Address, desk: Desk) -> Drawing:
-    found, side = desk.get(pattern, address.scenario), address.scenario["sites"]
+    found = desk.get(pattern, address.scenario)
+    side = address.scenario["sites"]
     grids, frame = (
         _colours(address, found).reshape(-1, side, side),
         film.frame_of(address, _frames(address)),
@@ -100,7 +101,8 @@ def _film(address: Address, desk: Desk) -> Drawing:
 
 
 def _profile(address: Address, desk: Desk) -> Drawing:
-    found, frame = desk.get(pattern, address.scenario), film.frame_of(address, _frames(address))
+    found = desk.get(pattern, address.scenario)
+    frame = film.frame_of(address, _frames(address))
     lines = (
         found.densities[:, :, len(found.positions) // 2] if _on_square(address) else found.densities
     )
@@ -153,7 +155,8 @@ def _region(address: Address, desk: Desk) -> Drawing:
 
 
 def verdict(address: Address, desk: Desk) -> Drawing:
-    found, run = desk.get(dispersion, address.scenario), desk.get(pattern, address.scenario)
+    found = desk.get(dispersion, address.scenario)
+    run = desk.get(pattern, address.scenario)
     fastest = f"Mode {found.fastest:.3g} has" if found.fastest < 1e4 else "The shortest waves have"
     numbers = f"{fastest} the largest growth rate, {brief(found.rate)}."
     told = [run.run.failure]

@@ -1,10 +1,11 @@
+import pytest
 from playwright.sync_api import expect
 
 LATTICE = "/patterns?r=1.2&migration=hill&m=0.6&hill_c=150&network=moore&side=8&start=random"
 
 
 def test_the_verdict_follows_the_steepness_and_a_spectrum_can_be_pinned(user):
-    user.open("/patterns", everything=True)
+    user.open("/patterns")
     assert "Chaotic" in user.verdict
     assert "of its 50 Lyapunov numbers are above 1" in user.verdict
     assert "Grows" in user.legend("equilibrium-modes")
@@ -33,8 +34,11 @@ def test_the_film_plays_pauses_and_seeks(user):
     user.open(LATTICE)
     note = user.page.locator("#film .note")
     expect(note).to_have_text("Generation 2099.")
+    assert user.plot("film", "plot._fullLayout.yaxis.range") == pytest.approx([8.5, 0.5])
     user.press("Play", "film", wait=False)
     user.page.wait_for_function("+document.getElementById('slider-view-frame').value % 99 >= 3")
+    user.type("m", "0.5")
+    assert int(user.setting("view.frame")) >= 3  # the film goes on from where it was
     user.press("Pause", "film")
     expect(note).to_have_text(f"Generation {2000 + int(user.setting('view.frame'))}.")
     user.grab("view.frame")

@@ -2,9 +2,10 @@ from playwright.sync_api import expect
 
 
 def test_hosts_and_parasitoids_of_tema(user):
-    user.open()
+    user.open("/?sites=2")
     user.pick("do.example", "favoured_site")
     assert "K = 0.348" in user.verdict
+    user.open(f"/?{user.scenario.replace(transient=100, lyapunov_steps=100, orbits=2)}")
     user.pick("view.component", "2")
     assert user.plot("heatmap", "plot.data[0].colorbar.title.text") == "Parasitoids"
     assert "Parasitoids" in user.plot("bifurcation", "plot.layout.yaxis.title.text")
@@ -43,7 +44,7 @@ def test_age_classes_of_castro_and_silva(user):
 
 
 def test_nicholson_bailey_dies_out_alone_and_persists_on_a_lattice(user):
-    user.open()
+    user.open("/?sites=2")
     user.pick("do.example", "lone_site")
     assert "Parasitoids died out at generation 45" in user.verdict
     user.pick("do.example", "host_crystal")

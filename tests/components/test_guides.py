@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from components.figures.style import STABLE_FILL
+from components.figures.style import STABLE_FILL, UNSTABLE_FILL
 from components.gallery import FIGURES
 from components.lessons import load_lessons
 from metapop_core import Scenario
@@ -59,6 +59,7 @@ def test_closing_a_lesson_keeps_its_scenario_and_shows_theory_again(ask):
         ("/patterns", "r=1&sites=4", "pattern-verdict", "ρ"),
         ("/patterns", "r=1&sites=4", "slopes", STABLE_FILL),
         ("/patterns", "model=mimura_murray&duration=1", "dispersion", "predicted"),
+        ("/patterns", "model=mimura_murray&duration=1", "turing-region", UNSTABLE_FILL),
         ("/oscillators", "model=kuramoto&sites=20&duration=2", "coherence", "Theory"),
         ("/scan", "sites=4&view.overlay=rho&view.x_count=5&view.y_count=5", "scan", "Theory"),
     ],
