@@ -84,8 +84,8 @@ def lattice(grid: Array, top: float, colours: str, title: str) -> Figure:
     y = axis("Row", showgrid=False, constrain="domain", scaleanchor="x", autorange="reversed")
     shapes = [rule(edge + 0.5, True, "white", "solid", 3) for edge in range(side, columns, side)]
     # One unseen cell holds the axes when a run has diverged. Round a line, Plotly would pad them.
-    outline = {"type": "heatmap", "x": [0.5, columns + 0.5], "y": [0.5, side + 0.5], "z": [[0]]}
-    outline |= {"opacity": 0, "showscale": False, **NO_HOVER}
+    cell = {"x": [0.5, columns + 0.5], "y": [0.5, side + 0.5], "z": [[0]]}
+    outline: Part = {"type": "heatmap", "opacity": 0, "showscale": False, **cell, **NO_HOVER}
     return figure(
         [trace, outline],
         x,
