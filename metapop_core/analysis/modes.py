@@ -14,6 +14,7 @@ from ..dynamics.system import short_move
 from ..networks import cluster_network, site_network
 from ..networks.linked import asks_for_balance, identity
 from ..networks.links import Links
+from ..scenario import matters
 from ..tape import Array, Tape, buffer, mean
 from .blocks import matrices, spectral_radius
 
@@ -27,6 +28,8 @@ def why_unequal(batch: Batch) -> str:
         return ""
     if sites_vary(batch).any():
         return f"{_UNEQUAL} each has its own {batch.scenario['vary']}: set variation=0."
+    if matters(batch.scenario, "edges") and batch.scenario["edges"] == "absorbing":
+        return f"{_UNEQUAL} the edges lose migrants."
     network = site_network(batch)
     if not (isinstance(network, Links) and network.is_uneven()):
         return f"{_UNEVEN}."

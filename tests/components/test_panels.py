@@ -109,6 +109,11 @@ def test_the_shaded_range_is_where_l_times_lambda_is_below_one(ask):
         assert (shaded["x0"], shaded["x1"]) == pytest.approx((0.25, 0.75), abs=0.002)
 
 
+def test_lost_migrants_are_named_as_the_cause_of_unequal_sites(ask):
+    verdict = ask("verdict", "sites=5&edges=absorbing")["extra"]["verdict"]
+    assert "the edges lose migrants" in verdict["numbers"]
+
+
 def test_the_histogram_of_the_logistic_map_is_the_arcsine_law(ask):
     rows = csv.reader(io.StringIO(ask("csv", "model=logistic&r=4", panel="histogram")["text"]))
     middles, shares = np.array(list(rows)[1:], dtype=float).T
