@@ -6,7 +6,9 @@ import numpy as np
 import pynamical
 
 from metapop_core import Scenario
-from metapop_core.views.bifurcation import orbit_samples
+from metapop_core.tape import Array
+from metapop_core.views.axes import Axis
+from metapop_core.views.bifurcation import diagram
 
 from .timing import compare, interleaved
 
@@ -16,7 +18,11 @@ LOW, HIGH, VALUES, DROPPED, KEPT = 2.8, 4.0, 1000, 1000, 500
 def main() -> None:
     scenario = Scenario(model="logistic", sites=1, transient=DROPPED, steps=KEPT)
     rates = np.linspace(LOW, HIGH, VALUES)
-    ours = partial(orbit_samples, scenario, "r", rates)
+
+    def ours() -> Array:
+        """As the page computes it, planning included."""
+        return diagram(scenario, Axis("r", LOW, HIGH, VALUES), "isolated", 0, 0).run().points
+
     arguments = (pynamical.logistic_map, KEPT, LOW, HIGH, VALUES, DROPPED, 0.5)
     modes = [partial(pynamical.simulate, *arguments, jit=jit) for jit in (True, False)]
     theirs = modes[int(np.argmin(interleaved(*modes, rounds=1)))]

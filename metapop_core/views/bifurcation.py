@@ -4,9 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..analysis.grid import Grid
 from ..batch import Batch
 from ..cost import Cost, balancing, keeping, running, stepping
 from ..dynamics.coupling import ISOLATED, equal_clusters
@@ -17,7 +15,7 @@ from ..scenario import Scenario
 from ..tape import Array, total
 from .axes import Axis
 from .sweeps import affordable, along, stacked
-from .work import Work, perform
+from .work import Work
 
 TOTAL = -1  # in place of a component: the sum of them all
 
@@ -78,30 +76,13 @@ def _cost(batch: Batch, source: str) -> Cost:
     return kept + stepping(batch, settling_time(batch) + steps, _sites(batch, source))
 
 
-def orbit_samples(
-    scenario: Scenario,
-    key: str,
-    values: ArrayLike,
-    source: str = "isolated",
-    site: int = 0,
-    component: int = 0,
-) -> Array:
-    """The densities of the `isolated` site, or a site of an equal `cluster` or the `network`."""
-    grid = Grid(scenario, {key: values})
-    chunks = grid.chunks(partial(_sites, source=source))
-    found = [perform(partial(sample_batch, each.batch, source, site, component)) for each in chunks]
-    if len(chunks) == 1 and chunks[0].batch.size == grid.size:
-        return found[0]  # a copy would take as long as the run
-    points = np.full((grid.size, scenario["steps"]), np.nan)
-    for chunk, rows in zip(chunks, found, strict=True):
-        points[chunk.cells] = rows
-    return points
-
-
 def diagram(
     scenario: Scenario, axis: Axis, source: str, site: int, component: int
 ) -> Work[Samples]:
-    """`orbit_samples` as work, at as many of the axis's values as is quick."""
+    """The densities of the `isolated` site, or a site of an equal `cluster` or the `network`.
+
+    They are taken at as many of the axis's values as is quick.
+    """
     compute = partial(sample_batch, source=source, site=site, component=component)
     work = affordable(
         lambda each: along(
