@@ -6,8 +6,9 @@ from metapop_core import Scenario, measure, scan, simulate
 from metapop_core.analysis.differences import error_of
 from metapop_core.batch import Batch
 from metapop_core.dynamics.recording import blocks, started
-from metapop_core.dynamics.starts import settled_cluster, settled_site
+from metapop_core.dynamics.starts import settled_cluster
 from tests.core import dense_reference as dense
+from tests.core.dense_growth import assert_growth_is_the_dense_one
 from tests.core.strategies import scenarios, seeded
 
 CYCLIC = 0.9 * np.roll(np.eye(3), 1, axis=0) + 0.1 * np.eye(3)  # it has complex eigenvalues
@@ -51,12 +52,7 @@ def test_lambda_is_the_dense_moves_second_eigenvalue(s):
 )
 def test_transverse_h_and_k_equal_dense_tangent_runs_where_sites_are_equal(text, arrays):
     s = Scenario.parse(text, orbits=2, lyapunov_steps=1000, transient=0, **arrays)
-    reference, result = dense.Dense(s), measure(s, "transverse", "h", "K")
-    site = settled_site(Batch(s)).ravel()
-    assert result["transverse"] == pytest.approx(reference.transverse(site, 700), rel=5e-3)
-    if s.clusters > 1:
-        expected = reference.h_and_k(reference.uniform(site)[0], 700)
-        assert [result["h"], result["K"]] == pytest.approx(expected, rel=5e-3)
+    assert_growth_is_the_dense_one(s)
 
 
 @pytest.mark.parametrize(

@@ -6,12 +6,12 @@ from metapop_core import Scenario, ScenarioError, measure, scan, simulate
 from metapop_core.analysis.scan import Plan
 from metapop_core.batch import Batch
 from metapop_core.dynamics.coupling import whole_system
-from metapop_core.dynamics.starts import settled_site
 from metapop_core.dynamics.system import System
 from metapop_core.networks import balancing, deferred, generated, linked, site_network
 from metapop_core.views.inflows import inflows
 from metapop_core.views.layout import layout
 from tests.core import dense_reference as dense
+from tests.core.dense_growth import assert_growth_is_the_dense_one
 from tests.core.strategies import landscape, linked_scenarios, one_way_ring, seeded
 
 FULL = np.random.default_rng(0).random((110, 110)) ** 4
@@ -81,12 +81,7 @@ def test_a_one_way_ring_has_the_roots_of_unity_as_its_modes():
 )
 def test_complex_modes_grow_as_in_a_dense_tangent_run(text):
     s = Scenario.parse(text, network=one_way_ring(5), orbits=2, lyapunov_steps=1000, transient=0)
-    reference, result = dense.Dense(s), measure(s, "transverse", "h", "K")
-    site = settled_site(Batch(s)).ravel()
-    assert result["transverse"] == pytest.approx(reference.transverse(site, 700), rel=5e-3)
-    if s.clusters > 1:
-        expected = reference.h_and_k(reference.uniform(site)[0], 700)
-        assert [result["h"], result["K"]] == pytest.approx(expected, rel=5e-3)
+    assert_growth_is_the_dense_one(s)
 
 
 def test_a_typed_rule_has_the_theory_of_the_built_in_one_on_complex_modes():
