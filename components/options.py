@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from metapop_core import ScenarioError
-from metapop_core.declarations import Parameter
+from metapop_core.declarations import read_number
 from metapop_core.errors import quoted, suggestion
 
 # The lowest and highest value of each number, and whether it is whole.
@@ -19,10 +19,10 @@ _NUMBERS = {
 }
 
 
-def read_number(name: str, value: object, called: str) -> Any:
+def read_option(name: str, value: object, called: str) -> Any:
     """A message names the number as it was `called`."""
     low, high, whole = _NUMBERS[name]
-    return Parameter(called, name, 0, (0, 1, 1), (low, high), whole=whole).read(value)
+    return read_number(called, value, (low, high), whole)
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Options:
             if value is None:
                 continue
             if name in _NUMBERS:
-                values[name] = read_number(name, value, called)
+                values[name] = read_option(name, value, called)
             else:
                 values[name] = str(value) if name == "cache" else Path(str(value)).expanduser()
         return cls(**values)

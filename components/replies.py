@@ -101,8 +101,9 @@ def page(request: Request) -> Reply:
     else:
         changed = {"page": shown.layout(regions), **{name: regions[name] for name in _IN_FRAME}}
     hidden = [each.name for each in shown.cards if not each.shows(address)]
-    for name in hidden + [name for name in PANELS if PANELS[name] not in shown.cards]:
-        request.desk.jobs.release(request.desk.watcher.removesuffix("page") + name)
+    unseen = hidden + [name for name in PANELS if PANELS[name] not in shown.cards]
+    tab = request.desk.watcher.removesuffix("page")
+    request.desk.jobs.release(*(tab + name for name in unseen))
     example, problems = example_at(address), request.link_problems
     more = [f"And {len(problems) - _MOST_PROBLEMS} more."] if len(problems) > _MOST_PROBLEMS else []
     return {
@@ -138,7 +139,7 @@ def panel(shown: Panel, request: Request) -> Reply:
     finally:
         running = drawing.pending is not None and drawing.pending.stage == "running"
         desk.jobs.release(
-            desk.watcher, drawing.pending.key if drawing.pending and running else None
+            desk.watcher, keep=drawing.pending.key if drawing.pending and running else None
         )
     reply: Reply = {"note": drawing.note, "extra": drawing.extra}
     if drawing.pending:
@@ -197,7 +198,7 @@ def reel(request: Request) -> Reply:
         running = pending.key
         return {"again": True}
     finally:
-        request.desk.jobs.release(request.desk.watcher, running)
+        request.desk.jobs.release(request.desk.watcher, keep=running)
 
 
 def share(request: Request) -> Reply:

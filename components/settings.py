@@ -6,7 +6,7 @@ from typing import Any
 
 from metapop_core import Scenario, ScenarioError, query
 from metapop_core.analysis.registry import QUANTITIES
-from metapop_core.declarations import Choice, Parameter
+from metapop_core.declarations import Choice, read_number
 from metapop_core.errors import quoted, suggestion
 from metapop_core.keys import MOST_DENSITIES, MOST_GENERATIONS, NUMERIC_KEYS, is_numeric_key
 
@@ -63,7 +63,7 @@ _Reader = Callable[[str, str], Any]
 
 def _number(low: float, high: float, whole: bool = True) -> _Reader:
     def read(name: str, text: str) -> float:
-        return Parameter(name, name, 0, (0, 1, 1), (low, high), whole=whole).read(text)
+        return read_number(name, text, (low, high), whole)
 
     return read
 

@@ -16,7 +16,7 @@ def snippet(address: Address) -> str:
     """It leaves `run` and `numbers`, or `scanned`, or all three."""
     scenario = site_runs.site(address) if address.path == "/site" else address.scenario
     names, arguments = ["Scenario"], [_literal(str(scenario))]
-    if matters(scenario, "network") and scenario["network"] == "file":
+    if scenario["network"] == "file":
         names.append("read_network")
         arguments.append(_network(scenario["landscape"].notes))
     body = ["scenario = Scenario.parse(", ",\n".join(arguments), ")", *_work(address)]

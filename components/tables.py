@@ -8,7 +8,7 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from metapop_core import Result, Run
+from metapop_core import Result, Run, Scenario
 from metapop_core.declarations import number_text
 from metapop_core.tape import Array
 
@@ -45,6 +45,11 @@ def joined(tables: list[Table]) -> Table:
         name: np.concatenate([each[index].ravel() for each in columns])
         for index, name in enumerate(tables[0])
     }
+
+
+def site_labels(scenario: Scenario) -> tuple[str, ...] | None:
+    """Those of one cluster, if its network is from a file."""
+    return scenario["landscape"].labels if scenario["network"] == "file" else None
 
 
 def run_table(run: Run, labels: Sequence[str] | None = None) -> Table:

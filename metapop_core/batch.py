@@ -81,3 +81,7 @@ class Batch:
         """`count` starts of every cell. Results reshape to (count, cells)."""
         varied = {key: np.tile(values, count) for key, values in self.varied.items()}
         return Batch(self.scenario, varied, np.repeat(np.arange(count), self.size))
+
+
+def state_width(batch: Batch) -> int:
+    return batch.components * batch.sites * batch.clusters

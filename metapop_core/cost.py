@@ -9,7 +9,7 @@ import numpy as np
 
 from .analysis.blocks import eigenvalues
 from .analysis.fixed_points import search_seconds
-from .batch import Batch
+from .batch import Batch, state_width
 from .dynamics.disturbances import is_noisy, stretch_length
 from .dynamics.phases import steps_per_frame
 from .dynamics.starts import settling_time
@@ -144,7 +144,7 @@ def _noise(batch: Batch, generations: float, copies: float) -> Cost:
     """Each replica draws its own numbers, which its cells share."""
     if not is_noisy(batch).any():
         return Cost()
-    length, densities = stretch_length(batch), batch.components * batch.sites * batch.clusters
+    length, densities = stretch_length(batch), state_width(batch)
     cells = batch.size if batch.varied.keys() & {"noise", "shared_noise"} else 1
     drawn = densities if batch["noise"].any() else 1
     each = 25e-6 / length + drawn * (12e-9 + 4e-9 * cells) + 1.5e-9 * densities * batch.size

@@ -78,6 +78,11 @@ class Parameter:
         return math.nan
 
 
+def read_number(name: str, value: object, allowed: tuple[float, float], whole: bool = False) -> Any:
+    """A number that has no declaration of its own. A refusal calls it `name`."""
+    return Parameter(name, name, 0, (0, 1, 1), allowed, whole=whole).read(value)
+
+
 @dataclass(frozen=True)
 class Choice:
     """A key that names one of several options. `options` maps each to its label, default first."""
@@ -155,7 +160,7 @@ class Span:
         """From that text, or from a pair of numbers."""
         ends = value.split(":") if isinstance(value, str) else value
         if isinstance(ends, list | tuple) and len(ends) == 2:
-            low, high = map(Parameter(self.key, "", 0, (0, 1, 1), self.allowed).read, ends)
+            low, high = (read_number(self.key, end, self.allowed) for end in ends)
             if high - low > max(1e-9 * abs(high), 1e-100):  # a slider's steps must tell apart
                 return self.text_of(low, high)
         raise ScenarioError(

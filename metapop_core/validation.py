@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from . import keys
-from .declarations import Parameter, Span
+from .declarations import Span, read_number
 from .errors import ScenarioError, quoted, suggestion
 from .landscape import Landscape
 from .matrices import MATRIX_KEYS, check_matrix, read_matrix
@@ -60,7 +60,7 @@ def read_value(rule: Rule, key: str, value: object) -> Any:
             key,
         )
     if key in PARAMETER_KEYS:  # another model's
-        return Parameter(key, key, 0, (0, 1, 1), (-1e9, 1e9)).read(value)
+        return read_number(key, value, (-1e9, 1e9))
     hint = suggestion(key, [*PARAMETER_KEYS, *declared])
     raise ScenarioError(f"{quoted(key)} is not a known key.{hint}", key)
 

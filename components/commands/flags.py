@@ -7,13 +7,13 @@ from metapop_core import ScenarioError
 from metapop_core.analysis.registry import QUANTITIES
 
 from ..files import arguments
-from ..options import read_number
+from ..options import read_option
 
 
 def number(name: str) -> Callable[[str], float]:
     def read(text: str) -> float:
         try:
-            return read_number(name, text, name)
+            return read_option(name, text, name)
         except ScenarioError as error:
             raise argparse.ArgumentTypeError(str(error).removeprefix(name).strip(" .")) from None
 

@@ -3,11 +3,10 @@
 import argparse
 
 from metapop_core import simulate
-from metapop_core.scenario import matters
 
 from ..fates import fates
 from ..files.arguments import scenario_of
-from ..tables import run_table, write_csv
+from ..tables import run_table, site_labels, write_csv
 from . import flags
 from .output import output, tell
 
@@ -16,13 +15,8 @@ add_arguments = flags.add_scenario
 
 def run(options: argparse.Namespace) -> None:
     scenario = scenario_of(options)
-    labels = (
-        scenario["landscape"].labels
-        if matters(scenario, "network") and scenario["network"] == "file"
-        else None
-    )
     with output(options.output) as out:
         found = simulate(scenario)
-        write_csv(run_table(found, labels), out)
+        write_csv(run_table(found, site_labels(scenario)), out)
     for sentence in fates(scenario, found):
         tell(sentence)

@@ -18,6 +18,7 @@ from ..controls import Form, button
 from ..figures.style import Scale
 from ..figures.sweeps import Sweep
 from ..settings import COLOURS
+from ..tables import site_labels
 from ..wording import key_option, key_title, symbol
 from ..work.desk import Desk
 
@@ -60,11 +61,6 @@ def shown_run(address: Address, desk: Desk) -> Window:
 def site_total(scenario: Scenario) -> int:
     clusters, sites, _ = shape_of(scenario)
     return clusters * sites
-
-
-def site_labels(scenario: Scenario) -> tuple[str, ...] | None:
-    """Those of one cluster, if its network is from a file."""
-    return scenario["landscape"].labels if scenario["network"] == "file" else None
 
 
 def site_name(scenario: Scenario, site: int) -> str:

@@ -12,7 +12,7 @@ from ..address import Address
 from ..controls import Form, button, command
 from ..figures.heatmaps import sites_over_time
 from ..panel import Drawing, Panel
-from ..tables import run_table
+from ..tables import run_table, site_labels
 from ..work.desk import Desk
 from . import choices
 
@@ -45,7 +45,7 @@ def _draw(address: Address, desk: Desk) -> Drawing:
     note = shown.run.failure or note
     return Drawing(
         figure,
-        lambda: run_table(shown.run, choices.site_labels(address.scenario)),
+        lambda: run_table(shown.run, site_labels(address.scenario)),
         note,
         {"first": span.first, "count": span.count},
     )

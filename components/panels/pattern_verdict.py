@@ -2,8 +2,7 @@
 
 import math
 
-from metapop_core.analysis.quantity import state_width
-from metapop_core.batch import Batch
+from metapop_core.batch import Batch, state_width
 from metapop_core.scenario import rule_of
 from metapop_core.views.spectra import spectrum
 from metapop_core.views.sweeps import scanned

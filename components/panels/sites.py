@@ -15,6 +15,7 @@ from ..address import Address
 from ..controls import Form
 from ..figures import heatmaps, series
 from ..panel import Drawing, Panel
+from ..tables import site_labels
 from ..work.desk import Desk
 from . import choices
 from .heatmap import painted
@@ -42,7 +43,7 @@ def _network(address: Address, desk: Desk) -> Drawing:
         "y": places.sites.imag,
         "density": component_of(shown.run.states[-1], choices.component(address)),
     }
-    if labels := choices.site_labels(address.scenario):
+    if labels := site_labels(address.scenario):
         table["label"] = np.array(labels * address.scenario["clusters"], dtype=object)
     weak = f" Its {places.hidden:,} weakest links are not drawn." if places.hidden else ""
     return Drawing(figure, lambda: table, f"Generation {shown.run.times[-1]}.{weak}")

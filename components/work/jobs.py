@@ -59,11 +59,11 @@ class Jobs:
                 threading.Thread(target=self._tend, daemon=True).start()
             return job
 
-    def release(self, watcher: str, keep: str | None = None) -> None:
-        """The watcher wants no job but `keep`. Jobs that nobody wants any more are stopped."""
+    def release(self, *watchers: str, keep: str | None = None) -> None:
+        """These watchers want no job but `keep`. Jobs that nobody wants any more are stopped."""
         with self._lock:
             watches = self._watches.current()
-            if ended := [each for each in watches if each.watcher == watcher and each.key != keep]:
+            if ended := [each for each in watches if each.watcher in watchers and each.key != keep]:
                 self._watches.remove(ended)
                 self._drop_unwanted()
 

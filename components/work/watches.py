@@ -10,7 +10,7 @@ from .shared import PREFIX, Shared
 from .turns import Caller
 
 _ABANDONED_AFTER = 90  # seconds; a browser lets a hidden tab ask only once a minute
-_FRESH_SECONDS = 0.05  # one request releases dozens of watchers, and reads Redis once for them
+_FRESH_SECONDS = 0.05  # a page's requests come together, and read Redis once between them
 _NAME = f"{PREFIX}watches"
 _INTACT = b"intact"  # a field that is missing when Redis has lost the rest
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..batch import Batch
+from ..batch import Batch, state_width
 from ..cost import Cost, running
 from ..dynamics.recording import advance_to, blocks, started
 from ..dynamics.system import System
@@ -78,7 +78,7 @@ def _cost(batch: Batch) -> Cost:
 
 
 def _width(batch: Batch) -> int:
-    return int(max(batch.components * batch.sites * batch.clusters, batch.scenario["steps"] // 256))
+    return int(max(state_width(batch), batch.scenario["steps"] // 256))
 
 
 QUANTITIES = (Quantity("correlation", "Correlation between sites", _correlation, _cost, _width),)

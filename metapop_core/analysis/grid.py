@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..batch import Batch
 from ..cost import MOST_CELLS
-from ..declarations import Parameter
+from ..declarations import Declaration, Parameter
 from ..dynamics.coupling import migrants_die, moves_at_one_rate, sites_can_be_equal
 from ..dynamics.disturbances import sites_vary
 from ..errors import ScenarioError
@@ -81,10 +81,7 @@ class Grid:
             smooth, np.indices(shape).reshape(len(shape), len(problems)), strict=True
         ):
             varied[key] = self.axes[key][index] + 0.0
-            own = np.array(
-                [_problem(declared[key].read, each) for each in self.axes[key].tolist()],
-                dtype=object,
-            )
+            own = _problems(declared[key], self.axes[key])
             problems = np.where(problems == "", own[index], problems)
         allowed = problems == ""
         for place in np.ndindex(positions.shape[: len(whole)]):
@@ -136,12 +133,16 @@ class Grid:
             yield Chunk(cells[chosen], batch.take(chosen))
 
 
-def _problem(read: Callable[[object], object], value: float) -> str:
-    try:
-        read(value)
-    except ScenarioError as error:
-        return str(error)
-    return ""
+def _problems(declaration: Declaration, values: Array) -> Array:
+    """Why each value is not allowed, or nothing."""
+    assert isinstance(declaration, Parameter)
+    found = np.full(len(values), "", dtype=object)
+    for index in np.flatnonzero(~declaration.allows(values)):
+        try:
+            declaration.read(values[index].item())
+        except ScenarioError as error:
+            found[index] = str(error)
+    return found
 
 
 def _too_many(cells: int, keys: Iterable[str]) -> ScenarioError:

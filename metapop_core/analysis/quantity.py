@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..batch import Batch
+from ..batch import Batch, state_width
 from ..cost import Cost, integrating, running
 from ..dynamics.continuous import solve
 from ..dynamics.recording import blocks, started
@@ -21,10 +21,6 @@ Shared = TypeVar("Shared")
 Probe = Callable[[Array], Array]
 
 _KIND_NAMES = {"map": "maps", "flow": "flows", "oscillators": "oscillators"}
-
-
-def state_width(batch: Batch) -> int:
-    return batch.components * batch.sites * batch.clusters
 
 
 def run_cost(batch: Batch) -> Cost:

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from ..batch import Batch
+from ..batch import Batch, state_width
 from ..cost import Cost, running
-from .quantity import state_width
 
 _VALUES_AT_ONCE = 16_384
 

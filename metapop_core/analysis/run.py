@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..batch import Batch
+from ..batch import Batch, state_width
 from ..cost import integrating, keeping
 from ..dynamics.continuous import frame_times, solve
 from ..dynamics.coupling import whole_system
@@ -17,7 +17,6 @@ from ..matrices import real_array
 from ..scenario import Scenario, shape_of
 from ..tape import Array
 from .extinction import NEVER, DeathWatch
-from .quantity import state_width
 
 
 @dataclass(frozen=True, eq=False)

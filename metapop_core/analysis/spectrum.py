@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..batch import Batch
+from ..batch import Batch, state_width
 from ..cost import Cost, factoring, running, stepping
 from ..dynamics.coupling import whole_system
 from ..dynamics.recording import advance_to, started
@@ -19,7 +19,7 @@ from ..dynamics.system import System
 from ..tape import Array
 from .estimate import SEGMENTS, Estimate, segment_edges, standard_error
 from .growth import TANGENT_SETTLING, exponents
-from .quantity import Quantity, Study, state_width
+from .quantity import Quantity, Study
 
 _CHECKPOINTS = 4 * SEGMENTS
 _LONGEST_INTERVAL = 16

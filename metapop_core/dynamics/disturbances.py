@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..batch import Batch
+from ..batch import Batch, state_width
 from ..scenario import matters
 from ..tape import Array, Tape, buffer, operand
 from .streams import Stream, generator
@@ -38,8 +38,7 @@ def site_parameters(batch: Batch) -> dict[str, Array]:
 
 def stretch_length(batch: Batch) -> int:
     """The generations whose noise is drawn at once. It does not depend on the batch's size."""
-    densities = batch.components * batch.sites * batch.clusters
-    return min(max(_STRETCH_VALUES // densities, 1), _LONGEST_STRETCH)
+    return min(max(_STRETCH_VALUES // state_width(batch), 1), _LONGEST_STRETCH)
 
 
 class Noise:

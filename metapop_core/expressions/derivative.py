@@ -7,13 +7,8 @@ from functools import reduce
 from .tree import ONE, ZERO, Call, Name, Node, Number, call, terms
 
 
-def derivative(node: Node, name: str) -> Node:
-    """The partial derivative of `node` with respect to `name`."""
-    return derivatives([node], name)[0]
-
-
 def derivatives(nodes: Sequence[Node], name: str) -> list[Node]:
-    """The same for several trees, which may share terms."""
+    """The partial derivatives with respect to `name` of several trees, which may share terms."""
     slopes: dict[Node, Node] = {}
     piecewise: set[Node] = set()
     for term in terms(nodes):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..batch import Batch
 from ..cost import MOST_CELLS
-from ..declarations import Parameter, number_text
+from ..declarations import Parameter, number_text, read_number
 from ..errors import ScenarioError, quoted
 from ..keys import USUAL_SQUARE_SIDE, stem
 from ..models.typed import VALUE_PREFIX, range_key
@@ -55,13 +55,11 @@ class Axis:
             )
         key = key.strip()
         low, high = (
-            Parameter(f"The {end} of {key[:40]}", "", 0, (0, 1, 1), (-1e12, 1e12)).read(field)
+            read_number(f"The {end} of {key[:40]}", field, (-1e12, 1e12))
             for end, field in zip(("start", "end"), fields, strict=False)
         )
-        counter = Parameter(
-            f"The count of {key[:40]}", "", 1, (1, 2, 1), (1, MOST_CELLS), whole=True
-        )
-        return Axis(key, low, high, int(counter.read(fields[2])), len(fields) == 4)
+        count = read_number(f"The count of {key[:40]}", fields[2], (1, MOST_CELLS), whole=True)
+        return Axis(key, low, high, int(count), len(fields) == 4)
 
     def __str__(self) -> str:
         span = f"{number_text(self.low)}:{number_text(self.high)}:{self.count}"

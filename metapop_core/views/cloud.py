@@ -3,8 +3,8 @@
 from functools import partial
 
 from ..analysis.differences import cluster_error_of, error_of
-from ..analysis.quantity import Study, run_cost, state_width
-from ..batch import Batch
+from ..analysis.quantity import Study, run_cost
+from ..batch import Batch, state_width
 from ..cost import keeping
 from ..scenario import Scenario
 from ..tape import Array, mean

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from ..analysis.quantity import run_cost, state_width
+from ..analysis.quantity import run_cost
 from ..analysis.run import Run, simulate
-from ..batch import Batch
+from ..batch import Batch, state_width
 from ..cost import Cost, keeping
 from ..dynamics.continuous import flow_start, frame_times, grid_points
 from ..errors import ScenarioError

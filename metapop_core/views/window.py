@@ -6,9 +6,8 @@ from functools import partial
 import numpy as np
 
 from ..analysis.differences import cluster_error_of, error_of, in_step_below
-from ..analysis.quantity import state_width
 from ..analysis.run import Run, follow
-from ..batch import Batch
+from ..batch import Batch, state_width
 from ..cost import Cost, keeping, running
 from ..dynamics.recording import started
 from ..dynamics.starts import settled_in_step

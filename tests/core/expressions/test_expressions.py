@@ -4,7 +4,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from metapop_core.expressions import program
-from metapop_core.expressions.derivative import derivative
+from metapop_core.expressions.derivative import derivatives
 from metapop_core.expressions.latex import latex
 from metapop_core.expressions.reader import read_expression
 from metapop_core.tape import Tape
@@ -65,7 +65,7 @@ def test_a_program_may_overwrite_its_own_variables(first, second):
 @given(texts)
 def test_the_derivative_agrees_with_a_difference(text):
     ahead, behind = (by_python(text, x=POINT["x"] + step) for step in (1e-6, -1e-6))
-    found = by_tree(derivative(read_expression(text), "x"))
+    found = by_tree(derivatives([read_expression(text)], "x")[0])
     assume(np.isfinite(found))
     assert found == pytest.approx((ahead - behind) / 2e-6, rel=1e-4, abs=1e-5)
 
@@ -91,4 +91,4 @@ def test_latex_keeps_the_brackets_that_are_needed(text, inline):
     ],
 )
 def test_slopes_are_exact_also_beside_a_branch_that_has_none(text, slope):
-    assert by_tree(derivative(read_expression(text), "x")) == pytest.approx(slope, rel=1e-14)
+    assert by_tree(derivatives([read_expression(text)], "x")[0]) == pytest.approx(slope, rel=1e-14)
