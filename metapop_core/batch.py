@@ -85,3 +85,16 @@ class Batch:
 
 def state_width(batch: Batch) -> int:
     return batch.components * batch.sites * batch.clusters
+
+
+def distinct_sites(batch: Batch) -> tuple[Array, Array, Array]:
+    """The isolated sites that differ in rule or start, a cell for each, and each cell's site."""
+    keys = (*batch.parameters.values(), *batch.by_component("x0"), batch.replica)
+    table = np.array([np.broadcast_to(each, batch.size) for each in keys])
+    # Sorting whole columns is slow, so they are numbered one key at a time.
+    position, cells = np.zeros(batch.size, dtype=np.intp), np.zeros(1, dtype=np.intp)
+    for values in keys:
+        if len(values) > 1:
+            combined = position * batch.size + np.unique(values, return_inverse=True)[1]
+            _, cells, position = np.unique(combined, return_index=True, return_inverse=True)
+    return table[:, cells], cells, position

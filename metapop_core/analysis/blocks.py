@@ -7,19 +7,19 @@ import numpy as np
 from ..tape import Array
 
 
-def matrices(step: Callable[[], object], source: Array, out: Array, block_axes: int) -> Array:
-    """The matrices of the linear `step` from `source` to `out`, as [block, cell, row, column].
+def matrices(step: Callable[[], object], array: Array, block_axes: int) -> Array:
+    """The matrices of a linear `step` that changes `array`, as [block, cell, row, column].
 
-    A block spans the first `block_axes` axes of the arrays.
+    A block spans the first `block_axes` axes of the array.
     """
-    size = int(np.prod(source.shape[:block_axes]))
-    inputs, outputs = (array.reshape(size, -1, array.shape[-1]) for array in (source, out))
-    result = np.empty((size, *outputs.shape), out.dtype)
+    size = int(np.prod(array.shape[:block_axes]))
+    vectors = array.reshape(size, -1, array.shape[-1])
+    result = np.empty((size, *vectors.shape), array.dtype)
     for column in range(size):
-        inputs[...] = 0
-        inputs[column] = 1
+        vectors[...] = 0
+        vectors[column] = 1
         step()
-        result[column] = outputs
+        result[column] = vectors
     return result.transpose(2, 3, 1, 0)
 
 

@@ -32,7 +32,7 @@ def jacobians(batch: Batch, blocks: coupling.Coupling, block_axes: int = 1) -> A
         system.state[...] = equilibrium
         system.tape.run()
 
-    found = matrices(step, system.tangent, system.tangent, block_axes)
+    found = matrices(step, system.tangent, block_axes)
     found[:, np.isnan(equilibrium[0, 0, 0])] = np.nan
     return found
 

@@ -10,7 +10,6 @@ from ..batch import Batch
 from ..cost import Cost, balancing, factoring
 from ..dynamics.coupling import all_modes, cluster_modes, modes_separate, sites_can_be_equal
 from ..dynamics.disturbances import sites_vary
-from ..dynamics.system import short_move
 from ..networks import cluster_network, site_network
 from ..networks.linked import asks_for_balance, identity
 from ..networks.links import Links
@@ -83,12 +82,11 @@ def move_factors(batch: Batch) -> Array:
     separate = modes_separate(batch)
     coupling = all_modes(batch) if separate else cluster_modes(batch)
     tape = Tape()
-    source = buffer((*coupling.shape, batch.size), coupling.dtype)
-    out = buffer(source.shape, source.dtype) if coupling.within else source
-    short_move(tape, coupling, source, out, batch["m_1"])
-    coupling.long_move(tape, out, 0)
-    blocks = matrices(tape.run, source, out, 0 if separate else 1)
+    moved = buffer((*coupling.shape, batch.size), coupling.dtype)
+    coupling.short_move(tape, moved, batch["m_1"])
+    coupling.long_move(tape, moved, 0)
+    blocks = matrices(tape.run, moved, 0 if separate else 1)
     if separate:
-        return spectral_radius(blocks).reshape(source.shape)
+        return spectral_radius(blocks).reshape(moved.shape)
     blocks[0] -= mean(blocks[0].swapaxes(0, 1))[:, None]  # turns the uniform state's 1 into 0
     return with_uniform_row(np.ones(1), spectral_radius(blocks))

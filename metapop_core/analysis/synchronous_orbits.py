@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..batch import Batch
+from ..batch import Batch, distinct_sites
 from ..dynamics import coupling
 from ..dynamics.starts import (
     settled_cluster,
@@ -27,19 +27,6 @@ from .quantity import Study
 def is_product(batch: Batch) -> bool:
     """Whether each mode's number is L times what the moves do to it."""
     return bool(np.all(coupling.moves_at_one_rate(batch) & ~coupling.migrants_die(batch)))
-
-
-def distinct_sites(batch: Batch) -> tuple[Array, Array, Array]:
-    """The different isolated sites of a batch, a cell that has each, and each cell's site."""
-    keys = (*batch.parameters.values(), *batch.by_component("x0"))
-    table = np.array([np.broadcast_to(each, batch.size) for each in keys])
-    # Sorting whole columns is slow, so they are numbered one key at a time.
-    position, cells = np.zeros(batch.size, dtype=np.intp), np.zeros(1, dtype=np.intp)
-    for values in keys:
-        if len(values) > 1:
-            combined = position * batch.size + np.unique(values, return_inverse=True)[1]
-            _, cells, position = np.unique(combined, return_index=True, return_inverse=True)
-    return table[:, cells], cells, position
 
 
 def site_growth(study: Study) -> Growth:

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..batch import Batch
+from ..batch import Batch, distinct_sites
 from ..cost import Cost, balancing, stepping
 from ..dynamics import coupling
 from ..dynamics.disturbances import is_noisy, sites_vary
@@ -32,7 +32,6 @@ from .modes import (
 from .quantity import Quantity, Study
 from .synchronous_orbits import (
     cluster_growth,
-    distinct_sites,
     factors_of,
     is_product,
     largest_mode,

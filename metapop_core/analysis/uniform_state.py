@@ -49,7 +49,7 @@ class _Site:
     def improved(self, state: Array) -> Array:
         """After one step of Newton's, shortened in each cell until it helps."""
         tangent, gain, unit = self._system.tangent, self.gain(state), np.eye(len(state))
-        jacobian = matrices(lambda: self.gain(state), tangent, tangent, 1)[0]
+        jacobian = matrices(lambda: self.gain(state), tangent, 1)[0]
         # Of each gain, by the relative change of each density.
         slopes = jacobian * state.T[:, None] / state.T[..., None] - unit * (1 + gain.T[..., None])
         usable = np.isfinite(slopes).all(axis=(1, 2))

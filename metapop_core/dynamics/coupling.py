@@ -10,7 +10,7 @@ from ..networks.network import Modes, Mover
 from ..tape import Array, Tape, buffer, mean
 from .disturbances import sites_vary
 
-NOTHING, EVERYTHING = np.zeros(1), np.ones(1)
+_NOTHING, _EVERYTHING = np.zeros(1), np.ones(1)
 
 _VALUES_AT_ONCE = 2**21
 
@@ -27,7 +27,7 @@ class Coupling:
     between: Mover | None = None
     leaving: tuple[Array, ...] = ()
     arrival: tuple[str | Array, ...] = ()
-    arriving: Array = field(default_factory=lambda: EVERYTHING)
+    arriving: Array = field(default_factory=lambda: _EVERYTHING)
     disturbed: bool = False
 
     @property
@@ -40,6 +40,25 @@ class Coupling:
         """(sites, clusters)."""
         return (self.within.size if self.within else 1, self.between.size if self.between else 1)
 
+    def short_move(
+        self, tape: Tape, densities: Array, m: Array, weight: Array | None = None
+    ) -> None:
+        """Record part 2 of a generation, in place. m · weight · densities leave.
+
+        It uses up `weight`.
+        """
+        if self.within is None:
+            return
+        if weight is None:
+            self.within.move(tape, densities, densities, 1 - m, m * self.arriving)
+            return
+        leavers = buffer(densities.shape, densities.dtype)
+        tape.scale(weight, m, weight)
+        tape.record(np.multiply, densities, weight, leavers)
+        tape.record(np.subtract, densities, leavers, densities)
+        self.within.move(tape, leavers, leavers, _NOTHING, self.arriving)
+        tape.add(densities, leavers, densities)
+
     def long_move(self, tape: Tape, densities: Array, component: int) -> None:
         """Record part 3 of a generation, in place, on one component's [site, cluster, cell]."""
         if self.between is None:
@@ -47,7 +66,7 @@ class Coupling:
         mu, arrival = self.leaving[component], self.arrival[component]
         leavers, share, target = densities, mu, densities
         if mu.ndim > 1:
-            leavers, share = buffer(densities.shape, densities.dtype), EVERYTHING
+            leavers, share = buffer(densities.shape, densities.dtype), _EVERYTHING
             tape.scale(densities, mu, leavers)
         if not isinstance(arrival, str):
             leavers = _product(tape, arrival, leavers)
@@ -59,7 +78,7 @@ class Coupling:
             leavers, target = leavers[:1], densities[:1]
         arrivals = buffer(leavers.shape, leavers.dtype)
         share = share * self.arriving
-        self.between.move(tape, leavers.swapaxes(0, 1), arrivals.swapaxes(0, 1), NOTHING, share)
+        self.between.move(tape, leavers.swapaxes(0, 1), arrivals.swapaxes(0, 1), _NOTHING, share)
         tape.scale(densities, 1 - mu, densities)
         tape.add(target, arrivals, target)
 

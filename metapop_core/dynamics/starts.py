@@ -7,7 +7,7 @@ larger factor can leave the logistic map's domain.
 
 import numpy as np
 
-from ..batch import Batch
+from ..batch import Batch, distinct_sites
 from ..keys import LATTICES
 from ..tape import Array
 from .coupling import ISOLATED, Coupling, equal_clusters, equal_sites, sites_can_be_equal
@@ -41,13 +41,19 @@ def starts_all_equal(batch: Batch) -> bool:
 
 
 def settled_site(batch: Batch) -> Array:
-    """An isolated site on its attractor."""
-    return _settled(batch, ISOLATED, _beside_equilibrium(batch, 1))
+    """An isolated site on its attractor. Cells that differ only in migration share it."""
+    _, cells, position = distinct_sites(batch)
+    # NumPy works in place on two values in less than half the time that it takes on one.
+    sites = batch.take(np.resize(cells, max(len(cells), 2)))
+    return _settled(sites, ISOLATED, _beside_equilibrium(sites, 1))[..., position]
 
 
 def settled_in_step(batch: Batch) -> Array:
     """The synchronous system on its attractor, or an isolated site where there is none."""
-    return _settled(batch, equal_sites(batch), _beside_equilibrium(batch, 1))
+    coupling = equal_sites(batch)
+    if coupling is ISOLATED:
+        return settled_site(batch)
+    return _settled(batch, coupling, _beside_equilibrium(batch, 1))
 
 
 def settled_cluster(batch: Batch) -> Array:

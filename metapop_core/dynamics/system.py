@@ -4,6 +4,7 @@ Arrays are indexed [component, site, cluster, cell], so that the cells of a batc
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,17 @@ from ..errors import ScenarioError
 from ..expressions import program
 from ..tape import Array, Tape, buffer, filled
 from . import hill
-from .coupling import NOTHING, Coupling
+from .coupling import Coupling
 from .disturbances import Noise, is_noisy, record_threshold, site_parameters
 
 STILL_FINITE = -1
+
+
+class _Lane(NamedTuple):
+    """The state or its tangent, and how it moves."""
+
+    coupling: Coupling
+    array: Array
 
 
 class System:
@@ -94,64 +102,29 @@ class System:
             self.diverged_at[lost] = self.generation
             self.state[..., lost] = np.nan
 
-    def _grow(self, lanes: list["_Lane"]) -> None:
+    def _grow(self, lanes: list[_Lane]) -> None:
         rule = self.batch.rule
         variables: dict[str, Array] = {}
-        outputs, grown = [], []
+        outputs = []
         # The tangent comes first, because it needs the state before growth.
         for lane, updates in reversed(
             list(zip(lanes, (rule.updates, rule.tangent_updates), strict=False))
         ):
-            source, out = lane.swap()
-            variables |= zip(updates, source, strict=True)
-            outputs += list(zip(updates.values(), out, strict=True))
-            grown.append(out)
+            variables |= zip(updates, lane.array, strict=True)
+            outputs += list(zip(updates.values(), lane.array, strict=True))
         program.record(self.tape, outputs, variables, self._parameters)
         if self._noise is not None:
-            for out in grown:
-                self.tape.record(np.multiply, out, self._noise.factor, out)
+            for lane in lanes:
+                self.tape.record(np.multiply, lane.array, self._noise.factor, lane.array)
 
-    def _move(self, lanes: list["_Lane"]) -> None:
+    def _move(self, lanes: list[_Lane]) -> None:
         batch, tape = self.batch, self.tape
-        arrays = [lane.swap() for lane in lanes]
         for q, m in enumerate(batch.by_component("m")):
             weights: list[Array | None] = [None, None]
             if batch.hill and any(lane.coupling.within for lane in lanes):
-                fraction = hill.record_fraction(tape, batch, q, arrays[0][0][q])
+                fraction = hill.record_fraction(tape, batch, q, self.state[q])
                 slope = hill.record_slope(tape, batch, fraction) if len(lanes) > 1 else None
                 weights = [fraction, slope]
-            for lane, (source, out), weight in zip(lanes, arrays, weights, strict=False):
-                short_move(tape, lane.coupling, source[q], out[q], m, weight)
-                lane.coupling.long_move(tape, out[q], q)
-
-
-def short_move(
-    tape: Tape, coupling: Coupling, source: Array, out: Array, m: Array, weight: Array | None = None
-) -> None:
-    """Record part 2 of a generation, in which m · weight · source leave. It uses up its inputs."""
-    network = coupling.within
-    if network is None:
-        return
-    if weight is None:
-        network.move(tape, source, out, 1 - m, m * coupling.arriving)
-        return
-    leavers = buffer(source.shape, source.dtype)
-    tape.scale(weight, m, weight)
-    tape.record(np.multiply, source, weight, leavers)
-    tape.record(np.subtract, source, leavers, source)
-    network.move(tape, leavers, out, NOTHING, coupling.arriving)
-    tape.add(out, source, out)
-
-
-class _Lane:
-    """An array and its coupling. The short move cannot work in place, so it needs a second one."""
-
-    def __init__(self, coupling: Coupling, array: Array) -> None:
-        self.coupling = coupling
-        self._arrays = (array, buffer(array.shape, array.dtype) if coupling.within else array)
-
-    def swap(self) -> tuple[Array, Array]:
-        """Where the next stage reads, and where it writes."""
-        source, out = self._arrays
-        self._arrays = (out, source)
-        return source, out
+            for (coupling, array), weight in zip(lanes, weights, strict=False):
+                coupling.short_move(tape, array[q], m, weight)
+                coupling.long_move(tape, array[q], q)

@@ -14,7 +14,10 @@ class Mover(Protocol):
     def size(self) -> int: ...
 
     def move(self, tape: Tape, source: Array, out: Array, stay: Array, leave: Array) -> None:
-        """Record out = stay · source + leave · Γ source, along the first of three axes."""
+        """Record out = stay · source + leave · Γ source, along the first of three axes.
+
+        `out` may be `source` itself.
+        """
 
 
 @dataclass(frozen=True)
@@ -95,9 +98,10 @@ class Modes:
 
     def move(self, tape: Tape, source: Array, out: Array, stay: Array, leave: Array) -> None:
         values = self.eigenvalues[:, None, :]
-        tape.scale(source, stay + leave * values.real, out)
-        if np.iscomplexobj(values):
-            # In two parts, since a full complex product rounds by the layout of its arrays.
-            turned = buffer(source.shape, source.dtype)
+        turned = buffer(source.shape, source.dtype) if np.iscomplexobj(values) else None
+        # In two parts, since a full complex product rounds by the layout of its arrays.
+        if turned is not None:
             tape.scale(source, 1j * (leave * values.imag), turned)
+        tape.scale(source, stay + leave * values.real, out)
+        if turned is not None:
             tape.add(out, turned, out)
