@@ -11,6 +11,8 @@ from .table import Table
 _MOST_COLUMNS = 500
 _FILLERS = "id|name|label|code|no|site|node|patch|reef|coord|coords|coordinate|point|pos|position"
 _UNITS = "m|km|dd|deg|degrees|decimal|utm|wgs84"
+# Names such as North reef, Long point or Sink, which have a role and may yet be those of sites.
+_PLACE = re.compile(r"(north|east|source|sink|start|end)( \w+)?|long (reef|patch|point|site)")
 _MEANINGS = {
     role: re.compile(names)
     for role, names in {
@@ -41,6 +43,10 @@ def role_of(name: str) -> str | None:
     if words and not core and not re.fullmatch(_UNITS, words[0]):
         return "label"
     return next((role for role, names in _MEANINGS.items() if names.fullmatch(core)), None)
+
+
+def may_be_site(name: str) -> bool:
+    return not role_of(name) or bool(_PLACE.fullmatch(" ".join(words_of(name))))
 
 
 def named_form(header: Sequence[str]) -> str | None:

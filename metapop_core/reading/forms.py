@@ -1,7 +1,7 @@
 """From a file's bytes to its network: which kind of file it is, and which form of table."""
 
 from ..errors import ScenarioError
-from .columns import named_form, role_of
+from .columns import may_be_site, named_form, role_of
 from .coordinates import read_coordinates
 from .delimited import text_table
 from .edges import read_edges
@@ -45,12 +45,22 @@ def _form(table: Table) -> str:
     # A matrix's sites may well be called x and y, or Source and Sink.
     if label_column(table) is not None:
         return "matrix"
-    if named := named_form(top):
+    named = named_form(top)
+    if named and not _only_names_sites(table, top):
         return named
     # After an empty corner come a matrix's numbers, or the index and then an edge list's labels.
     if not top[0] and body and not all(_worded(body, 1, 2)[: 1 + (len(top) > 4)]):
         return "matrix"
     return _unnamed_form(table, top, body)
+
+
+def _only_names_sites(table: Table, top: list[str]) -> bool:
+    """North and East may head a square of weights, or be the ends of an edge list's first link."""
+    if not all(map(may_be_site, top[:_PROBES])) or len(table) < 2:
+        return False
+    below = table.cells(1, 2)
+    is_square = len(table) - 1 == len(top) > 3 and all(map(is_number, below))
+    return is_square or (len(top) == 3 and is_number(top[2]))
 
 
 def _worded(body: list[list[str]], *columns: int) -> list[bool]:

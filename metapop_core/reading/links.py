@@ -105,7 +105,11 @@ def landscape_of(
     if silent := [labels[site] for site in np.flatnonzero(sums == 0).tolist()]:
         verbs = "send nothing, and keep their" if silent[1:] else "sends nothing, and keeps its"
         notes.append(f"The {listed(silent, 'site')} {verbs} migrants.")
-    folded = Counter(map(str.casefold, labels))
-    if alike := [label for label in labels if folded[label.casefold()] > 1]:
-        notes.append(f"{listed(alike)} are read as different sites, though only capitals differ.")
+    folded = Counter(map(_folded, labels))
+    if alike := [label for label in labels if folded[_folded(label)] > 1]:
+        notes.append(f"{listed(alike)} are read as different sites, though they look alike.")
     return Landscape(tuple(labels), *links, coordinates, tuple(notes))
+
+
+def _folded(label: str) -> str:
+    return unicodedata.normalize("NFKC", label).casefold().rstrip(".,;:")

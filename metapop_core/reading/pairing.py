@@ -3,7 +3,7 @@
 import re
 
 from ..errors import ScenarioError, quoted
-from .columns import role_of
+from .columns import may_be_site
 from .links import check_sites, distinct_labels, listed, tidy
 from .numbers import is_number, whole_number
 from .table import Table
@@ -23,6 +23,7 @@ def spelling(label: str) -> str:
 def label_column(table: Table) -> int | None:
     """The column in which the header's words come again, if there is one."""
     top = table.cells(0)
+    top += [""] * (table.cell(len(table) - 1, len(top)) in filter(None, top))  # last, and nameless
     words = {name for name in top if any(map(str.isalpha, name)) and not is_number(name)}
     found: dict[int, set[str]] = {}
     for row in range(1, min(len(table), _PROBES + 1)) if words else ():
@@ -38,8 +39,10 @@ def paired(table: Table, stub: int, notes: list[str]) -> tuple[list[str], dict[i
     header, rows = table.cells(0), list(range(1, len(table)))
     labels = distinct_labels(table, {(row, stub): table.cell(row, stub) for row in rows})
     usual = sorted(map(table.width, rows))[len(rows) // 2]
-    shift = int(bool(header[0]) and len(header) == usual - 1)  # no corner cell
-    table.check_width(rows, max(len(header) + shift, table.records[0].count(table.delimiter) + 1))
+    nameless_last = stub == len(header) and header[-1] in labels
+    shift = int(bool(header[0]) and len(header) == usual - 1 and not nameless_last)  # no corner
+    padded = table.records[0].count(table.delimiter) + 1
+    table.check_width(rows, max(len(header) + shift + nameless_last, padded))
     named = {
         (0, each): name for each, name in enumerate(header) if each + shift != stub and tidy(name)
     }
@@ -86,7 +89,7 @@ def _matched(names: dict[int, str], labels: list[str]) -> dict[int, int]:
 
 def _is_extra(table: Table, rows: list[int], column: int, names: dict[int, str]) -> bool:
     """Whether a column without a row is about the sites, and is not one of them."""
-    if role_of(names[column]):
+    if not may_be_site(names[column]):
         return True
     return not any(is_number(table.cell(row, column)) for row in rows[:_PROBES])
 

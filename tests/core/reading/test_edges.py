@@ -100,3 +100,10 @@ def test_a_distance_is_not_taken_for_a_weight():
 def test_a_bad_edge_list_is_refused_with_its_cell_and_cause(text, message):
     with pytest.raises(ScenarioError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize("twin", ["OUTER", "Outer.", "Ｏｕｔｅｒ"])
+def test_labels_that_look_alike_are_kept_apart_and_pointed_out(twin):
+    landscape = read(f"from,to\nInner,Outer\n{twin},Inner\n")
+    assert landscape.labels == ("Inner", "Outer", twin)
+    assert "they look alike" in notes(landscape)

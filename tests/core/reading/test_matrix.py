@@ -40,6 +40,8 @@ SAVED = {
     "another order": (",C,A,B\nA,2,0,0.5\nB,0,1.25,0\nC,0.5,3,4\n", "ABC"),
     "extra columns": (",kind,A,B,C,area\nA,x,0,0.5,2,7\nB,y,1.25,0,0,8\nC,z,3,4,0.5,9\n", "ABC"),
     "labels last": ("C,B,A,site\n2,0.5,0,A\n0,0,1.25,B\n0.5,4,3,C\n", "ABC"),
+    "labels last, unnamed": ("C,B,A,\n2,0.5,0,A\n0,0,1.25,B\n0.5,4,3,C\n", "ABC"),
+    "labels last, no corner": ("C B A site\n1 2 0.5 0 A\n2 0 0 1.25 B\n3 0.5 4 3 C\n", "ABC"),
     "an index too": (",site,A,B,C\n0,A,0,0.5,2\n1,B,1.25,0,0\n2,C,3,4,0.5\n", "ABC"),
     "totals": (",A,B,C,Total\nA,0,.5,2,2.5\nB,1.25,0,0,1\nC,3,4,.5,7\nTotal,4,4,2,10\n", "ABC"),
     "sites x and y": (PLAIN.replace("A", "x").replace("B", "y"), "xyC"),
@@ -80,6 +82,22 @@ def test_a_site_that_sends_nothing_is_kept_and_named(row):
     assert "scaled to 1: as read, its weights add up to between 3 and 4" in notes(landscape)
 
 
+@pytest.mark.parametrize("name", ["North reef", "East", "Long Point", "Sink"])
+def test_a_site_without_a_row_is_not_taken_for_a_coordinate_or_a_role(name):
+    landscape = read(f",A,B,{name},x,y\nA,0,1,2,7,7\nB,4,0,0,8,8\n")
+    assert links(landscape) == {("A", "B"): 1, ("A", name): 2, ("B", "A"): 4}
+
+
+def test_sites_named_after_the_compass_are_no_coordinates():
+    weights = np.arange(16.0).reshape(4, 4) + 0.5
+    rows = "\n".join(",".join(map(str, row)) for row in weights)
+    assert np.array_equal(dense(read(f"North,East,South,West\n{rows}")), weights)
+    expected = {("North", "East"): 0.5, ("East", "West"): 2}
+    assert links(read("North,East,0.5\nEast,West,2\n")) == expected
+    placed = read("name,east,north\nA,0,1\nB,2,3\nC,5,4\n")
+    assert placed.coordinates.tolist() == [[0, 1], [2, 3], [5, 4]]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -93,6 +111,7 @@ def test_a_site_that_sends_nothing_is_kept_and_named(row):
         (PLAIN.replace("1.25", "1,25"), "Line 3 has 5 cells, but the table has 4"),
         (PLAIN.replace("\nB", "\nA"), "Line 3, column 1 repeats the label 'A' of line 2"),
         (PLAIN.replace("\nB", "\nD"), "column 3 names 'B', which has no row, and 'D' in line 3"),
+        (PLAIN.replace(",B,", ",North reef,"), "names 'North reef', which has no row, and 'B'"),
         (PLAIN.replace("\nB", '\n"B'), "Line 3 has a quotation mark"),
         ("x" + BARE[1:], "Line 1, column 1 .* 'x'"),
         (BARE[1:], "Line 1, column 1 .* is empty"),
