@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial, reduce
 from typing import NoReturn
@@ -12,7 +13,7 @@ from ..errors import quoted
 from ..tape import Array
 from .program import evaluate
 from .spelling import GREEK
-from .tokens import CLOSING, WITH_TWO_ARGUMENTS, Token, mistake, tokens
+from .tokens import CLOSING, WITH_TWO_ARGUMENTS, WITHOUT_TIME, Token, mistake, tokens
 from .tree import Name, Node, Number, call, names
 
 DEEPEST = 40
@@ -22,6 +23,7 @@ FUNCTIONS = {name: name for name in (*_OF_ONE, "min", "max")}
 FUNCTIONS |= {"log": "ln", "arctan": "atan", "pow": "^"}
 
 _LIKE_A_FUNCTION = re.compile("[A-Za-z]{3,}[0-9]*")
+_AT_A_TIME = re.compile(r"[(\[] *([tn]) *(?:[-+−] *[0-9]+ *)?[)\]]")  # the (t - 1) of N(t - 1)
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,7 @@ def read_equations(text: str) -> tuple[Equation, ...]:
         if reader.next.kind != "end":
             found.append(reader.equation())
         reader.index += 1
-    defined = {equation.name for equation in found}
-    for token in reader.before_brackets:
-        if token.text not in {*defined, *GREEK, "lam"}:
-            known = ", ".join(FUNCTIONS)
-            cause = f"{token.text} is not a function ({known}). For a product, put * after it"
-            reader.refuse(cause, token)
+    reader.check_names(found)
     return tuple(found)
 
 
@@ -66,7 +63,7 @@ class _Reader:
         self.index = 0
         self.depth = 0
         self.in_bars = False
-        self.before_brackets: list[Token] = []
+        self.uses: list[int] = []  # the index of each name on a right side
         self.constants: dict[Node, Array] = {}
 
     @property
@@ -127,8 +124,36 @@ class _Reader:
             self.refuse(f"{name} is a function, so choose another name", first)
         primed = continuous or self.take("'") is not None
         if not self.take("="):
-            self.fail("'='" if primed else f"{name}' = or d{name}/dt =")
+            if _AT_A_TIME.match(self.text, self.next.position) or self.next.text == "+":
+                self.refuse(f"this must be x' = or dx/dt =. {WITHOUT_TIME}")
+            self.fail("'='" if primed else "a left side such as x' = or dx/dt =")
         return Equation(name, primed, self.rest(), continuous, first.position)
+
+    def check_names(self, equations: Collection[Equation]) -> None:
+        """Refuse what would parse as a product or a parameter, but was meant as something else."""
+        defined = {each.name for each in equations}
+        variables = {each.name for each in equations if each.primed}
+        factors = {*defined, *GREEK, "lam"}
+        unread = variables - {self.tokens[index].text for index in self.uses}
+        for index in self.uses:
+            token, after = self.tokens[index : index + 2]
+            name = token.text
+            touches = after.position == token.position + len(name)
+            like_a_function = _LIKE_A_FUNCTION.fullmatch(name) or name.lower() in FUNCTIONS
+            if touches and after.text in CLOSING and like_a_function and name not in factors:
+                known = ", ".join(FUNCTIONS)
+                cause = f"{name} is not a function ({known}). For a product, put * after it"
+                self.refuse(cause, token)
+            time = _AT_A_TIME.match(self.text, after.position)
+            if time and touches and name in variables and time[1] not in defined:
+                self.refuse(f"{name}{time[0]} would be a product. {WITHOUT_TIME}", token)
+            if name in defined:
+                continue
+            if name.endswith(("_t", "_n")) and name[:-2] in unread:
+                self.refuse(f"{name} would be a parameter. {WITHOUT_TIME}", token)
+            below = self.tokens[index + 2].text if after.text == "/" else ""
+            if below == "dt" and name[0] == "d" and name[1:] in variables:
+                self.refuse(f"{name}/dt can stand only on the left of '='", token)
 
     def rest(self) -> Node:
         node = self.sum()
@@ -194,9 +219,7 @@ class _Reader:
             return self.function(token)
         if self.next.text == "'":
             self.refuse(f"{token.text}' can stand only on the left of '='", token)
-        touches = self.next.position == token.position + len(token.text)
-        if touches and self.next.text in CLOSING and _LIKE_A_FUNCTION.fullmatch(token.text):
-            self.before_brackets.append(token)
+        self.uses.append(self.index - 1)
         return Name(token.text)
 
     def function(self, name: Token) -> Node:

@@ -11,6 +11,7 @@ from .spelling import LONGEST_NAME, NAME, in_ascii
 KEY = "equations"
 WITH_TWO_ARGUMENTS = ("min", "max", "pow")
 CLOSING = {"(": ")", "[": "]", "{": "}"}
+WITHOUT_TIME = "Leave out the time: x' = r x for the next generation, or dx/dt = r x for a flow"
 
 _SIGNS = {
     **{sign: sign for sign in "+-*/^=',|√()[]{}"},
@@ -29,6 +30,7 @@ _TOKEN = re.compile(
 )
 _WITH_COMMA = re.compile(f"[0-9]+,[0-9]+{_EXPONENT}")
 _THOUSANDS = re.compile("[1-9][0-9]{0,2},[0-9]{3}")
+_TIME_SUBSCRIPT = re.compile(r"_[({] *[tnki] *[-+−)]|[ₜₙ]")
 
 
 class Token(NamedTuple):
@@ -43,6 +45,15 @@ def mistake(text: str, position: int, cause: str) -> ScenarioError:
     """An error that points at `text[position]`."""
     lines = re.split(r"\r\n|[\n\r]", text[:position])
     return ScenarioError(f"Line {len(lines)}, column {len(lines[-1]) + 1}: {cause}.", KEY, position)
+
+
+def _hint(text: str, position: int) -> str:
+    """What to write in place of a character that has no meaning."""
+    if _TIME_SUBSCRIPT.match(text, position):
+        return f". {WITHOUT_TIME}"
+    if text[position] in "\\$":
+        return ": write plain text in place of LaTeX, as in dN/dt = lambda N (1 - N/K)"
+    return ": write names in plain Latin or Greek letters" * text[position].isalpha()
 
 
 def tokens(text: str) -> Iterator[Token]:
@@ -72,7 +83,7 @@ def tokens(text: str) -> Iterator[Token]:
             yield Token("end", "", position)
         elif kind == "sign":
             if found not in _SIGNS:
-                hint = ": write names in plain Latin or Greek letters" * found.isalpha()
+                hint = _hint(text, position)
                 raise mistake(text, position, f"{quoted(found)} has no meaning here{hint}")
             if found in CLOSING:
                 commas_separate.append(previous in WITH_TWO_ARGUMENTS)

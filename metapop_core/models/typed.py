@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from typing import Any
@@ -46,13 +46,14 @@ _SLIDER = (0, 4, 0.02)
 _ALLOWED = (-1e12, 1e12)
 
 _OWN_KEY = re.compile(f"({VALUE_PREFIX}|{RANGE_PREFIX})({NAME})")
+_FACTOR = re.compile(f"(?:{'|'.join(GREEK)}|[A-Za-z])(?:_?[0-9]+)?")
 _MOST_REMEMBERED_VALUES = 4096
 _JUST_ABOVE_ZERO = 1e-150
 
 
 @dataclass(frozen=True, eq=False)
 class Typed(Rule):
-    """`trees` are the `updates`, and `notes` point out names that may have been meant as products.
+    """`trees` are the `updates`, and `notes` point out what may have been meant otherwise.
 
     `twin` is the built-in rule with the very same equations, if there is one. Its formula for x*
     is then used, because chaos would magnify a difference in the last digit.
@@ -167,7 +168,7 @@ def typed_rule(text: str) -> Typed:
         "signed": twin.signed if twin else True,
         "sliders": twin.sliders if twin else {},
         "trees": {renamed.get(x, x): substitute(node, new_names) for x, node in trees.items()},
-        "notes": tuple(_notes(free, trees)),
+        "notes": tuple(_notes(free, equations)),
         "twin": twin,
     }
     if continuous:
@@ -209,13 +210,18 @@ def _parameter_names(text: str, equations: tuple[Equation, ...], continuous: boo
     return list(first_uses)
 
 
-def _notes(free: list[str], variables: Mapping[str, Node]) -> list[str]:
-    return [
-        f"{name} is read as one name. For a product, write {' '.join(name)}."
-        for name in free
-        if name.isalpha() and 1 < len(name) <= 3 and name not in (*GREEK, "lam")
-        if variables.keys() & set(name)
-    ]
+def _notes(free: list[str], equations: tuple[Equation, ...]) -> Iterator[str]:
+    variables = {each.name for each in equations if each.primed}
+    for name in free:
+        factors = _FACTOR.findall(name)
+        # A longer word may hold a variable by chance, as Nmax holds N and x.
+        suspects = factors if len(name) <= 3 else factors[-1:] * (not name[-1].islower())
+        if len(factors) > 1 and "".join(factors) == name != "lam" and variables & set(suspects):
+            yield f"{name} is read as one name. For a product, write {' '.join(factors)}."
+    used = frozenset().union(*(names(each.value) for each in equations))
+    for each in equations:
+        if not each.primed and each.name not in used:
+            yield f"{each.name} is never used, so its line changes nothing."
 
 
 def _of_bounded_size(rule: Typed) -> Typed:

@@ -135,6 +135,13 @@ def test_a_name_that_looks_like_a_product_is_noted():
     assert rule_of(typed("x' = rx(1 - x)")).notes == (
         "rx is read as one name. For a product, write r x.",
     )
+    notes = rule_of(typed("x' = Smax + eta + betaxS; S' = eaxS; N_1' = r_1N_1; x0 = 2")).notes
+    assert [each.partition("write ")[2] for each in notes[:3]] == [
+        "beta x S.",
+        "e a x S.",
+        "r_1 N_1.",
+    ]
+    assert notes[3:] == ("x0 is never used, so its line changes nothing.",)
 
 
 @pytest.mark.parametrize(
