@@ -1,5 +1,6 @@
 """A Dask cluster as an executor."""
 
+import asyncio
 import importlib
 import logging
 from collections.abc import Callable, Iterator
@@ -31,6 +32,14 @@ class _SameVersion(Executor):
         return self._executor.submit(perform_in, __version__, partial(fn, *args, **kwargs))
 
 
+async def _greet(distributed: Any, address: str) -> None:
+    """A client would wait for ever on another kind of server, and hang after most other faults."""
+    security = distributed.Security().get_connection_args("client")
+    async with distributed.rpc(address, connection_args=security) as server:
+        if (kind := (await server.identity())["type"]) != "Scheduler":
+            raise ValueError(f"that is a {kind.lower()}")
+
+
 @contextmanager
 def cluster(address: str) -> Iterator[Executor]:
     """Dask itself gives a lost worker's tasks to the others."""
@@ -41,16 +50,17 @@ def cluster(address: str) -> Iterator[Executor]:
     for name in ("distributed", "distributed.client"):  # failures are told in one line
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
-        # A client that is given a malformed address hangs as it is collected.
         distributed.comm.get_address_host_port(address)
     except (ValueError, ImportError):
         raise ScenarioError(
             f"--dask cannot be {quoted(address)}: give an address such as tcp://HOST:8786."
         ) from None
     try:
+        asyncio.run(asyncio.wait_for(_greet(distributed, address), _CONNECT_SECONDS))
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ScenarioError(f"No Dask scheduler answers at {quoted(address)}: {error}.") from None
+    except Exception as error:
+        reason = str(error)[:200] or "give the address that it prints, not its dashboard's"
+        raise ScenarioError(f"No Dask scheduler answers at {quoted(address)}: {reason}.") from None
     try:
         if not client.nthreads():
             tell("The cluster has no workers yet: waiting for one.")

@@ -59,6 +59,11 @@ def test_a_worker_with_another_version_is_refused(run, cluster, monkeypatch):
     assert (status, out, "install the same" in err) == (2, "", True)
 
 
+def test_a_worker_s_address_is_not_taken_for_the_scheduler_s(run, cluster):
+    status, _, err = run(*SCAN, "--dask", cluster.workers[0].worker_address)
+    assert (status, "that is a worker" in err) == (2, True)
+
+
 def test_a_scan_whose_scheduler_is_lost_says_so_and_resumes_without_it(run, monkeypatch, tmp_path):
     monkeypatch.setattr("components.commands.cluster._CONNECT_SECONDS", 2)
     file = tmp_path / "scan.csv"
@@ -70,9 +75,12 @@ def test_a_scan_whose_scheduler_is_lost_says_so_and_resumes_without_it(run, monk
     assert file.read_text() == run(*SCAN)[1]
 
 
-def test_an_address_where_nothing_answers_is_named(run, monkeypatch):
+@pytest.mark.parametrize(("scheme", "listens"), [("", False), ("", True), ("tls://", False)])
+def test_an_address_where_no_scheduler_answers_is_named(run, monkeypatch, scheme, listens):
     monkeypatch.setattr("components.commands.cluster._CONNECT_SECONDS", 0.2)
-    with socket.socket() as unused:
-        unused.bind(("127.0.0.1", 0))
-        status, _, err = run(*SCAN, "--dask", f"127.0.0.1:{unused.getsockname()[1]}")
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        if listens:  # and waits for a request, as the scheduler's dashboard does
+            silent.listen()
+        status, _, err = run(*SCAN, "--dask", f"{scheme}127.0.0.1:{silent.getsockname()[1]}")
     assert (status, "No Dask scheduler answers" in err) == (2, True)
