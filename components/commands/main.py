@@ -1,6 +1,7 @@
 """Choosing the subcommand, and turning its failures into one line and an exit status."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -48,9 +49,13 @@ def _parser() -> _Parser:
 
 
 def main(arguments: Sequence[str]) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # on Windows, `> FILE` could not hold a Λ
     try:
         options = _parser().parse_args(arguments)
-        return options.run(options) or 0
+        options.run(options)
+        sys.stdout.flush()
+        return 0
     except ScenarioError as error:
         tell(str(error))
         return _BAD_INPUT
@@ -59,6 +64,10 @@ def main(arguments: Sequence[str]) -> int:
         return _FAILED
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
+    except OSError as error:
+        # What could not be written would otherwise fail again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        if isinstance(error, BrokenPipeError):  # the reader, such as `head`, has had enough
+            return 0
+        tell(str(error))
+        return _FAILED

@@ -1,9 +1,10 @@
 """Where a command's results and remarks go."""
 
 import os
+import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -15,8 +16,12 @@ def tell(message: str) -> None:
 
 
 def plain_file(name: str | None) -> Path | None:
-    """Where the output goes, unless that is standard output, a device or a pipe."""
-    if name is None or (os.path.exists(name) and not os.path.isfile(name)):
+    """The file to replace. Anything else is just opened: a device or a pipe works, and a folder
+    or a write-protected file is refused.
+    """
+    if not name or not os.path.basename(name):
+        return None
+    if os.path.exists(name) and not (os.path.isfile(name) and os.access(name, os.W_OK)):
         return None
     return Path(os.path.realpath(name))
 
@@ -25,6 +30,8 @@ def plain_file(name: str | None) -> Path | None:
 def writing(name: object) -> Iterator[None]:
     try:
         yield
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise ScenarioError(f"Cannot write {name}: {error.strerror}.") from None
 
@@ -40,6 +47,9 @@ def output(name: str | None) -> Iterator[TextIO]:
     try:
         with writing(name):
             with open(draft, "w", encoding="utf-8", newline="") as out:
+                if path:
+                    with suppress(OSError):
+                        shutil.copymode(path, draft)
                 yield out
                 if path:  # a scan's record is removed next
                     out.flush()

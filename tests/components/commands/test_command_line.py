@@ -1,14 +1,17 @@
 import csv
 import io
 import json
+import os
 import socket
 import subprocess
 import sys
 import tomllib
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
 
+from components.commands.output import plain_file
 from metapop_core import Scenario, simulate
 
 ROOT = Path(__file__).parents[3]
@@ -86,6 +89,8 @@ def test_simulate_says_who_died_out_and_when_the_run_diverged(run):
         ("simulate sites=40000&steps=1000", "20,000,000"),
         ("simulate r=3 -o missing/folder/run.csv", "Cannot write"),
         ("simulate r=3 -o .", "Cannot write"),
+        ("simulate r=3 -o missing/", "Cannot write"),
+        ("scan r=3 L --over m=0:1:5 --output=", "Cannot write"),
         ("scan r=3 L --over m=0:1", "key=low:high:count"),
         ("scan r=3 L --over m=0:nan:5", "The end of m"),
         ("scan r=3 L --over m=0:1:5:log", "above 0"),
@@ -118,6 +123,35 @@ def test_a_failed_command_leaves_an_existing_file_alone(run, tmp_path):
     kept.write_text("results")
     assert run("measure", "r=3", "nothing", "-o", kept)[0] == 2
     assert (list(tmp_path.iterdir()), kept.read_text()) == ([kept], "results")
+
+
+def test_a_replaced_file_keeps_its_permissions_and_a_protected_one_is_not_replaced(
+    run, tmp_path, monkeypatch
+):
+    file = tmp_path / "private.csv"
+    file.touch(0o600)
+    assert run("simulate", "steps=1", "-o", file)[0] == 0
+    assert file.stat().st_mode & 0o777 == 0o600
+    monkeypatch.setattr(os, "access", lambda *_: False)  # root may write to any file
+    assert plain_file(str(file)) is None
+
+
+def test_standard_output_is_utf_8_whatever_the_system_s_encoding(run, tmp_path):
+    (tmp_path / "links.csv").write_text("from,to\nŁódź,Tromsø\n", "utf-8")
+    with open(tmp_path / "run.csv", "w", encoding="cp1252") as out, redirect_stdout(out):
+        assert run("simulate", "steps=1", "--network", tmp_path / "links.csv")[0] == 0
+    assert "Łódź" in (tmp_path / "run.csv").read_text("utf-8")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_is_one_line_and_a_reader_that_has_left_is_no_failure(run):
+    with open("/dev/full", "w") as out, redirect_stdout(out):
+        status, _, err = run("simulate", "steps=1")
+    assert (status, err.count("\n"), "No space" in err) == (1, 1, True)
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as out, redirect_stdout(out):
+        assert run("simulate", "steps=1") == (0, "", "")
 
 
 def test_a_port_that_is_taken_is_named(run):
