@@ -51,5 +51,6 @@ class Options:
             if name in _NUMBERS:
                 values[name] = read_option(name, value, called)
             else:
-                values[name] = str(value) if name == "cache" else Path(str(value)).expanduser()
+                text = str(value)
+                values[name] = text if name == "cache" else Path(os.path.expanduser(text))
         return cls(**values)

@@ -37,7 +37,8 @@ class Store:
 
     def __init__(self, folder: Path | str | None = None, most_bytes: float = USUAL_QUOTA) -> None:
         usual = user_data_path("metapop", appauthor=False) / "uploads"
-        self.folder = Path(folder or os.environ.get("METAPOP_UPLOADS") or usual).absolute()
+        chosen = folder or os.environ.get("METAPOP_UPLOADS") or usual
+        self.folder = Path(os.path.expanduser(chosen)).absolute()
         self.most_bytes = most_bytes
         self._loaded: LRUCache[str, Landscape] = LRUCache(_MOST_LOADED_BYTES, _bytes_in_memory)
         self._lock = threading.Lock()

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from components.files.arguments import add_arguments, scenario_of
+from components.options import Options
 from components.tables import run_table, write_csv
 from metapop_core import Scenario, ScenarioError, simulate
 from tests.components.files.islands import KEPT, LABELS, NAME, SAVED, TABLE, islands
@@ -41,6 +42,14 @@ def test_a_query_a_link_and_a_saved_file_give_the_same_scenario(monkeypatch, cap
     assert scenario(str(SAVED)) == expected
     monkeypatch.setenv("METAPOP_UPLOADS", str(KEPT))
     assert scenario(URL) == expected
+
+
+def test_a_tilde_names_the_same_uploads_as_it_does_for_the_server(monkeypatch):
+    monkeypatch.setenv("HOME", str(KEPT.parent))
+    monkeypatch.setenv("METAPOP_UPLOADS", f"~/{KEPT.name}")
+    assert Options.read({}).uploads == KEPT
+    assert scenario(URL)["landscape"] == islands()
+    assert Options.read({"lessons": "~no-such-user"}).lessons == Path("~no-such-user")
 
 
 @pytest.mark.parametrize(
