@@ -110,10 +110,10 @@ class Pool(Executor):
 
     def abort(self, future: Future[Any]) -> None:
         """Cancel a task, and end its process if it has begun."""
+        future.cancel()  # first, or the task could begin between the two steps and escape both
         with self._lock:
             if worker := self._running.pop(future, None):
                 worker.process.kill()
-        future.cancel()
 
     def process_ids(self) -> list[int]:
         """The processes that are working at this moment."""

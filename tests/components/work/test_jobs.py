@@ -39,6 +39,15 @@ def test_the_pool_is_bounded_and_outlives_a_lost_or_aborted_task():
         assert list(pool.map(abs, range(-4, 0))) == [4, 3, 2, 1]
 
 
+def test_a_task_that_begins_just_as_it_is_aborted_is_stopped(desk):
+    pool = desk.jobs.pool
+    sleeper = pool.submit(time.sleep, 600)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sleeper, "cancel", lambda: not until(sleeper.running))
+        pool.abort(sleeper)
+    assert pool.process_ids() == []
+
+
 def test_a_job_asks_first_is_shared_and_stops_only_when_nobody_wants_it(desk):
     question = waiting(desk)
     assert (question.stage, desk.jobs.pool.process_ids()) == ("ask", [])
