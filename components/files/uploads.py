@@ -7,11 +7,8 @@ from flask import Flask, current_app, has_app_context
 from metapop_core import ScenarioError
 from metapop_core.errors import quoted
 from metapop_core.landscape import FILE_PREFIX, Landscape
-from metapop_core.reading.options import MOST_FILE_BYTES
 
 from .store import Store
-
-__all__ = ["MOST_FILE_BYTES", "Uploads", "uploaded", "with_uploads"]
 
 _EXTENSION = "metapop-uploads"
 

@@ -60,6 +60,14 @@ def test_another_site_may_frame_the_page_but_is_granted_no_requests(app):
     )
 
 
+def test_a_tab_left_open_from_another_dash_app_is_refused_without_a_traceback(app, caplog):
+    client, ours = app.server.test_client(), body_for("page", {})
+    for body in (ours | {"output": "graph.figure"}, ours | {"inputs": []}, {}, []):
+        assert client.post(PATH, json=body).status_code == 400
+    assert client.get("/_dash-component-suites/dash_daq/async-knob.js").status_code == 404
+    assert caplog.records == []
+
+
 def test_callbacks_take_a_megabyte_and_other_routes_fifty(app, server):
     for size, status in ((1_000_000, 200), (1_100_000, 413)):
         body = body_for("page", {"padding": "x" * size})
