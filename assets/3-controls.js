@@ -114,6 +114,7 @@
   }).observe(document.documentElement, { childList: true, subtree: true });
 
   metapop.on("leaving", () => (lesson = ""));
+  metapop.on("changed", ({ changes }) => changes?.network?.startsWith("file:") && (lesson = ""));
 
   function commit() {
     clearTimeout(keyTimer);

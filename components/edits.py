@@ -8,6 +8,7 @@ from metapop_core import Scenario, ScenarioError
 from metapop_core.as_text import as_custom
 from metapop_core.errors import quoted
 from metapop_core.keys import GENERAL, RANDOM_NETWORKS, stem
+from metapop_core.landscape import FILE_PREFIX
 from metapop_core.models.typed import VALUE_PREFIX, range_key
 from metapop_core.query import VIEW_PREFIX
 from metapop_core.scenario import declared_keys, given_keys, shape_of
@@ -18,7 +19,7 @@ from .address import Address, read_link
 from .controls import ENDS
 from .examples import EXAMPLES
 from .files.uploads import with_uploads
-from .guides import LIBRARY, OF_A_GUIDE, check_guide, opened
+from .guides import LIBRARY, OF_A_GUIDE, check_guide, lesson_at, opened
 from .settings import MOST_KICKS, MOST_PINS, MOST_STARTS, OF_THE_VIEWER
 from .work.desk import STOPPED
 
@@ -123,6 +124,15 @@ def _leave(address: Address, _: str) -> Address:
     return address.with_settings(dict.fromkeys((*OF_A_GUIDE, *hiding)))
 
 
+def _theory(address: Address, state: str) -> Address:
+    """A step's explanation describes the plots after its move, so Reveal makes a move left out."""
+    address = address.with_settings({"view.theory": state or None})
+    lesson = lesson_at(address)
+    if lesson and not state and address.scenario == lesson[2].before:
+        return replace(address, scenario=lesson[2].after)
+    return address
+
+
 def _new_start(address: Address, _: str) -> Address:
     scenario = address.scenario.replace(seed=(address.scenario["seed"] + 1) % 2**32)
     from_start = {"view.time": 0} if address.get("view.time") == 0 else {}
@@ -181,8 +191,11 @@ def _network(address: Address, name: str) -> Address:
 
     Random links start with a reach of 2, since at 1 they make only rings and chains.
     Balancing is switched off, because the new network may not allow it.
+    A first upload is the whole landscape, and is not copied into each of several clusters.
     """
     network = with_uploads({"network": name})
+    if name.startswith(FILE_PREFIX) and address.scenario["network"] != "file":
+        network |= {"clusters": 1}
     address = replace(address, scenario=_without(address.scenario, "balance"))
     wider = {"radius": 2} if name in RANDOM_NETWORKS and address.scenario["radius"] == 1 else {}
     with suppress(ScenarioError):
@@ -194,6 +207,7 @@ def _network(address: Address, name: str) -> Address:
 _ACTIONS: dict[str, Callable[[Address, str], Address]] = {
     "network": _network,
     "dimensions": _dimensions,
+    "view.theory": _theory,
     "do.start": _start,
     "do.page": _page,
     "do.open": _open,

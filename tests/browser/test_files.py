@@ -23,7 +23,7 @@ def choose(user, button, content):
 
 
 def upload_dialog(user):
-    user.open("/?r=3&steps=20&transient=20")
+    user.open("/?r=3&steps=20&transient=20&clusters=2")
     user.page.select_option("select[name='network']", "file")
     return user.page.get_by_role("dialog")
 
@@ -44,6 +44,7 @@ def test_a_file_is_shown_as_read_and_stored_only_when_it_is_used(user, uploads):
     use.press("Enter")
     user.page.wait_for_url("**network=file:*")
     assert Store(uploads).find(user.setting("network")).weights.tolist() == [5, 2, 1]
+    assert user.setting("clusters") == "1"
 
 
 def test_coordinates_take_a_kernel_and_a_scale_on_a_phone(visit):

@@ -24,6 +24,13 @@ def test_a_link_to_a_step_opens_its_page_with_one_slider_and_no_answer(ask):
         assert step.explanation[:30] not in drawn
         revealed = ask("page", page["query"], step.path, edits=[{"view.theory": None}])
         assert step.explanation[:30] in json.dumps(revealed["regions"], ensure_ascii=False)
+        assert Scenario.parse(revealed["query"]) == step.after
+
+
+def test_reveal_leaves_a_slider_where_the_student_put_it(ask):
+    edits = [{"r": "3.3"}, {"view.theory": None}]
+    page = ask("page", "view.lesson=chaos", "/lessons", edits=edits)
+    assert Scenario.parse(page["query"]).r == 3.3
 
 
 @pytest.mark.parametrize(
