@@ -148,10 +148,10 @@ EXAMPLES: dict[str, Example] = {
 
     "attractor": Example(
         *_SPECIES, "Host and parasitoid alone",
-        "See the phase portrait below, and try c = 0.5 and 1.1, or r = 3.1 (TEMA 2015, fig. 2c). "
+        "A chaotic attractor. Try c = 0.5 and 1.1, or r = 3.1 (TEMA 2015, fig. 2c). "
         "The source gives no k: 300 fits its numbers.",
         f"{_TEMA}&r=2&c=3&sites=1&view.bifurcation_over=c&view.lyapunov_over=c"
-        "&view.error_over=sites"),
+        "&view.watch=portrait,bifurcation,series,lyapunov"),
     "favoured_site": Example(
         *_SPECIES, "Migrants favour one site",
         "All migrants land at site 1. Set the diagram's site to 2 to see the other "
@@ -164,7 +164,8 @@ EXAMPLES: dict[str, Example] = {
     "lone_site": Example(
         *_SPECIES, "Nicholson-Bailey: one site dies out",
         "Swings grow until the parasitoids are gone. On a lattice, both species persist.",
-        f"{_BAILEY}&sites=1&transient=0&steps=100&view.component=2"),
+        f"{_BAILEY}&sites=1&transient=0&steps=50&view.component=2"
+        "&view.watch=series,portrait,heatmap"),
     "age_pattern": Example(
         _SPECIES[0], "/patterns", "Ages that migrate unalike",
         "Each site is stable alone. Link the two rates, and the pattern goes (Castro and Silva).",

@@ -126,7 +126,9 @@ def phase_line(curve: RuleCurve) -> Figure:
         axis("Density", (curve.x[0], curve.x[-1])),
         [rule(0, colour=MUTED, dash="solid") | {"layer": "below"}],
     )
-    return figure(data, x, axis("Rate of change"), shapes=shapes, meta={"starts": 1})
+    return figure(
+        data, x, axis("Rate of change", curve.rate_span), shapes=shapes, meta={"starts": 1}
+    )
 
 
 def per_head(curve: RuleCurve, is_map: bool) -> Figure:

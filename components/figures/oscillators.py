@@ -41,9 +41,10 @@ def circle(phases: Array, locked: Array, coherence: float, direction: float) -> 
     arrow = line(
         [0, coherence * np.cos(direction)], [0, coherence * np.sin(direction)], colour=INK, width=4
     )
+    solid = {"opacity": 1, "line": {"width": 0}}  # Plotly fades markers that differ in size
     arrow |= {
         "mode": "lines+markers",
-        "marker": {"symbol": "arrow", "angleref": "previous", "size": [0, 20]},
+        "marker": {"symbol": "arrow", "angleref": "previous", "size": [0, 20], **solid},
     }
     rim = line(1.12 * np.cos(_TURN), 1.12 * np.sin(_TURN), width=0)  # it holds the axes still
     data = [

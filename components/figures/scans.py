@@ -33,6 +33,7 @@ from .sweeps import Curve, Stretches, pinned_lines
 
 _CLASS_COLOURS = ["#cfe6f5", "#e69f00", "#3d4852"]
 _BELOW, _ABOVE = ("#08457e", "#4393c3", "#e3eff6"), ("#fde5d3", "#e58343", "#8c2d04")
+_THEORY_COLOUR = "#e0218a"
 _MOST_LINES = 60
 
 
@@ -46,7 +47,12 @@ class Side:
     log: bool
 
     def axis(self, grid: bool) -> Part:
-        return axis(self.title, log=self.log, showgrid=grid)
+        """It ends where the outer cells do. Plotly would leave a margin round the contours."""
+        if len(self.values) == 1:
+            return axis(self.title, log=self.log, showgrid=grid)
+        places = np.log(self.values) if self.log else self.values
+        ends = 1.5 * places[[0, -1]] - 0.5 * places[[1, -2]]
+        return axis(self.title, np.exp(ends) if self.log else ends, self.log, showgrid=grid)
 
 
 @dataclass(frozen=True)
@@ -84,7 +90,6 @@ def scan_line(x: Side, shown: Shown, stable: Stretches | None, pins: Sequence[Cu
             "tickvals": [0, 1, 2],
             "ticktext": list(shown.classes),
             "range": [-0.3, 2.3],
-            "automargin": True,
         }
     return figure(data + pinned_lines(pins), x.axis(grid=True), y, shapes=shapes, meta=_meta(x))
 
@@ -114,15 +119,10 @@ def scan_map(x: Side, y: Side, shown: Shown, overlay: Shown | None) -> Figure:
             edge(shown.values, shown.threshold, f"Threshold, {shown.threshold:g}", "solid", INK)
         )
     if overlay is not None:
-        data.append(
-            edge(
-                overlay.values,
-                overlay.threshold or 0,
-                f"Theory: {overlay.title}",
-                "dash",
-                "#e0218a",
-            )
-        )
+        name = f"Theory: {overlay.title}"
+        theory = edge(overlay.values, overlay.threshold or 0, name, "dash", _THEORY_COLOUR)
+        # White between the dashes keeps the line visible on dark cells and on light ones.
+        data += [theory | {"line": {"color": "white", "width": 2.5}, "showlegend": False}, theory]
     margin = {"l": 64, "r": 14 if shown.classes else 84, "t": 28, "b": 46}
     return figure(
         data,

@@ -11,6 +11,15 @@ from .style import Part, encoded
 
 _SHADES = 16
 _LEAST_WIDTH = 500
+_MOST_LINES = 8
+
+
+def with_bold_lines(darkness: Array) -> Array:
+    """Where a column holds only a few points, as on a cycle, each also takes the pixel below it."""
+    lines = darkness * (np.count_nonzero(darkness, axis=0) <= _MOST_LINES)
+    bold = darkness.copy()
+    bold[1:] = np.maximum(bold[1:], lines[:-1])
+    return bold
 
 
 def speckle(darkness: Array, values: Array, span: tuple[float, float], colour: str) -> Part:

@@ -41,6 +41,7 @@ STABLE_FILL, UNSTABLE_FILL = "rgba(0,158,115,0.15)", "rgba(213,94,0,0.16)"
 
 NO_HOVER = {"hoverinfo": "skip", "hovertemplate": None}
 
+_LARGEST = 1e300  # nearer to overflow, Plotly loses its axes
 _FONT = {
     "family": "-apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', 'Liberation Sans', sans-serif",
     "size": 14,
@@ -69,23 +70,26 @@ class Scale:
         return f"ln {symbol}" if self.exponents else symbol
 
     def span(self, *numbers: Array) -> list[float]:
-        """An axis range with the threshold in it. An exponent's plunge to −∞ is cut off."""
+        """An axis range with the threshold in it.
+
+        An exponent's plunge to −∞ is cut off, and so is a narrow peak that would flatten the rest.
+        """
         shown = np.concatenate([np.ravel(self(each)) for each in numbers])
         finite = np.isfinite(shown)
         high = shown.max(where=finite, initial=0.2 if self.exponents else 1.15)
+        if not self.exponents and finite.any():
+            high = min(high, 3 * max(np.quantile(shown[finite], 0.8), 1))
         low = max(shown.min(where=finite, initial=-0.2), -4) if self.exponents else 0
         return [float(low - 0.02 * (high - low)), float(high + 0.06 * (high - low))]
 
 
 def plain(values: ArrayLike, digits: int | None = None) -> list[Any]:
-    """For JSON, with None for what is not finite. `digits` are counted from the largest value."""
+    """For JSON, with None for what cannot be drawn. `digits` are counted from the largest value."""
     array = np.asarray(values, dtype=float)
-    if (
-        digits is not None
-        and (top := np.abs(array).max(where=np.isfinite(array), initial=0)) > 1e-200
-    ):
+    drawn = np.abs(array) <= _LARGEST
+    if digits is not None and (top := np.abs(array).max(where=drawn, initial=0)) > 1e-200:
         array = array.round(digits - int(np.ceil(np.log10(top))))
-    return np.where(np.isfinite(array), array.astype(object), None).tolist()  # type: ignore[call-overload]
+    return np.where(drawn, array.astype(object), None).tolist()  # type: ignore[call-overload]
 
 
 def encoded(data: bytes) -> str:
@@ -112,6 +116,10 @@ def axis(title: str, span: ArrayLike | None = None, log: bool = False, **more: o
         "tickfont": {"size": 14},
         "exponentformat": "power",
     }
+    if log:
+        found["minorloglabels"] = "complete"  # or else 20 is labelled 2
+        if span is not None and np.abs(np.log10(span)).max() < 4:
+            found["exponentformat"] = "none"
     if span is not None:
         found["range"] = plain(np.log10(span) if log else span)
     return found | more
@@ -122,7 +130,7 @@ def figure(data: list[Part], x: Part, y: Part, **more: Any) -> Figure:
     legend = any(trace.get("showlegend") for trace in data)
     layout = {
         "xaxis": x,
-        "yaxis": y,
+        "yaxis": {"automargin": True} | y,
         "font": _FONT,
         "margin": {"l": 58, "r": 14, "t": 24 if legend else 8, "b": 41},
         "paper_bgcolor": "white",

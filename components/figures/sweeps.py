@@ -11,7 +11,7 @@ from metapop_core.views.bifurcation import Samples, raster
 from metapop_core.views.frames import highest
 from metapop_core.views.verdicts import error_band
 
-from .speckle import speckle
+from .speckle import speckle, with_bold_lines
 from .style import (
     BLUE,
     BLUE_FILL,
@@ -115,7 +115,8 @@ def lyapunov_plot(
 
 
 def bifurcation_image(samples: Samples, span: tuple[float, float]) -> Part:
-    return speckle(raster(samples, span, 220), samples.values, span, "#08304b") | {"layer": "above"}
+    darkness = with_bold_lines(raster(samples, span, 220))
+    return speckle(darkness, samples.values, span, "#08304b") | {"layer": "above"}
 
 
 def bifurcation_plot(

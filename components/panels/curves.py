@@ -87,7 +87,7 @@ def _draw_lyapunov(address: Address, desk: Desk) -> Drawing:
     key = swept(address, "view.lyapunov_over")
     axis, sweep = choices.slider_sweep(address.scenario, key)
     theory = desk.get(*theory_along(address.scenario, axis))
-    if all(np.isnan(theory.result[name]).all() for name in THEORY):
+    if all(np.isnan(theory.result[name]).all() for name in THEORY if name != "Lambda"):
         return Drawing(note=f"{_first_reason(theory)} There is no number to draw.")
     pins, curves = [], [("now", theory)]
     for slot, label, scenario in choices.pins(address, key):

@@ -56,20 +56,16 @@ def _diagram(address: Address, desk: Desk) -> Drawing:
         "unstable equilibrium": (found.values, found.unstable.T),
     }
     if speckled:
-        samples, image, span = bifurcation.sampled(address, desk, "isolated", axis.key)
+        samples, image, _ = bifurcation.sampled(address, desk, "isolated", axis.key)
         parts["run"] = samples.values, samples.points
-    else:
-        if not rule.is_linear:
-            samples = desk.get(
-                extremes, _from_start(address, scenario), replace(axis, count=101), component
-            )
-            lines.append(one_site.extremes(samples.values, samples.points))
-            parts["run"] = samples.values, samples.points
-        top, zoom = (
-            top_of(np.concatenate([each.ravel() for _, each in parts.values()])),
-            address.get("view.zoom"),
+    elif not rule.is_linear:
+        samples = desk.get(
+            extremes, _from_start(address, scenario), replace(axis, count=101), component
         )
-        span = zoom[2:] if zoom else (-0.04 * top, top)
+        lines.append(one_site.extremes(samples.values, samples.points))
+        parts["run"] = samples.values, samples.points
+    top, zoom = top_of(*(each for _, each in parts.values())), address.get("view.zoom")
+    span = zoom[2:] if zoom else (-0.04 * top, top)
     return Drawing(
         bifurcation_plot(sweep, choices.density_title(address), image, span, lines),
         lambda: joined(

@@ -9,7 +9,7 @@ from metapop_core.scenario import rule_of, shape_of
 from metapop_core.tape import Array
 from metapop_core.views.frames import highest
 from metapop_core.views.layout import MOST_DRAWN, layout
-from metapop_core.views.window import Window, component_of, portrait_length, window
+from metapop_core.views.window import Window, component_of, portrait_length, while_all_live, window
 
 from ..address import Address
 from ..controls import Form
@@ -107,12 +107,15 @@ def _portrait(address: Address, desk: Desk) -> Drawing:
     shown = desk.get(
         window, address.scenario, replace(span, count=portrait_length(address.scenario))
     )
-    densities = _at_site(address, shown)
+    site = choices.chosen_site(address, _PORTRAIT_SITE)
+    count = while_all_live(shown.run, site - 1)
+    times, densities = shown.run.times[:count], _at_site(address, shown)[:count]
     names = rule_of(address.scenario).components
+    until = ", until one dies out" * (count < len(shown.run.times))
     return Drawing(
         series.portrait(densities[:, 0], densities[:, 1], shown.equilibrium, names[:2]),
-        lambda: {"time": shown.run.times, **dict(zip(names, densities.T, strict=True))},
-        f"Site {choices.chosen_site(address, _PORTRAIT_SITE)}, for {len(densities):,} generations.",
+        lambda: {"time": times, **dict(zip(names, densities.T, strict=True))},
+        f"Site {site}, for {count:,} generations{until}.",
     )
 
 

@@ -46,7 +46,7 @@ def theory_words(address: Address, result: Result, cell: Any = None) -> dict[str
         return found if cell is None else found[cell]
 
     numbers = {name: float(at(result[name])) for name in THEORY}
-    stderr = {name: float(at(result.stderr[name])) for name in ("transverse", "K")}
+    stderr = {name: float(at(result.stderr[name])) for name in ("L", "transverse", "K")}
     kind, parts = synchrony_kind(numbers, stderr), []
     if not math.isnan(numbers["transverse"]):
         lead = f"Transverse {scale.word}"
@@ -68,6 +68,9 @@ def theory_words(address: Address, result: Result, cell: Any = None) -> dict[str
         parts.append(f"Between clusters, {scale.name('K')} = {between}{starts}.")
     if kind == "undefined":
         parts.append(at(result.reasons["transverse"]))
+        if choices.site_total(address.scenario) == 1 and not math.isnan(numbers["L"]):
+            alone = compared(numbers["L"], stderr["L"], scale)
+            parts.append(f"Its own Lyapunov {scale.word} is {alone}.")
     headline = _HEADLINES[kind]
     if _is_noisy(address) and kind != "undefined":
         headline = f"Without noise: {headline.lower()}"

@@ -19,6 +19,8 @@ from .work import Work
 
 TOTAL = -1  # in place of a component: the sum of them all
 
+_VANISHED, _RUNAWAY = 1e-12, 1e15
+
 
 @dataclass(frozen=True)
 class Samples:
@@ -97,12 +99,11 @@ def as_samples(work: Work[tuple[Array, list[Array | None]]], length: int) -> Wor
     return work.then(lambda found: Samples(found[0], stacked(found[1], length)))
 
 
-def top_of(points: Array) -> float:
-    """A height that shows nearly all points, so that one runaway orbit cannot flatten the rest."""
-    finite = points[np.isfinite(points)]
-    if not finite.size or finite.max() <= 0:
-        return 1.0
-    return float(min(finite.max(), 20 * np.quantile(finite, 0.9) or np.inf)) * 1.04
+def top_of(*orbits: Array) -> float:
+    """A height for each `[value, point]`, at which a few vast orbits cannot flatten the rest."""
+    peaks = np.concatenate([np.fmax.reduce(each, axis=1, initial=0) for each in orbits])
+    peaks = peaks[(peaks > _VANISHED) & (peaks < _RUNAWAY)]
+    return 1.04 * float(min(peaks.max(), 5 * np.quantile(peaks, 0.75))) if peaks.size else 1.0
 
 
 def raster(samples: Samples, span: tuple[float, float], rows: int) -> Array:

@@ -61,7 +61,9 @@ def in_space(scenario: Scenario, dimensions: int) -> Scenario:
 
 def spatial_batch(scenario: Scenario) -> Batch:
     if rule_of(scenario).kind != "flow" or scenario["sites"] == 1:
-        raise ScenarioError("This needs a flow on two or more sites.", "sites")
+        raise ScenarioError(
+            "This needs a flow on two or more sites, which are its grid points.", "sites"
+        )
     return Batch(scenario)
 
 

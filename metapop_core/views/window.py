@@ -74,6 +74,15 @@ def portrait_length(scenario: Scenario) -> int:
     return min(_PORTRAIT, _MOST_VALUES // state_width(Batch(scenario)))
 
 
+def while_all_live(run: Run, site: int) -> int:
+    """How many states come before one of a site's species dies out, and frees another to explode.
+
+    Sites are numbered across the clusters. A death before the first state cuts nothing.
+    """
+    deaths = run.died_at.reshape(-1, run.died_at.shape[-1])[site] - run.times[0]
+    return int(deaths.min(where=deaths > 0, initial=len(run.times)))
+
+
 def window(scenario: Scenario, span: Span) -> Work[Window]:
     batch = Batch(scenario)
     cost = running(batch, 2 * span.end) + Cost(0, 64 * span.end)

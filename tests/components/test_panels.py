@@ -145,3 +145,35 @@ def test_the_verdict_says_why_a_run_differs_from_theory(ask, query, kind, words)
     verdict = ask("verdict", query)["extra"]["verdict"]
     assert verdict["kind"] == kind
     assert words in verdict["run"]
+
+
+def test_a_portrait_ends_where_a_species_dies_out_and_the_other_runs_away(ask):
+    query = "model=nicholson_bailey&lam=2&a=1&c=1&start=near_equilibrium&sites=1&transient=0"
+    reply = ask("portrait", query)
+    assert "45 generations, until one dies out" in reply["note"]
+    assert max(reply["figure"]["data"][0]["x"]) < 100
+
+
+def test_a_single_site_is_given_its_own_lyapunov_number(ask):
+    verdict = ask("verdict", "r=1.5&sites=1")["extra"]["verdict"]
+    assert "Lyapunov number is 0.500 < 1" in verdict["numbers"]
+
+
+@pytest.mark.parametrize(("scale", "ends"), [("linear", [0.5, 3.5]), ("log", [-0.11928, 0.5964])])
+def test_a_map_fills_its_axes(ask, scale, ends):
+    query = f"sites=3&view.quantity=rho&view.x=r&view.x_from=1&view.x_to=3&view.x_scale={scale}"
+    figure = ask("scan", f"{query}&view.x_count=3&view.y_count=3", "/scan")["figure"]
+    assert figure["layout"]["xaxis"]["range"] == pytest.approx(ends, abs=1e-4)
+
+
+def test_the_phase_line_is_scaled_to_the_humps_between_its_equilibria(ask):
+    # x(x − 1)(2 − x) has humps of ±2/√27, and a tail that falls far below them.
+    figure = ask("phase-line", "model=allee&a=-2&b=3&c=1&view.starts=4", "/site")["figure"]
+    low, high = figure["layout"]["yaxis"]["range"]
+    assert -1 < low < -2 / 27**0.5 < 2 / 27**0.5 < high < 1
+
+
+def test_runaway_orbits_leave_the_equilibria_in_view(ask):
+    figure = ask("site-bifurcation", "model=nicholson_bailey&a=1&c=1", "/site")["figure"]
+    highest = 5 * np.log(5) / 4  # H* = λ ln λ / (λ − 1), at the slider's end
+    assert figure["layout"]["yaxis"]["range"][1] == pytest.approx(1.04 * highest)
