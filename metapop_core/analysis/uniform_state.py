@@ -20,7 +20,7 @@ _SETTLED = 1e-10
 def uniform_equilibrium(batch: Batch) -> Array:
     """As (components, cells), or NaN: followed from x* by Newton's method as the deaths rise."""
     state, coupling = batch.linearized_at, equal_sites(batch)
-    if coupling is ISOLATED or batch.rule.is_linear:
+    if coupling is ISOLATED or (batch.rule.is_linear and not batch.hill):
         return state
     for stage in range(1, STAGES + 1):
         deaths = batch["travel_mortality"] * (stage / STAGES)

@@ -44,6 +44,12 @@ def test_deaths_lower_the_ricker_growth_rate_by_their_logarithm():
     assert ["die on the way" in each for each in found.reasons["Lambda"]] == [False] + [True] * 4
 
 
+def test_hill_migration_makes_rho_depend_on_the_equilibrium_of_a_linear_rule():
+    text = "model=geometric&r=0.5&immigration=1&migration=hill&m=0.9&travel_mortality=0.5"
+    result = measure(Scenario.parse(text, orbits=1, lyapunov_steps=100), "rho", "transverse")
+    assert result["rho"] == pytest.approx(result["transverse"])  # the orbit is that equilibrium
+
+
 def test_a_run_starts_on_the_orbit_that_deaths_leave():
     s = Scenario(r=1.5, m=0.5, travel_mortality=0.4, spread=0, transient=0, steps=1)
     np.testing.assert_allclose(simulate(s).states, 1 + np.log(0.8) / 1.5)
