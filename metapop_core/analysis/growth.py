@@ -16,6 +16,11 @@ _RESCALE_EVERY = 4
 _SAME_WITHIN_ERRORS = 5
 _SAME_WITHIN = 2e-3
 
+_EMPTIED = (
+    "The orbit has fallen to exactly 0, as rounding does to a very deep trough: "
+    "this is the growth at 0."
+)
+
 
 def exponents(system: System, block_axes: int, sideways: bool = False) -> tuple[Array, Array]:
     """The exponent of each block of the system's tangent and its standard error, as [block, cell].
@@ -70,21 +75,27 @@ def exponents(system: System, block_axes: int, sideways: bool = False) -> tuple[
 
 @dataclass(frozen=True)
 class Growth:
-    """Lyapunov numbers as [block, cell], and in `each` as [orbit, block, cell]."""
+    """Lyapunov numbers as [block, cell], and in `each` as [orbit, block, cell].
+
+    By cell, `emptied` says that the first orbit is stuck at a state of 0 that repels.
+    """
 
     number: Array
     stderr: Array
     each: Array
     agreeing: Array
+    emptied: Array
 
     @staticmethod
-    def pooled(exponent: Array, error: Array, orbits: int) -> "Growth":
+    def along(system: System, block_axes: int, sideways: bool = False) -> "Growth":
         """Average over the orbits that agree with the first, which is the one that a run shows.
 
         The others lie on another attractor or are still in a transient, and only widen the range.
         """
+        orbits = system.batch.scenario["orbits"]
         exponent, error = (
-            values.reshape(len(values), orbits, -1).swapaxes(0, 1) for values in (exponent, error)
+            values.reshape(len(values), orbits, -1).swapaxes(0, 1)
+            for values in exponents(system, block_axes, sideways)
         )
         each = np.exp(exponent)
         spread = _SAME_WITHIN_ERRORS * np.hypot(each * error, each[0] * error[0]) + _SAME_WITHIN
@@ -94,7 +105,9 @@ class Growth:
         in_time = total(np.where(agrees, error**2, 0)) / count**2
         across = total(np.where(agrees, (exponent - average) ** 2, 0)) / (count * (count - 1))
         number = np.exp(average)
-        return Growth(number, number * np.sqrt(np.fmax(in_time, across)), each, count[0])
+        at_zero = ~system.state.any(axis=(0, 1, 2)).reshape(orbits, -1)[0]
+        emptied = at_zero & (number.max(axis=0) > 1) & (not system.batch.rule.is_linear)
+        return Growth(number, number * np.sqrt(np.fmax(in_time, across)), each, count[0], emptied)
 
     def take(self, cells: Array) -> "Growth":
         return Growth(*(values[..., cells] for values in vars(self).values()))
@@ -115,5 +128,5 @@ class Growth:
             number[best],
             self.stderr[blocks][best],
             (np.fmin.reduce(by_orbit), np.fmax.reduce(by_orbit)),
-            warning=np.array(warnings, dtype=object)[self.agreeing],
+            warning=np.where(self.emptied, _EMPTIED, np.array(warnings, object)[self.agreeing]),
         )

@@ -16,7 +16,7 @@ from ..dynamics.system import System
 from ..networks import cluster_network
 from ..tape import Array
 from .estimate import Estimate
-from .growth import Growth, exponents
+from .growth import Growth
 from .modes import (
     move_factors,
     with_uniform_row,
@@ -39,7 +39,7 @@ def site_growth(study: Study) -> Growth:
         orbits = batch.take(cells).replicated(scenario["orbits"])
         system = System(orbits, coupling.ISOLATED, settled_site(orbits), coupling.ISOLATED)
         study.memo.clear()
-        study.memo[key] = Growth.pooled(*exponents(system, 1), scenario["orbits"])
+        study.memo[key] = Growth.along(system, 1)
     growth: Growth = study.memo[key]
     return growth.take(position)
 
@@ -52,33 +52,31 @@ def _mode_growth(study: Study) -> Growth:
     in_step, state = coupling.equal_sites(orbits), settled_in_step(orbits)
     system = System(orbits, in_step, state, blocks)
     if separate:
-        return Growth.pooled(*exponents(system, 1), count)
-    others = Growth.pooled(*exponents(system, 2, sideways=True), count)
+        return Growth.along(system, 1)
+    others = Growth.along(system, 2, sideways=True)
     if in_step is coupling.ISOLATED:
         site = study.once(site_growth)
     else:
-        site = Growth.pooled(*exponents(System(orbits, in_step, state, in_step), 1), count)
+        site = Growth.along(System(orbits, in_step, state, in_step), 1)
 
     def table(uniform: Array, rest: Array) -> Array:
         return with_uniform_row(uniform[0], rest).reshape(-1, study.batch.size)
 
     each = np.array([table(*pair) for pair in zip(site.each, others.each, strict=True)])
-    return Growth(
-        table(site.number, others.number), table(site.stderr, others.stderr), each, others.agreeing
-    )
+    number, stderr = table(site.number, others.number), table(site.stderr, others.stderr)
+    return Growth(number, stderr, each, others.agreeing, site.emptied)
 
 
 def cluster_growth(study: Study) -> Growth:
     """The number of each cluster mode on the orbit where all clusters are equal."""
-    count = study.batch.scenario["orbits"]
-    orbits = study.batch.replicated(count)
+    orbits = study.batch.replicated(study.batch.scenario["orbits"])
     system = System(
         orbits,
         coupling.equal_clusters(orbits),
         settled_cluster(orbits),
         coupling.cluster_modes(orbits),
     )
-    return Growth.pooled(*exponents(system, 2), count)
+    return Growth.along(system, 2)
 
 
 def factors_of(study: Study) -> Array:

@@ -67,7 +67,8 @@ def _cv(study: Study) -> Estimate:
     series = study.series(total_of)
     if len(series) == 1:
         return Estimate.missing(study.batch.size, "It needs two or more kept generations.")
-    deviation, edges = series / mean(series) - 1, segment_edges(len(series))
+    average, edges = mean(series), segment_edges(len(series))
+    deviation = series / np.where(average == 0, np.nan, average) - 1
     sums, squares = (
         np.array([total(values[start:stop]) for start, stop in pairwise(edges)])
         for values in (deviation, deviation**2)
@@ -79,7 +80,7 @@ def _cv(study: Study) -> Estimate:
     return Estimate(
         np.sqrt(total(squares) / len(series)),
         (len(without_one) - 1) * standard_error(without_one),
-        reason=study.why_lost("The population is 0."),
+        reason=study.why_lost("The mean population is 0."),
     )
 
 

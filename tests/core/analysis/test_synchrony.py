@@ -174,3 +174,11 @@ def test_clusters_can_synchronize_while_their_sites_do_not():
     states = simulate(s).states
     assert measure(s, "K")["K"] < 1
     assert np.ptp(states, axis=1).max() < 1e-12 < 0.1 < np.ptp(states, axis=2).mean()
+
+
+def test_an_orbit_that_rounding_empties_is_flagged():
+    s = Scenario(orbits=1, lyapunov_steps=100)
+    found = scan(s, "L", over={"r": [3, 8]})
+    assert found["L"][1] == pytest.approx(np.exp(8))
+    assert ["exactly 0" in each for each in found.warnings["L"]] == [False, True]
+    assert not measure(s.replace(model="logistic", r=0.1), "L").warnings  # this one truly dies out

@@ -28,6 +28,12 @@ def test_statistics_are_those_of_the_first_components_total():
     assert dict(measure(s, *expected)) == pytest.approx(expected)
 
 
+def test_a_mean_of_zero_has_no_cv():
+    result = measure(Scenario(model="linear_pair", a11=-1, a12=0), "cv")
+    assert np.isnan(result["cv"])
+    assert "mean population is 0" in result.reasons["cv"]
+
+
 def test_a_ricker_site_averages_its_carrying_capacity():
     result = measure(Scenario(r=3.3, k=7, sites=1, steps=5000), "mean")
     assert result["mean"] == pytest.approx(7, rel=1e-3)
