@@ -7,9 +7,14 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from .errors import ScenarioError, quoted, suggestion
 
 _DECIMAL = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+# A thousand to some readers, and one to others. Other decimals, such as r=2,526, must pass.
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},000", re.ASCII)
+_WHOLE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}", re.ASCII)
 
 
 def number_text(value: float) -> str:
@@ -64,12 +69,19 @@ class Parameter:
         if isinstance(value, str):
             text = value.strip().replace("\N{MINUS SIGN}", "-")
             if self.whole and "," in text:
-                # 1,000 is a thousand to some readers and one to others.
                 raise ScenarioError(
                     f"{self.key} cannot be {quoted(value)}: write a whole number without a comma.",
                     self.key,
                 )
+            if (_WHOLE_THOUSANDS if self.whole else _THOUSANDS).fullmatch(text):
+                raise ScenarioError(
+                    f"{self.key} cannot be {quoted(value)}, which can be read two ways: "
+                    "write thousands without a separator.",
+                    self.key,
+                )
             return float(text.replace(",", ".")) if _DECIMAL.fullmatch(text) else math.nan
+        if isinstance(value, np.ndarray) and not value.ndim:
+            value = value.item()
         if isinstance(value, Real) and not isinstance(value, bool):
             try:
                 return float(value)

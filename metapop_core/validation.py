@@ -61,7 +61,8 @@ def read_value(rule: Rule, key: str, value: object) -> Any:
         )
     if key in PARAMETER_KEYS:  # another model's
         return read_number(key, value, (-1e9, 1e9))
-    hint = suggestion(key, [*PARAMETER_KEYS, *declared])
+    meant = f"{key}_1" if key in keys.BY_COMPONENT else key  # D is not the death rate d
+    hint = suggestion(meant, [*PARAMETER_KEYS, *declared])
     raise ScenarioError(f"{quoted(key)} is not a known key.{hint}", key)
 
 

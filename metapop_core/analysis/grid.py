@@ -180,4 +180,6 @@ def _axis(scenario: Scenario, key: str, values: ArrayLike) -> Array:
         raise _too_many(count, [key])
     if axis.ndim != 1 or not len(axis):
         raise ScenarioError(f"The values of {key} must be a list of one or more numbers.", key)
+    if declaration.whole:  # np.geomspace(2, 16, 4) holds 7.999999999999999
+        return np.where(np.isclose(axis, np.rint(axis), rtol=1e-14, atol=0), np.rint(axis), axis)
     return axis

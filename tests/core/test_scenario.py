@@ -85,6 +85,10 @@ def test_spellings_of_one_scenario(text):
     assert Scenario.parse(text) == Scenario(r=3, m=0.25)
 
 
+def test_numbers_as_people_and_numpy_give_them():
+    assert Scenario(r="2,526", m=np.array(0.25), sites="4.0") == Scenario(r=2.526, m=0.25, sites=4)
+
+
 def test_replace_remembers_keys_that_do_not_matter_yet():
     assert Scenario(alpha=0.9).replace(m=0.1).replace(network="mixed").alpha == 0.9
 
@@ -147,6 +151,9 @@ def test_parse_needs_the_array_that_the_text_names():
         ("sites=1_0", "sites", "whole number"),
         ("sites=2.5", "sites", "whole number"),
         ("sites=1,000", "sites", "without a comma"),
+        ("transient=2.000", "transient", "without a separator"),
+        ("k=1,000", "k", "without a separator"),
+        ("model=diffusion&D=2", "D", "Did you mean D_1"),
         ("sitse=3", "sitse", "Did you mean sites"),
         ("model=riker", "model", "Did you mean ricker"),
         ("m=0.1&m=0.2", "m", "given twice"),

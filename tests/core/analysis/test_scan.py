@@ -223,3 +223,10 @@ def test_every_quantity_is_a_number_or_says_why_not(text):
     for name, value in result.items():
         assert np.all(np.isfinite(value)) != bool(result.reasons.get(name)), (name, value)
         assert not np.isinf(value).any(), name
+
+
+def test_whole_numbers_may_be_off_by_rounding():
+    over = {"sites": [7.999999999999999, 8, 8.001, np.inf]}
+    found = scan(Scenario(), "Lambda", over=over)["Lambda"]
+    assert found[0] == found[1]
+    assert np.isnan(found[2:]).all()
