@@ -59,7 +59,7 @@ def cluster(address: str) -> Iterator[Executor]:
         asyncio.run(asyncio.wait_for(_greet(distributed, address), _CONNECT_SECONDS))
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
-        reason = str(error)[:200] or "give the address that it prints, not its dashboard's"
+        reason = str(error)[:200] or "check that it runs, and that this is not its dashboard"
         raise ScenarioError(f"No Dask scheduler answers at {quoted(address)}: {reason}.") from None
     try:
         if not client.nthreads():
