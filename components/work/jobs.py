@@ -98,14 +98,14 @@ class Jobs:
         while True:
             time.sleep(_TEND_SECONDS)
             with self._lock:
+                if not self._jobs:
+                    self._tending = False
+                    return
                 # A finished job lets its lease run out, in case Redis did not keep all its parts.
                 for job in self._jobs.values():
                     if job.ours and job.missing:
                         self._claim(job)
                 self._drop_unwanted()
-                if not self._jobs:
-                    self._tending = False
-                    return
 
     def _drop_unwanted(self) -> None:
         watches = self._watches.current()

@@ -65,7 +65,12 @@ def test_a_worker_s_address_is_not_taken_for_the_scheduler_s(run, cluster):
 
 
 def test_a_scan_whose_scheduler_is_lost_says_so_and_resumes_without_it(run, monkeypatch, tmp_path):
-    monkeypatch.setattr("components.commands.cluster._CONNECT_SECONDS", 2)
+    def impatient_once_connected(*arguments, **options):
+        client = Client(*arguments, **options)
+        client._timeout = 2  # how long it tries to find the scheduler again
+        return client
+
+    monkeypatch.setattr("distributed.Client", impatient_once_connected)
     file = tmp_path / "scan.csv"
     with LocalCluster(n_workers=1, threads_per_worker=1, **OPTIONS) as doomed:
         after_third_chunk(monkeypatch, doomed.close)

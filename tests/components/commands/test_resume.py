@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -6,7 +7,6 @@ from types import SimpleNamespace
 import pytest
 
 from metapop_core.analysis import scan as engine
-from tests.components.waiting import until
 
 # Six chunks, with vectors, ranges, invalid cells and cells that diverge.
 SCENARIO = "model=logistic&lyapunov_steps=100&transient=20&steps=20"
@@ -85,18 +85,23 @@ def test_another_scan_neither_uses_nor_spoils_the_record(run, chunks, stopped, t
     assert (stopped.file.read_text(), stopped.record.read_bytes()) == (expected, before)
 
 
+KILLED_AFTER_FOUR_CHUNKS = """
+import itertools, os, signal, app
+from metapop_core.analysis import scan
+
+count, estimates = itertools.count(), scan.estimates
+scan.estimates = lambda *arguments: (
+    estimates(*arguments) if next(count) < 4 else os.kill(os.getpid(), signal.SIGKILL)
+)
+app.main()
+"""
+
+
 def test_a_killed_scan_resumes(run, chunks, tmp_path):
-    scan = ["scan", "r=3&steps=2000&transient=0", "error", "--over", "sites=2:25:24"]
+    scan = ["scan", "r=3&steps=20&transient=0", "error", "--over", "sites=2:7:6"]
     whole, file = run(*scan)[1], tmp_path / "scan.csv"
-
-    def finished():
-        return sum(each.read_bytes().count(b"}}]") for each in tmp_path.glob("*.resume"))
-
-    app = Path(__file__).parents[3] / "app.py"
-    with subprocess.Popen([sys.executable, app, *scan, "-o", file]) as process:
-        until(finished)
-        process.kill()
-    done, chunks.count = finished(), 0
-    assert 0 < done < 24
-    assert (run(*scan, "-o", file)[0], chunks.count) == (0, 24 - done)
+    command = [sys.executable, "-c", KILLED_AFTER_FOUR_CHUNKS, *scan, "-o", file]
+    assert subprocess.call(command, cwd=Path(__file__).parents[3]) == -signal.SIGKILL
+    chunks.count = 0
+    assert (run(*scan, "-o", file)[0], chunks.count) == (0, 2)
     assert (file.read_text(), list(tmp_path.iterdir())) == (whole, [file])

@@ -18,6 +18,7 @@ from tests.components.waiting import desk_of, outcome, until
 
 @pytest.fixture
 def desks(redis, monkeypatch):
+    monkeypatch.setattr("components.work.shared._TIMEOUT_SECONDS", 60)  # slow is not down
     monkeypatch.setattr("components.work.shared._PROBE_SECONDS", 0.05)
     monkeypatch.setattr("components.work.jobs._TEND_SECONDS", 0.05)
     apps = [create_app(workers=1, cache=redis.url) for _ in range(2)]
@@ -113,8 +114,18 @@ def test_when_redis_stops_work_goes_on_with_one_warning_and_is_shared_again_late
     until(lambda: poll(one) == [first, True])
 
 
-def test_a_redis_that_hangs_is_waited_for_only_once(desks, redis):
-    one, waited = desks[0], []
+def test_once_the_last_job_is_dropped_redis_is_left_alone(desks, poll, monkeypatch):
+    jobs, reads = desks[0].jobs, []
+    poll(desks[0])
+    with jobs._lock:
+        monkeypatch.setattr(jobs._watches, "current", lambda: reads.append(1) or [])
+        jobs._drop(*jobs._jobs.values())
+    until(lambda: not jobs._tending)
+    assert reads == []
+
+
+def test_a_redis_that_hangs_is_waited_for_only_once(redis):
+    one, waited = create_app(cache=redis.url).server.extensions["metapop"], []
     one.get(unique, Scenario())
     os.kill(redis.process.pid, signal.SIGSTOP)
     assert one.get(unique, Scenario(), 1) == one.get(unique, Scenario(), 1)

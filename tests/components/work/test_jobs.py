@@ -76,7 +76,7 @@ def brief(_scenario):
 
 @pytest.mark.parametrize("names", ["aa", "ab"])
 def test_one_student_cannot_keep_the_pool_even_under_new_names(desk, monkeypatch, names):
-    monkeypatch.setattr("components.work.schedule._PATIENCE_SECONDS", 0.1)
+    monkeypatch.setattr("components.work.schedule._PATIENCE_SECONDS", 600)
     greedy = [desk_of(desk, name, "10.0.0.1") for name in names]
     for index, each in enumerate(greedy):
         outcome(each, hog, Scenario(), index)
@@ -85,6 +85,7 @@ def test_one_student_cannot_keep_the_pool_even_under_new_names(desk, monkeypatch
     # One name is told apart at a shared address, and many names by their own address.
     other = desk_of(desk, "other", "10.0.0.1" if names == "aa" else "10.0.0.2")
     assert "busy" in outcome(other, brief, Scenario()).text
+    monkeypatch.setattr("components.work.schedule._PATIENCE_SECONDS", 0.1)
     until(lambda: outcome(other, brief, Scenario()) == [1])
     until(lambda: len(desk.jobs.pool.process_ids()) == 2)
     assert outcome(greedy[0], hog, Scenario(), 0).stage == "running"
