@@ -58,9 +58,12 @@ def simulate(scenario: Scenario, initial: ArrayLike | None = None) -> Run:
 
 def _integrated(batch: Batch, start: Array | None) -> Run:
     if batch.rule.kind == "flow" and start is not None and start.min() < 0:
-        raise ScenarioError(
-            f"initial holds {start.min():g}: a flow's densities must be 0 or more.", "initial"
-        )
+        diffuses = np.ptp(start, axis=1).any()
+        if diffuses or not batch.rule.signed:
+            what = "densities that diffuse" if diffuses else "a flow's densities"
+            raise ScenarioError(
+                f"initial holds {start.min():g}: {what} must be 0 or more.", "initial"
+            )
     integrating(batch).check("The run", "sites, steps or duration")
     solution = solve(batch, start)
     states = np.ascontiguousarray(solution.states.swapaxes(1, 2)[:, None])

@@ -39,7 +39,9 @@ def solve(batch: Batch, start: Array | None = None) -> Solution:
     unevenness = float(np.max(np.ptp(start, axis=1) / (start.max(axis=1) + np.finfo(float).tiny)))
     if unevenness == 0:  # equal sites stay equal, which rounding errors in a solver would undo
         site = at_sites(rates, batch.parameters, start[:, :1], times)
-        return replace(site, states=np.repeat(site.states, batch.sites, axis=2))
+        # A density that has all but vanished is the solver's error, of either sign.
+        states = site.states if batch.rule.signed else np.maximum(site.states, 0)
+        return replace(site, states=np.repeat(states, batch.sites, axis=2))
     spacing = batch["length"][0] / batch.scenario["sites"]
     exchange = np.concatenate(batch.by_component("D")) / spacing**2
     field = Field(rates, batch.parameters, batch.sites)

@@ -28,6 +28,10 @@ class Field:
         self._tape.run()
         return self._rates
 
+    def is_moderate(self) -> bool:
+        """Whether the state is far from overflow."""
+        return bool(np.all(np.abs(self.state) < _HUGE))
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -38,9 +42,19 @@ class Solution:
     failure: str = ""
 
     @staticmethod
-    def cut_short(states: Array, time: float, last_tried: Array) -> "Solution":
-        """`last_tried` is the state that the solver could not get past."""
-        if np.all(np.abs(last_tried) < _HUGE):
+    def cut_short(
+        states: Array, time: float, last_tried: Array, undefined: bool = False
+    ) -> "Solution":
+        """`last_tried` is the state that the solver could not get past.
+
+        `undefined` says that the rates were NaN at a state of moderate size.
+        """
+        if undefined:
+            why = (
+                f"The equations have no real value by time {time:.4g}: look for 0/0, or for a "
+                "root, power or logarithm of a variable that reaches 0."
+            )
+        elif np.all(np.abs(last_tried) < _HUGE):
             why = f"The solver gives up at time {time:.4g}: the solution changes too fast."
         else:
             why = f"The solution blows up by time {time:.4g}."

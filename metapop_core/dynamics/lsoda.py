@@ -24,6 +24,9 @@ _ESCAPES_PER_DURATION = 4
 _BEYOND_ANY_STEP = 1e18  # no float can tell such a small share of the duration
 
 _MOST_STEPS = 2000  # for each unit of time, after which it gives up rather than hang
+# Between frames far apart that is minutes, so it also gives up where time all but stands still.
+_CALLS_PER_CHECK = 50_000
+_LEAST_PROGRESS = 1e-6  # as a share of the longest wait for a frame
 
 # Before SciPy 1.17 LSODA keeps its state in globals, so one solution runs at a time.
 _ONE_AT_A_TIME = threading.Lock()
@@ -120,28 +123,46 @@ def _solve(
 ) -> Solution:
     from scipy.integrate import ODEintWarning, odeint
 
-    stops, tried = np.r_[0, times], 0.0
+    stops, tried, undefined_at = np.r_[0, times], 0.0, None
+    longest, calls, checked_at = np.diff(stops).max(), 0, 0.0
 
     def timed_rate(values: Array, time: float) -> Array:
-        nonlocal tried  # after an overflow, the solver's own report of the time is stale
-        tried = time
+        nonlocal tried, calls, checked_at
+        tried = time  # after an overflow, the solver's own report of the time is stale
+        calls += 1
+        if calls % _CALLS_PER_CHECK == 0:
+            if abs(time - checked_at) < _LEAST_PROGRESS * longest:
+                raise TimeoutError
+            checked_at = time
         return rate(values)
 
-    with _ONE_AT_A_TIME, np.errstate(all="ignore"):
-        # The solution reports a failure itself. This filter covers only calls from here, and stays:
-        # catch_warnings would undo what other threads do meanwhile, and they would undo it.
-        warnings.filterwarnings("ignore", category=ODEintWarning, module=re.escape(__name__))
-        values, report = odeint(
-            timed_rate,
-            start.T.flatten(),
-            stops if times[0] else times,
-            ml=band,
-            mu=band,
-            rtol=tolerance,
-            atol=floors,
-            mxstep=int(_MOST_STEPS * (5 + np.diff(stops).max())),
-            full_output=True,
-        )
+    def note_nan(*_: object) -> None:
+        nonlocal undefined_at
+        if field.is_moderate():
+            undefined_at = tried
+
+    try:
+        with _ONE_AT_A_TIME, np.errstate(all="ignore", invalid="call", call=note_nan):
+            # The solution reports a failure itself. This filter covers only calls from here, and
+            # stays: catch_warnings would undo what other threads do meanwhile, and they undo it.
+            warnings.filterwarnings("ignore", category=ODEintWarning, module=re.escape(__name__))
+            values, report = odeint(
+                timed_rate,
+                start.T.flatten(),
+                stops if times[0] else times,
+                ml=band,
+                mu=band,
+                rtol=tolerance,
+                atol=floors,
+                mxstep=int(_MOST_STEPS * (5 + longest)),
+                full_output=True,
+            )
+    except TimeoutError:  # the frames before it are lost with the call, so they are solved again
+        states, last = np.full((len(times), *start.shape), np.nan), field.state.copy()
+        if len(before := times[:-1][times[:-1] < tried]):
+            again = _solve(rate, field, start, before, band, tolerance, floors)
+            states[: len(before)] = again.states
+        return Solution.cut_short(states, tried, last)
     states = values[-len(times) :].reshape(len(times), *start.shape[::-1]).swapaxes(1, 2)
     reached = np.r_[0, report["tcur"]][-len(times) :]
     # LSODA steps past a frame and interpolates, unless the rates are 0 and it lands a hair short.
@@ -150,5 +171,6 @@ def _solve(
         return Solution(states)
     lost = int(good.argmin())
     states[lost:] = np.nan
-    inside = stops[lost] < tried < times[lost]
-    return Solution.cut_short(states, tried if inside else times[lost], field.state)
+    end = tried if undefined_at is None else undefined_at
+    end = end if stops[lost] < end < times[lost] else times[lost]
+    return Solution.cut_short(states, end, field.state, undefined_at is not None)

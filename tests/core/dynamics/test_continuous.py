@@ -112,6 +112,13 @@ def test_a_solver_that_gives_up_says_when(transient):
     np.testing.assert_array_equal(np.isnan(run.states[:, 0, 0, 0]), run.times > 0)
 
 
+def test_a_solver_that_stalls_gives_up_without_waiting_for_a_distant_frame(monkeypatch):
+    monkeypatch.setattr("metapop_core.dynamics.lsoda._CALLS_PER_CHECK", 1000)
+    run = simulate(Scenario(model="custom", equations="dx/dt = -x/|x|", duration=10_000, steps=2))
+    assert "gives up at time 1:" in run.failure
+    assert run.states[0] == 1
+
+
 @pytest.mark.parametrize("space", SPACES)
 @pytest.mark.parametrize("start", ["near_sync", "near_equilibrium", "random", "uniform", "point"])
 def test_a_run_goes_on_from_its_last_state(space, start):
@@ -124,6 +131,22 @@ def test_a_run_goes_on_from_its_last_state(space, start):
 def test_a_flow_refuses_negative_densities():
     with pytest.raises(ScenarioError, match="0 or more"):
         simulate(Scenario(model="allee"), initial=[[[-1]]])
+    assert simulate(Scenario(model="exponential_growth", r=-3, duration=200)).states.min() >= 0
+
+
+def test_a_typed_flow_goes_on_from_a_negative_state_unless_it_diffuses():
+    s = Scenario(model="custom", equations="dx/dt = y; dy/dt = -x", x0_2=0, duration=3)
+    later = simulate(s, initial=simulate(s).states[-1]).states[-1]
+    np.testing.assert_allclose(later.ravel(), [np.cos(6), -np.sin(6)], rtol=1e-7)
+    with pytest.raises(ScenarioError, match="densities that diffuse"):
+        simulate(s.replace(sites=2), initial=[[[-1, 0], [1, 0]]])
+
+
+@pytest.mark.parametrize(
+    ("rate", "failure"), [("sqrt(x) - 2", "no real value"), ("60x - x", "blows up")]
+)
+def test_leaving_the_domain_is_told_from_a_blow_up(rate, failure):
+    assert failure in simulate(Scenario(model="custom", equations=f"dx/dt = {rate}")).failure
 
 
 def test_the_turing_threshold():
