@@ -15,7 +15,7 @@ from ..dynamics.recording import advance_to, blocks, started
 from ..dynamics.system import System
 from ..tape import Array, mean, total
 from .differences import ONE_SITE
-from .estimate import Estimate, time_average
+from .estimate import TOO_LARGE, Estimate, time_average
 from .quantity import Quantity, Study
 
 _STEADY_WITHIN = 1e-10  # as a share of the density: less is rounding
@@ -60,7 +60,7 @@ def _correlation(study: Study) -> Estimate:
     # A stretch of large swings raises the variances too, which to first order cancels this much.
     error = time_average(products - value * apart / count).stderr
     reasons = [
-        failure or (_STEADY if changing < 2 else "The densities are too large to add up.")
+        failure or (_STEADY if changing < 2 else TOO_LARGE)
         for failure, changing in zip(failures, count.tolist(), strict=True)
     ]
     warnings = [

@@ -9,6 +9,7 @@ from ..tape import Array, mean, total
 
 SEGMENTS = 10
 DIVERGED = "The orbit diverges: it overflows."
+TOO_LARGE = "The densities are too large to add up."
 
 
 @dataclass(frozen=True)

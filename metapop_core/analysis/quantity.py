@@ -13,7 +13,7 @@ from ..dynamics.continuous import solve
 from ..dynamics.recording import blocks, started
 from ..models.rule import Kind
 from ..tape import Array
-from .estimate import Estimate
+from .estimate import TOO_LARGE, Estimate
 
 Shared = TypeVar("Shared")
 
@@ -88,7 +88,7 @@ class Study:
         """A probe over the kept generations, as [time, cell]. One run serves all probes."""
         return self._run[0][probe]
 
-    def why_lost(self, otherwise: str = "The densities are too large to add up.") -> Array:
+    def why_lost(self, otherwise: str = TOO_LARGE) -> Array:
         """By cell, when the run diverged."""
         return np.array([failure or otherwise for failure in self._run[1]], dtype=object)
 

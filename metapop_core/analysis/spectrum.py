@@ -131,7 +131,7 @@ class _Frame:
 
 
 def _spectrum(study: Study) -> Estimate:
-    found = [spectrum_of(study.batch.take(np.array([cell]))) for cell in range(study.batch.size)]
+    found = [spectrum_of(cell) for cell in study.batch.cells()]
     return Estimate(
         np.array([each.numbers for each in found]), np.array([each.stderr for each in found])
     )
