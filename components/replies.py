@@ -128,6 +128,13 @@ def page(request: Request) -> Reply:
     }
 
 
+def _release(desk: Desk, pending: NotReadyError | None) -> None:
+    """The request's channel wants no job but the one that it is waiting for."""
+    desk.jobs.release(
+        desk.watcher, keep=pending.key if pending and pending.stage == "running" else None
+    )
+
+
 def panel(shown: Panel, request: Request) -> Reply:
     """A panel's drawing, without the figure if the browser has that one already."""
     drawing, desk = Drawing(), request.desk
@@ -136,11 +143,10 @@ def panel(shown: Panel, request: Request) -> Reply:
             drawing = shown.viewed(request.address, desk)
     except NotReadyError as pending:
         drawing = Drawing(pending=pending)
-    finally:
-        running = drawing.pending is not None and drawing.pending.stage == "running"
-        desk.jobs.release(
-            desk.watcher, keep=drawing.pending.key if drawing.pending and running else None
-        )
+    except ScenarioError:  # unlike a busy server, which the browser will ask again
+        _release(desk, None)
+        raise
+    _release(desk, drawing.pending)
     reply: Reply = {"note": drawing.note, "extra": drawing.extra}
     if drawing.pending:
         reply["pending"] = {
@@ -189,16 +195,16 @@ def strip(request: Request) -> Reply:
 
 
 def reel(request: Request) -> Reply:
-    running = None
+    waiting = None
     try:
         return motion.reel(request.address, request.desk)
     except NotReadyError as pending:
         if pending.stage != "running":
             raise ScenarioError(f"This run is too slow to play. {pending.text}") from None
-        running = pending.key
+        waiting = pending
         return {"again": True}
     finally:
-        request.desk.jobs.release(request.desk.watcher, keep=running)
+        _release(request.desk, waiting)
 
 
 def share(request: Request) -> Reply:

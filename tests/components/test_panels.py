@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 import pytest
 
 from components.pages import PAGES
+from components.work.turns import BusyError
 from metapop_core import Scenario, simulate
 from metapop_core.models import MODELS
 
@@ -177,3 +178,19 @@ def test_runaway_orbits_leave_the_equilibria_in_view(ask):
     figure = ask("site-bifurcation", "model=nicholson_bailey&a=1&c=1", "/site")["figure"]
     highest = 5 * np.log(5) / 4  # H* = λ ln λ / (λ − 1), at the slider's end
     assert figure["layout"]["yaxis"]["range"][1] == pytest.approx(1.04 * highest)
+
+
+def test_a_busy_moment_does_not_end_a_panels_job(ask, desk, monkeypatch):
+    keys = []
+
+    def busy(key, *_):
+        keys.append(key)
+        raise BusyError
+
+    query = "network=moore&side=30"
+    token = ask("spectrum", query, "/patterns")["pending"]["token"]
+    query += f"&view.run={token}"
+    assert ask("spectrum", query, "/patterns")["pending"]["stage"] == "running"
+    monkeypatch.setattr(desk.results, "once", busy)
+    assert ask("spectrum", query, "/patterns")["busy"]
+    assert desk.jobs.find(keys[0])
