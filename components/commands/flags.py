@@ -24,7 +24,13 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "scenario", help="a query such as 'r=3&m=0.5', a URL from the page, or a saved file"
     )
-    parser.add_argument("-o", "--output", metavar="FILE", help="write to this file")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=lambda name: None if name == "-" else name,
+        metavar="FILE",
+        help="write to this file, or with - to standard output",
+    )
     parser.add_argument(
         "--uploads",
         default=argparse.SUPPRESS,

@@ -166,3 +166,9 @@ def test_the_wheel_lists_every_package():
     for top, prefix in (("metapop_core", ""), ("components", "metapop_app.")):
         for marker in (ROOT / top).rglob("__init__.py"):
             assert prefix + ".".join(marker.parent.relative_to(ROOT).parts) in listed
+
+
+def test_a_dash_for_the_output_is_standard_output(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    status, out, _ = run("scan", "sites=2", "Lambda", "--over", "m=0:1:2", "-o", "-")
+    assert (status, out.split(), list(tmp_path.iterdir())) == (0, ["m,Lambda", "0,1", "1,1"], [])
