@@ -26,6 +26,10 @@ def painted(address: Address, run: Run, equilibrium: Array) -> Array:
     return densities
 
 
+def negatives(values: Array) -> str:
+    return "Negative values are drawn as 0." if (values < 0).any() else ""
+
+
 def _draw(address: Address, desk: Desk) -> Drawing:
     shown, span = choices.shown_run(address, desk), choices.span(address)
     stride = row_stride(choices.site_total(address.scenario))
@@ -40,9 +44,8 @@ def _draw(address: Address, desk: Desk) -> Drawing:
         choices.colours(address),
         choices.density_title(address),
     )
-    note = f"One site in {stride} is shown." if stride > 1 else ""
-    note = "Negative values are drawn as 0." if (values < 0).any() else note
-    note = shown.run.failure or note
+    thinned = f"One site in {stride} is shown." if stride > 1 else ""
+    note = shown.run.failure or negatives(values) or thinned
     return Drawing(
         figure,
         lambda: run_table(shown.run, site_labels(address.scenario)),

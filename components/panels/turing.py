@@ -21,7 +21,7 @@ from ..tables import Table
 from ..wording import brief
 from ..work.desk import Desk
 from . import choices, film
-from .heatmap import painted
+from .heatmap import negatives, painted
 
 _FLOWS = ("flow",)
 
@@ -81,7 +81,7 @@ def _space_time(address: Address, desk: Desk) -> Drawing:
         choices.colours(address),
         choices.density_title(address),
     )
-    return Drawing(figure, lambda: _table(address, found), found.run.failure)
+    return Drawing(figure, lambda: _table(address, found), found.run.failure or negatives(values))
 
 
 def _film(address: Address, desk: Desk) -> Drawing:
@@ -116,7 +116,11 @@ def _profile(address: Address, desk: Desk) -> Drawing:
     )
     figure = series.lines(found.positions, now, "Position", "Density")
     stack = np.array(list(curves.values()))
-    figure["layout"]["yaxis"]["range"] = [0, 1.05 * highest(stack[:, len(captions) // 20 :])]
+    later = stack[:, len(captions) // 20 :]
+    figure["layout"]["yaxis"]["range"] = [
+        -1.05 * highest(-later) if (later < 0).any() else 0,
+        1.05 * highest(later),
+    ]
     reel = {"kind": "lines", "y": plain(stack, digits=4), "captions": captions}
     note = f"The middle row. {captions[frame]}" if _on_square(address) else captions[frame]
     return Drawing(

@@ -10,6 +10,7 @@ from ..batch import Batch, state_width
 from ..cost import integrating, keeping
 from ..dynamics.continuous import frame_times, solve
 from ..dynamics.coupling import whole_system
+from ..dynamics.field import least_values
 from ..dynamics.recording import blocks, started
 from ..dynamics.system import STILL_FINITE, System
 from ..errors import ScenarioError, quoted
@@ -59,7 +60,7 @@ def simulate(scenario: Scenario, initial: ArrayLike | None = None) -> Run:
 def _integrated(batch: Batch, start: Array | None) -> Run:
     if batch.rule.kind == "flow" and start is not None and start.min() < 0:
         diffuses = np.ptp(start, axis=1).any()
-        if diffuses or not batch.rule.signed:
+        if not batch.rule.signed or (diffuses and np.any(least_values(batch) > start.T)):
             what = "densities that diffuse" if diffuses else "a flow's densities"
             raise ScenarioError(
                 f"initial holds {start.min():g}: {what} must be 0 or more.", "initial"

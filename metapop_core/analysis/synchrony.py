@@ -39,7 +39,7 @@ from .synchronous_orbits import (
 )
 
 _LOSSY = "It needs a move that keeps the uniform state, and migrants die on the way."
-_UNDISTURBED = "This number is that of the system without noise or a threshold."
+_UNDISTURBED = "Theory leaves out noise and the extinction threshold."
 
 
 def why_no_synchrony(batch: Batch) -> str:

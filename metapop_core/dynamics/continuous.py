@@ -6,7 +6,7 @@ import numpy as np
 
 from ..batch import Batch
 from ..tape import Array
-from .field import Field, Solution
+from .field import Field, Solution, least_values
 from .lsoda import LINE_TOLERANCE, at_sites, on_line
 from .phases import rotate
 from .square import on_square
@@ -36,7 +36,8 @@ def solve(batch: Batch, start: Array | None = None) -> Solution:
         return Solution(rotate(batch, None if start is None else start[0]).phases[:, None])
     start = flow_start(batch) if start is None else start
     rates, times = batch.rule.updates, frame_times(batch)
-    unevenness = float(np.max(np.ptp(start, axis=1) / (start.max(axis=1) + np.finfo(float).tiny)))
+    sizes = np.abs(start).max(axis=1) + np.finfo(float).tiny
+    unevenness = float(np.max(np.ptp(start, axis=1) / sizes))
     if unevenness == 0:  # equal sites stay equal, which rounding errors in a solver would undo
         site = at_sites(rates, batch.parameters, start[:, :1], times)
         # A density that has all but vanished is the solver's error, of either sign.
@@ -44,12 +45,12 @@ def solve(batch: Batch, start: Array | None = None) -> Solution:
         return replace(site, states=np.repeat(states, batch.sites, axis=2))
     spacing = batch["length"][0] / batch.scenario["sites"]
     exchange = np.concatenate(batch.by_component("D")) / spacing**2
-    field = Field(rates, batch.parameters, batch.sites)
+    field, least = Field(rates, batch.parameters, batch.sites), least_values(batch)
     if batch.scenario["dimensions"] == 2:
-        return on_square(field, start, times, exchange)
+        return on_square(field, start, times, exchange, least)
     # The differences that seed a pattern must stay well above the solver's error.
     share = np.clip(unevenness, _LEAST_UNEVENNESS, _USUAL_UNEVENNESS) / _USUAL_UNEVENNESS
-    return on_line(field, start, times, exchange, share * LINE_TOLERANCE)
+    return on_line(field, start, times, exchange, least, share * LINE_TOLERANCE)
 
 
 def flow_start(batch: Batch) -> Array:

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..batch import Batch
 from ..expressions import program
 from ..expressions.tree import Node
 from ..tape import Array, Tape, buffer
 
 _HUGE = 1e100
+_PROBES = 512
 
 
 class Field:
@@ -31,6 +33,28 @@ class Field:
     def is_moderate(self) -> bool:
         """Whether the state is far from overflow."""
         return bool(np.all(np.abs(self.state) < _HUGE))
+
+
+def least_values(batch: Batch) -> Array:
+    """By variable of one cell's flow, 0 if it is a density, and −∞ if it can fall through 0.
+
+    One can whose rate is negative at 0, for some values of the others. Those are probed over many
+    orders of magnitude, and with both signs for each that has itself been found to fall.
+    """
+    falls = np.zeros(batch.components, dtype=bool)
+    if batch.rule.signed:
+        field, random = (
+            Field(batch.rule.updates, batch.parameters, _PROBES),
+            np.random.default_rng(0),
+        )
+        sizes = 10 ** random.uniform(-4, 6, field.state.shape)
+        signs = random.choice([-1, 1], sizes.shape)
+        for variable in list(range(len(falls))) * len(falls):
+            field.state[...] = np.where(falls[:, None], signs * sizes, sizes)
+            field.state[variable] = 0
+            with np.errstate(all="ignore"):
+                falls[variable] |= np.any(field()[variable] < 0)
+    return np.where(falls, -np.inf, 0)
 
 
 @dataclass(frozen=True)

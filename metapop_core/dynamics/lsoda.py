@@ -87,18 +87,19 @@ def escaping(
 
 
 def on_line(
-    field: Field, start: Array, times: Array, exchange: Array, tolerance: float = LINE_TOLERANCE
+    field: Field, start: Array, times: Array, exchange: Array, least: Array, tolerance: float
 ) -> Solution:
     """Reaction and diffusion from `start[variable, point]`, where `exchange` is D/Δx².
 
-    Interleaving the variables puts the whole Jacobian in a narrow band.
+    No variable goes below its `least`. Interleaving them puts the whole Jacobian in a narrow band.
     """
     count, points = start.shape
     interleaved, exchange = field.state.T, np.tile(exchange, points - 1)
+    bounds = np.tile(least, (points, 1))
 
     def rate(values: Array) -> Array:
         # An error that dips below 0 must not breed.
-        np.maximum(values.reshape(points, count), 0, out=interleaved)
+        np.maximum(values.reshape(points, count), bounds, out=interleaved)
         change = field().T.flatten()
         flux = values[count:] - values[:-count]
         flux *= exchange
@@ -106,9 +107,9 @@ def on_line(
         change[count:] -= flux
         return change
 
-    floors = np.tile(tolerance * _LINE_FLOOR * start.max(axis=1) + SITE_FLOOR, points)
+    floors = np.tile(tolerance * _LINE_FLOOR * np.abs(start).max(axis=1) + SITE_FLOOR, points)
     solution = _solve(rate, field, start, times, count, tolerance, floors)
-    np.maximum(solution.states, 0, out=solution.states)
+    np.maximum(solution.states, least[:, None], out=solution.states)
     return solution
 
 

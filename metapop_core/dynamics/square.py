@@ -24,12 +24,20 @@ _SERIES_TERMS = 18
 
 
 def on_square(
-    field: Field, start: Array, times: Array, exchange: Array, tolerance: float = _TOLERANCE
+    field: Field,
+    start: Array,
+    times: Array,
+    exchange: Array,
+    least: Array,
+    tolerance: float = _TOLERANCE,
 ) -> Solution:
-    """From `start[variable, point]`, with the points row by row, where `exchange` is D/Δx²."""
+    """From `start[variable, point]`, with the points row by row, where `exchange` is D/Δx².
+
+    No variable goes below its `least`.
+    """
     states = np.full((len(times), *start.shape), np.nan)
     with np.errstate(all="ignore"):
-        stepper, now = _Stepper(field, start, exchange, tolerance), 0.0
+        stepper, now = _Stepper(field, start, exchange, least, tolerance), 0.0
         for frame, time in enumerate(times):
             # Rounded, so that evenly spaced frames share their weights.
             interval = float(f"{time - now:.12g}")
@@ -61,7 +69,9 @@ def _weights(decay: Array, step: float) -> tuple[Array, ...]:
 
 
 class _Stepper:
-    def __init__(self, field: Field, start: Array, exchange: Array, tolerance: float) -> None:
+    def __init__(
+        self, field: Field, start: Array, exchange: Array, least: Array, tolerance: float
+    ) -> None:
         from scipy import fft
 
         side = math.isqrt(start.shape[1])
@@ -72,6 +82,7 @@ class _Stepper:
         self._to_modes = partial(fft.dctn, axes=(1, 2), norm="ortho")
         self._to_points = partial(fft.idctn, axes=(1, 2), norm="ortho")
         self._field, self._tolerance, self._halvings = field, tolerance, 0
+        self._least = least[:, None, None]
         self.densities = start.reshape(decay.shape)
         self._modes, self._reaction = self._to_modes(self.densities), self._react(self.densities)
 
@@ -111,13 +122,15 @@ class _Stepper:
             + at_middle * (first + second)
             + at_end * third
         )
-        highest = np.abs(densities).max(axis=(1, 2), keepdims=True)
+        sizes = np.abs(densities)
+        highest = sizes.max(axis=(1, 2), keepdims=True)
         # The transform leaves rounding errors on empty ground, where they would found populations.
-        densities[densities < _ROUNDING * highest] = 0
+        empty = (sizes < _ROUNDING * highest) | (densities < self._least)
+        densities[empty] = sizes[empty] = 0
         reaction = self._react(densities)
         # A third-order step would use the reaction at the end in place of the last stage's.
         gap = self._to_points(at_end * (reaction - third))
-        overall = np.abs(gap) / (densities + _FLOOR * highest + _TINY)
+        overall = np.abs(gap) / (sizes + _FLOOR * highest + _TINY)
         # A faint wave would hide in that, so differences between points are held to their own size.
         uneven = np.ptp(densities, axis=(1, 2)) + _FAINTEST * highest.ravel() + _TINY
         error = float(np.maximum(overall.max(), (np.ptp(gap, axis=(1, 2)) / uneven).max()))

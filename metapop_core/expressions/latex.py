@@ -19,6 +19,11 @@ def typeset(equations: tuple[Equation, ...]) -> str:
     used = {name for each in equations for name in (each.name, *names(each.value))}
     taken = any(name.startswith("lambda") for name in used)
     letters = _COMMANDS if taken else _COMMANDS | {"lam": r"\lambda"}
+    letters = letters | {
+        name: f"{name[0]}_{{{name[1:]}}}"
+        for name in used
+        if name[1:].isdecimal() and f"{name[0]}_{name[1:]}" not in used
+    }
     lines = [
         _left_side(each, letters) + " &= " + latex(each.value, letters=letters)
         for each in equations

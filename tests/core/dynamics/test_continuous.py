@@ -134,12 +134,25 @@ def test_a_flow_refuses_negative_densities():
     assert simulate(Scenario(model="exponential_growth", r=-3, duration=200)).states.min() >= 0
 
 
-def test_a_typed_flow_goes_on_from_a_negative_state_unless_it_diffuses():
+def test_a_typed_flow_goes_on_from_a_negative_state_unless_a_density_diffuses():
     s = Scenario(model="custom", equations="dx/dt = y; dy/dt = -x", x0_2=0, duration=3)
     later = simulate(s, initial=simulate(s).states[-1]).states[-1]
     np.testing.assert_allclose(later.ravel(), [np.cos(6), -np.sin(6)], rtol=1e-7)
-    with pytest.raises(ScenarioError, match="densities that diffuse"):
-        simulate(s.replace(sites=2), initial=[[[-1, 0], [1, 0]]])
+    s = s.replace(equations="dx/dt = x (1 - y); dy/dt = y (x - 1)", sites=2)
+    with pytest.raises(ScenarioError, match="densities that diffuse must be 0 or more"):
+        simulate(s, initial=[[[1, 1], [-1, 1]]])
+
+
+@pytest.mark.parametrize("dimensions", [1, 2])
+def test_variables_that_fall_through_zero_diffuse_as_they_are(dimensions):
+    # Equal diffusion damps a cosine of this rotation without changing its turn.
+    equations = "dx/dt = y; dy/dt = -x"
+    keys = {"sites": 8, "length": 8, "D_1": 0.5, "D_2": 0.5, "dimensions": dimensions}
+    s = Scenario(model="custom", equations=equations, duration=4, steps=2, **keys)
+    wave = np.tile(np.cos(np.pi * (np.arange(8) + 0.5) / 8), 8 ** (dimensions - 1))[None, :, None]
+    left = np.exp(-0.5 * (2 * np.sin(np.pi / 16)) ** 2 * 4)
+    expected = left * wave * [np.cos(4), -np.sin(4)]
+    np.testing.assert_allclose(simulate(s, initial=wave * [1, 0]).states[-1], expected, atol=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -103,7 +103,7 @@ def test_theory_leaves_out_noise_and_says_so():
     s, names = Scenario(sites=4, clusters=2, lyapunov_steps=100), ("transverse", "K", "rho", "L")
     noisy = measure(s.replace(noise=0.2, threshold=0.3), *names)
     assert dict(noisy) == dict(measure(s, *names))
-    assert "without noise" in noisy.warnings["transverse"]
+    assert "leaves out noise" in noisy.warnings["transverse"]
 
 
 def test_the_spectrum_follows_the_noisy_run():
