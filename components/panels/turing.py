@@ -151,6 +151,8 @@ def _peaks(address: Address, predicted: float, found: Pattern) -> str:
 
 
 def _region(address: Address, desk: Desk) -> Drawing:
+    if reason := desk.get(dispersion, address.scenario).reason:
+        return Drawing(note=reason)
     axis, sweep = choices.slider_sweep(address.scenario, "D_1")
     found = desk.get(unstable_region, without_swept(address.scenario, axis), axis)
     table = {"D_1": found.values[:, None], "mode": found.modes, "growth": found.growth}
@@ -169,7 +171,7 @@ def verdict(address: Address, desk: Desk) -> Drawing:
         kind, headline = "stable", "Diffusion evens things out."
         numbers = f"The variance would reach 2Dt = {brief(variance)}, were there no ends."
     elif found.reason:
-        kind, headline, numbers = "undefined", "No uniform equilibrium.", found.reason
+        kind, headline, numbers = "undefined", "No prediction.", found.reason
     elif abs(found.rate) < 1e-9:
         kind, headline = "marginal", "Marginal: on the edge of stability."
     elif found.rate < 0:

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 import pytest
 
 from components.pages import PAGES
+from components.panels import turing
 from components.work.turns import BusyError
 from metapop_core import Scenario, simulate
 from metapop_core.models import MODELS
@@ -194,3 +195,10 @@ def test_a_busy_moment_does_not_end_a_panels_job(ask, desk, monkeypatch):
     monkeypatch.setattr(desk.results, "once", busy)
     assert ask("spectrum", query, "/patterns")["busy"]
     assert desk.jobs.find(keys[0])
+
+
+def test_without_an_equilibrium_no_region_of_patterns_is_claimed(ask):
+    query = "model=custom&equations=du/dt%3Du-u^3-v;dv/dt%3D3u-v&sites=10"
+    reply = ask(turing.REGION.name, query, "/patterns")
+    assert "figure" not in reply
+    assert "no positive equilibrium" in reply["note"]
