@@ -28,6 +28,7 @@ try {
   const SILENT = "The server does not answer. Is Metapop still running? Trying again…";
   const DISPENSABLE = ["strip", "preview"];
   const open = new Map();
+  const refused = new Set(); // the channels that the notice is about
   let complaint = null;
 
   /** Ask on a channel. A later request on the same channel replaces this one. */
@@ -45,9 +46,11 @@ try {
       const reply = await call(request).catch(() => ({ failure: SILENT, busy: true }));
       if (!isWanted()) return;
       if (reply.busy && !DISPENSABLE.includes(channel)) {
+        refused.add(channel);
         metapop.emit("notice", (complaint = reply.failure));
       } else if (!reply.busy) {
-        if (document.getElementById("notice").textContent === complaint) metapop.emit("notice");
+        const shown = document.getElementById("notice").textContent === complaint;
+        if (refused.delete(channel) && !refused.size && shown) metapop.emit("notice");
         open.delete(channel);
         return answered(reply);
       }
