@@ -28,14 +28,17 @@
   }
 
   // Plotly would notice only later that a longer note has left it less room.
-  metapop.draw = (card, { data, layout }) =>
-    Plotly.react(card.querySelector(".graph"), data, { ...layout, ...sizeOf(card) }, CONFIG);
+  metapop.draw = async (card, { data, layout }) => {
+    await Plotly.react(card.querySelector(".graph"), data, { ...layout, ...sizeOf(card) }, CONFIG);
+    placeCursors(card);
+  };
 
   /** When a legend gains or loses a line, Plotly places it by the old margin. */
-  async function resize(plot, size) {
+  async function resize(card, plot, size) {
     const before = plot._fullLayout._size.t;
     await Plotly.relayout(plot, size);
-    if (plot._fullLayout && plot._fullLayout._size.t !== before) Plotly.redraw(plot);
+    if (plot._fullLayout && plot._fullLayout._size.t !== before) await Plotly.redraw(plot);
+    placeCursors(card); // Plotly reports no drawing in which long labels have moved a margin
   }
 
   const resized = new ResizeObserver((entries) => {
@@ -45,7 +48,7 @@
       if (!card.isConnected) {
         resized.unobserve(card.querySelector(".plot"));
         Plotly.purge(plot);
-      } else if (size.width && !fits) resize(plot, size);
+      } else if (size.width && !fits) resize(card, plot, size);
     }
   });
 

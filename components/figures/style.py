@@ -130,7 +130,7 @@ def figure(data: list[Part], x: Part, y: Part, **more: Any) -> Figure:
     legend = any(trace.get("showlegend") for trace in data)
     layout = {
         "xaxis": x,
-        "yaxis": {"automargin": True} | y,
+        "yaxis": {"automargin": "left"} | y,
         "font": _FONT,
         "margin": {"l": 58, "r": 14, "t": 24 if legend else 8, "b": 41},
         "paper_bgcolor": "white",
