@@ -97,9 +97,7 @@
 
   metapop.on("drawn", (card) => {
     const plot = metapop.plotOf(card);
-    if (!plot?.on) return;
-    placeCursors(card);
-    if (watched.has(plot)) return;
+    if (!plot?.on || watched.has(plot)) return;
     watched.add(plot);
     resized.observe(card.querySelector(".plot"));
     plot.on("plotly_afterplot", () => placeCursors(card));
