@@ -30,9 +30,10 @@ class Field:
         self._tape.run()
         return self._rates
 
-    def is_moderate(self) -> bool:
-        """Whether the state is far from overflow."""
-        return bool(np.all(np.abs(self.state) < _HUGE))
+
+def is_moderate(state: Array) -> bool:
+    """Whether it is far from overflow."""
+    return bool(np.all(np.abs(state) < _HUGE))
 
 
 def least_values(batch: Batch) -> Array:
@@ -41,15 +42,15 @@ def least_values(batch: Batch) -> Array:
     One can whose rate is negative at 0, for some values of the others. Those are probed over many
     orders of magnitude, and with both signs for each that has itself been found to fall.
     """
+    if not batch.rule.signed:
+        return np.zeros(batch.components)
+    field = Field(batch.rule.updates, batch.parameters, _PROBES)
+    random = np.random.default_rng(0)
+    sizes = 10 ** random.uniform(-4, 6, field.state.shape)
+    signs = random.choice([-1, 1], sizes.shape)
     falls = np.zeros(batch.components, dtype=bool)
-    if batch.rule.signed:
-        field, random = (
-            Field(batch.rule.updates, batch.parameters, _PROBES),
-            np.random.default_rng(0),
-        )
-        sizes = 10 ** random.uniform(-4, 6, field.state.shape)
-        signs = random.choice([-1, 1], sizes.shape)
-        for variable in list(range(len(falls))) * len(falls):
+    for _ in range(batch.components):  # one that falls may pull down the next
+        for variable in range(batch.components):
             field.state[...] = np.where(falls[:, None], signs * sizes, sizes)
             field.state[variable] = 0
             with np.errstate(all="ignore"):
@@ -78,7 +79,7 @@ class Solution:
                 f"The equations have no real value by time {time:.4g}: look for 0/0, or for a "
                 "root, power or logarithm of a variable that reaches 0."
             )
-        elif np.all(np.abs(last_tried) < _HUGE):
+        elif is_moderate(last_tried):
             why = f"The solver gives up at time {time:.4g}: the solution changes too fast."
         else:
             why = f"The solution blows up by time {time:.4g}."

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..expressions.tree import Node
 from ..tape import Array
-from .field import Field, Solution
+from .field import Field, Solution, is_moderate
 
 SITE_TOLERANCE = 1e-10
 LINE_TOLERANCE = 1e-6
@@ -139,7 +139,7 @@ def _solve(
 
     def note_nan(*_: object) -> None:
         nonlocal undefined_at
-        if field.is_moderate():
+        if is_moderate(field.state):
             undefined_at = tried
 
     try:

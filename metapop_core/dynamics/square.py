@@ -23,21 +23,14 @@ _MOST_STEPS = 1000  # for a frame, and as many again for each unit of time
 _SERIES_TERMS = 18
 
 
-def on_square(
-    field: Field,
-    start: Array,
-    times: Array,
-    exchange: Array,
-    least: Array,
-    tolerance: float = _TOLERANCE,
-) -> Solution:
+def on_square(field: Field, start: Array, times: Array, exchange: Array, least: Array) -> Solution:
     """From `start[variable, point]`, with the points row by row, where `exchange` is D/Δx².
 
     No variable goes below its `least`.
     """
     states = np.full((len(times), *start.shape), np.nan)
     with np.errstate(all="ignore"):
-        stepper, now = _Stepper(field, start, exchange, least, tolerance), 0.0
+        stepper, now = _Stepper(field, start, exchange, least), 0.0
         for frame, time in enumerate(times):
             # Rounded, so that evenly spaced frames share their weights.
             interval = float(f"{time - now:.12g}")
@@ -69,9 +62,7 @@ def _weights(decay: Array, step: float) -> tuple[Array, ...]:
 
 
 class _Stepper:
-    def __init__(
-        self, field: Field, start: Array, exchange: Array, least: Array, tolerance: float
-    ) -> None:
+    def __init__(self, field: Field, start: Array, exchange: Array, least: Array) -> None:
         from scipy import fft
 
         side = math.isqrt(start.shape[1])
@@ -81,7 +72,7 @@ class _Stepper:
         self._weights = cache(partial(_weights, decay))
         self._to_modes = partial(fft.dctn, axes=(1, 2), norm="ortho")
         self._to_points = partial(fft.idctn, axes=(1, 2), norm="ortho")
-        self._field, self._tolerance, self._halvings = field, tolerance, 0
+        self._field, self._halvings = field, 0
         self._least = least[:, None, None]
         self.densities = start.reshape(decay.shape)
         self._modes, self._reaction = self._to_modes(self.densities), self._react(self.densities)
@@ -134,7 +125,7 @@ class _Stepper:
         # A faint wave would hide in that, so differences between points are held to their own size.
         uneven = np.ptp(densities, axis=(1, 2)) + _FAINTEST * highest.ravel() + _TINY
         error = float(np.maximum(overall.max(), (np.ptp(gap, axis=(1, 2)) / uneven).max()))
-        error /= self._tolerance
+        error /= _TOLERANCE
         if error <= 1:
             self.densities, self._reaction = densities, reaction
             self._modes = self._to_modes(densities)

@@ -98,10 +98,12 @@ class Modes:
 
     def move(self, tape: Tape, source: Array, out: Array, stay: Array, leave: Array) -> None:
         values = self.eigenvalues[:, None, :]
-        turned = buffer(source.shape, source.dtype) if np.iscomplexobj(values) else None
+        real_factor = stay + leave * values.real
+        if not np.iscomplexobj(values):
+            tape.scale(source, real_factor, out)
+            return
         # In two parts, since a full complex product rounds by the layout of its arrays.
-        if turned is not None:
-            tape.scale(source, 1j * (leave * values.imag), turned)
-        tape.scale(source, stay + leave * values.real, out)
-        if turned is not None:
-            tape.add(out, turned, out)
+        turned = buffer(source.shape, source.dtype)
+        tape.scale(source, 1j * (leave * values.imag), turned)
+        tape.scale(source, real_factor, out)
+        tape.add(out, turned, out)

@@ -23,7 +23,9 @@ def spelling(label: str) -> str:
 def label_column(table: Table) -> int | None:
     """The column in which the header's words come again, if there is one."""
     top = table.cells(0)
-    top += [""] * (table.cell(len(table) - 1, len(top)) in filter(None, top))  # last, and nameless
+    beyond = table.cell(len(table) - 1, len(top))
+    if beyond and beyond in top:  # the labels come last, in a column without a name
+        top.append("")
     words = {name for name in top if any(map(str.isalpha, name)) and not is_number(name)}
     found: dict[int, set[str]] = {}
     for row in range(1, min(len(table), _PROBES + 1)) if words else ():

@@ -42,10 +42,12 @@ class RuleCurve:
     @property
     def rate_span(self) -> tuple[float, float] | None:
         """Of a phase line, without a steep tail that would flatten the humps between equilibria."""
-        places = [each.state[0] for each in self.equilibria] or [np.inf]
+        places = [each.state[0] for each in self.equilibria]
+        if len(places) < 2:
+            return None
         between = self.values[(self.x >= min(places)) & (self.x <= max(places))]
         reach = 2 * float(np.fmax.reduce(np.abs(between), initial=0))
-        if len(places) < 2 or not reach:
+        if not reach:
             return None
         low, high = np.clip([np.nanmin(self.values), np.nanmax(self.values)], -reach, reach)
         return min(low, 0) - 0.1 * reach, max(high, 0) + 0.1 * reach
