@@ -11,7 +11,7 @@ from .reading import read_network
 from .reading.objects import make_network
 from .scenario import Scenario
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Result",
