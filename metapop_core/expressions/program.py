@@ -131,7 +131,9 @@ def record(
 
     for turn, node in enumerate(order):
         inputs = [held[each] for each in node.arguments if each in held]
-        shape = np.broadcast_shapes(*(each.shape for each in inputs))
+        # A constant that differs between sites widens a term of the time alone.
+        arrays = (held[each] if each in held else fixed[each] for each in node.arguments)
+        shape = np.broadcast_shapes(*(each.shape for each in arrays))
         dtype = np.result_type(*inputs)
         prepare = filled if node.operation == "^" else operand
         arguments = [

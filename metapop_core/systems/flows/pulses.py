@@ -4,6 +4,7 @@ import numpy as np
 
 from ...base import Array
 from ...scenario import Batch
+from ..disturbances import site_parameters
 from ..forcing import clocked, forcing_of
 
 _SHORTEST_SPAN = 100
@@ -19,6 +20,7 @@ class Pulses:
     def __init__(self, batch: Batch, state: Array) -> None:
         self._batch, self._state = batch, state
         self._forcing = forcing_of(batch.rule.with_clock)
+        self._parameters = site_parameters(batch)
         span = np.maximum(batch.scenario["transient"] + batch["duration"], _SHORTEST_SPAN)
         self._span = np.broadcast_to(span, batch.size)
         self._ahead = [np.empty(0)] * batch.size
@@ -35,19 +37,21 @@ class Pulses:
         return self._next
 
     def _found(self, cell: int, now: float) -> Array:
+        """The times of all sites, whose own parameters may give them pulses of their own."""
         forcing, span = self._forcing, self._span[cell]
-        own = {key: each[cell % len(each), None] for key, each in self._batch.parameters.items()}
         start = self._state[..., cell].reshape(len(self._state), -1)
         start = clocked(self._batch.rule.updates, start, now)[1]
-        deciding: list[Array] = [
-            np.array([span]),
-            start[list(forcing.clocks)].ravel(),
-            *(own[key] for key in sorted(forcing.keys)),
-        ]
-        if (key := np.concatenate(deciding).tobytes()) not in self._known:
-            self._known[key] = forcing.landmarks(own, start, span)
-        waits = self._known[key]
-        if waits is None:
-            return np.array([np.nan])
-        times = now + np.r_[forcing.on_both_sides(waits, span), span]
+        keys = sorted(forcing.keys)
+        by_site = [self._parameters[key] for key in keys]
+        columns = np.broadcast_arrays(span, *(each[..., cell % each.shape[-1]] for each in by_site))
+        found = [np.array([span])]
+        for values in np.unique(np.reshape(columns, (len(columns), -1)), axis=1).T:
+            key = np.r_[values, start[list(forcing.clocks)].ravel()].tobytes()
+            if key not in self._known:
+                own = dict(zip(keys, values[1:, None], strict=True))
+                self._known[key] = forcing.landmarks(own, start, span)
+            if (waits := self._known[key]) is None:
+                return np.array([np.nan])
+            found.append(forcing.on_both_sides(waits, span))
+        times = now + np.unique(np.concatenate(found))
         return times[times > now]
