@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from metapop_core.analysis.fixed_points import Equilibrium
+from metapop_core.analysis.equilibria.fixed_points import Equilibrium
 from metapop_core.base import Array, Message
 
 from .one_site import equilibrium_marks

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from metapop_core.analysis.branches import Branches
-from metapop_core.analysis.fixed_points import Equilibrium
+from metapop_core.analysis.equilibria.branches import Branches
+from metapop_core.analysis.equilibria.fixed_points import Equilibrium
 from metapop_core.analysis.sensitivity import RunningMeans, Twins
 from metapop_core.analysis.trajectories import Trajectories
 from metapop_core.base import Array, Message

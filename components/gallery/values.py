@@ -8,7 +8,7 @@ from functools import partial
 from typing import Literal
 
 from metapop_core import Scenario
-from metapop_core.analysis.fixed_points import Equilibrium
+from metapop_core.analysis.equilibria.fixed_points import Equilibrium
 from metapop_core.analysis.verdicts import share_above_one
 from metapop_core.base import Message
 from metapop_core.tasks.equilibria import equilibria

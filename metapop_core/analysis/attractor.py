@@ -12,7 +12,7 @@ from ..base import Array, Message
 from ..scenario import Batch
 from ..systems.starts import ATTRACTOR_BOUND, settling_time
 from .dispersion import local_jacobian
-from .fixed_points import Equilibrium, equilibria_of, equilibrium_at, growth_sign
+from .equilibria.fixed_points import Equilibrium, equilibria_of, equilibrium_at, growth_sign
 from .trajectories import followed
 
 LONGEST_PERIOD = 64

@@ -9,9 +9,8 @@ from ..systems.family import coupled, started
 from ..systems.recording import blocks
 from ..systems.starts import settled_cluster, settled_site
 from .growth import Growth
+from .totals import TOTAL
 from .trajectories import starting_at
-
-TOTAL = -1  # in place of a component: the sum of them all
 
 
 def sample_batch(batch: Batch, source: str, site: int, component: int) -> Array:

@@ -11,7 +11,7 @@ from ..scenario import Batch, Scenario
 from ..systems import hill
 from ..systems.coupling import ISOLATED, migrants_die
 from ..systems.disturbances import sites_vary
-from .equilibrium import jacobians
+from .equilibria.stability import jacobians
 
 _MOST_SITES = 1500  # beyond, the eigenvalues of links take too long for a view that is not priced
 

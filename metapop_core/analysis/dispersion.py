@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base import Array, Cost, eigenvalues
 from ..scenario import Batch, Feature, offers, search_seconds
-from .equilibrium import worst_mode, worst_mode_cost, worst_mode_width
+from .equilibria.stability import worst_mode, worst_mode_cost, worst_mode_width
 from .estimate import Estimate
 from .peak_search import EVALUATIONS, peak_wavenumber
 from .quantity import Quantity, Study

@@ -10,10 +10,10 @@ from ..scenario import Batch, Feature, matters, offers
 from ..systems.disturbances import is_noisy
 from ..systems.family import started
 from ..systems.recording import blocks, dropped_steps
-from .bifurcation import TOTAL
 from .extinction import PATIENCE, has_died, vanishing_below
 from .negatives import lowest_of, must_be_positive
 from .replicates import last_generation
+from .totals import TOTAL
 
 
 @dataclass(frozen=True)

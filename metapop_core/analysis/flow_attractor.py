@@ -13,11 +13,17 @@ from ..scenario import Batch
 from ..systems.field import least_values
 from ..systems.solver.adaptive import Failure
 from .attractor import Attractor, trend_of
-from .bifurcation import TOTAL
-from .fixed_points import Equilibrium, equilibria_cost, equilibria_of, equilibrium_at, excess_growth
+from .equilibria.fixed_points import (
+    Equilibrium,
+    equilibria_cost,
+    equilibria_of,
+    equilibrium_at,
+    excess_growth,
+)
 from .flow_chaos import Ensemble, ensemble_cost, ensemble_from
 from .peaks import driving_clocks, is_driven, may_be_chaotic, peaks_in
 from .solver_steps import Stepper, Steps, joined, lone_site, rounds_cost
+from .totals import TOTAL
 
 _TOLERANCE = 1e-6
 _LOOKS = (1, 2, 3, 4, 6, 8, 11, 14, 18, 24, 32, 40, 48, 56)  # after so many rounds

@@ -9,12 +9,12 @@ from ..networks import cluster_network, has_links, site_network
 from ..scenario import Batch
 from ..systems.coupling import migrants_die, modes_separate
 from ..systems.disturbances import sites_vary
-from .equilibrium import radii_by_mode
+from .equilibria.stability import radii_by_mode
+from .equilibria.uniform_state import LOST_EQUILIBRIUM
 from .modes import why_unequal
 from .quantity import Study
 from .synchronous_orbits import cluster_growth, mode_numbers
 from .synchrony import why_no_synchrony
-from .uniform_state import LOST_EQUILIBRIUM
 
 
 @dataclass(frozen=True)

@@ -20,9 +20,9 @@ from ..systems import hill
 from ..systems.coupling import Coupling, whole_system
 from ..systems.individuals import individuals_of, least_density
 from ..systems.noise_range import from_waves, noise_correlations, noise_ranges, wave_variances
-from .equilibrium import jacobians
+from .equilibria.stability import jacobians
+from .equilibria.uniform_state import uniform_equilibrium
 from .modes import why_unequal
-from .uniform_state import uniform_equilibrium
 
 MOST_DENSE = 1000
 WEAK_UP_TO = 0.3  # a density's standard deviation, as a share of its equilibrium

@@ -9,9 +9,9 @@ from ..systems.disturbances import is_noisy
 from ..systems.flows.noise import pieces
 from ..systems.flows.system import FlowSystem
 from ..systems.forcing import forcing_of
-from .bifurcation import TOTAL
-from .fixed_points import excess_growth
+from .equilibria.fixed_points import excess_growth
 from .solver_steps import LATEST, ROUND, Stepper, Steps, joined, lone_site, rounds_cost
+from .totals import TOTAL
 
 MOST_PEAKS = 120
 

@@ -8,7 +8,6 @@ from . import (
     correlation,
     differences,
     dispersion,
-    equilibrium,
     invasion,
     invasion_theory,
     master_stability,
@@ -21,6 +20,7 @@ from . import (
     totals,
     variability,
 )
+from .equilibria import stability
 from .quantity import Quantity
 
 _MODULES = (
@@ -28,7 +28,7 @@ _MODULES = (
     differences,
     correlation,
     survival,
-    equilibrium,
+    stability,
     spectrum,
     totals,
     variability,

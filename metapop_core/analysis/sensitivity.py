@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base import Array, eigenvalues
 from ..scenario import Batch
-from .fixed_points import excess_growth
+from .equilibria.fixed_points import excess_growth
 from .flow_attractor import flow_attractor
 from .quantity import Study
 from .solver_steps import Stepper, lone_site

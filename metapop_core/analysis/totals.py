@@ -13,6 +13,8 @@ from .estimate import Estimate, segment_edges, standard_error, time_average
 from .flow_period import flow_period
 from .quantity import Quantity, Study
 
+TOTAL = -1  # in place of a component: the sum of them all
+
 _LONGEST_PERIOD = 1024
 _REPEATS_WITHIN = 1e-6
 

@@ -16,7 +16,7 @@ from ..systems.coupling import ISOLATED
 from ..systems.disturbances import UNDISTURBED
 from ..systems.family import coupled
 from ..systems.recording import blocks
-from .fixed_points import without_rounding
+from .equilibria.fixed_points import without_rounding
 from .solver_steps import Stepper, lone_site, through_cost
 
 Start = tuple[float, ...]

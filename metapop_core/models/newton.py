@@ -1,4 +1,4 @@
-"""Equilibria that have no formula, by Newton's method from many starts.
+"""Equilibria that have no formula, by Newton's method: from given starts, or from many.
 
 It solves for growth per head, so that 0 attracts no start and each variable keeps its sign. The
 starts lie around 1, and around the sizes at which the rule's terms balance. Each is a lane of its
@@ -6,7 +6,7 @@ own, and every call is elementwise, which makes a cell's equilibria the same in 
 """
 
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -61,7 +61,7 @@ def positive_equilibrium(rule: Rule, values: Values, start: Array | None = None)
         with np.errstate(all="ignore"):
             hints = np.concatenate([origin, _run_from(rule, own, origin)], axis=1)
             lanes = _taken(values, np.tile(doubtful, 2))
-            more = _solved(rule, lanes, np.where(hints > 0, hints, np.nan))
+            more = solved(rule, lanes, np.where(hints > 0, hints, np.nan))
             every = np.stack([found[:, doubtful], *np.split(more, 2, axis=1)], axis=1)
             found[:, doubtful] = chosen(every, own)[:-1]
     return found
@@ -148,7 +148,7 @@ def _in_parts(
                 # There are too many patterns of signs to try each well, so half may change theirs.
                 free = free[free // len(part) % 2 == 0]
                 flat[:, free] = _across_zero(rule, _taken(lanes, free), flat[:, free])
-            parts.append(finish(_solved(rule, lanes, flat).reshape(origins.shape), own))
+            parts.append(finish(solved(rule, lanes, flat).reshape(origins.shape), own))
     return np.concatenate(parts, axis=-1)
 
 
@@ -210,16 +210,39 @@ def _taken(values: Values, lanes: Array) -> Values:
     return {key: each[lanes] if len(each) > 1 else each for key, each in values.items()}
 
 
-def _solved(rule: Rule, values: Values, starts: Array) -> Array:
-    """The equilibrium that each start leads to, or NaN. A variable that starts at 0 stays there."""
-    rows, found = _rows(rule, values, starts), np.full(starts.shape, np.nan)
+def solved(rule: Rule, values: Values, starts: Array) -> Array:
+    """The isolated equilibrium that each of `starts[component, lane]` leads to, or NaN.
+
+    A variable that starts at 0 stays there.
+    """
+    rows = _rows(rule, values, starts)
+
+    def step(lanes: Array, state: Array) -> Array:
+        own = None if rows is None else rows[:, lanes]
+        return relative_step(rule, state, *rule.linearized(state, _taken(values, lanes)), own)
+
+    found, double = roots(step, starts)
+    lanes = np.flatnonzero(~np.isnan(found[0]))
+    state = _rounded(found[:, lanes], double[lanes])
+    isolated = _is_isolated(partial(step, lanes), state) | double[lanes]
+    true = isolated & _absent_stay_so(rule, _taken(values, lanes), state)
+    found[:, lanes] = np.where(true, state, np.nan)
+    return found
+
+
+def roots(step_at: Callable[[Array, Array], Array], starts: Array) -> tuple[Array, Array]:
+    """Where damped Newton steps lead from each start, or NaN, and whether that is a double root.
+
+    `step_at(lanes, state)` is the `relative_step` in the lanes that have not yet converged.
+    """
+    found = np.full(starts.shape, np.nan)
     lanes = np.flatnonzero(~np.isnan(starts).any(axis=0))
     double = np.zeros(starts.shape[1], dtype=np.bool_)
     state, last = starts[:, lanes], np.zeros((len(starts), len(lanes)))
     reach = np.full(len(lanes), _FIRST_REACH)
     for _ in range(_ITERATIONS):
         check_deadline()
-        step = _step(rule, _taken(values, lanes), state, None if rows is None else rows[:, lanes])
+        step = step_at(lanes, state)
         length, moved = np.abs(step).max(axis=0), np.abs(last).max(axis=0)
         # At a double root each step goes half of the way, until rounding hides the rest.
         halved = (length <= _NEAR_DOUBLE) & (np.abs(2 * step - last).max(axis=0) < _HALVED * moved)
@@ -244,12 +267,7 @@ def _solved(rule: Rule, values: Values, starts: Array) -> Array:
         if not going.any():
             break
         lanes, state, last, reach = lanes[going], state[:, going], step[:, going], reach[going]
-    lanes = np.flatnonzero(~np.isnan(found[0]))
-    state, own = _rounded(found[:, lanes], double[lanes]), _taken(values, lanes)
-    isolated = _is_isolated(rule, own, state, None if rows is None else rows[:, lanes])
-    true = (isolated | double[lanes]) & _absent_stay_so(rule, own, state)
-    found[:, lanes] = np.where(true, state, np.nan)
-    return found
+    return found, double
 
 
 def _rows(rule: Rule, values: Values, starts: Array) -> Array | None:
@@ -266,9 +284,10 @@ def _rows(rule: Rule, values: Values, starts: Array) -> Array | None:
     return np.where(absent.sum(axis=0) == idle.sum(axis=0), paired, np.arange(len(starts))[:, None])
 
 
-def _step(rule: Rule, values: Values, state: Array, rows: Array | None) -> Array:
-    """Newton's step, as a share of each density."""
-    after, slopes = rule.linearized(state, values)
+def relative_step(
+    rule: Rule, state: Array, after: Array, slopes: Array, rows: Array | None = None
+) -> Array:
+    """Newton's step as a share of each density, from what `Rule.linearized` gives at the state."""
     present, identity = state != 0, np.eye(len(state))[..., None]
     heads = np.where(present, state, 1)
     residual = after / heads - rule.neutral * present
@@ -293,16 +312,16 @@ def _rounded(state: Array, double: Array) -> Array:
     return np.where(np.abs(short - state) <= np.where(double, 1e-9, 1e-15) * size, short, state)
 
 
-def _is_isolated(rule: Rule, values: Values, state: Array, rows: Array | None) -> Array:
+def _is_isolated(step_at: Callable[[Array], Array], state: Array) -> Array:
     """Whether Newton's step undoes a nudge.
 
     That fails on a line of equilibria, and where growth has merely been rounded to 0.
     """
     nudge = _NUDGE * (-1.2) ** np.arange(len(state))[:, None] * (state != 0)
-    back = _step(rule, values, state + state * nudge, rows)
+    back = step_at(state + state * nudge)
     undone = np.all(np.abs(back + nudge) <= 0.6 * np.abs(nudge), axis=0)
     if len(state) > 1:
-        undone &= np.isfinite(_step(rule, values, state, rows)).all(axis=0)
+        undone &= np.isfinite(step_at(state)).all(axis=0)
     return undone
 
 

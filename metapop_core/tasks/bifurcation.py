@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ..analysis.bifurcation import TOTAL, sample_batch
+from ..analysis.bifurcation import sample_batch
+from ..analysis.totals import TOTAL
 from ..base import Array, Cost, Message, keeping
 from ..scenario import Batch, Scenario
 from ..scenario.keys import GIVEN_STARTS

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..analysis.fixed_points import Equilibrium, equilibria_cost, equilibria_of
+from ..analysis.equilibria.fixed_points import Equilibrium, equilibria_cost, equilibria_of
 from ..base import Array, Message
 from ..scenario import Batch, Scenario
 from .one_site import site_batch

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..analysis.attractor import Attractor, late_times, map_attractor
-from ..analysis.branches import Branches, branch_points, branches_of
 from ..analysis.dispersion import local_jacobian
-from ..analysis.fixed_points import equilibria_cost, growth_sign
+from ..analysis.equilibria.branches import Branches, branch_points, branches_of
+from ..analysis.equilibria.fixed_points import equilibria_cost, growth_sign
 from ..analysis.flow_attractor import flow_attractor, flow_attractor_cost
 from ..analysis.peaks import MOST_PEAKS, peaks_cost, site_peaks
 from ..analysis.registry import QUANTITIES

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..analysis.fixed_points import Equilibrium, equilibria_cost, equilibria_of
+from ..analysis.equilibria.fixed_points import Equilibrium, equilibria_cost, equilibria_of
 from ..analysis.trajectories import Start, followed, following_cost, site_times, start_states
 from ..base import Array
 from ..scenario import Batch, Scenario

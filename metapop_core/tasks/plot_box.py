@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..analysis.fixed_points import Equilibrium
+from ..analysis.equilibria.fixed_points import Equilibrium
 from ..base import Array
 from ..scenario import Batch
 

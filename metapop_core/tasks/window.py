@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from ..analysis.bifurcation import TOTAL
 from ..analysis.differences import (
     Course,
     MeanError,
@@ -17,6 +16,7 @@ from ..analysis.differences import (
 )
 from ..analysis.extinction import NEVER, DeathWatch
 from ..analysis.run import Run, follow
+from ..analysis.totals import TOTAL
 from ..analysis.verdicts import PatternOutcome, SynchronyOutcome, pattern_outcome, synchrony_outcome
 from ..base import Array, Cost, Message, keeping
 from ..scenario import Batch, Feature, Scenario, offers, state_width

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from metapop_core import Result, Scenario, ScenarioError
-from metapop_core.analysis.bifurcation import TOTAL
+from metapop_core.analysis.totals import TOTAL
 from metapop_core.base import Message, sentences
 from metapop_core.scenario import Feature, rule_of
 from metapop_core.tasks.landscape import Ensemble, ensemble, patches

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metapop_core.analysis.bifurcation import TOTAL
+from metapop_core.analysis.totals import TOTAL
 from metapop_core.base import Message
 from metapop_core.scenario import rule_of
 from metapop_core.tasks.equilibria import equilibria

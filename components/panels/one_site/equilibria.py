@@ -3,7 +3,7 @@
 import numpy as np
 
 from metapop_core.analysis.attractor import LONGEST_PERIOD, Attractor
-from metapop_core.analysis.fixed_points import Equilibrium
+from metapop_core.analysis.equilibria.fixed_points import Equilibrium
 from metapop_core.analysis.verdicts import side_of_one
 from metapop_core.base import Array, Message, listed
 from metapop_core.models.typed import CUSTOM

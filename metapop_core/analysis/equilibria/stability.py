@@ -9,17 +9,17 @@ from functools import partial
 
 import numpy as np
 
-from ..base import Array, Cost, Message, texts
-from ..base.linear_algebra import largest_real_part, matrices, spectral_radius
-from ..networks import cluster_network
-from ..scenario import Batch, Feature, search_seconds
-from ..systems import coupling
-from ..systems.cost import one_step
-from ..systems.family import coupled
-from .estimate import Estimate
-from .modes import mode_count, modes_cost, why_unequal
-from .quantity import LINEARIZED, Quantity, Study
-from .uniform_state import LOST_EQUILIBRIUM, STAGES, STEPS_PER_STAGE, uniform_equilibrium
+from ...base import Array, Cost, Message, texts
+from ...base.linear_algebra import largest_real_part, matrices, spectral_radius
+from ...networks import cluster_network
+from ...scenario import Batch, Feature, search_seconds
+from ...systems import coupling
+from ...systems.cost import one_step
+from ...systems.family import coupled
+from ..estimate import Estimate
+from ..modes import mode_count, modes_cost, why_unequal
+from ..quantity import LINEARIZED, Quantity, Study
+from .uniform_state import LOST_EQUILIBRIUM, STAGES, uniform_equilibrium
 
 
 def jacobians(batch: Batch, blocks: coupling.Coupling, block_axes: int = 1) -> Array:
@@ -88,7 +88,7 @@ def worst_mode_cost(batch: Batch) -> Cost:
         return Cost()
     cost = modes_cost(batch, batch.components) + _rho_local_cost(batch, mode_count(batch))
     if coupling.migrants_die(batch).any():
-        cost += one_step(batch, 1) * (12 * (2 + batch.components) * STAGES * STEPS_PER_STAGE)
+        cost += one_step(batch, 1) * (100 * (2 + batch.components) * STAGES)
     return cost
 
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base import Array
-from ..models.rule import Rule
-from ..models.typed import Typed
-from ..scenario import Batch
-from .bifurcation import TOTAL
+from ...base import Array
+from ...models.rule import Rule
+from ...models.typed import Typed
+from ...scenario import Batch
+from ..totals import TOTAL
 from .fixed_points import fixed_points, growth_sign
 
 

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from ..base import Array, Cost, Message, eigenvalues
-from ..models.rule import Rule
-from ..scenario import Batch, search_seconds
+from ...base import Array, Cost, Message, eigenvalues
+from ...models.rule import Rule
+from ...scenario import Batch, search_seconds
 
 Stability = Literal["stable", "neutral", "half-stable", "unstable"]
 
