@@ -1,14 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -n 3 --dist loadfile
 
-.PHONY: run test lint
+.PHONY: run test test-thorough lint
 
 run: .venv/runs
 	$(BIN)/python app.py $(ARGS)
 
 test: .venv/tests
 	$(BIN)/python -m tests.browser.chromium
-	$(BIN)/python -m pytest -n 3 --dist loadfile $(ARGS)
+	$(PYTEST) -m "not thorough" $(ARGS)
+
+test-thorough: .venv/tests
+	$(BIN)/python -m tests.browser.chromium
+	$(PYTEST) -m thorough $(ARGS)
 
 lint: .venv/tests node_modules/.package-lock.json
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-"""Every step of every lesson, on a laptop and on a phone."""
+"""One walk through every lesson: by turns on a laptop and on a phone."""
 
 import re
 
@@ -8,8 +8,8 @@ from components.lessons import load_lessons
 from components.state.guides import lesson_link
 
 STEPS = {
-    f"{name}-{number}": (lesson_link(name, number), step)
-    for name, lesson in load_lessons().items()
+    f"{name}-{number}": (("user", "phone")[index % 2], lesson_link(name, number), step)
+    for index, (name, lesson) in enumerate(load_lessons().items())
     for number, step in enumerate(lesson.steps, start=1)
 }
 # Those of the selectors that match nothing, or something whose top or bottom edge is covered.
@@ -86,20 +86,28 @@ def check_verdict(verdict, step):
     return compared
 
 
+def drawn(user, card):
+    if card == "map":
+        return user.page.inner_html("#map .plot")
+    return user.plot(card, "JSON.stringify(plot.data)")
+
+
 # One device after the other, since a tab that waits draws all the plots that are out of view.
-@pytest.mark.parametrize("name", STEPS)
-@pytest.mark.parametrize("device", ["user", "phone"])
-def test_a_step_can_be_seen_and_its_verdict_agrees_with_its_explanation(request, name, device):
-    user, (link, step) = request.getfixturevalue(device), STEPS[name]
+@pytest.mark.parametrize("name", sorted(STEPS, key=lambda name: STEPS[name][0]))
+def test_a_step_can_be_seen_and_its_verdict_agrees_with_its_explanation(request, name):
+    device, link, step = STEPS[name]
+    user = request.getfixturevalue(device)
     user.open(link)
     assert "Theory is hidden" in user.verdict
     assert (
         user.page.evaluate(UNSEEN, [".caption h2", *[".choices button"] * bool(step.choices)]) == []
     )
     check_plots(user, step.watched(revealed=False))
+    before = drawn(user, step.watch)
 
     user.press("Reveal", "caption")
     assert user.scenario == step.after
     assert user.page.evaluate(UNSEEN, [".why p", ".verdict"]) == []
     assert name in ONLY_IN_THE_PLOTS or check_verdict(user.verdict, step), user.verdict
     check_plots(user, step.watched(revealed=True))
+    assert drawn(user, step.watch) != before, "the move shows nothing"

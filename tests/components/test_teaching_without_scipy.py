@@ -1,4 +1,4 @@
-"""Every lesson step, example and gallery figure is drawn with NumPy alone, as in a browser."""
+"""Every example and gallery figure is drawn with NumPy alone, as in a browser."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -8,7 +8,6 @@ import pytest
 
 from components.compute.packing import key_of
 from components.gallery import FIGURES
-from components.lessons import load_lessons
 from components.pages import PAGES
 from components.state.examples import EXAMPLES
 from components.state.page_state import read_link
@@ -37,16 +36,7 @@ def state_of(link):
     return read_link(link.path, link.query)[0]
 
 
-def states_of(lesson):
-    return [
-        replace(state_of(step), scenario=scenario)
-        for step in lesson.steps
-        for scenario in (step.before, step.after)
-    ]
-
-
 TEACHING = {
-    **{f"lesson {name}": partial(states_of, each) for name, each in load_lessons().items()},
     **{f"example {name}": partial(map, state_of, [each]) for name, each in EXAMPLES.items()},
     **{f"figure {name}": partial(map, state_of, x.variants or [x]) for name, x in FIGURES.items()},
 }

@@ -16,7 +16,7 @@ from metapop_core.tasks.landscape import ensemble, patch_values, patches
 from metapop_core.tasks.one_site import trajectories, twins
 from metapop_core.tasks.oscillators import rhythms
 from metapop_core.tasks.turing import pattern
-from tests.components.test_panels import settled
+from tests.core.test_without_scipy import scipy_blocked
 
 LESSONS = load_lessons()
 STEPS = {
@@ -38,8 +38,9 @@ def test_the_names_that_links_hold():
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_the_engine_bears_out_every_claim(name):
-    assert check_lesson(LESSONS[name]) == []
+def test_the_engine_bears_out_every_claim_with_numpy_alone_as_in_a_browser(name):
+    with scipy_blocked():
+        assert check_lesson(LESSONS[name]) == []
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -65,20 +66,10 @@ def test_every_number_in_an_explanation_is_in_a_claim(name):
 
 
 @pytest.mark.parametrize("name", STEPS)
-def test_the_page_has_the_slider_and_the_move_changes_the_watched_plot(ask, name):
+def test_the_page_has_the_slider_and_the_watched_plot(name):
     step = STEPS[name]
     check_page(step)
-    before, after = (
-        settled(ask, step.watch, state_of(step, when).query, step.path)
-        for when in ("before", "after")
-    )
-    before, after = (
-        each["extra"]["map"]["patches"] if step.watch == "map" else each["figure"]["data"]
-        for each in (before, after)
-    )
-    assert before
-    assert after
-    assert before != after
+    assert step.after[step.key] != step.before[step.key]
 
 
 @pytest.mark.parametrize("name", [name for name, step in STEPS.items() if step.path == "/site"])
