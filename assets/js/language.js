@@ -8,7 +8,7 @@ const tagOf = (code) => code.replace("_", "-");
 
 function wantedLanguage() {
   const codes = Object.keys(languages);
-  const linked = new URLSearchParams(location.search).get("view.lang")?.trim();
+  const linked = /[?&;]view[._]lang=(\w+)/.exec(location.href)?.[1];
   if (codes.includes(linked)) return linked;
   const tags = navigator.languages.flatMap((tag) => [tag, tag.split("-")[0]]);
   const codeOf = (tag) => codes.find((code) => tagOf(code).toLowerCase() === tag.toLowerCase());

@@ -70,7 +70,7 @@ function adopt(reply) {
   confirmed = { path: page.path, query: page.query };
   const url = linkTo(`${page.path}?${page.query}`);
   // A faulty link stays in the address bar until the first edit, so that it can be corrected.
-  if (url !== location.pathname + location.search && !page.linkProblems.length) {
+  if (url !== location.pathname + location.search + location.hash && !page.linkProblems.length) {
     if (addsHistory) history.replaceState({ scrollY }, "");
     history[addsHistory ? "pushState" : "replaceState"](null, "", url);
   }

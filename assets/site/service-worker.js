@@ -9,16 +9,28 @@ const LANGUAGE = new URLSearchParams(location.search).get("language");
 /** Stored replies in other languages are not: without them, a page only waits for Python. */
 const isWanted = (name) => !name.includes("/replies/") || name.includes(`/replies/${LANGUAGE}/`);
 
+/**
+ * A page with all of its body. The copy is no redirect, which a browser would refuse to show, though
+ * some hosts answer a folder with one to the same address without its slash.
+ */
+async function wholePage(folder, signal) {
+  const response = await fetch(folder, { cache: "no-cache", signal });
+  const bare = (url) => url.replace(/\/?(index(\.html)?)?$/, "");
+  if (!response.ok || bare(response.url) !== bare(folder)) throw new Error(`No page at ${folder}`);
+  return new Response(await response.blob(), { headers: { "Content-Type": "text/html" } });
+}
+
 /** All of the build or nothing, so that an earlier one stays whole until this one is. */
 async function install() {
   const cache = await caches.open(CACHE);
   const keep = async (name) => {
-    const isFixed = NAMED_BY_DIGEST.test(name);
+    const [isFixed, isPage] = [NAMED_BY_DIGEST.test(name), name.endsWith("index.html")];
     const url = ROOT + name.replace(/index\.html$/, "");
-    const response =
-      (isFixed && (await caches.match(url))) ||
-      (await fetch(url, { cache: isFixed ? "force-cache" : "no-cache" }));
-    const isOurs = !name.endsWith(".html") || (await response.clone().text()).includes(SITE.build);
+    const response = isPage
+      ? await wholePage(url)
+      : (isFixed && (await caches.match(url))) ||
+        (await fetch(url, { cache: isFixed ? "force-cache" : "no-cache" }));
+    const isOurs = !isPage || (await response.clone().text()).includes(SITE.build);
     if (!response.ok || !isOurs) throw new Error(`The host does not have this build's ${name}.`);
     await cache.put(url, response);
   };
@@ -38,11 +50,10 @@ async function tidy() {
 
 const kept = async (url) => (await caches.match(url, { cacheName: CACHE })) ?? caches.match(url);
 
-/** The host is asked first, so that a new build shows at once. */
+/** The host is asked first, so that a new build shows at once. A slow one is not waited for. */
 async function page(folder, request) {
-  const signal = AbortSignal.timeout(PATIENCE_MS);
-  const fresh = await fetch(folder, { cache: "no-cache", signal }).catch(() => null);
-  return fresh?.ok && !fresh.redirected ? fresh : ((await kept(folder)) ?? fetch(request));
+  const fresh = await wholePage(folder, AbortSignal.timeout(PATIENCE_MS)).catch(() => null);
+  return fresh ?? (await kept(folder)) ?? fetch(request);
 }
 
 self.addEventListener("install", (event) => event.waitUntil(install()));

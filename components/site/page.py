@@ -33,6 +33,12 @@ _PAGE = Template("""\
 <html lang="en" data-static>
 <head>
 <meta charset="utf-8">
+<script>
+// Some hosts take the slash off a folder's address, and the links below are relative to it.
+if (!/\\/(index\\.html)?$$/.test(location.pathname)) {
+  history.replaceState(null, "", location.pathname + "/" + location.search + location.hash);
+}
+</script>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="referrer" content="strict-origin">
 <title>Metapop</title>
@@ -50,7 +56,7 @@ $languages
 <script>
 (function () {
   var languages = JSON.parse(document.getElementById("languages").textContent);
-  var linked = /[?&]view\\.lang=(\\w+)/.exec(location.search);
+  var linked = /[?&;]view[._]lang=(\\w+)/.exec(location.href);
   var own = languages[linked ? linked[1] : String(navigator.language).split("-")[0]];
   ["too-old", "no-host"].forEach(function (id) {
     var notice = document.getElementById(id);

@@ -9,14 +9,27 @@ from .lists import FACTOR_PREFIX
 
 VIEW_PREFIX = "view."
 
-_ADDRESS = re.compile(r"(?:[a-z][a-z0-9+.-]*://|/|(?=[^=&?]*\?))[^?#]*\??([^#]*)", re.IGNORECASE)
+_ADDRESS = re.compile(
+    r"(?:[a-z][a-z0-9+.-]*://|/|(?=[^=&?]*\?))[^?#]*\??([^#]*)(?:#\?(.*))?", re.IGNORECASE
+)
+# What other sites add to a link, to count its clicks.
+_TRACKING = re.compile(
+    r"utm_\w+|\w+clid|msclkid|[gw]braid|mc_[ce]id|igsh(id)?|_ga|_gl|_hs(enc|mi)|mkt_tok|authuser"
+)
+# Hosts refuse long queries: gunicorn from 4,094 characters, and GitHub Pages from about 7,000.
+_LONGEST_SENT = 2000
 _LONGEST = 29_000  # the longest equations fit, at up to 12 characters for each of theirs
 
 
 def query_of(text: str) -> str:
     """The query of a whole URL, or `text` itself if it is a query already."""
-    address = _ADDRESS.match(text.strip())
-    return address.group(1) if address else text.strip()
+    url = _ADDRESS.match(text.strip())
+    return "&".join(filter(None, url.groups())) if url else text.strip()
+
+
+def address(path: str, query: str) -> str:
+    """A long query goes in the fragment, after `#`, which a browser never sends to the host."""
+    return f"{path}{'#' if len(query) > _LONGEST_SENT else ''}?{query}"
 
 
 def pairs(text: str) -> list[tuple[str, str]]:
@@ -30,7 +43,13 @@ def pairs(text: str) -> list[tuple[str, str]]:
             )
         )
     parts = (part.partition("=") for part in query_of(text).split("&") if part.strip())
-    return [(unquote(key).strip(), unquote(value)) for key, _, value in parts]
+    found = ((_as_written(key), unquote(value)) for key, _, value in parts)
+    return [(key, value) for key, value in found if not _TRACKING.fullmatch(key)]
+
+
+def _as_written(key: str) -> str:
+    """Undo what a course page may do to a link: `&` becomes `&amp;`, and PHP turns `.` into `_`."""
+    return re.sub("^view_", VIEW_PREFIX, unquote(key).strip().removeprefix("amp;"))
 
 
 def split(text: str) -> dict[str, str]:

@@ -17,7 +17,7 @@ from metapop_core.scenario import query
 IMPORT = """(name) => {
   const [{ name: firstUrl }] = performance.getEntriesByType("navigation");
   const main = document.querySelector("script[src$='/main.js']").getAttribute("src");
-  return import(new URL(`${name}.js`, new URL(main, firstUrl)));
+  return import(new URL(`${name}.js`, new URL(main, firstUrl.replace(/\\/?([?#]|$)/, "/$1"))));
 }"""
 # It resolves to a function that says whether the cards in view, or all, are up to date.
 FRESHNESS = f"""async () => {{

@@ -3,7 +3,7 @@
 import gzip
 import io
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -26,6 +26,14 @@ class _Handler(SimpleHTTPRequestHandler):
 
     def send_head(self):
         file, path = None, self.translate_path(self.path)
+        if self.server.strips_slash and Path(path).is_dir():
+            bare, mark, query = self.path.partition("?")
+            if not bare.endswith("/"):
+                self.path = f"{bare}/{mark}{query}"
+            else:
+                self.send_response(301)
+                self.send_header("Location", bare[:-1] + mark + query)
+                return self.end_headers()
         is_new = "If-Modified-Since" not in self.headers
         if self.server.compresses and is_new and path.endswith(_COMPRESSIBLE):
             file = io.BytesIO(content := gzipped(path))
@@ -40,7 +48,10 @@ class _Handler(SimpleHTTPRequestHandler):
     def copyfile(self, source, out):
         content = source.read()
         self.server.sent.append((self.path.removeprefix(SUB_PATH), len(content)))
-        out.write(content)
+        if content.startswith(b"<!DOCTYPE"):
+            self.server.sends_pages.wait()
+        with suppress(ConnectionError):
+            out.write(content)
 
     def log_message(self, *_):
         pass
@@ -54,6 +65,8 @@ class Host(ThreadingHTTPServer):
     def __init__(self, folder, compresses=False):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.folder, self.compresses, self.sent, self.is_down = folder, compresses, [], False
+        self.strips_slash, self.sends_pages = False, threading.Event()
+        self.sends_pages.set()  # while it is clear, a page's headers come and its body does not
         self.base = f"http://127.0.0.1:{self.server_port}{SUB_PATH}"
         if compresses:
             for path in Path(folder).rglob("*"):

@@ -297,6 +297,42 @@ def test_a_plot_that_needs_scipy_offers_the_scenarios_file(user):
     assert json.loads(caught.value.path().read_bytes())["scenario"]["r"] == "3.3"
 
 
+def test_a_kept_page_opens_while_the_host_is_slow_to_send_it(user, host):
+    wait_until_kept(user)
+    host.sends_pages.clear()
+    try:
+        user.page.goto(f"{user.base}/lessons/")
+        user.wait()
+    finally:
+        host.sends_pages.set()
+    expect(user.page.locator(".lessons a").first).to_be_visible()
+
+
+def test_a_host_that_takes_the_slash_off_serves_a_first_visit_and_an_offline_one(browser, site):
+    with hosting(site) as host, browser.new_context(viewport=DESKTOP) as context:
+        host.strips_slash = True
+        user = User(context.new_page(), host.base)
+        user.open("/lessons/")
+        wait_until_kept(user)
+        host.is_down = True
+        user.page.goto(f"{user.base}/")
+        user.wait()
+        assert "L = " in user.verdict
+
+
+def test_a_long_link_never_reaches_the_host_and_opens_after_others_have_changed_it(user, visit):
+    patches = ";".join(f"{index % 9}.2345:{index // 9}.3456:1.4567" for index in range(110))
+    user.open(f"/landscape?model=occupancy&network=drawn&patches={patches}&view.map=sources")
+    link = shared(user)[0]
+    assert link == user.page.url
+    assert link.startswith(f"{user.base}/landscape/#?")
+    reader = visit(service_workers="block")
+    reader.page.set_default_timeout(SLOW["timeout"])
+    reader.page.goto(link.replace("#?", "?fbclid=Iw1&utm_source=x#?").replace("view.", "view_"))
+    reader.wait()
+    assert (reader.page.url, reader.page.inner_text("#notice")) == (link, "")
+
+
 def test_after_one_visit_it_works_offline_and_a_newer_build_replaces_it(
     user, host, site, tmp_path, monkeypatch
 ):
