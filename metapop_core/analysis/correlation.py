@@ -12,7 +12,7 @@ import numpy as np
 from ..base import Array, Cost, Message, mean, sentences, total
 from ..scenario import Batch, state_width
 from ..systems.family import System, running, started
-from ..systems.recording import advance_to, blocks
+from ..systems.recording import advance_to, blocks, dropped_steps
 from .differences import ONE_SITE
 from .estimate import TOO_LARGE, Estimate, time_average
 from .negatives import lowest_of, must_be_positive, negative_warnings
@@ -22,12 +22,12 @@ _STEADY_WITHIN = 1e-10  # as a share of the density: less is rounding
 _STEADY = Message("Fewer than two sites change over the kept generations.")
 
 
-def _standardizer(system: System) -> tuple[Callable[[Array], Array], Array]:
+def _standardizer(system: System, first: int) -> tuple[Callable[[Array], Array], Array]:
     """What turns [time, site, cluster, cell] into z, and by cell the count of sites that change."""
     batch, origin = system.batch, system.state[0].copy()
     unit, steps = np.where(batch.typical[0] > 0, batch.typical[0], 1), batch.scenario["steps"]
     sums, squares = np.zeros((2, *origin.shape))
-    for block in blocks(system, system.generation, steps):
+    for block in blocks(system, first, steps):
         for shift in (block[:, 0] - origin) / unit:  # one by one, to round the same in any batch
             sums += shift
             squares += shift * shift
@@ -43,13 +43,13 @@ def _correlation(study: Study) -> Estimate:
     batch, sites = study.batch, study.batch.sites * study.batch.clusters
     if sites == 1:
         return Estimate.missing(batch.size, ONE_SITE)
-    first, system = batch.scenario["transient"], started(batch)
+    first, system = dropped_steps(batch), started(batch)
     advance_to(system, first)
     opening = system.state.copy()
-    scores, count = _standardizer(system)
+    scores, count = _standardizer(system, first)
     failures = system.failures()
     if batch.rule.discrete:
-        system.state[...], system.generation = opening, first
+        system.set_state(opening, first)
     else:  # a solver's steps depend on those before them
         system = started(batch)
     pieces, lowest = [], []
@@ -87,7 +87,7 @@ def _correlation(study: Study) -> Estimate:
 def _cost(batch: Batch) -> Cost:
     steps = batch.scenario["steps"]
     series = Cost(3e-6 * steps, 64 * steps * batch.size)
-    return running(batch, batch.scenario["transient"] + 4 * steps) + series
+    return running(batch, dropped_steps(batch) + 4 * steps) + series
 
 
 def _width(batch: Batch) -> int:

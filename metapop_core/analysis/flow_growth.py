@@ -126,7 +126,7 @@ def flow_exponents(system: FlowSystem, block_axes: int, sideways: bool) -> tuple
 def is_too_slow(system: FlowSystem) -> Array:
     """By cell, whether the orbit still moves, and the time averaged saw little of its course."""
     batch, time = system.batch, system.batch.scenario["lyapunov_steps"]
-    state, speed = system.state[:, 0, 0], system.velocity()[0][:, 0, 0]
+    state, speed = system.state[:, 0, 0], system.velocity()[:, 0, 0]
     moves = np.any(np.abs(speed) * time > _AT_REST * np.abs(state), axis=0)
     slow = local_rates(batch, np.nan_to_num(state))[0] * time < _FEWEST_RADIANS
     rates, start = clocked(batch.rule.updates, batch.start_densities)
@@ -138,7 +138,7 @@ def is_too_slow(system: FlowSystem) -> Array:
 def _bearing(system: FlowSystem) -> Array:
     """By cell, the logs of the orbit's speed and of the tangent's share that lies across it."""
     cells = system.batch.size
-    velocity, vector = system.velocity()[0].reshape(-1, cells), system.tangent.reshape(-1, cells)
+    velocity, vector = system.velocity().reshape(-1, cells), system.tangent.reshape(-1, cells)
     speed = total(np.abs(velocity))
     heading = velocity / speed
     across = vector - heading * (total(heading * vector) / total(heading * heading))

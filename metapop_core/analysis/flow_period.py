@@ -10,7 +10,7 @@ from ..systems.family import started
 from ..systems.flows.system import FlowSystem
 from ..systems.frames import frame_times
 from ..systems.lsoda_cost import evaluations
-from ..systems.recording import blocks, dropped_steps
+from ..systems.recording import advance_to, blocks, dropped_steps
 from .cycles import cycle_period
 from .estimate import Estimate
 
@@ -41,10 +41,9 @@ def _at_own_steps(batch: Batch, fingerprint: Fingerprint) -> list[Record]:
     def note() -> None:
         seen.append((system.solver.time.copy(), fingerprint(system.state[None])[0]))
 
-    system.advance(dropped_steps(batch))
+    advance_to(system, dropped_steps(batch))
     note()
-    system.watch = note
-    system.advance(max(batch.scenario["steps"] - 1, 1))
+    system.advance_to(system.time + batch["duration"], note)
     records = []
     for (times, series), failure in zip(np.array(seen).T, system.failures(), strict=True):
         moved = np.diff(times, prepend=-np.inf) > 1e-9 * (times[-1] - times[0])

@@ -95,7 +95,7 @@ def why_stuck(system: TangentSystem, number: Array) -> Array:
     """
     batch = system.batch
     if isinstance(system, FlowSystem):
-        rests = ~system.velocity()[0].any(axis=(0, 1, 2)) & (number > _CLEARLY_UNSTABLE)
+        rests = ~system.velocity().any(axis=(0, 1, 2)) & (number > _CLEARLY_UNSTABLE)
         kinds = np.where(system.solver.failure, 2, rests & (not batch.rule.is_linear))
         kinds = np.where((kinds == 0) & is_too_slow(system), 3, kinds)
         return np.array(["", _BALANCED, LOST, TOO_SLOW], dtype=object)[kinds]

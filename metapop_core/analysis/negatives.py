@@ -5,6 +5,7 @@ import numpy as np
 from ..base import Array, Message
 from ..scenario import Batch, Feature, offers
 from ..systems.family import System
+from ..systems.recording import advance_to
 
 
 def must_be_positive(batch: Batch) -> bool:
@@ -28,15 +29,18 @@ def negative_warnings(lowest: Array, first: int) -> Array:
     return texts
 
 
-def advance_watching(system: System, generation: int) -> Array:
-    """Run on to a generation. By cell, whether a density was negative on the way."""
-    steps = generation - system.generation
+def advance_watching(system: System, step: int) -> Array:
+    """Run on to a step. By cell, whether a density was negative on the way."""
     if not must_be_positive(system.batch):
-        system.advance(steps)
+        advance_to(system, step)
         return np.zeros(system.batch.size, bool)
     lowest = system.state.copy()
-    system.advance(steps, lambda _: np.fmin(lowest, system.state, out=lowest))
-    return np.array((np.fmin(lowest, system.state) < 0).any(axis=(0, 1, 2)))
+
+    def note() -> None:
+        np.fmin(lowest, system.state, out=lowest)
+
+    system.advance_to(step, note)
+    return np.array((lowest < 0).any(axis=(0, 1, 2)))
 
 
 def negative_runs_warning(count: int, runs: int) -> str:

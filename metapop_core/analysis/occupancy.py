@@ -1,5 +1,7 @@
 """The share of patches that are occupied, over many runs and in theory."""
 
+from functools import partial
+
 import numpy as np
 
 from ..base import Array, Cost, mean
@@ -11,16 +13,20 @@ from .quantity import Quantity, Study
 from .replicates import last_generation, replicate_groups, replicates_cost, replicates_width
 
 
+def _add(state: Array, seen: Array) -> None:
+    seen += state
+
+
 def _ends(study: Study) -> Array:
     """Each run's mean occupancy, and whether it has died out, as [2, replicate, cell]."""
     batch, found = study.batch, []
     steps = batch.scenario["steps"]
     for group in replicate_groups(batch):
         system = started(group)
-        system.advance(batch.scenario["transient"])
-        seen, state = np.zeros(system.state.shape), system.state
-        system.advance(steps - 1, lambda _: np.add(seen, state, seen))  # noqa: B023
-        sums = (seen + state).sum(axis=(0, 1, 2))  # of whole numbers, so exact in any order
+        system.advance_to(batch.scenario["transient"])
+        seen, state = system.state.copy(), system.state
+        system.advance_to(last_generation(batch), partial(_add, state, seen))
+        sums = seen.sum(axis=(0, 1, 2))  # of whole numbers, so exact in any order
         found.append([sums / (steps * batch.sites), ~state.any(axis=(0, 1, 2))])
     return np.concatenate(found, axis=1).reshape(2, -1, batch.size)
 

@@ -125,8 +125,8 @@ def _all_to_all(batch: Batch) -> tuple[Rotation, Array, _Local, str]:
 
 def _on_network(batch: Batch) -> tuple[Rotation, Array, _Local, str]:
     system, kept = PhaseSystem(batch), []
-    orders, frequencies = second_half(system, lambda _: kept.append(system.state[0].copy()))
-    phases = np.concatenate([*kept, system.state[0]][: batch.scenario["steps"]], axis=-1)
+    orders, frequencies = second_half(system, lambda block: kept.extend(block[:, 0]))
+    phases = np.concatenate(kept[: batch.scenario["steps"]], axis=-1)
     fields = np.hypot(felt(batch, np.cos(phases)), felt(batch, np.sin(phases)))
     weights = felt(batch, np.ones((batch.sites, batch.clusters, 1)))
 

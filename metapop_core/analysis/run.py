@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..base import Array, Message, ScenarioError, keeping, quoted
 from ..scenario import Batch, Feature, Scenario, offers, state_width
-from ..systems.family import STILL_FINITE, System, family, running
+from ..systems.family import STILL_FINITE, System, family, running, step_times
 from ..systems.recording import blocks, dropped_steps
 from .extinction import NEVER, DeathWatch
 from .initial import read_initial
@@ -80,6 +80,6 @@ def follow(
         states[max(0, position) :][: len(kept)] = kept.transpose(0, 3, 2, 1)
         position += len(block)
     diverged_at = None if system.diverged_at[0] == STILL_FINITE else system.diverged_at.item()
-    times = family(batch).times(batch, np.arange(first, first + count))
+    times = step_times(batch, np.arange(first, first + count))[:, 0]
     died_at = watch.died_at().T if watch else np.full(states.shape[1:], NEVER)
     return Run(states, times, diverged_at, died_at, system.failures()[0], warning)

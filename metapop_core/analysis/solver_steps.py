@@ -151,7 +151,7 @@ class Stepper:
         rate = system.rates.shaped(solver.slope)[0][self._site]
         if self._has_tangent:
             tangent = system.tangent[self._site]
-        seen = [(began, state.copy(), system.velocity()[0][self._site].copy(), tangent.copy())]
+        seen = [(began, state.copy(), system.velocity()[self._site].copy(), tangent.copy())]
 
         def note() -> None:
             np.add(taken, solver.time > seen[-1][0], taken)

@@ -99,7 +99,7 @@ def _linearized(batch: Batch, columns: int | None) -> TangentSystem:
     run = started(batch)
     advance_to(run, batch.scenario["transient"])
     coupling = whole_system(batch)
-    system = coupled(batch, coupling, run.state, coupling, columns, run.generation)
+    system = coupled(batch, coupling, run.state, coupling, columns, run.time)
     vectors = generator(batch, Stream.TANGENT).standard_normal((columns or 1, state_width(batch)))
     system.tangent.reshape(state_width(batch), -1)[...] = vectors.T
     return system

@@ -54,14 +54,15 @@ def extinctions(
     floor = vanishing_below(np.broadcast_to(batch.typical, (batch.components, batch.size)))
     # A least density above the floor empties a site before it can fade, so one state tells all.
     recent = deque([system.state.copy()], 1 if np.all(least_density(batch) > floor) else PATIENCE)
+    reached = 0
     for row, generation in enumerate(generations.tolist()):
-        for time in range(generation + 1 - (recent.maxlen or 1), generation + 1):
-            if time > system.generation:
-                if negative is None:
-                    advance_to(system, time)
-                else:
-                    negative[cells] |= advance_watching(system, time)
-                recent.append(system.state.copy())
+        for step in range(max(generation - (recent.maxlen or 1), reached) + 1, generation + 1):
+            if negative is None:
+                advance_to(system, step)
+            else:
+                negative[cells] |= advance_watching(system, step)
+            recent.append(system.state.copy())
+        reached = generation
         gone[row, cells] = has_died(np.array(recent), floor[..., cells]).all(axis=(0, 1, 2))
         diverged[cells] = np.isnan(system.state[0, 0, 0])
         ended = diverged[cells] | (~system.state.any(axis=(0, 1, 2)) & stays_empty[cells])
@@ -73,7 +74,7 @@ def extinctions(
                 break
             rest, state = batch.take(cells), system.state[..., ~ended]
             recent = deque((each[..., ~ended] for each in recent), recent.maxlen)
-            system = coupled(rest, whole_system(rest), state, generation=generation)
+            system = coupled(rest, whole_system(rest), state, time=generation)
     return gone, diverged
 
 

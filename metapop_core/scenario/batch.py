@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base import Array
+from ..base import Array, Key, Message, ScenarioError
 from ..models import newton
 from ..models.residents import resident_state
 from ..models.typed import Typed
 from . import keys
-from .scenario import Scenario, given_keys, matters, rule_of, shape_of
+from .scenario import Scenario, given_keys, matters, rule_of, scan_base, shape_of
 
 
 class Batch:
@@ -87,6 +87,16 @@ class Batch:
     def take(self, cells: Array) -> "Batch":
         varied = {key: values[cells] for key, values in self.varied.items()}
         return Batch(self.scenario, varied, self.replica[cells], self.initial)
+
+    def with_key(self, key: str, value: object) -> "Batch":
+        """The same cells with another value, or with an array of one for each."""
+        varied = {name: values for name, values in self.varied.items() if name != key}
+        if isinstance(value, np.ndarray) and keys.is_numeric_key(key):
+            varied[key], value = value, value[0].item()
+        changed = Batch(scan_base(self.scenario, {key: value}), varied, self.replica, self.initial)
+        if changed.rule is not self.rule or shape_of(changed.scenario) != shape_of(self.scenario):
+            raise ScenarioError(Message("{key} cannot change during a run.", key=Key(key)), key)
+        return changed
 
     def replicated(self, count: int) -> "Batch":
         """`count` starts of every cell. Results reshape to (count, cells)."""

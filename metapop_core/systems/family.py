@@ -4,39 +4,23 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol, cast
 
 from ..base import Array, Cost, Message, ScenarioError
-from ..scenario import Batch, Feature, family_of
-from ..scenario.family import FamilyKeys
-from .coupling import Coupling
+from ..models.typed import EQUATIONS
+from ..scenario import Batch, Feature, Scenario, family_of, matters, offers, scan_base
+from ..scenario.family import FamilyKeys, family_for
+from ..scenario.keys import GIVEN_STARTS
+from .coupling import ISOLATED, Coupling
+from .solver.adaptive import Failure
+from .system import STILL_FINITE, ContinuousSystem, System, TangentSystem, is_continuous
 
-STILL_FINITE = -1
-
-
-class System(Protocol):
-    """A `state[component, site, cluster, cell]` after `generation` steps.
-
-    A step is a generation, or in continuous time the way from one kept frame to the next.
-    `diverged_at` is, by cell, the time from which the state is NaN, or STILL_FINITE.
-    """
-
-    batch: Batch
-    state: Array
-    generation: int
-    diverged_at: Array
-
-    def advance(self, steps: int, /, before: Callable[[int], object] | None = None) -> None:
-        """Take that many steps, calling `before` with the index of each."""
-
-    def failures(self) -> list[str]:
-        """By cell, why it stopped, or nothing."""
-
-
-class TangentSystem(System, Protocol):
-    """Small differences, `tangent[component, site, cluster, cell]`, travel with the state."""
-
-    tangent: Array
-
-    def step(self) -> None:
-        """From whatever the state is set to, with no checks. A flow adds its rates, once."""
+__all__ = [
+    "STILL_FINITE",
+    "ContinuousSystem",
+    "Failure",
+    "Family",
+    "System",
+    "TangentSystem",
+    "is_continuous",
+]
 
 
 class Settling(NamedTuple):
@@ -67,7 +51,7 @@ class Family(FamilyKeys, Protocol):
         return int(batch.scenario["transient"]) if Feature.GENERATIONS in self.offers else 0
 
     def times(self, batch: Batch, steps: Array) -> Array:
-        """What those steps stand for in one cell: generations, or the times of frames."""
+        """What `steps[row, 1]` stand for in each cell: generations, or the times of frames."""
         return steps
 
     def stepping_cost(
@@ -83,7 +67,7 @@ class Family(FamilyKeys, Protocol):
         state: Array,
         modes: Coupling | None = None,
         columns: int | None = None,
-        generation: int = 0,
+        time: Array | float = 0,
     ) -> TangentSystem:
         """Where it offers a NETWORK: the rule under any coupling, such as that of equal sites.
 
@@ -111,3 +95,41 @@ def coupled(
     batch: Batch, coupling: Coupling, state: Array, *more: Any, **named: Any
 ) -> TangentSystem:
     return family(batch).coupled(batch, coupling, state, *more, **named)
+
+
+def step_times(batch: Batch, steps: Array) -> Array:
+    """As [step, cell], or [step, 1] where the cells agree."""
+    return family(batch).times(batch, steps[:, None])
+
+
+def lone_site(
+    batch: Batch,
+    starts: Array,
+    tangent: bool = False,
+    time: Array | float = 0,
+    tolerance: Array | float | None = None,
+) -> TangentSystem:
+    """One undisturbed site of any local rule, from `starts[component, cell]`. A tangent is 0."""
+    runs = cast(Family, family_for(batch.rule, "network"))
+    modes = ISOLATED if tangent else None
+    system = runs.coupled(batch, ISOLATED, starts[:, None, None], modes, time=time)
+    if tolerance is not None and is_continuous(system):
+        system.tolerance = tolerance
+    return system
+
+
+def with_tangent(batch: Batch) -> Batch:
+    """The batch itself if it offers one, and otherwise one of its sites as a network of one."""
+    scenario = batch.scenario
+    if offers(scenario, Feature.TANGENT):
+        return batch
+    model = {key: scenario[key] for key in ("model", EQUATIONS.key) if matters(scenario, key)}
+    base = Scenario(**model, space="network", sites=1)
+    starts = (f"x0_{index + 1}" for index in range(batch.components))
+    own = [key for key in (*batch.parameters, *starts) if matters(scenario, key)]
+    changes = {key: scenario[key] for key in own} | {
+        "start": "uniform" if scenario["start"] in GIVEN_STARTS else "near_sync",
+        "transient": max(scenario["transient"], base["transient"]),
+    }
+    varied = {key: values for key, values in batch.varied.items() if key in own}
+    return Batch(scan_base(base, changes), varied, batch.replica)

@@ -1,14 +1,13 @@
 """A run in continuous time that is solved as a whole, and then stepped through as a system."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..base import Array, Message
 from ..scenario import Batch
-from .family import STILL_FINITE
 from .field import is_moderate
+from .system import STILL_FINITE, System, Watch
 
 
 @dataclass(frozen=True)
@@ -47,21 +46,22 @@ class Solution:
         return Solution(np.where(times[:, None, None] == 0, start, np.nan), 0.0, why)
 
 
-class FrameSystem:
+class FrameSystem(System):
     """The solution of a batch of one cell."""
 
     def __init__(self, batch: Batch, solution: Solution) -> None:
-        self.batch, self._solution, self.generation = batch, solution, 0
-        self.state = solution.states[0, ..., None, None]
+        self.batch, self._solution, self._times = batch, solution, frame_times(batch)
+        self._frame, self.state = 0, solution.states[0, ..., None, None]
         stopped = solution.stopped_at
         self.diverged_at = np.array([STILL_FINITE if stopped is None else stopped])
 
-    def advance(self, steps: int, before: Callable[[int], object] | None = None) -> None:
-        for index in range(steps):
-            if before is not None:
-                before(index)
-            self.generation += 1
-            self.state = self._solution.states[self.generation, ..., None, None]
+    @property
+    def time(self) -> Array:
+        return self._times[self._frame, None]
+
+    def advance_to(self, time: Array | float, watch: Watch | None = None) -> None:
+        self._frame = max(self._frame, int(np.searchsorted(self._times, np.max(time))))
+        self.state = self._solution.states[self._frame, ..., None, None]
 
     def failures(self) -> list[str]:
         return [self._solution.failure]

@@ -5,7 +5,8 @@ import numpy as np
 from metapop_core.base import Cost, Parameter
 from metapop_core.models.rule import Rule
 from metapop_core.scenario import Feature, Group
-from metapop_core.systems.family import STILL_FINITE, Family
+from metapop_core.systems.family import Family
+from metapop_core.systems.system import DiscreteSystem
 
 
 class Spill(Rule):
@@ -22,20 +23,17 @@ SAND = Spill(
 )
 
 
-class Pile:
+class Pile(DiscreteSystem):
     def __init__(self, batch, state):
-        self.batch, self.state, self.generation = batch, state, 0
-        self.diverged_at = np.array([STILL_FINITE])
+        super().__init__(batch)
+        self.state = state
 
-    def advance(self, steps, before=None):
-        for index in range(steps):
-            if before:
-                before(index)
+    def iterate(self, count, watch):
+        for _ in range(count):
             self.state += self.batch["spill"] * (np.roll(self.state, 1, axis=1) - self.state)
             self.generation += 1
-
-    def failures(self):
-        return [""]
+            if watch:
+                watch()
 
 
 class Piles(Family):

@@ -14,7 +14,9 @@ import numpy as np
 from ...base import Array, buffer
 from ...scenario import Batch
 from ..disturbances import Noise, is_noisy
-from .timing import frame_length, local_rates, migration_rate, time_at
+from ..system import System
+from ..time_scale import local_rates
+from .timing import frame_length, migration_rate, step_at, time_at
 
 _LONGEST = 0.5  # a piece times the fastest rate. That rate's variance is then 2% low.
 _FINEST = 64  # pieces in a step, or in a unit of time if that gives more
@@ -30,9 +32,9 @@ def pieces(batch: Batch, length: Array | float, state: Array) -> Array:
 
 
 class RandomWalk:
-    """`rate` is shaped like a state, and holds in each cell until its time reaches `ends`."""
+    """The event that begins each piece. `rate` is shaped like a state, and holds until `ends`."""
 
-    def __init__(self, batch: Batch, generation: int, counts: Array | None = None) -> None:
+    def __init__(self, batch: Batch, time: Array, counts: Array | None = None) -> None:
         """`counts` are the pieces in a dropped step and in a frame, by cell: powers of 2."""
         self._batch, self._dropped = batch, batch.scenario["transient"]
         self.rate = buffer((batch.components, batch.sites, batch.clusters, batch.size))
@@ -41,19 +43,27 @@ class RandomWalk:
         self._counts = counts
         noisy = is_noisy(batch)
         self._memory = np.broadcast_to(batch["noise_memory"], batch.size)
-        self._position = np.where(noisy & (self._memory > 0), 0, float(generation))
-        self.ends = np.where(noisy, time_at(batch, self._position), np.inf)
         kinds = np.unique(self._counts, axis=1, return_inverse=True)[1].ravel()
         groups = (np.flatnonzero(noisy & (kinds == kind)) for kind in np.unique(kinds[noisy]))
         self._groups = [(cells, Noise(batch.take(cells))) for cells in groups]
-        while (behind := self._position < generation).any():  # what it remembers
-            self.renew(np.where(behind, self.ends, -np.inf))
+        self.go_to(time)
 
-    def renew(self, time: Array) -> None:
-        """Begin the next piece in each cell whose last one is over."""
-        due = time >= self.ends
-        if not due.any():
-            return
+    def go_to(self, time: Array) -> None:
+        """Take up the piece that holds this time. A walk with a memory is retraced from time 0."""
+        batch = self._batch
+        whole_steps = np.floor(np.maximum(step_at(batch, time), 0))
+        self._position, self.rate[...] = np.where(self._memory > 0, 0, whole_steps), 0
+        self.ends = np.where(is_noisy(batch), time_at(batch, self._position), np.inf)
+        while (due := self.ends <= time).any():
+            self._renew(due)
+
+    def next_time(self, system: System) -> Array:
+        return self.ends
+
+    def happen(self, system: System, due: Array) -> None:
+        self._renew(due)
+
+    def _renew(self, due: Array) -> None:
         early = np.minimum(self._position, self._dropped)
         number = early * self._counts[0] + (self._position - early) * self._counts[1]
         count = np.where(self._position < self._dropped, *self._counts)

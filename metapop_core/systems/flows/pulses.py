@@ -1,11 +1,14 @@
 """The times that each cell must land on, so that no long step passes over a pulse."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...base import Array
 from ...scenario import Batch
 from ..disturbances import site_parameters
 from ..forcing import clocked, forcing_of
+from ..system import System
 
 _SHORTEST_SPAN = 100
 
@@ -15,10 +18,10 @@ def has_pulses(batch: Batch) -> bool:
 
 
 class Pulses:
-    """They are found for one span of time after another, from the clocks in `state`."""
+    """Events that are found for one span of time after another, from the clocks in `state`."""
 
-    def __init__(self, batch: Batch, state: Array) -> None:
-        self._batch, self._state = batch, state
+    def __init__(self, batch: Batch, state: Array, give_up: Callable[[Array], object]) -> None:
+        self._batch, self._state, self._give_up = batch, state, give_up
         self._forcing = forcing_of(batch.rule.with_clock)
         self._parameters = site_parameters(batch)
         span = np.maximum(batch.scenario["transient"] + batch["duration"], _SHORTEST_SPAN)
@@ -27,14 +30,18 @@ class Pulses:
         self._next = np.full(batch.size, -np.inf)
         self._known: dict[bytes, Array | None] = {}
 
-    def next_after(self, time: Array, going: Array) -> Array:
-        """By cell, and NaN where there are too many to follow."""
-        for cell in np.flatnonzero(going & (self._next <= time)).tolist():
+    def next_time(self, system: System) -> Array:
+        """By cell, and now where there are too many to follow."""
+        time = system.time
+        for cell in np.flatnonzero(~system.failed & (self._next <= time)).tolist():
             ahead = self._ahead[cell]
             ahead = ahead[np.searchsorted(ahead, time[cell], side="right") :]
             self._ahead[cell] = ahead if len(ahead) else self._found(cell, time[cell])
             self._next[cell] = self._ahead[cell][0]
-        return self._next
+        return np.where(np.isnan(self._next), time, self._next)
+
+    def happen(self, system: System, due: Array) -> None:
+        self._give_up(due & np.isnan(self._next))
 
     def _found(self, cell: int, now: float) -> Array:
         """The times of all sites, whose own parameters may give them pulses of their own."""

@@ -40,12 +40,12 @@ def settled_flow(batch: Batch, coupling: Coupling, state: Array, is_start: bool)
     with np.errstate(divide="ignore"):
         enough = _MOST_RADIANS / local_rates(batch, batch.start_densities)[0]
     length = np.maximum(batch.scenario["transient"], np.minimum(settling_time(batch), enough))
-    system = FlowSystem(batch, coupling, state)
-    system.rates.accuracy.tolerance = _TOLERANCE
-    system.solver.time = -length * (1 + batch.replica * _GOLDEN % 1 / 2)
-    system.flow_to(-length / 2)
-    system.state *= np.where(system.velocity()[0].any(axis=(0, 1, 2)), nudges, 1)
-    system.flow_to(np.zeros(batch.size))
+    began = -length * (1 + batch.replica * _GOLDEN % 1 / 2)
+    system = FlowSystem(batch, coupling, state, time=began)
+    system.tolerance = _TOLERANCE
+    system.advance_to(-length / 2)
+    system.set_state(system.state * np.where(system.velocity().any(axis=(0, 1, 2)), nudges, 1))
+    system.advance_to(0)
     return system.state
 
 

@@ -8,22 +8,24 @@ import numpy as np
 from ...base import Array, Message
 from ...models.balance import largest_balance
 from ...scenario import Batch
-from ..coupling import Coupling
+from ..coupling import Coupling, whole_system
 from ..disturbances import is_noisy
-from ..family import STILL_FINITE
+from ..driver import drive
+from ..solved import Solved
 from ..solver.adaptive import Failure, Solver
 from ..solver.implicit import MOST_ROWS
+from ..system import STILL_FINITE, ContinuousSystem, Watch
 from .noise import RandomWalk
 from .pulses import Pulses, has_pulses
 from .rates import NetworkRates
 from .timing import time_at
 
 
-class FlowSystem:
+class FlowSystem(ContinuousSystem):
     """A state that advances in place, and optionally small differences that travel with it.
 
     The differences may have a coupling of their own, such as one block per mode. For a single cell
-    there may be several `columns` of them. Theory leaves the frames aside, and calls `flow_to`.
+    there may be several `columns` of them.
     """
 
     def __init__(
@@ -33,30 +35,64 @@ class FlowSystem:
         state: Array,
         modes: Coupling | None = None,
         columns: int | None = None,
-        generation: int = 0,
+        time: Array | float = 0,
     ) -> None:
-        self.batch, self.generation = batch, generation
+        self.batch, self._coupling, self._modes, self._columns = batch, coupling, modes, columns
         self.has_own_tangent, self.is_disturbed = modes is coupling, coupling.disturbed
+        self.generation, self.watch = 0, None
+        self._set_out(state, np.full(batch.size, time, dtype=float))
+
+    def _set_out(self, state: Array, time: Array) -> None:
+        batch, coupling = self.batch, self._coupling
         noisy = coupling.disturbed and is_noisy(batch).any()
-        self._walk = RandomWalk(batch, generation) if noisy else None
+        self._walk = RandomWalk(batch, time) if noisy else None
         growth = self._walk.rate if self._walk else None
-        self.rates = NetworkRates(batch, coupling, modes, columns, growth)
+        self.rates = NetworkRates(batch, coupling, self._modes, self._columns, growth)
         scale = cache(partial(largest_balance, batch.rule, batch.parameters, batch.size))
-        self.solver = Solver(self.rates, time_at(batch, generation), scale)
+        self.solver = Solver(self.rates, time, scale)
         self.state, *tangent = self._arrays = self.rates.shaped(self.solver.values)
-        self.state[...] = state
         if tangent:
             self.tangent = tangent[0]
-        self._lost = coupling.lost
-        self._clear_lost_sites()
-        self.watch: Callable[[], object] | None = None  # called after each of the solver's steps
-        self._threshold = None
+        self._lost, self._threshold = coupling.lost, None
         if coupling.disturbed and batch["threshold"].any():
             self._threshold = np.where(batch["threshold"] > 0, batch["threshold"], -np.inf)
-        self._pulses = Pulses(batch, self.state) if has_pulses(batch) else None
-        lost = ~np.isfinite(self.state).all(axis=(0, 1, 2))
-        self.state[..., lost], self.solver.failure[lost] = np.nan, Failure.BLOWS_UP
-        self.diverged_at = np.where(lost, self.solver.time, STILL_FINITE)
+        self.set_state(state)
+        self._find_pulses()
+
+    def _find_pulses(self) -> None:
+        give_up = partial(self.solver.give_up, why=Failure.TOO_FAST)
+        self._pulses = Pulses(self.batch, self.state, give_up) if has_pulses(self.batch) else None
+
+    @property
+    def time(self) -> Array:
+        return self.solver.time
+
+    @property
+    def failure(self) -> Array:
+        return self.solver.failure
+
+    @property
+    def failed(self) -> Array:
+        return np.asarray(self.solver.failure != 0)
+
+    @property
+    def tolerance(self) -> Array | float:
+        return self.rates.accuracy.tolerance
+
+    @tolerance.setter
+    def tolerance(self, tolerance: Array | float) -> None:
+        self.rates.accuracy.tolerance = tolerance
+
+    @property
+    def slope(self) -> Array:
+        return self.solver.slope[: self.state.size].reshape(self.state.shape)
+
+    @property
+    def shift(self) -> Array:
+        return self.rates.shift
+
+    def ignore_uniform_shift(self) -> None:
+        self.rates.ignore_uniform_shift()
 
     def advance(self, steps: int, before: Callable[[int], object] | None = None) -> None:
         for index in range(steps):
@@ -66,41 +102,49 @@ class FlowSystem:
             self.flow_to(time_at(self.batch, self.generation))
 
     def flow_to(self, end: Array) -> None:
-        """Take each cell on to its own time. `watch` may bring that time forward."""
-        solver, walk, stop = self.solver, self._walk, np.array(end, dtype=float)
+        self.advance_to(end, self.watch and (lambda: (self.watch(), self.time >= end)[1]))
 
-        def after_step(moved: Array) -> bool:
-            changed = self._after_step(moved)
-            np.minimum(stop, end, out=stop)
-            return changed
-
-        solver.after_step = after_step if self.watch or self._threshold is not None else None
+    def advance_to(self, time: Array | float, watch: Watch | None = None) -> None:
+        if not np.any(self.time < time):
+            return
+        solved = Solved(self.batch, self.solver, self.state)
+        solved.after_step = None if self._threshold is None else self._end_falling
         self._clear_lost_sites()
         self.rates.accuracy.prepare(self.state)
-        if walk is None and self._pulses is None:
-            solver.run_to(end)
-        else:
-            while (going := (solver.time < end) & (solver.failure == 0)).any():
-                stop = end
-                if walk is not None:
-                    walk.renew(np.where(going, solver.time, -np.inf))
-                    stop = np.minimum(stop, walk.ends)
-                if self._pulses is not None:
-                    stop = np.minimum(stop, self._pulses.next_after(solver.time, going))
-                    solver.give_up(going & np.isnan(stop), Failure.TOO_FAST)
-                solver.run_to(stop)
-        solver.after_step = None  # or the two would keep each other's arrays alive
-        self.diverged_at = np.where(solver.failure, solver.time, STILL_FINITE)
+        drive(solved, time, events=[x for x in (self._walk, self._pulses) if x], watch=watch)
+        self.diverged_at = np.where(self.failure, self.time, STILL_FINITE)
         self.rates.accuracy.tidy(self.state)
         self._clear_lost_sites()
         if self._threshold is not None:
             self._empty(self.state < self._threshold)
 
-    def velocity(self) -> list[Array]:
-        """The rates of the state and of the tangent, until the system is next used."""
+    def set_state(self, state: Array, time: Array | float | None = None) -> None:
+        self.state[...] = state
+        self._clear_lost_sites()
+        lost = ~np.isfinite(self.state).all(axis=(0, 1, 2))
+        self.solver.give_up(lost, Failure.BLOWS_UP)
+        self.solver.failure[~lost] = Failure.NONE
+        if time is not None:
+            self.solver.time = np.full(self.batch.size, time, dtype=float)
+            self._find_pulses()
+            if self._walk is not None:
+                self._walk.go_to(self.time)
+        self.diverged_at = np.where(lost, self.time, STILL_FINITE)
+
+    def set_key(self, key: str, value: object) -> None:
+        old, arrays, tolerance, failure = self._coupling, self._arrays, self.tolerance, self.failure
+        self.batch = self.batch.with_key(key, value)
+        self._coupling = whole_system(self.batch) if old.disturbed else old
+        self._modes = self._coupling if self.has_own_tangent else self._modes
+        self._set_out(self.state, self.time)
+        self.tolerance, self.solver.failure = tolerance, failure
+        if self._modes is not None:
+            self.tangent[...] = arrays[1]
+
+    def velocity(self) -> Array:
         self.rates.trial[...], self.rates.clock[...] = self.solver.values, self.solver.time
         self.rates.evaluate()
-        return self.rates.shaped(self.rates.rates)
+        return self.rates.shaped(self.rates.rates)[0]
 
     def step(self) -> None:
         """Add the rates themselves. That map has the flow's equilibria, and its Jacobian plus 1."""
@@ -110,14 +154,9 @@ class FlowSystem:
     def failures(self) -> list[str]:
         return list(map(_why, self.solver.failure.tolist(), self.solver.time.tolist()))
 
-    def _after_step(self, moved: Array) -> bool:
+    def _end_falling(self, moved: Array) -> bool:
         """A density that falls below the threshold ends at once. Arrivals have until the frame."""
-        if self.watch is not None:
-            self.watch()
-        if self._threshold is None:
-            return False
-        falling = self.solver.slope[: self.state.size].reshape(self.state.shape) < 0
-        return self._empty((self.state < self._threshold) & falling & moved)
+        return self._empty((self.state < self._threshold) & (self.slope < 0) & moved)
 
     def _clear_lost_sites(self) -> None:
         """Their rates are 0, so that whatever was put there from outside would stay."""

@@ -8,9 +8,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...base import Array, eigenvalues
+from ...base import Array
 from ...models.flows import ON_A_NETWORK, Flow
 from ...scenario import Batch
+from ..time_scale import local_rates as local_rates
 
 _OF_THE_GRID = ("sites", "start", "transient", "length", "D_1", "D_2")
 
@@ -37,11 +38,10 @@ def time_at(batch: Batch, steps: Array | float) -> Array:
     return dropped + (steps - dropped) * frame_length(batch)
 
 
-def local_rates(batch: Batch, state: Array) -> tuple[Array, Array]:
-    """By cell, how fast one site changes and how fast it turns, at `state[component, cell]`."""
-    with np.errstate(all="ignore"):
-        values = np.nan_to_num(eigenvalues(batch.rule.jacobian(state, batch.parameters)))
-    return np.abs(values).max(axis=-1), np.abs(values.imag).max(axis=-1)
+def step_at(batch: Batch, time: Array) -> Array:
+    """The inverse of `time_at`."""
+    dropped = np.minimum(time, batch.scenario["transient"])
+    return dropped + (time - dropped) / frame_length(batch)
 
 
 def migration_rate(batch: Batch) -> Array:

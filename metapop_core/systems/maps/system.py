@@ -3,7 +3,9 @@
 Arrays are indexed [component, site, cluster, cell], so that the cells of a batch lie side by side.
 """
 
+import math
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +15,10 @@ from ...base.deadline import check_deadline
 from ...expressions import program
 from ...scenario import Batch
 from .. import hill
-from ..coupling import Coupling
+from ..coupling import Coupling, whole_system
 from ..disturbances import Noise, is_noisy, record_losses, record_threshold, site_parameters
-from ..family import STILL_FINITE
 from ..individuals import Census, individuals_of
+from ..system import STILL_FINITE, DiscreteSystem
 
 
 class _Lane(NamedTuple):
@@ -26,11 +28,20 @@ class _Lane(NamedTuple):
     array: Array
 
 
-class MapSystem:
+@cache
+def _has_overflow_flags() -> bool:
+    """WebAssembly has no floating-point flags."""
+    raised: list[object] = []
+    with np.errstate(all="call", call=lambda *what: raised.append(what)):
+        np.square(np.array([1e200]))
+    return bool(raised)
+
+
+class MapSystem(DiscreteSystem):
     """A state that advances in place, and optionally small differences that travel with it.
 
     The differences may have a coupling of their own, such as one block per mode. For a single cell
-    there may be several `columns` of them. The noise to come depends only on `generation`.
+    there may be several `columns` of them. The noise to come depends only on the time.
     """
 
     def __init__(
@@ -40,23 +51,25 @@ class MapSystem:
         state: Array,
         modes: Coupling | None = None,
         columns: int | None = None,
-        generation: int = 0,
+        time: Array | float = 0,
     ) -> None:
-        self.batch = batch
+        super().__init__(batch, time)
         self.state = filled(state, (batch.components, *coupling.shape, batch.size))
-        self.generation = generation
-        self.diverged_at = np.full(batch.size, STILL_FINITE)
-        self.tape = Tape()
-        self._suspect, self._lost = False, coupling.lost
+        self._lanes = [_Lane(coupling, self.state)]
+        if modes is not None:
+            shape = (batch.components, *modes.shape, columns or batch.size)
+            self.tangent = buffer(shape, modes.dtype)
+            self._lanes.append(_Lane(modes, self.tangent))
+        self._record()
+
+    def _record(self) -> None:
+        """Put one generation on the tape."""
+        batch, lanes, coupling = self.batch, self._lanes, self._lanes[0].coupling
+        self.tape, self._lost = Tape(), coupling.lost
         if self._lost is not None:
             np.copyto(self.state, 0, where=self._lost[:, None])
         self._parameters = site_parameters(batch) if coupling.disturbed else batch.parameters
         self._noise = Noise(batch) if coupling.disturbed and is_noisy(batch).any() else None
-        lanes = [_Lane(coupling, self.state)]
-        if modes is not None:
-            shape = (batch.components, *modes.shape, columns or batch.size)
-            self.tangent = buffer(shape, modes.dtype)
-            lanes.append(_Lane(modes, self.tangent))
         stages = (self._grow, self._move)
         for stage in stages if batch.scenario["order"] == "grow_first" else stages[::-1]:
             stage(lanes)
@@ -68,18 +81,15 @@ class MapSystem:
             record_threshold(self.tape, batch, self.state, self.tangent if lanes[1:] else None)
         self._note_divergence()
 
-    def advance(self, generations: int, before: Callable[[int], object] | None = None) -> None:
-        """Run that many generations, calling `before` with the index of each.
-
-        A cell that overflows is NaN from then on. The processor's own flags say when to look.
-        """
+    def iterate(self, count: int, watch: Callable[[], object] | None) -> None:
+        """A cell that overflows is NaN from then on. The processor's flags say when to look."""
         calls, noise, census = self.tape.calls, self._noise, self._census
+        if not _has_overflow_flags():
+            calls = [*calls, self._suspect_overflow]
         with np.errstate(all="call", under="ignore", call=self._raise_suspicion):
-            for index in range(generations):
+            for index in range(count):
                 if not index & 15:  # a generation may take only microseconds
                     check_deadline()
-                if before is not None:
-                    before(index)
                 if noise is not None:
                     noise.load(self.generation)
                 if census is not None:
@@ -89,6 +99,18 @@ class MapSystem:
                 self.generation += 1
                 if self._suspect:
                     self._note_divergence()
+                if watch is not None:
+                    watch()
+
+    def set_state(self, state: Array, time: Array | float | None = None) -> None:
+        super().set_state(state, time)
+        self._note_divergence()
+
+    def set_key(self, key: str, value: object) -> None:
+        self.batch, old = self.batch.with_key(key, value), self._lanes[0].coupling
+        new = whole_system(self.batch) if old.disturbed else old
+        self._lanes = [_Lane(new if own is old else own, array) for own, array in self._lanes]
+        self._record()
 
     def step(self) -> None:
         self.tape.run()
@@ -99,6 +121,12 @@ class MapSystem:
             "" if at == STILL_FINITE else Message("The run diverges at generation {at}.", at=at)
             for at in self.diverged_at.tolist()
         ]
+
+    def _by_cell(self) -> list[Array]:
+        return [self.diverged_at, *(lane.array for lane in self._lanes)]
+
+    def _suspect_overflow(self) -> None:
+        self._suspect = not math.isfinite(np.add.reduce(self.state, None))
 
     def _raise_suspicion(self, *_: object) -> None:
         self._suspect = True

@@ -12,8 +12,8 @@ from ...base import Array, buffer
 from ...base.deadline import check_deadline
 from ...scenario import Batch
 from ..disturbances import lost_sites
-from ..family import STILL_FINITE
 from ..streams import Stream, generator
+from ..system import DiscreteSystem
 from .connectivity import area_to, connectivity
 
 # Saved links depend on these two.
@@ -45,39 +45,52 @@ class _Draws:
         self._drawn = np.empty((len(streams), batch.sites, each))
         first = position * batch.sites * each + batch.replica % each
         self._index = first + each * np.arange(batch.sites)[:, None]
-        self._out = buffer(self._index.shape)
+        self._out, self.generation = buffer(self._index.shape), 0
 
     def next(self) -> Array:
+        self.generation += 1
         for stream, block in zip(self._streams, self._drawn, strict=True):
             stream.standard_exponential(out=block)
         return self._drawn.take(self._index, None, self._out, "clip")
 
 
-class OccupancySystem:
+class OccupancySystem(DiscreteSystem):
     """`occupied[site, cell]` is the `state`, without its axes of length 1."""
 
     def __init__(self, batch: Batch, initial: Array | None = None) -> None:
-        self.batch, self.generation = batch, 0
-        self.diverged_at = np.full(batch.size, STILL_FINITE)
+        super().__init__(batch)
         self.state = buffer((1, batch.sites, 1, batch.size))
         self.occupied = self.state[0, :, 0]
-        self._habitat = ~lost_sites(batch)
-        self.occupied[...] = self._habitat * (1 if initial is None else initial[0, :, 0])
-        self._connectivity, self._draws = connectivity(batch, self.occupied), _Draws(batch)
-        self._chance = np.ascontiguousarray(extinction_chance(batch))
+        self.occupied[...] = 1 if initial is None else initial[0, :, 0]
+        self._draws = _Draws(batch)
+        self._read_keys()
+
+    def _read_keys(self) -> None:
+        self._habitat = ~lost_sites(self.batch)
+        self.occupied *= self._habitat
+        self._connectivity = connectivity(self.batch, self.occupied)
+        self._chance = np.ascontiguousarray(extinction_chance(self.batch))
         with np.errstate(divide="ignore"):
             self._lost_below = -np.log1p(-self._chance)
 
-    def advance(self, generations: int, before: Callable[[int], object] | None = None) -> None:
+    def set_state(self, state: Array, time: Array | float | None = None) -> None:
+        super().set_state(state >= _OCCUPIED_FROM, time)
+
+    def set_key(self, key: str, value: object) -> None:
+        self.batch = self.batch.with_key(key, value)
+        self._read_keys()
+
+    def iterate(self, count: int, watch: Callable[[], object] | None) -> None:
+        if self._draws.generation > self.generation:
+            self._draws = _Draws(self.batch)
+        while self._draws.generation < self.generation:
+            self._draws.next()
         c, mainland, rescue = (self.batch[key] for key in ("c", "mainland", "rescue"))
         fed, rescued, whole = mainland.any(), rescue.any(), self._habitat.all()
-        present, lost_below = self.occupied >= _OCCUPIED_FROM, self._lost_below
-        self.occupied[...] = present
+        present, lost_below = self.occupied > 0, self._lost_below
         with np.errstate(divide="ignore", over="ignore"):
-            for index in range(generations):
+            for _ in range(count):
                 check_deadline()
-                if before is not None:
-                    before(index)
                 rate, z = self._connectivity(), self._draws.next()
                 rate *= c
                 if fed:
@@ -90,9 +103,8 @@ class OccupancySystem:
                     present &= self._habitat
                 self.occupied[...] = present
                 self.generation += 1
-
-    def failures(self) -> list[str]:
-        return [""] * self.batch.size
+                if watch is not None:
+                    watch()
 
 
 def expected_states(

@@ -7,11 +7,15 @@ import numpy as np
 from ...base import Array, Message, mean
 from ...scenario import Batch
 from ..disturbances import is_noisy
-from ..family import STILL_FINITE
+from ..driver import Observer, drive
+from ..family import step_times
 from ..flows.noise import RandomWalk
-from ..flows.timing import frame_length, time_at
+from ..flows.timing import frame_length
+from ..recording import advance_to, dropped_steps
+from ..solved import Solved
 from ..solver.adaptive import Solver
 from ..streams import Stream, draws
+from ..system import STILL_FINITE, System, Watch
 from .pulls import PhaseRates
 
 _FEWEST_STOPS = 399  # over the duration, however few frames are kept
@@ -49,41 +53,40 @@ def order_of(phases: Array) -> Array:
     return np.sqrt(mean(np.cos(flat)) ** 2 + mean(np.sin(flat)) ** 2)
 
 
-class PhaseSystem:
-    """Phases, not wrapped. `watch` is called at each of the even stops that a frame is cut into."""
+class PhaseSystem(System):
+    """Phases, not wrapped."""
 
     def __init__(self, batch: Batch, phases: Array | None = None) -> None:
-        self.batch, self.generation = batch, 0
-        self._walk = RandomWalk(batch, 0, noise_pieces(batch)) if is_noisy(batch).any() else None
-        rates = PhaseRates(batch, self._walk.rate if self._walk else None)
-        self._solver = Solver(rates, np.zeros(batch.size))
-        shape = (1, batch.sites, batch.clusters, batch.size)
-        self.state = rates.layout.split(self._solver.values)[0].reshape(shape)
-        self.state[...] = starting_phases(batch) if phases is None else phases
-        self.watch: Callable[[], object] | None = None
-        self.diverged_at: Array = np.full(batch.size, STILL_FINITE)
+        self.batch = batch
+        self._set_out(starting_phases(batch) if phases is None else phases, np.zeros(batch.size))
 
-    def advance(self, steps: int, before: Callable[[int], object] | None = None) -> None:
-        for index in range(steps):
-            if before is not None:
-                before(index)
-            kept = self.generation >= self.batch.scenario["transient"]
-            stops = stops_per_frame(self.batch) if kept else 1
-            for stop in range(1, stops + 1):
-                self._run_to(time_at(self.batch, self.generation + stop / stops))
-                if self.watch is not None:
-                    self.watch()
-            self.generation += 1
-            self.diverged_at = np.where(self._solver.failure, self._solver.time, STILL_FINITE)
+    def _set_out(self, phases: Array, time: Array) -> None:
+        batch = self.batch
+        self._walks = (
+            [RandomWalk(batch, time, noise_pieces(batch))] if is_noisy(batch).any() else []
+        )
+        rates = PhaseRates(batch, self._walks[0].rate if self._walks else None)
+        solver, shape = Solver(rates, time), (1, batch.sites, batch.clusters, batch.size)
+        self.state = rates.layout.split(solver.values)[0].reshape(shape)
+        self.state[...], self._solved = phases, Solved(batch, solver, self.state)
+        self.diverged_at = np.full(batch.size, STILL_FINITE)
 
-    def _run_to(self, end: Array) -> None:
-        solver, walk = self._solver, self._walk
-        if walk is None:
-            solver.run_to(end)
-            return
-        while (going := (solver.time < end) & (solver.failure == 0)).any():
-            walk.renew(np.where(going, solver.time, -np.inf))
-            solver.run_to(np.minimum(end, walk.ends))
+    @property
+    def time(self) -> Array:
+        return self._solved.time
+
+    def advance_to(self, time: Array | float, watch: Watch | None = None) -> None:
+        drive(self._solved, time, events=self._walks, watch=watch)
+        self.diverged_at = np.where(self._solved.failed, self.time, STILL_FINITE)
+
+    def set_state(self, state: Array, time: Array | float | None = None) -> None:
+        self.state[...] = state
+        if time is not None:
+            self._set_out(self.state, np.full(self.batch.size, time, dtype=float))
+
+    def set_key(self, key: str, value: object) -> None:
+        self.batch = self.batch.with_key(key, value)
+        self._set_out(self.state, self.time)
 
     def failures(self) -> list[str]:
         return [
@@ -99,25 +102,22 @@ class PhaseSystem:
 
 
 def second_half(
-    system: PhaseSystem, each_frame: Callable[[int], object] | None = None
+    system: System, each_frame: Callable[[Array], object] | None = None
 ) -> tuple[Array, Array]:
-    """Run it to its last frame. Over the second half of the duration, that gives the order
-    parameter as [stop, cell], and the mean frequencies as [site, cluster, cell].
+    """Run it to its last frame, and show blocks of frames on the way. Over the second half of the
+    duration, that gives the order parameter as [stop, cell], and the mean frequencies as
+    [site, cluster, cell].
     """
-    batch = system.batch
-    frames = max(batch.scenario["steps"] - 1, 1)
-    stops = frames * stops_per_frame(batch)
+    batch, first = system.batch, dropped_steps(system.batch)
+    frames, per_frame = max(batch.scenario["steps"] - 1, 1), stops_per_frame(batch)
+    stops = first + np.arange(frames * per_frame // 2, frames * per_frame + 1) / per_frame
+    times, halfway = step_times(batch, stops), np.empty_like(system.state)
     orders: list[Array] = []
-    halfway = np.empty_like(system.state)
-
-    def note() -> None:
-        orders.append(order_of(system.state))
-        if len(orders) == stops // 2:
-            halfway[...] = system.state
-
-    system.advance(batch.scenario["transient"])
-    system.watch = note
-    system.advance(frames, each_frame)
-    system.watch = None
-    time = batch["duration"] * (stops - stops // 2) / stops
-    return np.array(orders[stops // 2 :]), (system.state - halfway)[0] / time
+    observers = [
+        Observer(times[:1], lambda block: halfway.__setitem__(..., block[0])),
+        Observer(times[1:], lambda block: orders.extend(map(order_of, block))),
+        Observer(step_times(batch, first + np.arange(frames + 1)), each_frame or len),
+    ]
+    advance_to(system, first)
+    drive(system, times[-1], observers)
+    return np.array(orders), (system.state - halfway)[0] / (times[-1] - times[0])

@@ -7,6 +7,7 @@ from metapop_core import Scenario, ScenarioError, measure, read_network, scan, s
 from metapop_core.scenario import Batch
 from metapop_core.systems.coupling import whole_system
 from metapop_core.systems.family import coupled, started
+from metapop_core.systems.recording import advance_to, blocks
 
 STILL = "r=0&m=0&mu=0&start=uniform&transient=0"
 ALL = "r=1.2&m=0.2&noise=0.1&shared_noise=0.05&noise_range=2&noise_memory=0.6&transient=70&steps=20"
@@ -25,7 +26,7 @@ def noise_of(query, **keys):
 @pytest.mark.parametrize(("sites", "mean"), [(5, 0.7), (50, 3), (50, 400)])
 def test_counts_are_poisson(sites, mean):
     system = started(Batch(Scenario.parse(STILL, sites=sites, individuals=mean)).replicated(2000))
-    system.advance(1)
+    system.advance_to(1)
     counts = system.state.ravel() * mean
     np.testing.assert_allclose(counts, counts.round(), atol=1e-9)
     assert (counts.mean(), counts.var()) == pytest.approx((mean, mean), rel=0.05)
@@ -117,11 +118,11 @@ def test_a_run_is_the_same_in_any_batch(query):
     base = base.replace(shared_noise=0.05)
     varied = dict(zip(axes, map(np.ravel, np.meshgrid(*axes.values())), strict=True))
     batch = Batch(base, varied).replicated(2)
-    together = started(batch)
-    together.advance(5 if query is FLOW else 70)
+    together, step = started(batch), 5 if query is FLOW else 70
+    advance_to(together, step)
     for cell in range(0, batch.size, 3):
         alone = started(batch.take(np.array([cell])))
-        alone.advance(together.generation)
+        advance_to(alone, step)
         np.testing.assert_array_equal(alone.state[..., 0], together.state[..., cell])
     found = scan(base, *names, over={"noise_memory": [0, base.noise_memory]})
     assert {name: found[name][1] for name in names} == dict(measure(base, *names))
@@ -130,21 +131,21 @@ def test_a_run_is_the_same_in_any_batch(query):
 @pytest.mark.parametrize("sites", [6, 3000])
 def test_a_run_can_be_taken_up_at_any_generation(sites):
     batch = Batch(Scenario.parse(ALL, sites=sites, individuals=50))
-    system, states = started(batch), []
-    system.advance(80, lambda _: states.append(system.state.copy()))
+    system = started(batch)
+    states = np.concatenate(list(blocks(system, 0, 80)))
     for generation in (70, 66, 3, 41):
-        anew = coupled(batch, whole_system(batch), states[generation], generation=generation)
-        system.state[...], system.generation = states[generation], generation
+        anew = coupled(batch, whole_system(batch), states[generation], time=generation)
+        system.set_state(states[generation], generation)
         for each in (anew, system):
-            each.advance(5)
+            each.advance_to(generation + 5)
             np.testing.assert_array_equal(each.state, states[generation + 5])
 
 
 def test_a_flow_that_is_taken_up_remembers_its_noise():
     batch = Batch(Scenario.parse(FLOW))
     system = started(batch)
-    system.advance(4)
-    anew = coupled(batch, whole_system(batch), system.state, generation=4)
-    system.advance(2)
-    anew.advance(2)
+    advance_to(system, 4)
+    anew = coupled(batch, whole_system(batch), system.state, time=system.time)
+    advance_to(system, 6)
+    advance_to(anew, 6)
     np.testing.assert_allclose(anew.state, system.state, rtol=1e-5)

@@ -6,7 +6,7 @@ from metapop_core import Scenario, ScenarioError, measure, scan, simulate
 from metapop_core.scenario import Batch
 from metapop_core.scenario.as_text import as_custom
 from metapop_core.systems.family import started
-from metapop_core.systems.recording import blocks
+from metapop_core.systems.recording import advance_to, blocks
 from metapop_core.tasks.axes import slider_axis
 from metapop_core.tasks.sweeps import curve
 from tests.core.dense_flows import solved
@@ -133,7 +133,7 @@ def test_a_run_that_blows_up_keeps_its_beginning_and_spares_its_neighbours():
 def test_noise_is_a_random_walk_in_the_logarithm(key, correlation):
     s = Scenario(model="diffusion", sites=2, m=0, start="uniform", duration=3, steps=4, **AT_ONCE)
     system = started(Batch(s.replace(transient=1, **{key: 0.5})).replicated(1500))
-    system.advance(4)
+    system.advance_to(4)
     walks = np.log(system.state[0, :, 0])
     assert walks.mean() == pytest.approx(0, abs=0.08)
     assert walks.var() == pytest.approx(0.5**2 * 4, rel=0.1)
@@ -214,8 +214,8 @@ def test_a_run_that_grows_and_quickens_for_ever_stops_soon_and_alike_in_any_batc
     assert "blows up" in run.failure
     assert 1e3 < np.nanmax(run.states) < 3e5
     system = started(Batch(s, {"m_1": np.array([1.0, 8, 9])}))
-    system.advance(120)
-    assert system.solver.failure[0] == 0
+    advance_to(system, 120)
+    assert not system.failed[0]
     assert system.diverged_at[1] == run.diverged_at
 
 

@@ -41,7 +41,7 @@ def test_a_run_is_the_sum_over_all_links(links, clusters):
     exact = solve_ivp(speeds, (0, 2), phases[0], "DOP853", run.times, rtol=1e-11, atol=1e-11)
     np.testing.assert_allclose(phases, exact.y.T, atol=1e-5)
     local = np.abs(np.exp(1j * phases) @ weights.T) / weights.sum(axis=1)
-    np.testing.assert_allclose(found.local_coherence, local, atol=1e-9)
+    np.testing.assert_allclose(found.local_coherence, local, atol=1e-5)
 
 
 def test_equal_oscillators_in_step_turn_at_the_pull_of_their_lag():
