@@ -3,33 +3,54 @@ import {
   answerText,
   entry,
   finalReply,
+  lossWarning,
   nameForm,
   numberVerdict,
   problemLine,
   reopenStep,
   stepAddress,
 } from "./answer-parts.js";
-import { hasChanged, isKept, keep, note, recordOf, student } from "./answer-store.js";
+import { hasChanged, keep, lostBy, note, recordOf, student } from "./answer-store.js";
 import { isAsking } from "./channels.js";
 import { element, onMutation } from "./dom.js";
 import { on } from "./events.js";
+import { numberText } from "./language.js";
 import { messages } from "./messages.js";
 import { page } from "./page-state.js";
 
 const NUMBER = /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i;
+const THOUSANDS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 const LONGEST_SENTENCE = 2000;
+let revealing = null; // the step whose Reveal has been pressed
+let unseen = null; // the last page that had to be opened again
+let withheld = null; // the `step` that a link would have revealed, and that link's `address`
 
 const hint = (text) => element("p", { className: "hint" }, text);
+const stepOf = ({ name, number }) => `${name}/${number}`;
 const isDrawn = (lesson) => lesson.steps[lesson.number - 1].isDrawn;
 
 /** On a step with ranges, only answers to the student's own numbers count. */
 const isOwn = (lesson) => !isDrawn(lesson) || (student() && student().draw === lesson.draw);
 
-/** What was typed as an answer, or undefined if it is none. A comma is a decimal sign. */
+const tidied = (typed) => typed.normalize("NFKC").trim().replace("−", "-");
+
+/**
+ * The question to ask if the text may have a separator of thousands: 1,250 or 30,000 in English,
+ * and 1.250 or 30,000 in a language with a decimal comma.
+ */
+function ambiguity(typed) {
+  const text = tidied(typed);
+  if (!THOUSANDS.test(text)) return;
+  const [large, small] = ["", "."].map((sign) => Number(text.replace(/[.,]/, sign)));
+  const isPlain = text.includes(numberText(0.5)[1]) && !/,\d\d0$/.test(text);
+  return isPlain ? undefined : messages.twoNumbers(text, large, small);
+}
+
+/** What was typed as an answer, or undefined if it is none. Either decimal sign will do. */
 function read({ kind }, typed = "") {
   if (kind === "sentence") return typed.trim() || undefined;
-  const text = typed.normalize("NFKC").trim().replace("−", "-");
-  const number = NUMBER.test(text) ? Number(text.replace(",", ".")) : NaN;
+  const text = tidied(typed);
+  const number = NUMBER.test(text) && !ambiguity(text) ? Number(text.replace(",", ".")) : NaN;
   return Math.abs(number) < 1e300 ? number : undefined;
 }
 
@@ -91,7 +112,7 @@ function typing(lesson, { draft = "" }) {
   };
   const fault = lesson.kind === "number" ? messages.notANumber : messages.noSentence;
   const send = () => {
-    if (!keepDraft(lesson)) problem.textContent = fault;
+    if (!keepDraft(lesson)) problem.textContent = ambiguity(box.value) ?? fault;
   };
   return [entry(box, messages.keepAnswer, send), problem, hint(messages.draftKept)];
 }
@@ -120,6 +141,14 @@ function whoseNumbers(lesson) {
   return element("p", { className: "moved" }, messages.othersNumbers, own);
 }
 
+/** A week is long enough not to worry a student who has yet to answer. */
+function offerOfFile({ given }) {
+  if (!lostBy() || (lostBy() === "week" && given === undefined)) return "";
+  const opener = element("button", { type: "button" }, messages.getFile);
+  opener.dataset.command = "summary";
+  return element("p", { className: "hint moved" }, lossWarning(), opener);
+}
+
 function remake(box, lesson, record, facts) {
   const outcome = element("div", { className: "outcome" });
   const parts = [whoseNumbers(lesson)];
@@ -128,7 +157,8 @@ function remake(box, lesson, record, facts) {
   }
   if (record.late && record.given !== undefined) parts.push(hint(messages.givenLate));
   if (lesson.kind && hasChanged(lesson)) parts.push(hint(messages.stepChanged));
-  if (lesson.kind && !isKept()) parts.push(hint(messages.answersNotKept));
+  if (withheld?.step === stepOf(lesson)) parts.push(hint(messages.answerWithheld));
+  if (lesson.kind) parts.push(offerOfFile(record));
   box.replaceChildren(element("div", { facts, outcome }, ...parts));
   const name = student()?.name;
   const opener = document.querySelector("#caption header [data-command=summary]");
@@ -139,10 +169,10 @@ function remake(box, lesson, record, facts) {
 function show() {
   const { lesson } = page;
   const box = document.getElementById("answer");
-  if (!lesson || box?.dataset.of !== `${lesson.name}/${lesson.number}`) return;
+  if (!lesson || box?.dataset.of !== stepOf(lesson)) return;
   const record = isOwn(lesson) ? recordOf(lesson) : {};
   // It is made anew only when it has to be, as the student may be typing in it.
-  const facts = JSON.stringify([lesson, record.given, student(), isKept()]);
+  const facts = JSON.stringify([lesson, record.given, student(), lostBy(), withheld]);
   if (box.firstChild?.facts !== facts) remake(box, lesson, record, facts);
   const [place, { outcome }] = [document.getElementById("outcome"), box.firstChild];
   if (place && outcome.parentNode !== place) place.replaceChildren(outcome);
@@ -160,27 +190,58 @@ function goOn(event) {
     event.preventDefault();
     event.stopPropagation();
     const problem = document.querySelector("#answer .problem");
-    problem.textContent = messages.notANumberToGoOn;
+    problem.textContent = ambiguity(box.value) ?? messages.notANumberToGoOn;
     box.focus();
     problem.scrollIntoView({ block: "nearest" });
-  } else if (opensSummary) keepAllDrafts(lesson);
+    return;
+  }
+  if (reveals) revealing = stepOf(lesson);
+  if (opensSummary) keepAllDrafts(lesson);
   else if (isOwn(lesson)) keepDraft(lesson);
 }
 
-/** A step with ranges opens with the student's own numbers, and Reveal closes the predictions. */
+/** The page that is there gives the answer away, so it stays out of sight until the next. */
+function reopenUnseen(options) {
+  unseen = page;
+  document.documentElement.toggleAttribute("data-withheld", page.lesson.revealed);
+  reopenStep(options);
+}
+
+/**
+ * A step with ranges opens with the student's own numbers. Only the student's own Reveal closes
+ * the predictions: a link that would reveal a step opens it at its question.
+ */
 function followPage() {
+  if (isAsking("page")) return;
   const { lesson } = page;
-  if (!lesson || isAsking("page")) return;
+  const wasAsked = lesson && revealing === stepOf(lesson);
+  revealing = null;
+  if (page === unseen) return; // the server did not answer, and is not asked again
+  document.documentElement.removeAttribute("data-withheld");
+  if (!lesson || lesson.revealed || withheld?.step !== stepOf(lesson)) withheld = null;
+  if (!lesson) return;
+  const record = recordOf(lesson);
   if (isDrawn(lesson) && student() && !lesson.draw) {
-    return reopenStep({ revealed: lesson.revealed && Boolean(recordOf(lesson).revealed) });
+    return reopenUnseen({ revealed: lesson.revealed && Boolean(record.revealed) });
   }
-  if (lesson.revealed && isOwn(lesson) && !recordOf(lesson).revealed) {
-    keepDraft(lesson);
-    note(lesson, { revealed: true });
+  if (!lesson.revealed || !isOwn(lesson) || record.revealed) return;
+  if (lesson.kind && record.given === undefined && !wasAsked) {
+    withheld = { step: stepOf(lesson), address: `${page.path}?${page.query}` };
+    return reopenUnseen();
+  }
+  keepDraft(lesson);
+  note(lesson, { revealed: true });
+}
+
+/** Reveal then shows what that link did. */
+function openWithheld(pending) {
+  if (withheld && revealing === withheld.step && "view.theory" in pending.changes) {
+    pending.changes = { "do.open": withheld.address };
   }
 }
 
 export function startAnswerBox() {
+  on("editing", openWithheld);
   on("page", followPage);
   on("page", show);
   on("answers", () => {

@@ -1,5 +1,5 @@
 // What a step's answer box and the summary have in common.
-import { signIn, student } from "./answer-store.js";
+import { lostBy, signIn, student } from "./answer-store.js";
 import { ask } from "./channels.js";
 import { element } from "./dom.js";
 import { messages } from "./messages.js";
@@ -42,6 +42,14 @@ export function problemLine() {
   line.setAttribute("role", "alert");
   return line;
 }
+
+/** How this browser may lose the answers, if it may. */
+export const lossWarning = () =>
+  ({
+    reload: messages.answersNotKept,
+    quitting: messages.answersLostOnQuitting,
+    week: messages.answersLostInAWeek,
+  })[lostBy()];
 
 /** It asks for a name, or corrects the one that there is. */
 export function nameForm(id, reason, onNamed) {

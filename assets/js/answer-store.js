@@ -40,8 +40,18 @@ const lessonsOf = (all, student) =>
 /** A step that its teacher has changed is a new question. */
 const placeOf = ({ steps }, number) => `${number} ${steps[number - 1].fingerprint}`;
 
-/** Whether a reload would keep the answers. */
-export const isKept = () => load() && !isUnsaved;
+/**
+ * What would lose the answers: a "reload", "quitting", a "week" without a visit, or nothing.
+ * WebKit, and so every browser on an iPhone, keeps the storage of another site's frame only in
+ * memory, and clears any site's after seven days (webkit.org/tracking-prevention).
+ */
+export function lostBy() {
+  load();
+  if (isUnsaved) return "reload";
+  if (!navigator.vendor?.startsWith("Apple")) return "";
+  const isForeign = [...(location.ancestorOrigins ?? [])].some((each) => each !== location.origin);
+  return isForeign ? "quitting" : "week";
+}
 
 /** The `name`, `key` and `draw` of whoever is answering, or null. */
 export const student = () => load().student;
@@ -93,6 +103,7 @@ function redrawn({ given, revealed }) {
 function copySheets(all, from, to, sameValues = []) {
   for (const lesson of lessonsOf(all, from)) {
     const [source, target] = [from, to].map((each) => sheetIn(all, lesson, each));
+    source.correctedTo = to.key;
     target.attempt = Math.max(target.attempt, source.attempt);
     for (const [place, record] of Object.entries(source.steps)) {
       const earlier = target.steps[place];
@@ -108,11 +119,24 @@ function removeSheets(all, owner) {
   for (const lesson of lessonsOf(all, owner)) delete all.sheets[idOf(owner, lesson)];
 }
 
-/** The answers that were given without a name, or under the last one, become this student's. */
+/** Also those under the names that were corrected to this one. */
+function eraseSheets(all, owner) {
+  removeSheets(all, owner);
+  for (const [id, { correctedTo }] of Object.entries(all.sheets)) {
+    const [key] = JSON.parse(id);
+    if (correctedTo === owner.key && id in all.sheets) eraseSheets(all, { key });
+  }
+}
+
+/**
+ * The answers that were given without a name, or under the last one, become this student's. The
+ * last name keeps its own too, so that a mistaken correction can be undone.
+ */
 export function signIn({ name, key, draw, sameValues }) {
   change((all) => {
     const former = all.student;
     all.student = { name, key, draw };
+    for (const lesson of lessonsOf(all, all.student)) delete sheetIn(all, lesson).correctedTo;
     if (former?.key !== key) copySheets(all, former, all.student, sameValues);
     removeSheets(all, null);
   });
@@ -122,7 +146,7 @@ export function signIn({ name, key, draw, sameValues }) {
 export function signOut({ erase = false } = {}) {
   change((all) => {
     removeSheets(all, null);
-    if (erase) removeSheets(all, all.student);
+    if (erase && all.student) eraseSheets(all, all.student);
     all.student = null;
   });
 }

@@ -65,6 +65,8 @@ export const messages = inLanguage({
   keepAnswer: "Keep this answer",
   notANumber: "Type one number, such as 0.25 or 0,25.",
   notANumberToGoOn: "Type one number, such as 0.25 or 0,25, or empty the box to go on.",
+  twoNumbers: (typed, large, small) => `${typed} can be read two ways: type ${large} or ${small}.`,
+  answerWithheld: "This link shows the answer, so it waits for yours. Reveal opens it.",
   draftKept: "Reveal, Next, Finish and My answers make what you type final.",
   noSentence: "Write your answer first.",
   firstChoiceKept: "Your first choice is the one that is kept.",
@@ -91,6 +93,11 @@ export const messages = inLanguage({
   useOwn: "Use my own",
   answersNotKept:
     "This browser stores nothing for this page, so a reload loses your answers. Download them before you leave.",
+  answersLostOnQuitting:
+    "Inside a course page, this browser forgets your answers when it quits. Download them before you leave.",
+  answersLostInAWeek:
+    "This browser erases your answers after seven days without a visit here. Download them to keep them.",
+  getFile: "Get my file",
   answersStayHere: "Your answers are only in this browser. To hand them in, download the file.",
   summaryTitle: "Your answers",
   reportAbout: (date, attempt, program) => `${date} · attempt ${attempt} · ${program}`,

@@ -2,12 +2,18 @@
 // A step that is neither answered nor revealed gives nothing away.
 import { imageUrlOf, plotlyLoaded } from "./adapters/plotly.js";
 import { downloadAnswers } from "./answer-file.js";
-import { answerText, finalReply, nameForm, numberVerdict, stepAddress } from "./answer-parts.js";
+import {
+  answerText,
+  finalReply,
+  lossWarning,
+  nameForm,
+  numberVerdict,
+  stepAddress,
+} from "./answer-parts.js";
 import {
   attemptAt,
   hasChanged,
   hasDrawnAnswers,
-  isKept,
   recordOf,
   signOut,
   startAgain,
@@ -162,7 +168,7 @@ async function fill() {
     student() ? "" : nameForm("summary-name", messages.nameToHandIn),
     element("div", { className: "actions" }, save, printer, onward),
     tools(lesson),
-    line("hint", isKept() ? messages.answersStayHere : messages.answersNotKept),
+    lossWarning() ? line("moved", lossWarning()) : line("hint", messages.answersStayHere),
     report,
   );
 

@@ -15,7 +15,7 @@ from metapop_core.base import Message, sentences
 
 from ..lessons import load_lessons
 from ..lessons.answer_file import Submission, read_submission
-from ..lessons.grading import Marked, lesson_of, marks
+from ..lessons.grading import Marked, lesson_of, marks, remarks
 from ..server.options import ServerOptions
 from ..state.lesson import Lesson
 from ..state.students import name_key, plain
@@ -27,10 +27,12 @@ _LITTER = ("__macosx", "thumbs.db", "desktop.ini")
 
 @dataclass
 class _Row:
+    """A file that cannot be marked has a row too, so that no student goes missing."""
+
     file: str
-    submission: Submission
-    lesson: str
-    marks: list[Marked]
+    submission: Submission | None = None
+    lesson: str = ""
+    marks: list[Marked] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
 
@@ -52,7 +54,8 @@ def run(options: argparse.Namespace) -> None:
     own = options.output and os.path.realpath(options.output)
     files = [each for each in _files_in(folder) if os.path.realpath(each) != own]
     with output(options.output) as out:
-        if not (rows := _rows(folder, files, lessons)):
+        rows = _rows(folder, files, lessons)
+        if not (graded := sum(bool(row.marks) for row in rows)):
             raise ScenarioError(Message("{folder} holds no answers to grade.", folder=str(folder)))
         cells = list(map(_cells, rows))
         if options.output:
@@ -62,7 +65,7 @@ def run(options: argparse.Namespace) -> None:
             for name in max(cells, key=len)
         }
         write_csv(table, out)
-    tell(Message("Files graded: {graded} of {count}.", graded=len(rows), count=len(files)))
+    tell(Message("Files graded: {graded} of {count}.", graded=graded, count=len(files)))
 
 
 def _files_in(folder: Path) -> Iterator[Path]:
@@ -81,59 +84,81 @@ def _left_out(file: str, cause: str) -> None:
     tell(Message("{file} is left out. {cause}", file=file, cause=cause))
 
 
-def _read(folder: Path, files: list[Path], lessons: Mapping[str, Lesson]) -> Iterator[_Row]:
-    for file in files:
-        name = plain(file.relative_to(folder).as_posix())
-        try:
-            if not file.is_file():
-                raise ScenarioError(Message("It is not a plain file."))
-            submission = read_submission(file)
-            lesson = lesson_of(submission, lessons)
-            yield _Row(name, submission, lesson.name, marks(submission, lesson))
-        except ScenarioError as error:
-            _left_out(name, str(error))
+def _read(file: Path, name: str, lessons: Mapping[str, Lesson]) -> _Row:
+    row = _Row(name)
+    try:
+        if not file.is_file():
+            raise ScenarioError(Message("It is not a plain file."))
+        row.submission = submission = read_submission(file)
+        lesson = lesson_of(submission, lessons)
+        row.lesson, row.marks = lesson.name, marks(submission, lesson)
+        row.remarks += [*remarks(submission, lesson), *(each.problem for each in row.marks)]
+    except ScenarioError as error:
+        row.remarks.append(sentences(Message("It is not graded."), str(error)))
+    return row
 
 
-def _is_renamed(row: _Row) -> bool:
-    """Whether the file's name is not the one that assets/js/answer-file.js gave it."""
-    own = f"{row.submission.lesson}-{row.submission.name}"
-    stem, wanted = (re.sub(r"\W+", "-", each)[:60] for each in (Path(row.file).stem, own))
-    return stem != wanted
+def _first_download(file: str) -> str:
+    """A browser calls the second download of a.html "a (1).html"."""
+    return re.sub(r" ?\(\d+\)(?=\.\w+$)", "", file)
+
+
+def _compared(rows: list[_Row]) -> Iterator[_Row]:
+    """The files with one student's name for one lesson, without second downloads.
+
+    Any other file may have been handed in by someone else, so it keeps its row.
+    """
+    by_answers: dict[object, dict[str, _Row]] = defaultdict(dict)
+    for row in sorted(rows, key=lambda each: len(each.file)):
+        assert row.submission
+        first = by_answers[row.submission.answers].setdefault(_first_download(row.file), row)
+        if first is not row:
+            _left_out(row.file, Message("It repeats {file}.", file=first.file))
+    groups = [list(each.values()) for each in by_answers.values()]
+    for group in groups:
+        other = next((each[0].file for each in groups if each is not group), None)
+        for row in group:
+            if same := next((each.file for each in group if each is not row), None):
+                row.remarks.append(Message("{file} has the same name and answers.", file=same))
+            if other:
+                row.remarks.append(
+                    Message("{file} has the same name, and other answers.", file=other)
+                )
+            yield row
 
 
 def _rows(folder: Path, files: list[Path], lessons: Mapping[str, Lesson]) -> list[_Row]:
-    """Two students may have one name, so files that differ each keep their row."""
+    """By lesson, name and time. Those that are not graded come last."""
+    read = [_read(file, plain(file.relative_to(folder).as_posix()), lessons) for file in files]
     by_student: dict[tuple[str, str], list[_Row]] = defaultdict(list)
-    for row in sorted(_read(folder, files, lessons), key=_is_renamed):
-        name, submission = row.file, row.submission
-        earlier = by_student[row.lesson, name_key(submission.name)]
-        if same := [each for each in earlier if each.submission.answers == submission.answers]:
-            _left_out(name, Message("It repeats {file}.", file=same[0].file))
-            continue
-        row.remarks += [each.problem for each in row.marks if each.problem]
-        for other in earlier:
-            for one, another in ((row, other), (other, row)):
-                one.remarks.append(
-                    Message("{file} has the same name, and other answers.", file=another.file)
-                )
-        if row.remarks:
-            tell(Message("{place}: {cause}", place=name, cause=sentences(*row.remarks)))
-        earlier.append(row)
-    return [
+    for row in read:
+        if row.submission and row.marks:
+            by_student[row.lesson, name_key(row.submission.name)].append(row)
+    rows = [
         row
         for student in sorted(by_student)
-        for row in sorted(by_student[student], key=lambda each: each.submission.saved)
+        for row in sorted(_compared(by_student[student]), key=_order)
     ]
+    rows += [row for row in read if not row.marks]
+    for row in rows:
+        if any(row.remarks):
+            tell(Message("{place}: {cause}", place=row.file, cause=sentences(*row.remarks)))
+    return rows
+
+
+def _order(row: _Row) -> tuple[str, str]:
+    return row.submission.saved if row.submission else "", row.file
 
 
 def _cells(row: _Row) -> dict[str, str | float]:
+    submission = row.submission
     cells: dict[str, str | float] = {
-        "name": row.submission.name,
+        "name": submission.name if submission else "",
         "lesson": row.lesson,
-        "score": sum(each.mark == "right" for each in row.marks),
-        "out_of": sum(each.counts for each in row.marks),
-        "attempt": row.submission.attempt,
-        "saved": row.submission.saved,
+        "score": sum(each.mark == "right" for each in row.marks) if row.marks else "",
+        "out_of": sum(each.counts for each in row.marks) if row.marks else "",
+        "attempt": submission.attempt if submission else "",
+        "saved": submission.saved if submission else "",
         "file": row.file,
         "remarks": sentences(*row.remarks),
     }

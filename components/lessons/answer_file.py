@@ -15,6 +15,7 @@ from metapop_core.reading.source import content_of, decoded
 
 from ..state.students import draw_of, plain, read_name
 
+LONGEST_SENTENCE = 2000  # as in assets/js/answer-box.js
 _VERSION = 1
 _OPENING = re.compile(r"<script\s[^<>]{0,200}\bid=[\"']?metapop-answers\b[^<>]{0,200}>", re.I)
 _KINDS = {"choice": (int,), "number": (int, float), "sentence": (str,)}
@@ -59,7 +60,7 @@ def read_submission(file: Path) -> Submission:
         name,
         plain(_field(table, "lesson", str)),
         _field(table, "attempt", int),
-        plain(_field(table, "saved", str)),
+        plain(_field(table, "saved", str)[:40]),
         tuple(map(_answer, steps)),
     )
 

@@ -1,18 +1,19 @@
 """Marking a student's answers against the lesson, and never against what their file says."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import zip_longest
 from typing import Literal
 
 from metapop_core import ScenarioError
-from metapop_core.base import Message, quoted
+from metapop_core.base import Message, quoted, sentences
 
+from ..state.course import COURSE
 from ..state.lesson import Lesson, Step
 from ..state.solutions import solve
 from ..state.students import draw_of
-from .answer_file import Answer, Submission
+from .answer_file import LONGEST_SENTENCE, Answer, Submission
 
 Mark = Literal["right", "wrong", "to read", "unanswered", "after reveal", "changed", "unsolved", ""]
 
@@ -31,19 +32,30 @@ class Marked:
 
 
 def lesson_of(submission: Submission, lessons: Mapping[str, Lesson]) -> Lesson:
-    """The lesson of that name, or else one with the same steps, whose file has been renamed."""
+    """The lesson of that name, or else the teacher's own with the same steps, under a new name.
 
-    def matches(lesson: Lesson) -> list[bool]:
-        pairs = zip(lesson.steps, submission.answers, strict=False)
-        return [step.fingerprint == answer.fingerprint for step, answer in pairs] or [False]
+    A built-in lesson never stands in for another: a copy of it may count other answers as right.
+    """
+    asked = [answer.fingerprint for answer in submission.answers]
+
+    def asks_the_same(lesson: Lesson) -> bool:
+        return [step.fingerprint for step in lesson.steps[: len(asked)]] == asked
 
     named = lessons.get(submission.lesson)
-    if named and all(matches(named)):
+    built_in = {name for names in COURSE.values() for name in names}
+    same = [each for name, each in lessons.items() if name not in built_in and asks_the_same(each)]
+    if named and (asks_the_same(named) or len(same) != 1):
         return named
-    if same := [each for each in lessons.values() if all(matches(each))]:
+    if len(same) == 1:
         return same[0]
-    if named and any(matches(named)):
-        return named
+    if same:
+        message = Message(
+            "It answers a lesson {name}, which could be any of {lessons}: give that name back to "
+            "the lesson's file.",
+            name=quoted(submission.lesson),
+            lessons=", ".join(each.name for each in same),
+        )
+        raise ScenarioError(message)
     message = Message(
         "It answers a lesson {name} that is not among these: give its folder with --lessons.",
         name=quoted(submission.lesson),
@@ -52,14 +64,41 @@ def lesson_of(submission: Submission, lessons: Mapping[str, Lesson]) -> Lesson:
 
 
 def marks(submission: Submission, lesson: Lesson) -> list[Marked]:
-    """One for each step of the lesson, and for any further step of the file."""
-    draw = draw_of(submission.name)
+    """One for each step of the lesson."""
+    draw, answers = draw_of(submission.name), submission.answers[: len(lesson.steps)]
     return [
-        _changed(answer, number)
-        if step is None or (answer and answer.fingerprint != step.fingerprint)
-        else _marked(step.drawn(draw), answer, number)
-        for number, (step, answer) in enumerate(zip_longest(lesson.steps, submission.answers), 1)
+        _shortened(
+            _changed(answer, number)
+            if answer and answer.fingerprint != step.fingerprint
+            else _marked(step.drawn(draw), answer, number)
+        )
+        for number, (step, answer) in enumerate(zip_longest(lesson.steps, answers), 1)
     ]
+
+
+def remarks(submission: Submission, lesson: Lesson) -> Iterator[str]:
+    """On the file as a whole."""
+    if lesson.name != submission.lesson:
+        yield Message(
+            "It answers {name}, and is marked against {lesson}, which has the same steps.",
+            name=quoted(submission.lesson),
+            lesson=lesson.name,
+        )
+    if (extra := len(submission.answers) - len(lesson.steps)) > 0:
+        yield Message(
+            "It has {count:,} step more than the lesson, which is not marked.",
+            "It has {count:,} steps more than the lesson, which are not marked.",
+            count=extra,
+        )
+
+
+def _shortened(marked: Marked) -> Marked:
+    """Only an edited file has a longer sentence than the page takes."""
+    if not isinstance(marked.given, str) or len(marked.given) <= LONGEST_SENTENCE:
+        return marked
+    cut = Message("An answer is cut off after {most:,} characters.", most=LONGEST_SENTENCE)
+    given = marked.given[:LONGEST_SENTENCE]
+    return replace(marked, given=given, problem=sentences(marked.problem, cut))
 
 
 def _changed(answer: Answer, number: int) -> Marked:

@@ -12,6 +12,7 @@ from metapop_core.scenario import Feature, offers
 from ..panels.choices import component_options
 from ..panels.panel import Panel
 from ..panels.printed import PRINTED
+from ..state.guides import lesson_at
 from ..state.settings import COLOURS, LYAPUNOV
 from ..widgets.captions import caption
 from ..widgets.controls import Component, Form, attributes, toggle
@@ -62,7 +63,7 @@ class Page:
             "model-controls": [*side["model-controls"], *self.model_controls(form)],
             **cards,
             "caption": words,
-            "theory-controls": [*self._component(form), _theory_switch(form)],
+            "theory-controls": [*self._component(form), *_theory_switch(form)],
             "display-controls": self.viewing(form),
         }
 
@@ -97,6 +98,9 @@ class Page:
         return [form.choice(choice, form.state.choose(choice.key, choice.options))]
 
 
-def _theory_switch(form: Form) -> Component:
+def _theory_switch(form: Form) -> list[Component]:
+    """In a lesson, showing theory ends the predictions, so only Reveal does it."""
+    if lesson_at(form.state):
+        return []
     hidden = form.state.hides_theory
-    return toggle(Message("Hide theory"), "view.theory", "" if hidden else "hidden", hidden)
+    return [toggle(Message("Hide theory"), "view.theory", "" if hidden else "hidden", hidden)]

@@ -13,6 +13,8 @@ from metapop_core.tasks.work import Work
 
 from .lesson import USUAL_MARGIN, Claim, Number, Step
 
+_ROUNDING = 1e-12
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -32,7 +34,12 @@ class Solution:
     @property
     def _rounding(self) -> float:
         """0.3 - 0.02 is not 0.28 in binary."""
-        return 1e-12 * (abs(self.value) + self.margin)
+        return _ROUNDING * (abs(self.value) + self.margin if self.value else 1)
+
+
+def _without_rounding_error(value: float) -> float:
+    """0 for 5.6e-17, and 1 for 0.9999999999999999."""
+    return 0.0 if abs(value) < _ROUNDING else float(f"{value:.13g}")
 
 
 def _run(task: Callable[..., Work[Scanned]], *arguments: Any) -> Scanned:
@@ -44,16 +51,19 @@ def solve(step: Step, number: Number, get: Callable[..., Scanned] = _run) -> Sol
     name = number.quantity
     if not number.find:
         result = get(scanned, step.after, (name,)).result
-        if not math.isfinite(value := float(result[name])):
+        if not math.isfinite(value := _without_rounding_error(float(result[name]))):
             failure = Message("The question has no answer: {name} has no value.", name=name)
             raise ScenarioError(sentences(failure, result.reasons.get(name)))
-        margin = USUAL_MARGIN * abs(value)
+        # Another computer's estimate differs from this one, by more than 1% if it is near 0.
+        error = _without_rounding_error(float(result.stderr.get(name, 0)))
+        margin = max(USUAL_MARGIN * abs(value), 2 * error if math.isfinite(error) else 0)
     else:
         stops = searched_stops(step, number)
         axis = Axis(step.key, stops[0], stops[-1], len(stops))
         found = get(scanned, step.before, (name,), axis)
         condition = Claim(name, above=number.above, below=number.below)
-        pairs = zip(found.values.tolist(), found.result[name].tolist(), strict=True)
+        values = map(_without_rounding_error, found.result[name].tolist())
+        pairs = zip(found.values.tolist(), values, strict=True)
         if not (good := [stop for stop, each in pairs if condition.holds(each)]):
             failure = Message(
                 "The question has no answer: {name} is within its bounds at no stop of {key}.",

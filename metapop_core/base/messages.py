@@ -49,8 +49,11 @@ def in_context(context: str, text: str) -> Message:
 
 def sentences(*parts: str | None) -> str:
     """Those that are not empty, one after another."""
-    first, *rest = [part for part in parts if part] or [""]
-    return Message("{first} {rest}", first=first, rest=sentences(*rest)) if rest else first
+    said = [part for part in parts if part] or [""]
+    if not (half := len(said) // 2):
+        return said[0]
+    # By halves, so that thousands of them nest only a few deep.
+    return Message("{first} {rest}", first=sentences(*said[:half]), rest=sentences(*said[half:]))
 
 
 def listed(words: Iterable[str]) -> str:

@@ -15,6 +15,9 @@ DENY_STORAGE = """Object.defineProperty(window, "localStorage", {
   get() { throw new DOMException("denied", "SecurityError"); },
 })"""
 
+AS_SAFARI = 'Object.defineProperty(navigator, "vendor", { value: "Apple Computer, Inc." })'
+IN_A_COURSE_PAGE = "DOMStringList.prototype[Symbol.iterator] = function* () { yield 'course' }"
+
 FOOTER_COVERS_SLIDER = """() => {
   const [sidebar, slider, footer] = [".sidebar", "#slider-m", "#caption footer"].map(
     (selector) => document.querySelector(selector));
@@ -79,6 +82,70 @@ def test_the_first_prediction_outlasts_back_a_reload_and_reveal(student):
     expect(dialog.locator(".score")).to_have_text("Right at the first try: 0 of 5")
     expect(dialog.locator(".given").nth(1)).to_have_text("You chose “No, the gap grows”.")
     expect(dialog.locator("section").nth(2)).not_to_contain_text("The points scatter")
+
+
+def test_a_link_that_was_copied_after_reveal_costs_no_point(student):
+    page = student.page
+    student.open(lesson_link("synchrony"))
+    expect(page.get_by_role("switch", name="Hide theory")).to_have_count(0)
+    student.press("Reveal", "caption")
+    student.type("m", "0.41")
+    copied = page.url.removeprefix(student.base)
+    student.open("/lessons")
+    page.evaluate("localStorage.clear()")
+    student.open(copied)
+    expect(page.locator("#answer")).to_contain_text("it waits for yours")
+    expect(page.locator(".why, .choices .right, [data-withheld]")).to_have_count(0)
+    student.press("Both stay chaotic, and become identical")
+    student.press("Reveal", "caption")
+    assert page.url == student.base + copied
+    expect(summary(student).locator(".score")).to_have_text("Right at the first try: 1 of 5")
+
+
+def test_a_number_that_may_hold_thousands_is_asked_about(student):
+    page = student.page
+    student.open(lesson_link("networks", 6))
+    give_name(student, "Ana Souza")
+    student.wait()
+    for typed, asked in (("30,000", "type 30000 or 30."), ("-1,268", "type -1268 or -1.268.")):
+        page.get_by_label("Your answer", exact=True).fill(typed)
+        for button in ("Keep this answer", "Reveal"):
+            student.press(button, "caption")
+            expect(page.locator("#answer .problem")).to_contain_text(asked)
+    page.get_by_label("Your answer", exact=True).fill("1.268")
+    student.press("Keep this answer")
+    expect(page.locator(".kept")).to_have_text("Your answer: 1.268")
+
+
+def test_erase_takes_the_answers_under_corrected_names_and_no_others(student):
+    def sign_in(*names):
+        for name in names:
+            store.evaluate("(store, name) => store.signIn({ name, key: name, draw: 1 })", name)
+
+    page, store = student.page, student.module("answer-store")
+    student.open(lesson_link("chaos"))
+    for names in (["bruno"], ["anna", "ana", "anna", "ana", "ana souza"]):
+        store.evaluate("(store) => store.signOut()")
+        page.click("#choice-1")
+        sign_in(*names)
+    store.evaluate("(store) => store.signOut({ erase: true })")
+    stored = json.loads(page.evaluate("localStorage['metapop-answers-1']"))
+    assert list(stored["sheets"]) == ['["bruno","chaos"]']
+
+
+def test_safari_says_how_it_loses_answers_and_offers_the_file(visit):
+    user = visit()
+    page = user.page
+    page.add_init_script(AS_SAFARI)
+    user.open(lesson_link("chaos"))
+    expect(page.locator("#answer")).not_to_contain_text("seven days")
+    page.click("#choice-1")
+    expect(page.locator("#answer")).to_contain_text("seven days")
+    page.evaluate(f"() => {{ {IN_A_COURSE_PAGE} }}")
+    user.press("Reveal", "caption")
+    expect(page.locator("#answer")).to_contain_text("forgets your answers when it quits")
+    page.get_by_role("button", name="Get my file").click()
+    expect(page.locator("dialog")).to_contain_text("forgets your answers when it quits")
 
 
 def test_a_sentence_stays_text_and_never_leaves_the_browser(student, tmp_path):
@@ -208,11 +275,7 @@ def test_by_touch_and_without_storage_it_says_so_and_still_works(visit, tmp_path
     page.get_by_label("Your answer").fill("about half")
     page.get_by_role("button", name="Keep this answer").tap()
     expect(page.locator("#answer")).to_contain_text("Type one number")
-    for onward in (
-        "#caption footer [name]",
-        "#theory-controls button",
-        "footer [data-command=summary]",
-    ):
+    for onward in ("#caption footer [name]", "footer [data-command=summary]"):
         page.get_by_label("Your answer").fill("30%")
         page.tap(onward)
         expect(page.locator("#answer")).to_contain_text("or empty the box")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from components.lessons.loader import lesson_files, load_lessons
 from components.state.students import draw_of
 
 LESSONS = Path(__file__).parents[1] / "lessons/version_2"
@@ -73,7 +74,7 @@ def test_a_number_is_right_up_to_the_edge_of_its_margin(grade, changes, mark):
         (SAMPLE.replace('"version": 1', '"version": 2'), "update Metapop"),
         (SAMPLE.replace('"Ana Souza"', '"Bruno"'), "drawn for another name"),
         (
-            re.sub(r'"fingerprint": "', '"fingerprint": "0', SAMPLE),
+            re.sub(r'"(fingerprint|lesson)": "', r'"\1": "0', SAMPLE),
             "give its folder with --lessons",
         ),
         (answers(choice=3), "step 1 has no such answer"),
@@ -87,29 +88,106 @@ def test_a_number_is_right_up_to_the_edge_of_its_margin(grade, changes, mark):
 )
 def test_a_bad_file_is_named_and_the_others_are_graded(grade, text, cause):
     rows, err = grade({"bad.html": text, "in/a/folder.html": SAMPLE, ".DS_Store": ""})
-    assert [row["file"] for row in rows] == ["in/a/folder.html"]
-    assert re.search(f"bad.html is left out.*{cause}", err)
+    assert [(row["file"], row["score"]) for row in rows] == [
+        ("in/a/folder.html", "1"),
+        ("bad.html", ""),
+    ]
+    assert cause in rows[1]["remarks"]
+    assert re.search(f"bad.html: It is not graded.*{cause}", err)
     assert "Files graded: 1 of 2." in err
 
 
-def test_of_repeats_the_file_with_its_downloaded_name_is_kept(grade):
-    names = ("copy (1).html", "homework-Ana-Souza (1).html", "homework-Ana-Souza.html")
-    (row,), _ = grade(dict.fromkeys(names, SAMPLE))
-    assert row["file"] == "homework-Ana-Souza.html"
+def test_a_second_download_is_left_out(grade):
+    files = {"a (1).html": SAMPLE.encode("utf-8-sig"), "a(2).html": SAMPLE, "a.html": SAMPLE}
+    (row,), err = grade(files)
+    assert (row["file"], row["remarks"]) == ("a.html", "")
+    assert "a (1).html is left out. It repeats a.html." in err
 
 
-def test_a_repeat_is_left_out_and_other_answers_under_one_name_are_both_kept(grade):
-    files = {
-        "a.html": SAMPLE,
-        "b.html": SAMPLE.encode("utf-16"),
-        "c.html": answers("ANA SOUZA", choice=1),
-    }
-    rows, err = grade(files)
-    assert "b.html is left out. It repeats a.html." in err
+def test_a_student_who_hands_in_anothers_file_has_a_row_that_says_so(grade):
+    files = [f"{who}/homework-Ana-Souza.html" for who in ("Ana_17", "Bruno_18")]
+    rows, _ = grade(dict.fromkeys(files, SAMPLE))
+    assert [(row["file"], row["remarks"]) for row in rows] == [
+        (one, f"{other} has the same name and answers.") for one, other in (files, files[::-1])
+    ]
+
+
+def test_other_answers_under_one_name_are_both_kept(grade):
+    rows, _ = grade({"a.html": SAMPLE, "c.html": answers("ANA SOUZA", choice=1)})
     assert [(row["mark_1"], row["remarks"][:6]) for row in rows] == [
         ("right", "c.html"),
         ("wrong", "a.html"),
     ]
+
+
+def test_no_file_can_swell_the_table(grade):
+    table = json.loads(JSON) | {"saved": "x" * 9999}
+    table["steps"][3]["sentence"] = "a" * 100_000
+    table["steps"] += table["steps"][:1] * 996
+    (row,), _ = grade({"a.html": SAMPLE.replace(JSON, json.dumps(table))})
+    assert (row["score"], len(row), row["answer_4"]) == ("1", 8 + 3 * 4, "a" * 2000)
+    assert len(row["saved"]) < 50
+    assert "996 steps more" in row["remarks"]
+    assert "cut off after 2,000" in row["remarks"]
+
+
+def handed_in(lesson, *given):
+    steps = [
+        {"fingerprint": step.fingerprint, step.kind: each, "late": False}
+        for step, each in zip(lesson.steps, given, strict=False)
+    ]
+    table = json.loads(JSON) | {"lesson": lesson.name, "steps": steps}
+    return {"a.html": SAMPLE.replace(JSON, json.dumps(table))}
+
+
+ONE_STEP = """version = 2
+title = "One"
+summary = "One step."
+[[steps]]
+title = "A value"
+link = "/?model=ricker&r=2.88&sites=3&network=global&m=0"
+text = "Three islands."
+question = "What is Λ?"
+number = { quantity = "Lambda" }
+key = "m"
+value = 0.5
+watch = "series"
+explanation = "Λ = 1 − m N / (N − 1)."
+"""
+
+
+def written(folder, name, text):
+    (folder / f"{name}.toml").write_text(text, "utf-8")
+    return load_lessons(folder)[name]
+
+
+@pytest.mark.parametrize(("sites", "m"), [(2, 0.5), (4, 0.75), (5, 0.8), (10, 0.9), (20, 0.95)])
+def test_0_is_right_where_the_engine_has_only_rounding_error(grade, tmp_path, sites, m):
+    text = ONE_STEP.replace("sites=3", f"sites={sites}").replace("value = 0.5", f"value = {m}")
+    lesson = written(tmp_path, "one", text)
+    for given, mark in ((0, "right"), (1e-6, "wrong")):
+        (row,), _ = grade(handed_in(lesson, given), tmp_path)
+        assert (row["expected_1"], row["mark_1"]) == ("0", mark)
+
+
+def test_the_files_of_a_changed_lesson_of_one_step_keep_their_rows(grade, tmp_path):
+    files = handed_in(written(tmp_path, "one", ONE_STEP), 0.25)
+    written(tmp_path, "one", ONE_STEP.replace("value = 0.5", "value = 0.4"))
+    (row,), _ = grade(files, tmp_path)
+    assert (row["name"], row["answer_1"], row["mark_1"]) == ("Ana Souza", "0.25", "changed")
+
+
+def test_a_teachers_copy_is_never_marked_against_the_built_in_lesson(grade, tmp_path):
+    text = lesson_files(None)["synchrony"].read_text("utf-8")
+    first = load_lessons()["synchrony"].steps[0]
+    other = 1 - bool(first.answer)
+    right, wrong = (f'answer = "{first.choices[each]}"' for each in (other, first.answer))
+    files = handed_in(written(tmp_path, "week1", text.replace(wrong, right, 1)), other + 1)
+    (_, row), _ = grade(files | {"b.html": SAMPLE})
+    assert (row["name"], row["score"], "--lessons" in row["remarks"]) == ("Ana Souza", "", True)
+    (tmp_path / "week1.toml").rename(tmp_path / "week2.toml")
+    (row, _), _ = grade({}, tmp_path)
+    assert (row["lesson"], row["mark_1"]) == ("week2", "right")
 
 
 @pytest.mark.parametrize(
