@@ -12,6 +12,7 @@ from tqdm import tqdm
 from metapop_core import Result, ScenarioError
 from metapop_core.analysis.scan import Plan
 from metapop_core.base.messages import Message
+from metapop_core.scenario import for_scan
 from metapop_core.tasks.axes import Axis, without_swept
 
 from ..compute.pool import Pool, use_one_blas_thread
@@ -85,6 +86,7 @@ def run(options: argparse.Namespace) -> None:
 
 def _plan(options: argparse.Namespace) -> Plan:
     scenario, axes = scenario_of(options), list(map(Axis.parse, options.over))
+    scenario = for_scan(scenario, [axis.key for axis in axes])
     over = {axis.key: axis.values(scenario) for axis in axes}
     if len(over) < len(axes):
         raise ScenarioError(Message("--over names the same key twice: keep one."))

@@ -1,8 +1,8 @@
 """The stamp on a page's downloaded pictures."""
 
-from metapop_core import __version__
+from metapop_core import Scenario, __version__
 from metapop_core.base import number_text
-from metapop_core.scenario import Feature, offers, query
+from metapop_core.scenario import Feature, offers, query, rule_of, scan_base
 from metapop_core.scenario.keys import GIVEN_STARTS, stem
 from metapop_core.systems.disturbances import UNDISTURBED
 
@@ -28,22 +28,26 @@ _ONE_SITE_SETTINGS = (
 
 def stamp(state: PageState) -> list[str]:
     """All that decides a picture, as words that a line may break between."""
-    keys = query.split(str(state.scenario))
+    keys = _keys(state.scenario)
     settings = {name: text for name, text in state.settings.items() if name not in _UNSTAMPED}
     if state.path == ONE_SITE.path and offers(state.scenario, Feature.LOCAL_RULE):
         keys, settings = _one_site_keys(state), _one_site_settings(state)
-    pairs = {"model": keys["model"]} | keys | {"seed": str(state.scenario["seed"])} | settings
+    pairs = keys | {"seed": str(state.scenario["seed"])} | settings
     words = [f"{key}={';'.join(value.splitlines())}" for key, value in pairs.items()]
     return [f"Metapop {__version__}", *words]
 
 
+def _keys(scenario: Scenario) -> dict[str, str]:
+    """The model with all its parameters, and the other keys that are not at their defaults."""
+    own = {each.key: number_text(scenario[each.key]) for each in rule_of(scenario).parameters}
+    return {"model": scenario["model"]} | own | query.split(str(scenario))
+
+
 def _one_site_keys(state: PageState) -> dict[str, str]:
     """That page has no space and no disturbances. A start at x0 also begins its sweeps."""
-    scenario = site(state).replace(**_CALM)
+    scenario = scan_base(site(state), _CALM)
     unused = (*_NOT_OF_ONE_SITE, *(() if scenario["start"] in GIVEN_STARTS else ("start",)))
-    return {
-        key: text for key, text in query.split(str(scenario)).items() if stem(key) not in unused
-    }
+    return {key: text for key, text in _keys(scenario).items() if stem(key) not in unused}
 
 
 def _one_site_settings(state: PageState) -> dict[str, str]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from metapop_core import Scenario, ScenarioError
 from metapop_core.base import Message, quoted
-from metapop_core.scenario import given_keys, query, value_text
+from metapop_core.scenario import given_keys, query, unambiguous, value_text
 
 from .library import EMPTY, Library
 from .settings import read_setting
@@ -74,7 +74,8 @@ def read_link(path: str, text: str, library: Library = EMPTY) -> tuple[PageState
     settings = {key: values.pop(key) for key in list(values) if key.startswith(query.VIEW_PREFIX)}
     while True:
         try:
-            state = PageState(path, Scenario(**library.with_uploads(values)), library=library)
+            scenario = unambiguous(Scenario(**library.with_uploads(values)))
+            state = PageState(path, scenario, library=library)
             break
         except ScenarioError as error:
             problems.append(str(error))

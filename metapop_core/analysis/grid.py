@@ -12,7 +12,6 @@ from ..base import Array, Declaration, Key, Message, Parameter, ScenarioError, e
 from ..base.cost import MOST_CELLS
 from ..base.deadline import check_deadline
 from ..base.errors import NeedsSciPy
-from ..models import PARAMETER_KEYS
 from ..networks import has_links, site_network
 from ..networks.linked import planning_over, weights_of
 from ..scenario import (
@@ -30,7 +29,7 @@ from ..scenario import (
 )
 from ..scenario.factors import factor_refusals
 from ..scenario.scenario import HILL_REFUSED
-from ..scenario.validation import in_ascii
+from ..scenario.validation import spelled
 from ..systems.coupling import migrants_die, moves_at_one_rate, sites_can_be_equal
 from ..systems.disturbances import loses_sites, sites_vary
 
@@ -64,7 +63,8 @@ class Grid:
 
     def __init__(self, scenario: Scenario, over: Mapping[str, ArrayLike]) -> None:
         self.scenario = scenario
-        self.axes = {key: _axis(scenario, key, values) for key, values in in_ascii(over).items()}
+        over = spelled(rule_of(scenario), over)
+        self.axes = {key: _axis(scenario, key, values) for key, values in over.items()}
         self.shape = tuple(map(len, self.axes.values()))
         self.size = math.prod(self.shape)
         if self.size > MOST_CELLS:
@@ -209,8 +209,7 @@ def _irrelevant(key: str, scenario: Scenario) -> ScenarioError:
 def _axis(scenario: Scenario, key: str, values: ArrayLike) -> Array:
     declaration = declared_keys(scenario).get(key)
     if declaration is None:
-        if key not in PARAMETER_KEYS:
-            scan_base(scenario, {str(key): 0})  # raises, with the nearest known key
+        scan_base(scenario, {str(key): 0})  # raises, with the keys that there are
         raise _irrelevant(key, scenario)
     if not isinstance(declaration, Parameter):
         raise ScenarioError(

@@ -12,7 +12,7 @@ from ..base.deadline import check_deadline
 from ..networks import has_links
 from ..networks.deferred import Unbalanceable
 from ..networks.linked import asks_for_balance, building_cost, links_of, planning_over
-from ..scenario import Batch, Feature, Scenario, offers, search_seconds
+from ..scenario import Batch, Feature, Scenario, for_scan, offers, search_seconds
 from ..systems.family import family
 from .estimate import Estimate
 from .grid import CHUNK_VALUES, Chunk, Grid
@@ -215,5 +215,7 @@ def scan(
                 executor=quoted(executor),
             )
         )
+    if isinstance(scenario, Scenario):
+        scenario = for_scan(scenario, over)
     plan = Plan(scenario, quantities, over)
     return plan.result(list(plan.computed(executor)))

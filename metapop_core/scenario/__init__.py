@@ -4,14 +4,18 @@ from .batch import Batch, distinct_sites, search_seconds, state_width
 from .family import Feature, Group
 from .scenario import (
     Scenario,
+    active_keys,
     declared_keys,
     factors_by_site,
     family_of,
+    for_scan,
     given_keys,
     matters,
     offers,
+    read_literally,
     rule_of,
     scan_base,
     shape_of,
+    unambiguous,
     value_text,
 )

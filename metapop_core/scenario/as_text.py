@@ -11,7 +11,7 @@ from ..models.rule import Rule
 from ..models.typed import CUSTOM, VALUE_PREFIX, own_key, range_key
 from .family import Feature
 from .lists import FACTOR_PREFIX
-from .scenario import Scenario, family_of, given_keys, offers, rule_of
+from .scenario import Scenario, family_of, given_keys, offers, read_literally, rule_of
 
 
 def as_custom(scenario: Scenario, worded: Callable[[str], str] = str) -> Scenario:
@@ -48,13 +48,12 @@ def as_custom(scenario: Scenario, worded: Callable[[str], str] = str) -> Scenari
             given[range_key(key)] = Span.text_of(*parameter.slider[:2])
     if scenario["vary"] != "none":
         given["vary"] = VALUE_PREFIX + scenario["vary"]
-    opened = Scenario(**given)
+    opened = read_literally(given)
     defaults = [
         key for each in (scenario, opened) for key in family_of(each).defaults(rule_of(each))
     ]
-    return opened.replace(
-        **{key: scenario[key] for key in defaults if opened[key] != scenario[key]}
-    )
+    differing = {key: scenario[key] for key in defaults if opened[key] != scenario[key]}
+    return read_literally(given | differing)
 
 
 def _labelled(rule: Rule, worded: Callable[[str], str]) -> str:

@@ -39,6 +39,7 @@ class FamilyKeys(Protocol):
     `changes` gives, by general key, the fields of its declaration that differ in this family.
     `on_network` names the family that runs its rules with space=network, if another does.
     `shaping` are the numbers that decide its links, so that a batch has one value of each.
+    `automatic` are the keys whose value is worked out unless it is given.
     """
 
     name: str
@@ -47,6 +48,7 @@ class FamilyKeys(Protocol):
     changes: Mapping[str, Mapping[str, Any]] = {}
     on_network: str = ""
     shaping: tuple[str, ...] = ("rewiring", "dispersal")
+    automatic: tuple[str, ...] = ()
 
     def __hash__(self) -> int:
         return hash(self.name)

@@ -198,18 +198,6 @@ RATES: dict[str, dict[str, Any]] = {
     "mu": {"allowed": (0, 1e6), "help": Message("The rate of leaving a site for other clusters.")},
 }
 
-# Left out of the canonical text at their default. Every new key that matters to an existing
-# scenario must join them, so that its text never changes.
-QUIET = frozenset(
-    {"edges", "migration", "order", "lyapunov_steps", "orbits", "count", "replicates", "x0"}
-    | {"noise_range", "noise_memory", "individuals"}
-    | {"balance", "travel_mortality", "noise", "shared_noise", "threshold", "vary", "variation"}
-    | {"space"}
-    | {"scaling", "lag"}
-    | {"dispersal", "kernel", "removed", "destroyed"}
-)
-
-
 # Apart from those of typed equations, of which there is no list.
 NUMERIC_KEYS = frozenset(
     {key for key, declaration in GENERAL.items() if isinstance(declaration, Parameter)}
@@ -227,6 +215,18 @@ def stem(key: str) -> str:
     """`m` for `m_2`. Any other key is its own stem."""
     name, _, index = key.rpartition("_")
     return name if index.isdecimal() and name in (*BY_COMPONENT, "share") else key
+
+
+def is_general(rule: Rule, key: str) -> bool:
+    """Whether a scenario with this rule has the key, whatever the rule's parameters are."""
+    if (shared := stem(key)) != key and shared in BY_COMPONENT:
+        return key in (f"{shared}_{index + 1}" for index in range(len(rule.components)))
+    return key in GENERAL or key == EQUATIONS.key
+
+
+def label_of(key: str) -> str:
+    """Of a general key."""
+    return {**GENERAL, "x0": _START_DENSITY, "D": _DIFFUSION}[stem(key)].label
 
 
 @lru_cache(maxsize=128)

@@ -18,6 +18,7 @@ _TRACKING = re.compile(
 )
 # Hosts refuse long queries: gunicorn from 4,094 characters, and GitHub Pages from about 7,000.
 _LONGEST_SENT = 2000
+_IN_FORMULAS = " '()*+,/:;=^"
 _LONGEST = 29_000  # the longest equations fit, at up to 12 characters for each of theirs
 
 
@@ -75,6 +76,12 @@ def join(values: Mapping[str, str]) -> str:
     return "&".join(
         f"{quote(key)}={quote(value, safe=_safe_in(key))}" for key, value in values.items()
     )
+
+
+def readable(values: Mapping[str, str]) -> str:
+    """As `join`, for people and not for an address bar: a formula keeps its signs and spaces."""
+    text = "&".join(f"{key}={quote(value, safe=_IN_FORMULAS)}" for key, value in values.items())
+    return f"{text[:-1]}%20" if text.endswith(" ") else text  # `pairs` strips the text
 
 
 def _safe_in(key: str) -> str:

@@ -1,6 +1,6 @@
 """The one validated, frozen description of a run."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -18,15 +18,26 @@ from ..base import (
 )
 from ..models import PARAMETER_KEYS, rule_for
 from ..models.rule import Rule
-from ..models.typed import EQUATIONS, own_key
+from ..models.typed import CUSTOM, EQUATIONS, RANGE_PREFIX, VALUE_PREFIX, own_key
 from ..reading.landscape import FILE_PREFIX, Landscape, named
-from . import keys, query
+from . import keys, query, requests
 from .factors import factor_refusals, site_factors
 from .family import FamilyKeys, Feature, family_for
 from .lists import numbers_in
 from .matrices import HASH_PREFIX, MATRIX_KEYS, matrix_name, read_matrix
 from .places import areas_of, check_places, network_declarations
-from .validation import check_sizes, in_ascii, is_factor, read_value
+from .validation import (
+    check_sizes,
+    check_unambiguous,
+    declared_name,
+    is_factor,
+    is_of_another_model,
+    read_value,
+    shadowed,
+    spelled,
+)
+
+Keys = Mapping[str, Any]
 
 HILL_REFUSED = Message(
     "At these parameter values no positive equilibrium was found, and {hill} needs one: "
@@ -39,8 +50,8 @@ HILL_REFUSED = Message(
 class Scenario:
     """A model, a network, migration and a start: everything that decides a result.
 
-    Read a key as `scenario.m` or `scenario["m"]`. A scenario remembers every key it was given,
-    but `==`, `hash` and `str` use only those that matter.
+    Read a key as `scenario.m` or `scenario["m"]`. A given key changes the result or is refused,
+    unless it qualifies a choice that was not made. `==`, `hash` and `str` leave those out.
     """
 
     __slots__ = ("_factors", "_family", "_given", "_matter", "_rule", "_text", "_values")
@@ -53,8 +64,7 @@ class Scenario:
     _values: dict[str, Any]
 
     def __init__(self, /, **values: object) -> None:
-        self._fill(values)
-        _check_parameters(self)
+        self._ask({}, values)
 
     @classmethod
     def parse(cls, text: str, /, **values: object) -> Self:
@@ -92,24 +102,30 @@ class Scenario:
         return cls(**{**found, **values})
 
     def replace(self, /, **changes: object) -> Self:
-        """A copy with these keys changed. A new model starts from its own defaults."""
-        return type(self)(**changed_keys(self, changes))
+        """A copy with these keys changed, or removed if they are None.
+
+        A new model starts from its own defaults, and keys that the copy has no use for are dropped.
+        """
+        kept, changes = _kept_and_changed(self, changes)
+        copy = type(self).__new__(type(self))
+        copy._ask(kept, changes, self._family)
+        return copy
 
     @property
     def ignored(self) -> tuple[str, ...]:
-        """The keys that were given but do not matter, in alphabetical order."""
+        """The given keys that qualify a choice not made, in alphabetical order."""
         return tuple(sorted(self._given.keys() - self._matter))
 
     def __getitem__(self, key: str) -> Any:
         try:
             return self._values[key]
         except KeyError:
-            return self._values[own_key(key) or key]
+            return self._values[declared_name(self._rule, key)]
 
     __iter__ = None  # Python would otherwise answer `in` and `for` by asking for the key 0
 
     def __getattr__(self, key: str) -> Any:
-        if not key.startswith("_") and (key in self._values or own_key(key) in self._values):
+        if not key.startswith("_") and declared_name(self._rule, key) in self._values:
             return self[key]
         raise AttributeError(f"This scenario has no key {key!r}.")
 
@@ -137,17 +153,49 @@ class Scenario:
     def __setstate__(self, state: tuple[dict[str, Any]]) -> None:
         self._fill(state[0])
 
-    def _fill(self, raw: Mapping[str, object]) -> None:
+    def _ask(
+        self,
+        kept: Keys,
+        asked: Keys,
+        earlier: FamilyKeys | None = None,
+        scanned: Iterable[str] = (),
+    ) -> None:
+        """Take the keys as a user means them, and refuse those that would be left undone.
+
+        `kept` come from a scenario of the `earlier` family. `scanned` may only imply other keys.
+        """
+        raw = _with_model({**kept, **asked})
+        rule = _rule_of(raw)
+        raw, asked = spelled(rule, raw), spelled(rule, asked)
+        wanted = asked | spelled(rule, dict.fromkeys(scanned, requests.ANY_VALUE))
+        check_unambiguous(rule, wanted, raw)
+        had_network = earlier is not None and earlier.has_network
+        implied = _implied_space(rule, raw, wanted, kept if had_network else {})
+        self._fill(raw := raw | implied)
+        refused = _refusals(self)
+        # To move to a network unasked, at the price of other keys, would answer another question.
+        is_clash = implied and not asked.keys() & {"model", EQUATIONS.key, "network"}
+        for key, error in refused.items():
+            if key in asked or is_clash:
+                raise error
+        if refused:
+            self._fill({key: value for key, value in raw.items() if key not in refused})
+        if not scanned:
+            _check_parameters(self)
+
+    def _fill(self, raw: Keys) -> None:
+        """Take the keys literally."""
         rule = _rule_of(raw)
         family = _family_of(rule, raw)
         declared = keys.declarations(rule, family)
-        given = {
-            key: read_value(rule, declared, key, value) for key, value in in_ascii(raw).items()
-        }
+        given = {key: read_value(rule, declared, key, x) for key, x in spelled(rule, raw).items()}
+        for name, parameter in shadowed(rule).items():
+            if name in given:  # so that the given keys can be read again without a doubt
+                given.setdefault(parameter.key, parameter.default)
         values = {key: declaration.default for key, declaration in declared.items()}
         values |= family.defaults(rule)
         defaults = dict(values)
-        values |= {key: value for key, value in given.items() if key in declared}
+        values |= given
         if isinstance(values["network"], Landscape) and family.has_network:
             values |= {
                 "network": "file",
@@ -177,14 +225,9 @@ class Scenario:
         if Feature.PRESENCE in family.offers:
             areas_of(values, sites)
         factors = site_factors(rule, values, matter, sites)
-        listed = {
-            key: value_text(
-                given[key] if key == "network" and "landscape" in values else values[key]
-            )
-            for key in sorted(matter)
-            if not (keys.stem(key) in keys.QUIET or is_factor(key)) or values[key] != defaults[key]
-        }
-        contents = (factors, family, given, frozenset(matter), rule, query.join(listed), values)
+        active = {key: given[key] for key in declared if key in given and key in matter}
+        text = _text(rule, family, active, defaults, values)
+        contents = (factors, family, given, frozenset(matter), rule, text, values)
         for name, value in zip(self.__slots__, contents, strict=True):
             object.__setattr__(self, name, value)
 
@@ -220,6 +263,19 @@ def given_keys(scenario: Scenario) -> Mapping[str, Any]:
     return scenario._given
 
 
+def active_keys(scenario: Scenario) -> dict[str, Any]:
+    """The given keys without the idle ones. They make an equal scenario, with the same sliders."""
+    given, matter = scenario._given, scenario._matter
+    return {key: x for key, x in given.items() if key in matter or key.startswith(RANGE_PREFIX)}
+
+
+def unambiguous(scenario: Scenario) -> Scenario:
+    """With `p_m` given if its equations have a parameter m, so that `m` is always migration."""
+    own = [each.key for each in shadowed(scenario._rule).values()]
+    missing = {key: scenario[key] for key in own if key not in scenario._given}
+    return scan_base(scenario, missing) if missing else scenario
+
+
 def matters(scenario: Scenario, key: str) -> bool:
     return key in scenario._matter
 
@@ -238,9 +294,67 @@ def value_text(value: object) -> str:
     return number_text(value) if isinstance(value, int | float) else str(value)
 
 
-def changed_keys(scenario: Scenario, changes: Mapping[str, object]) -> dict[str, Any]:
-    """The given keys after `changes`, without those of a model, class or name that has gone."""
-    kept, old, changes = scenario._given, scenario._rule, in_ascii(changes)
+def _text(rule: Rule, family: FamilyKeys, active: Keys, defaults: Keys, values: Keys) -> str:
+    """The model, its parameters, and the other keys that would differ if they were left out."""
+    texts = {}
+    for key, value in active.items():
+        usual = family.implied({**values, key: defaults[key]}, active.keys() - {key})
+        shared = keys.stem(key)  # m_1 follows m unless it is given, also along a scan
+        always = shared in family.automatic or (shared != key and shared in ("m", "mu"))
+        if always or value_text(value) != value_text(usual.get(key, defaults[key])):
+            texts[key] = value_text(value)
+    for name in shadowed(rule).keys() & texts.keys():
+        texts[VALUE_PREFIX + name] = value_text(values[VALUE_PREFIX + name])
+    first = {"model": rule.name} if rule.name != CUSTOM else {EQUATIONS.key: values[EQUATIONS.key]}
+    own = {each.key: texts[each.key] for each in rule.parameters if each.key in texts}
+    return query.readable(first | own | {key: x for key, x in texts.items() if key != "model"})
+
+
+def _with_model(raw: Keys) -> dict[str, Any]:
+    """Equations alone imply the typed model."""
+    return {"model": CUSTOM, **raw} if EQUATIONS.key in raw else dict(raw)
+
+
+def _implied_space(rule: Rule, raw: Keys, asked: Keys, from_network: Keys) -> dict[str, Any]:
+    """The keys that put a flow or oscillators on a network, where the `asked` ones need that.
+
+    `from_network` are keys that were in use on one.
+    """
+    family = _family_of(rule, raw)
+    if "space" in raw or not family.on_network:
+        return {}
+    wanted = {
+        key for key, x in {**from_network, **asked}.items() if requests.asks_for_something(key, x)
+    }
+    if any(keys.stem(key) in requests.MOVES for key in wanted):
+        return {"space": "network"}
+    plain = _literally(raw)
+    wanted &= _refusals(plain).keys() & requests.keys_on_network(rule, family, plain._values)
+    if wanted & from_network.keys():
+        return {"space": "network"}
+    # Noise and the like need a network. One site is one, and so is a group that all pull on all.
+    if not wanted or (offers(plain, Feature.DIFFUSION) and plain["sites"] > 1):
+        return {}
+    implied = {"space": "network"} | ({"network": "global"} if plain["sites"] > 1 else {})
+    linked = _literally({**raw, **implied})
+    shared = sorted(plain._matter & linked._matter - raw.keys() - implied.keys())
+    return implied | {key: plain[key] for key in shared if plain[key] != linked[key]}
+
+
+def _refusals(scenario: Scenario) -> dict[str, ScenarioError]:
+    parts = (scenario._given, scenario._rule, scenario._family, scenario._values, scenario._matter)
+    found = {key: requests.refusal(key, *parts) for key in scenario.ignored}
+    return {key: error for key, error in found.items() if error}
+
+
+def _kept_and_changed(scenario: Scenario, changes: Keys) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The given keys without those of a model, class or name that has gone, and the changes."""
+    old = scenario._rule
+    removed = {declared_name(old, key): key for key, value in changes.items() if value is None}
+    for key in removed.keys() - declared_keys(scenario).keys() - {EQUATIONS.key}:
+        read_value(old, {}, key, None)  # raises, with the nearest known key
+    kept = {key: value for key, value in scenario._given.items() if key not in removed}
+    changes = _with_model({key: value for key, value in changes.items() if value is not None})
     network, wanted = kept.get("network"), changes.get("network")
     if (
         isinstance(network, Landscape)
@@ -270,14 +384,39 @@ def changed_keys(scenario: Scenario, changes: Mapping[str, object]) -> dict[str,
         numbers = {key: each for key in kept if isinstance(each := declared.get(key), Parameter)}
         shared = (key for key in numbers if keys.stem(key) in keys.GENERAL)
         stale |= {key for key in shared if not numbers[key].allows(kept[key])}
-    return {**{key: value for key, value in kept.items() if key not in stale}, **changes}
+    return {key: x for key, x in kept.items() if key not in stale}, spelled(rule, changes)
 
 
-def scan_base(scenario: Scenario, changes: Mapping[str, object]) -> Scenario:
-    """Like `replace`, but the rule's parameters are left for the scan to check in each cell."""
-    base = Scenario.__new__(Scenario)
-    base._fill(changed_keys(scenario, changes))
-    return base
+def _literally(raw: Keys) -> Scenario:
+    scenario = Scenario.__new__(Scenario)
+    scenario._fill(raw)
+    return scenario
+
+
+def read_literally(raw: Keys) -> Scenario:
+    """No key implies another, and those that would be refused are dropped."""
+    rule = _rule_of(raw)
+    declared = keys.declarations(rule, _family_of(rule, raw))
+    raw = {key: x for key, x in raw.items() if not is_of_another_model(rule, declared, key)}
+    scenario = _literally(raw)
+    refused = _refusals(scenario)
+    return Scenario(**{key: x for key, x in scenario._given.items() if key not in refused})
+
+
+def scan_base(scenario: Scenario, changes: Keys) -> Scenario:
+    """Like `replace`, for the engine's own use: no key implies another, and any may be idle.
+
+    The rule's parameters are left for the scan to check in each cell.
+    """
+    kept, changes = _kept_and_changed(scenario, changes)
+    return _literally(kept | changes)
+
+
+def for_scan(scenario: Scenario, scanned: Iterable[str]) -> Scenario:
+    """With the keys that the scanned ones imply, as `m` puts a flow on a network."""
+    copy = Scenario.__new__(Scenario)
+    copy._ask(scenario._given, {}, scanned=scanned)
+    return copy
 
 
 def _model_of(raw: Mapping[str, object]) -> str:

@@ -1,6 +1,6 @@
 """Reading the value of each key, and checking that the sizes fit together."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,19 +9,18 @@ from ..base import (
     Declaration,
     Key,
     Message,
+    Parameter,
     ScenarioError,
     quoted,
-    read_number,
     sentences,
     suggestion,
 )
-from ..base.declarations import Span
 from ..models import PARAMETER_KEYS
 from ..models.rule import Rule
-from ..models.typed import EQUATIONS, VALUE_PREFIX, Typed, own_key, parameter_named
+from ..models.typed import EQUATIONS, VALUE_PREFIX, Typed, own_key
 from ..reading.landscape import Landscape
 from . import keys
-from .lists import FACTOR_PREFIX, factor_of
+from .lists import FACTOR_PREFIX
 from .matrices import MATRIX_KEYS, check_matrix, read_matrix
 
 
@@ -29,19 +28,62 @@ def is_factor(key: object) -> bool:
     return isinstance(key, str) and key.startswith(FACTOR_PREFIX)
 
 
-def in_ascii(raw: Mapping[str, Any]) -> dict[str, Any]:
-    """With p_lambda for p_λ."""
+def spelled(rule: Rule, raw: Mapping[str, Any]) -> dict[str, Any]:
+    """With each key as it is declared: for typed equations, p_lambda for p_λ, lambda and λ."""
     found: dict[str, Any] = {}
     for typed, value in raw.items():
-        key = own_key(typed) or typed
-        if is_factor(typed) and (own := own_key(typed.removeprefix(FACTOR_PREFIX))):
-            key = FACTOR_PREFIX + own
+        key = declared_name(rule, typed)
         if key in found:
             raise ScenarioError(
                 Message("{key} is given twice, in two spellings: keep one.", key=key), typed
             )
-        found[key] = value
+        is_name = key == "vary" and isinstance(value, str) and value.strip() != "none"
+        found[key] = _parameter_key(rule, value.strip()) if is_name else value
     return found
+
+
+def declared_name(rule: Rule, key: str) -> str:
+    """A general key keeps its meaning, even if a typed parameter has its name."""
+    if not isinstance(rule, Typed) or not isinstance(key, str) or keys.is_general(rule, key):
+        return key
+    if is_factor(key) and _parameter_key(rule, key) == key:
+        return FACTOR_PREFIX + _parameter_key(rule, key.removeprefix(FACTOR_PREFIX))
+    return _parameter_key(rule, key)
+
+
+def _parameter_key(rule: Rule, name: str) -> str:
+    own = {each.key for each in rule.parameters}
+    key, prefixed = own_key(name) or name, own_key(VALUE_PREFIX + name)
+    return prefixed if key not in own and prefixed in own else key
+
+
+def shadowed(rule: Rule) -> dict[str, Parameter]:
+    """The typed parameters that have the name of a general key, by that name."""
+    named = {each.key.removeprefix(VALUE_PREFIX): each for each in rule.parameters}
+    typed = named if isinstance(rule, Typed) else {}
+    return {name: each for name, each in typed.items() if keys.is_general(rule, name)}
+
+
+def check_unambiguous(rule: Rule, asked: Container[str], given: Container[str]) -> None:
+    """`m` is migration only beside `p_m`, which shows that the two are told apart."""
+    for name, parameter in shadowed(rule).items():
+        if name in asked and parameter.key not in given and name not in ("model", EQUATIONS.key):
+            text = Message(
+                "{name} is both a parameter of the equations and the key for “{label}”. Write "
+                "{own} for the parameter. Once that is given, {name} is the key.",
+                name=name,
+                label=keys.label_of(name),
+                own=parameter.key,
+            )
+            raise ScenarioError(text, name)
+
+
+def is_of_another_model(rule: Rule, declared: Container[str], key: str) -> bool:
+    name = key.removeprefix(FACTOR_PREFIX)
+    of_typed = name == EQUATIONS.key or own_key(name) is not None
+    return key not in declared and (
+        name in PARAMETER_KEYS or (of_typed and not isinstance(rule, Typed))
+    )
 
 
 def read_value(rule: Rule, declared: Mapping[str, Declaration], key: str, value: object) -> Any:
@@ -55,16 +97,24 @@ def read_value(rule: Rule, declared: Mapping[str, Declaration], key: str, value:
         )
     if key == "balance" and isinstance(value, bool | np.bool_):
         return str(value).lower()
-    if key == "vary" and isinstance(value, str):
-        value = own_key(value.strip()) or value
     if key in declared:
         return declared[key].read(value)
     if key == EQUATIONS.key:
-        return EQUATIONS.read(value)
+        text = Message(
+            "{model} has its own equations: remove {name} to run yours, or remove {key}.",
+            model=Key("model", rule.name),
+            name=Key("model"),
+            key=Key(key),
+        )
+        raise ScenarioError(text, key)
     if is_factor(key):
-        return _read_unused_factor(rule, key, value)
-    if own_key(key):
-        return _read_unused(rule, key, value)
+        text = Message(
+            "{key} names no parameter that can differ between sites: {model} has {known}.",
+            key=quoted(key),
+            model=rule.name,
+            known=_few([each for each in rule.parameters if not each.whole]),
+        )
+        raise ScenarioError(text, key)
     count, shared = len(rule.components), keys.stem(key)
     if shared != key and shared in keys.BY_COMPONENT:
         text = Message(
@@ -88,45 +138,25 @@ def read_value(rule: Rule, declared: Mapping[str, Declaration], key: str, value:
             ),
             key,
         )
-    if key in PARAMETER_KEYS:  # another model's
-        return read_number(key, value, (-1e9, 1e9))
+    if key in PARAMETER_KEYS or own_key(key):
+        about = {"key": key, "known": _few(rule.parameters)}
+        text = (
+            Message("{key} names no parameter of the equations, which have {known}.", **about)
+            if isinstance(rule, Typed)
+            else Message(
+                "{key} names no parameter of {model}, which has {known}.", model=rule.name, **about
+            )
+        )
+        raise ScenarioError(text, key)
     meant = f"{key}_1" if key in keys.BY_COMPONENT else key  # D is not the death rate d
-    hint = suggestion(meant, [*PARAMETER_KEYS, *declared])
+    plain = [each.key.removeprefix(VALUE_PREFIX) for each in rule.parameters]
+    hint = suggestion(meant, [*plain, *declared])
     raise ScenarioError(sentences(Message("{key} is not a known key.", key=quoted(key)), hint), key)
 
 
-def _read_unused_factor(rule: Rule, key: str, value: object) -> str:
-    """Another model's is ignored, as its parameter is."""
-    name = key.removeprefix(FACTOR_PREFIX)
-    own = {each.key: each for each in rule.parameters}
-    if name in PARAMETER_KEYS - own.keys() and not isinstance(rule, Typed):
-        return factor_of(name, name).read(value)
-    text = Message(
-        "{key} names no parameter that can differ between sites: {model} has {known}.",
-        key=quoted(key),
-        model=rule.name,
-        known=", ".join([x for x in own if not own[x].whole][:12]) or Message("none"),
-    )
-    raise ScenarioError(text, key)
-
-
-def _read_unused(rule: Rule, key: str, value: object) -> float | str:
-    """A key of typed equations. Another model ignores it, but beside them it must be a slip."""
-    name = key.partition("_")[2]
-    if isinstance(rule, Typed):
-        known = ", ".join(each.key for each in rule.parameters[:12]) or Message("none")
-        known = f"{known}…" if len(rule.parameters) > 12 else known
-        raise ScenarioError(
-            Message(
-                "{key} names no parameter of the equations, which have {known}.",
-                key=key,
-                known=known,
-            ),
-            key,
-        )
-    parameter = parameter_named(name)
-    span = Span(key, "", "", parameter.allowed)
-    return (parameter if key.startswith(VALUE_PREFIX) else span).read(value)
+def _few(parameters: Sequence[Parameter]) -> str:
+    known = ", ".join(each.key for each in parameters[:12]) or Message("none")
+    return f"{known}…" if len(parameters) > 12 else known
 
 
 def check_sizes(values: Mapping[str, Any], matter: set[str], sites: int, components: int) -> None:

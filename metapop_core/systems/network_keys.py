@@ -110,9 +110,3 @@ class NetworkKeys(FamilyKeys):
             by_component.add("x0")
         indices = range(1, len(rule.components) + 1)
         return keys | {f"{name}_{index}" for name in by_component for index in indices}
-
-
-ON_NETWORKS_ONLY = frozenset(
-    {key for group in NetworkKeys.groups.values() for key in group.keys} - {"sites", "order"}
-    | {"balance", "network_seed", "lyapunov_steps", "orbits", "count", "replicates"}
-)

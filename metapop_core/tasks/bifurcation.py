@@ -8,7 +8,7 @@ import numpy as np
 from ..analysis.bifurcation import sample_batch
 from ..analysis.totals import TOTAL
 from ..base import Array, Cost, Message, keeping
-from ..scenario import Batch, Scenario
+from ..scenario import Batch, Scenario, scan_base
 from ..scenario.keys import GIVEN_STARTS
 from ..systems.cost import balancing, stepping
 from ..systems.disturbances import UNDISTURBED
@@ -39,7 +39,7 @@ def alone(scenario: Scenario) -> Scenario:
     if scenario["start"] in GIVEN_STARTS:
         densities = enumerate(lone_start(Batch(scenario))[:, 0].tolist(), start=1)
         changes |= {"start": "uniform", **{f"x0_{index}": each for index, each in densities}}
-    return scenario.replace(**changes)
+    return scan_base(scenario, changes)
 
 
 def samples_needed(source: str, zoomed: bool) -> int:

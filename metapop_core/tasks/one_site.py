@@ -37,7 +37,7 @@ from ..analysis.trajectories import (
     trajectories_of,
 )
 from ..base import Array, Cost, Message, ScenarioError
-from ..scenario import Batch, Feature, Scenario, offers, rule_of, search_seconds
+from ..scenario import Batch, Feature, Scenario, offers, rule_of, scan_base, search_seconds
 from .axes import Axis
 from .bifurcation import Samples, as_samples
 from .sweeps import Scanned, affordable, along, scanned
@@ -46,7 +46,7 @@ from .work import Work, in_one_part
 
 def one_site(scenario: Scenario) -> Scenario:
     """The scenario without its space, so that requests that differ only there share a result."""
-    return scenario.replace(network="ring", sites=1, clusters=1)
+    return scan_base(scenario, {"network": "ring", "sites": 1, "clusters": 1})
 
 
 def site_batch(scenario: Scenario, components: int | None = None) -> Batch:

@@ -76,6 +76,8 @@ def linked_scenarios(draw, **fixed):
     ]
     keys = {"sites": sites, "radius": rng.integers(1, sites // 2 + 1), "network_seed": s.seed}
     keys |= {"travel_mortality": rng.choice([0, 0, 0.1])} | choices[rng.integers(len(choices))]
+    if not isinstance(keys["network"], str):
+        del keys["sites"]
     return s.replace(**keys | fixed)
 
 

@@ -1,8 +1,10 @@
 """A few numbers that stand for a scenario's first states, through the public interface alone."""
 
+from contextlib import suppress
+
 import numpy as np
 
-from metapop_core import simulate
+from metapop_core import ScenarioError, simulate
 
 EXACT = ("Lambda", "rho", "rho_local", "slope", "growth", "growth_local")
 FRAMES = 3
@@ -11,8 +13,10 @@ LONGEST_DURATION = 0.5
 
 def shortened(scenario):
     """Its first frames, before chaos can magnify rounding."""
-    duration = min(scenario["duration"], LONGEST_DURATION)
-    return scenario.replace(transient=0, steps=FRAMES, duration=duration)
+    short = scenario.replace(transient=0, steps=FRAMES)
+    with suppress(ScenarioError):  # a map has no duration
+        return short.replace(duration=min(scenario["duration"], LONGEST_DURATION))
+    return short
 
 
 def summary(states):

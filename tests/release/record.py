@@ -97,7 +97,6 @@ def record(name, query):
     return {
         "name": name,
         "query": query,
-        "text": str(scenario),
         "kind": rule_of(scenario).kind,
         "first": {
             name: [rounded(value) for value in values]

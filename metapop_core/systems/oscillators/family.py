@@ -23,6 +23,7 @@ from .system import PhaseSystem, noise_pieces, stops_per_frame
 
 _OF_THE_LINKS = {"network", "sites", "side", "radius", "edges", "alpha", "rewiring", "network_seed"}
 _OF_THE_LINKS |= {"scaling", "balance", "clusters", "cluster_network", "cluster_alpha"}
+_OF_THE_LINKS |= {"patches", "dispersal", "kernel"}
 _SPACE = {
     "options": {"continuum": Message("Each pulls on all"), "network": Message("A network")},
     "help": Message("Who pulls on whom."),
