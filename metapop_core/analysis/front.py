@@ -7,12 +7,10 @@ import numpy as np
 
 from ..base import Array
 from ..scenario import Batch, Feature, Scenario, offers, rule_of
-from .invasion import front_of, site_spacing, why_no_front
+from .invasion import CHANGE, course_of_invader, front_of, site_spacing, why_no_front
 from .run import simulate
 
 Fate = Literal["advances", "spreads", "crossed", "fades", "stalls", "breaks_down"]
-
-_CHANGE = 1.01  # the least that counts, in the invader's total
 
 
 @dataclass(frozen=True)
@@ -52,20 +50,22 @@ def is_invasion(scenario: Scenario) -> bool:
 
 def front_in(batch: Batch) -> Front:
     run = simulate(batch.scenario)
-    sites = front_of(run.states.transpose(0, 3, 2, 1)[..., None])[:, 0, 0]
-    sites = np.nan * sites if why_no_front(batch) else sites
-    totals, crossed = run.states[..., -1].sum(axis=(1, 2)), np.isinf(sites)
-    middle = len(totals) // 2
+    fronts = front_of(run.states.transpose(0, 3, 2, 1)[..., None])
+    totals = fronts[:, 0, 1] = run.states[..., -1].sum(axis=(1, 2))
+    if why_no_front(batch):
+        fronts[..., 0] = np.nan
+    sites, (gains, dies) = fronts[:, 0, 0], course_of_invader(fronts)
+    crossed, has_grown = np.isinf(sites), totals[-1] > CHANGE * totals[0]
     fate: Fate = "stalls"
     if run.failure:
         fate = "breaks_down"
-    elif not totals[-1] > 0 or _CHANGE * totals[-1] < min(totals[0], totals[middle]):
+    elif dies[0]:
         fate = "fades"
-    elif crossed.any() and (crossed[0] or totals[-1] > _CHANGE * totals[0]):
+    elif crossed.any() and (crossed[0] or gains[0] or has_grown):
         fate = "crossed"
     elif why_no_front(batch):
-        fate = "spreads" if totals[-1] > _CHANGE * totals[0] else "stalls"
-    elif totals[-1] > _CHANGE * totals[middle] and sites[-1] > sites[middle]:
+        fate = "spreads" if has_grown else "stalls"
+    elif gains[0] and sites[-1] > sites[len(sites) // 2]:
         fate = "advances"
     distances = np.where(crossed.cumsum() > 0, np.nan, sites) * site_spacing(batch)
     crossed_at = float(run.times[crossed.argmax()]) if crossed.any() else np.nan

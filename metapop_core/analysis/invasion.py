@@ -9,7 +9,7 @@ from .quantity import Quantity, Study
 
 _FRONT_LEVEL = 0.1
 _FEWEST_FRAMES = 4
-_UNDER_WAY = 1.01  # the least growth of the invader's total over the second half
+CHANGE = 1.01  # the least that counts, in the invader's total
 
 
 def why_no_front(batch: Batch) -> str:
@@ -25,7 +25,8 @@ def why_no_front(batch: Batch) -> str:
 
 
 def front_of(block: Array) -> Array:
-    """As [time, cell, 2]: how many sites the front is from the middle, and the invader's total.
+    """As [time, cell, 3]: how many sites the front is from the middle, and the invader's total and
+    highest density.
 
     The first is infinite once the front is at an end, and NaN where there is no invader.
     """
@@ -34,7 +35,25 @@ def front_of(block: Array) -> Array:
     distances = np.abs(np.arange(count) - count // 2).astype(float)
     distances[[0, -1]] = np.inf
     reached = np.where(invader > _FRONT_LEVEL * top[:, None], distances[:, None], 0).max(axis=1)
-    return np.stack([np.where(top > 0, reached, np.nan), total(invader.swapaxes(0, 1))], axis=-1)
+    amount = total(invader.swapaxes(0, 1))
+    return np.stack([np.where(top > 0, reached, np.nan), amount, top], axis=-1)
+
+
+def course_of_invader(fronts: Array) -> tuple[Array, Array]:
+    """By cell of a series of `front_of`, whether the invader gains ground, and whether it dies.
+
+    It is judged over the second half of its way to an end. It gains if its total grows, or if it
+    travels as a wave: an epidemic's crest keeps its height, where diffusion's falls as it widens.
+    """
+    distance, amount, crest = np.moveaxis(fronts, -1, 0)
+    at_end, cells = np.isinf(distance), np.arange(fronts.shape[1])
+    last = np.where(at_end.any(axis=0), np.maximum(at_end.argmax(axis=0) - 1, 0), len(fronts) - 1)
+    early, late = (last // 2, cells), (last, cells)
+    widening = distance[late] / np.maximum(distance[early], 1)
+    travels = (widening > 1) & (crest[late] * np.sqrt(widening) > CHANGE * crest[early])
+    gains = travels | (amount[late] > CHANGE * amount[early])
+    falls = CHANGE * amount[-1] < np.minimum(amount[0], amount[len(fronts) // 2])
+    return gains, (amount[-1] <= 0) & ~(gains & at_end.any(axis=0)) | falls & ~gains
 
 
 def site_spacing(batch: Batch) -> Array:
@@ -46,24 +65,26 @@ def _speed(study: Study) -> Estimate:
     if why := why_no_front(batch) or _why_no_invasion(batch):
         return Estimate.missing(batch.size, why)
     frames = scenario["steps"]
-    distance, amount = np.moveaxis(study.series(front_of), -1, 0)
+    distance = study.series(front_of)[..., 0]
+    gains, dies = course_of_invader(study.series(front_of))
     late = distance[frames // 2 :]
     offsets = (np.arange(len(late)) - (len(late) - 1) / 2)[:, None]
     slope = total(offsets * (late - mean(late))) / total(offsets**2) * site_spacing(batch)
     if not offers(scenario, Feature.GENERATIONS):
         slope = slope * (frames - 1) / batch["duration"]
     at_end = np.isinf(distance).any(axis=0)
-    reason = study.why_lost(Message("The invader has died out."))
-    reason[at_end] = Message("The front has met an end: add sites or length, or shorten the run.")
-    if scenario["transient"]:
-        reason[np.isinf(distance[0])] = Message(
-            "The front has met an end before the first kept state: set {none}.",
-            none=Key("transient", 0),
-        )
-    value = np.where(at_end, np.nan, slope)
+    reason = study.why_lost(Message("The invader dies out."))
+    reason[at_end & ~dies] = Message(
+        "The front has met an end: add sites or length, or shorten the run."
+    )
+    reason[np.isinf(distance[0]) & ~dies & (batch["transient"] > 0)] = Message(
+        "The front has met an end before the first kept state: set {none}.",
+        none=Key("transient", 0),
+    )
+    value = np.where(at_end | dies, np.nan, slope)
     warning = texts("", batch.size)
-    warning[~np.isnan(value) & (amount[-1] < _UNDER_WAY * amount[frames // 2])] = Message(
-        "The invader's total does not grow, so this is no invasion."
+    warning[~np.isnan(value) & ~gains] = Message(
+        "The invader neither grows nor travels as a wave, so this is no invasion."
     )
     return Estimate(value, reason=reason, warning=warning)
 

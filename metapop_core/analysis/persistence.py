@@ -12,6 +12,7 @@ from ..networks.linked import building_cost, weights_of
 from ..reading.values import is_symmetric
 from ..scenario import Batch, Feature, offers, state_width
 from ..systems.cost import balancing
+from ..systems.time_scale import time_scale
 from .estimate import Estimate
 from .leading import estimated_without, leading, nothing, symmetrized, without_each
 from .quantity import Quantity, Study
@@ -58,7 +59,10 @@ def _by_cell(
 
 
 def site_values(cell: Batch) -> SiteValues:
-    """Of `capacity` where there is one, and otherwise of `persistence`."""
+    """Of `capacity` where there is one, and otherwise of `persistence`.
+
+    A flow's growth is taken over its own time scale, so that the unit of time does not matter.
+    """
     presence = offers(cell.scenario, Feature.PRESENCE)
     system = Capacity(cell) if presence else RareDensities(cell)
     unknown, exact = np.full(cell.sites, np.nan), np.ones(cell.sites, dtype=bool)
@@ -67,7 +71,7 @@ def site_values(cell: Batch) -> SiteValues:
     top, after, exact = _without_sites(system)
     if top <= nothing(system.discrete):
         return SiteValues(unknown, exact, _NOTHING_TO_LOSE)
-    share = 1 - after / top if system.discrete else -np.expm1(after - top)
+    share = 1 - after / top if system.discrete else -np.expm1((after - top) * time_scale(cell))
     estimated = Message(
         "The value of {count:,} site is only an estimate, which may be several times too high.",
         "The values of {count:,} sites are only estimates, which may be several times too high.",
