@@ -3,7 +3,7 @@
 import numpy as np
 
 from metapop_core import Scenario, simulate
-from metapop_core.analysis.growth import TANGENT_SETTLING
+from metapop_core.analysis.lyapunov.sampler import TANGENT_SETTLING
 from metapop_core.base import Array
 from metapop_core.networks import site_network
 from metapop_core.scenario import Batch

@@ -4,7 +4,7 @@ import numpy as np
 from pynamicalsys import DiscreteDynamicalSystem
 
 from metapop_core import Scenario, scan
-from metapop_core.analysis.growth import TANGENT_SETTLING
+from metapop_core.analysis.lyapunov.sampler import TANGENT_SETTLING
 from metapop_core.base import Array
 
 from .timing import compare

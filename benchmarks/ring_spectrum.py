@@ -4,7 +4,7 @@ import lyapynov
 import numpy as np
 
 from metapop_core import Scenario, measure
-from metapop_core.analysis.growth import TANGENT_SETTLING
+from metapop_core.analysis.lyapunov.sampler import TANGENT_SETTLING
 from metapop_core.base import Array
 
 from .hill_jacobian import HillJacobian, report_agreement

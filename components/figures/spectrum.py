@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from metapop_core.analysis.spectrum import Spectrum
+from metapop_core.analysis.lyapunov.spectrum import Spectrum
 from metapop_core.analysis.verdicts import error_band
 from metapop_core.base import Message
 

@@ -8,7 +8,7 @@ from ..systems.coupling import ISOLATED, equal_clusters
 from ..systems.family import coupled, started
 from ..systems.recording import blocks
 from ..systems.starts import settled_cluster, settled_site
-from .growth import Growth
+from .lyapunov.exponents import exponents
 from .totals import TOTAL
 from .trajectories import starting_at
 
@@ -41,7 +41,7 @@ def stuck_densities(batch: Batch, component: int) -> Array:
     """As [cell, 1], a density of the unstable point or cycle that a lone site sits on, or NaN."""
     system = coupled(batch, ISOLATED, settled_site(batch), ISOLATED)
     with np.errstate(all="ignore"):
-        stuck = Growth.along(system, 1).stuck != ""
+        stuck = exponents(system, 1, batch.scenario["orbits"]).doubt != ""
     state = system.state[:, 0, 0]
     density = total(state) if component == TOTAL else state[component]
     return np.where(stuck, density, np.nan)[:, None]

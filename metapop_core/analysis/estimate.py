@@ -1,6 +1,6 @@
 """A quantity's value in each cell of a batch, with what is known about its quality."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -26,14 +26,6 @@ class Estimate:
     @staticmethod
     def missing(cells: int, reason: str) -> "Estimate":
         return Estimate(np.full(cells, np.nan), reason=as_message(reason))
-
-    def times(self, factor: Array) -> "Estimate":
-        return replace(
-            self,
-            value=self.value * factor,
-            stderr=None if self.stderr is None else self.stderr * factor,
-            range=None if self.range is None else (self.range[0] * factor, self.range[1] * factor),
-        )
 
 
 def segment_edges(length: int, count: int = SEGMENTS) -> list[int]:

@@ -19,7 +19,7 @@ from ..systems.starts import settled_site, settling_time
 from ..systems.streams import Stream, draws
 from .differences import ONE_SITE
 from .estimate import Estimate
-from .growth import Growth
+from .lyapunov.exponents import exponents
 from .modes import network_modes_cost
 from .quantity import Quantity, Study
 from .synchronous_orbits import site_growth
@@ -53,8 +53,8 @@ def _orbit_count(batch: Batch, sigmas: int) -> int:
 def master_stability(batch: Batch, sigmas: Array) -> Estimate:
     """By σ, for a batch of one cell. All σ travel along the same orbits."""
     if _is_product(batch):
-        factors = np.abs(1 - sigmas) if batch.rule.discrete else np.exp(-sigmas.real)
-        site = site_growth(Study(batch)).largest().times(factors)
+        moved = np.log(np.abs(1 - sigmas)) if batch.rule.discrete else -sigmas.real
+        site = site_growth(Study(batch)).largest(plus=moved)
     else:
         rates = {f"m_{q + 1}": rate[None] for q, rate in enumerate(relative_rates(batch))}
         count = _orbit_count(batch, len(sigmas))
@@ -63,11 +63,10 @@ def master_stability(batch: Batch, sigmas: Array) -> Estimate:
         modes = Coupling(Modes(1 - sigmas[:, None]))
         system = coupled(orbits, ISOLATED, settled_site(orbits), modes)
         system.tangent[...] = draws(orbits, Stream.TANGENT, (1, 1), -1, 1)  # for a smooth curve
-        growth = Growth.along(system, 1)
+        growth = exponents(system, 1, count)
         largest = growth.largest()
-        site = Estimate(
-            growth.number[:, 0], growth.stderr[:, 0], None, largest.reason, largest.warning
-        )
+        numbers, errors = growth.number[:, 0], growth.stderr[:, 0]
+        site = Estimate(numbers, numbers * errors, None, largest.reason, largest.warning)
     reason, warning = (np.array(x, dtype=object).flat[0] for x in (site.reason, site.warning))
     return Estimate(site.value, site.stderr, None, reason, warning)
 

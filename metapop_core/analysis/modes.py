@@ -113,39 +113,42 @@ def modes_cost(batch: Batch, components: int = 1) -> Cost:
     return cost
 
 
-def with_uniform_row(uniform: Array, others: Array) -> Array:
-    """The table for mixed modes, from the uniform state's [cell] and [cluster mode, cell]."""
-    first = np.zeros_like(others)
+def with_uniform_row(uniform: Array, others: Array, none: float = -np.inf) -> Array:
+    """The table for mixed modes, from the uniform state's [cell] and [cluster mode, cell].
+
+    The rest of the first row stands for no mode, and holds `none`.
+    """
+    first = np.full_like(others, none)
     first[0] = uniform
     return np.array([first, others])
 
 
-def move_factors(batch: Batch) -> Array:
-    """The table of the moduli by which the moves multiply each mode. For one constant rate."""
+def move_exponents(batch: Batch) -> Array:
+    """The table of what the moves add to each mode's exponent. For one constant rate."""
     separate = modes_separate(batch)
     coupling = all_modes(batch) if separate else cluster_modes(batch)
     tape = Tape()
     moved = buffer((*coupling.shape, batch.size), coupling.dtype)
     if not batch.rule.discrete:
-        return _flow_factors(batch, coupling, moved, separate)
+        return _flow_exponents(batch, coupling, moved, separate)
     coupling.short_move(tape, moved, batch["m_1"])
     coupling.long_move(tape, moved, 0)
     blocks = matrices(tape.run, moved, 0 if separate else 1)
     if separate:
-        return spectral_radius(blocks).reshape(moved.shape)
+        return np.log(spectral_radius(blocks)).reshape(moved.shape)
     blocks[0] -= mean(blocks[0].swapaxes(0, 1))[:, None]  # turns the uniform state's 1 into 0
-    return with_uniform_row(np.ones(1), spectral_radius(blocks))
+    return with_uniform_row(np.zeros(1), np.log(spectral_radius(blocks)))
 
 
-def _flow_factors(batch: Batch, coupling: Coupling, moved: Array, separate: bool) -> Array:
-    """The same over one unit of time."""
+def _flow_exponents(batch: Batch, coupling: Coupling, moved: Array, separate: bool) -> Array:
+    """The same for a flow."""
     tape, rates = Tape(), buffer(moved.shape, moved.dtype)
     tape.record(rates.fill, 0)
     coupling.add_rates(tape, moved, rates, 0, batch["m_1"])
     tape.copy(rates, moved)
     blocks = matrices(tape.run, moved, 0 if separate else 1)
     if separate:
-        return np.exp(largest_real_part(blocks)).reshape(moved.shape)
+        return largest_real_part(blocks).reshape(moved.shape)
     # This moves the uniform state's 0 below every other eigenvalue, and leaves those as they are.
     blocks[0] -= np.abs(blocks[0]).max(axis=(1, 2), keepdims=True)
-    return with_uniform_row(np.ones(1), np.exp(largest_real_part(blocks)))
+    return with_uniform_row(np.zeros(1), largest_real_part(blocks))

@@ -14,13 +14,13 @@ from . import (
     occupancy,
     persistence,
     phase_locking,
-    spectrum,
     survival,
     synchrony,
     totals,
     variability,
 )
 from .equilibria import stability
+from .lyapunov import spectrum
 from .quantity import Quantity
 
 _MODULES = (

@@ -6,10 +6,11 @@ import numpy as np
 
 from ..base import Array, eigenvalues
 from ..scenario import Batch
+from ..systems.family import lone_site
 from .equilibria.fixed_points import excess_growth
 from .flow_attractor import flow_attractor
+from .lyapunov.sampler import NormSampler, is_lost
 from .quantity import Study
-from .solver_steps import Stepper, lone_site
 from .synchronous_orbits import site_growth
 from .trajectories import followed, starting_at
 
@@ -18,6 +19,7 @@ GAP = 1e-8  # between twins, as a share of the start
 OTHER_STARTS = (0.93, 0.71, 0.52, 1.04)  # as multiples of the first
 MEAN_GENERATIONS = 600
 _TOLERANCE = 1e-5
+_MOST_MEANS_IN_TIME = 200
 _ROUNDING = 1e-14
 
 
@@ -58,7 +60,7 @@ def exponent_of(batch: Batch, start: Array) -> Exponent:
     if rule.is_linear:
         values = eigenvalues(rule.jacobian(start, batch.parameters))
     elif rule.discrete:
-        return Exponent(float(np.log(site_growth(Study(starting_at(batch, start))).number[0, 0])))
+        return Exponent(float(site_growth(Study(starting_at(batch, start))).value[0, 0]))
     else:
         return Exponent(flow_attractor(batch, start).exponent)
     excess = excess_growth(rule, values).max()
@@ -74,39 +76,14 @@ def twins_of(batch: Batch, starts: Array, times: Array) -> Twins:
 
 
 def running_means_of(batch: Batch, starts: Array, times: Array) -> RunningMeans:
-    gains = (_gains_of_map if batch.rule.discrete else _gains_of_flow)(batch, starts, times)
-    means = gains.T / times[1:]
+    if not batch.rule.discrete:  # the solver has to stop at each
+        times = np.linspace(0, times[-1], _MOST_MEANS_IN_TIME + 1)
+    system = lone_site(batch.replicated(starts.shape[1]), starts, True, tolerance=_TOLERANCE)
+    # Along no axis or diagonal, which are often eigenvectors.
+    system.tangent[:, 0, 0] = np.sqrt(np.arange(1, len(starts) + 1))[:, None]
+    sampler, gains = NormSampler(system, 1), []
+    for time in times[1:, None]:
+        gain = sampler.gain_until(time)[0]
+        gains.append(np.where(is_lost(system), np.nan, gain))
+    means = np.cumsum(gains, axis=0).T / times[1:]
     return RunningMeans(times[1:], np.where(np.isfinite(means), means, np.nan), starts.T)
-
-
-def _first_direction(starts: Array) -> Array:
-    """Unit vectors along no axis or diagonal, which are often eigenvectors."""
-    direction = np.sqrt(np.arange(1, len(starts) + 1))
-    return np.broadcast_to((direction / np.linalg.norm(direction))[:, None], starts.shape)
-
-
-def _gains_of_map(batch: Batch, starts: Array, times: Array) -> Array:
-    """The logarithm of a tangent's length after each generation, as [time, start]."""
-    states = followed(batch, starts, times[:-1])[0]
-    if batch.rule.is_linear:  # its slopes outlast an overflow
-        states = np.zeros_like(states)
-    jacobians = batch.rule.jacobian(states.swapaxes(0, 1), batch.parameters)
-    stretches = np.abs(jacobians[..., 0, 0])
-    if batch.components > 1:
-        vectors = _first_direction(starts).T[..., None]
-        for jacobian, stretch in zip(jacobians, stretches, strict=True):
-            vectors = jacobian @ vectors
-            length = np.hypot.reduce(vectors, axis=1, keepdims=True)
-            vectors /= length
-            stretch[...] = length.ravel()
-    return np.log(stretches).cumsum(axis=0)
-
-
-def _gains_of_flow(batch: Batch, starts: Array, times: Array) -> Array:
-    """The same for a flow."""
-    cells = np.arange(starts.shape[1])
-    system = lone_site(batch.replicated(len(cells)), starts, _TOLERANCE, tangent=True)
-    system.tangent[:, 0, 0] = _first_direction(starts)
-    steps = Stepper(system).through(times[-1])
-    logs = np.log(np.hypot.reduce(steps.tangents, axis=1, initial=0)) + steps.gains
-    return np.column_stack([np.interp(times[1:], steps.times[:, i], logs[:, i]) for i in cells])

@@ -18,9 +18,9 @@ from ..systems.starts import (
     settling_time,
 )
 from .estimate import Estimate
-from .growth import Growth
+from .lyapunov.exponents import Exponents, exponents
 from .modes import (
-    move_factors,
+    move_exponents,
     with_uniform_row,
 )
 from .quantity import Study
@@ -31,7 +31,7 @@ def is_product(batch: Batch) -> bool:
     return bool(np.all(coupling.moves_at_one_rate(batch) & ~coupling.migrants_die(batch)))
 
 
-def site_growth(study: Study) -> Growth:
+def site_growth(study: Study) -> Exponents:
     """An isolated site's number. Cells and batches that differ only in migration share it."""
     batch = with_tangent(study.batch)
     scenario = batch.scenario
@@ -43,12 +43,12 @@ def site_growth(study: Study) -> Growth:
         orbits = batch.take(cells).replicated(scenario["orbits"])
         system = coupled(orbits, coupling.ISOLATED, settled_site(orbits), coupling.ISOLATED)
         study.memo.clear()
-        study.memo[key] = Growth.along(system, 1)
-    growth: Growth = study.memo[key]
+        study.memo[key] = exponents(system, 1, scenario["orbits"])
+    growth: Exponents = study.memo[key]
     return growth.take(position)
 
 
-def _mode_growth(study: Study) -> Growth:
+def _mode_growth(study: Study) -> Exponents:
     """The number of each mode block on the orbit where all sites are equal."""
     count = study.batch.scenario["orbits"]
     orbits, separate = study.batch.replicated(count), coupling.modes_separate(study.batch)
@@ -56,22 +56,22 @@ def _mode_growth(study: Study) -> Growth:
     in_step, state = coupling.equal_sites(orbits), settled_in_step(orbits)
     system = coupled(orbits, in_step, state, blocks)
     if separate:
-        return Growth.along(system, 1)
-    others = Growth.along(system, 2, sideways=True)
+        return exponents(system, 1, count)
+    others = exponents(system, 2, count, sideways=True)
     if in_step is coupling.ISOLATED:
         site = study.once(site_growth)
     else:
-        site = Growth.along(coupled(orbits, in_step, state, in_step), 1)
+        site = exponents(coupled(orbits, in_step, state, in_step), 1, count)
 
-    def table(uniform: Array, rest: Array) -> Array:
-        return with_uniform_row(uniform[0], rest).reshape(-1, study.batch.size)
+    def table(uniform: Array, rest: Array, none: float = -np.inf) -> Array:
+        return with_uniform_row(uniform[0], rest, none).reshape(-1, study.batch.size)
 
     each = np.array([table(*pair) for pair in zip(site.each, others.each, strict=True)])
-    number, stderr = table(site.number, others.number), table(site.stderr, others.stderr)
-    return Growth(number, stderr, each, others.agreeing, site.stuck)
+    value, stderr = table(site.value, others.value), table(site.stderr, others.stderr, 0)
+    return Exponents(value, stderr, each, others.agreeing, site.doubt)
 
 
-def cluster_growth(study: Study) -> Growth:
+def cluster_growth(study: Study) -> Exponents:
     """The number of each cluster mode on the orbit where all clusters are equal."""
     orbits = study.batch.replicated(study.batch.scenario["orbits"])
     system = coupled(
@@ -80,18 +80,18 @@ def cluster_growth(study: Study) -> Growth:
         settled_cluster(orbits),
         coupling.cluster_modes(orbits),
     )
-    return Growth.along(system, 2)
+    return exponents(system, 2, study.batch.scenario["orbits"])
 
 
-def factors_of(study: Study) -> Array:
-    return move_factors(study.batch)
+def exponents_of_moves(study: Study) -> Array:
+    return move_exponents(study.batch)
 
 
 def mode_numbers(study: Study) -> Array:
     """The table of Lyapunov numbers by mode, on the orbit where all sites are equal."""
     batch = study.batch
     if is_product(batch):
-        return study.once(factors_of) * study.once(site_growth).number[0]
+        return np.exp(study.once(exponents_of_moves) + study.once(site_growth).value[0])
     return study.once(_mode_growth).number.reshape(
         -1, cluster_network(batch).mode_count(), batch.size
     )
@@ -101,5 +101,5 @@ def largest_mode(study: Study, chosen: Callable[[Array, Array], Array]) -> Estim
     """The largest number among the modes for which `chosen(site mode, cluster mode)` holds."""
     mask = chosen(*np.indices(mode_numbers(study).shape[:2]))
     if is_product(study.batch):
-        return study.once(site_growth).largest().times(study.once(factors_of)[mask].max(axis=0))
+        return study.once(site_growth).largest(plus=study.once(exponents_of_moves)[mask].max(0))
     return study.once(_mode_growth).largest(mask.ravel())

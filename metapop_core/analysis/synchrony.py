@@ -34,7 +34,7 @@ from .modes import (
 from .quantity import LINEARIZED, Quantity, Study
 from .synchronous_orbits import (
     cluster_growth,
-    factors_of,
+    exponents_of_moves,
     is_product,
     largest_mode,
     site_growth,
@@ -85,7 +85,7 @@ def _lambda(study: Study) -> Estimate:
         )
     if coupling.migrants_die(batch).any():
         return Estimate.missing(batch.size, _LOSSY)
-    largest = study.once(factors_of).reshape(-1, batch.size)[1:].max(axis=0)
+    largest = np.exp(study.once(exponents_of_moves).reshape(-1, batch.size)[1:].max(axis=0))
     return Estimate(largest, warning=_apart(batch))
 
 

@@ -2,9 +2,9 @@
 
 from functools import partial
 
+from ..analysis.lyapunov.spectrum import Spectrum, spectrum_cost, spectrum_of
 from ..analysis.mode_growth import ModeGrowth, modes_at_equilibrium, modes_on_orbit
 from ..analysis.registry import QUANTITIES
-from ..analysis.spectrum import Spectrum, spectrum_cost, spectrum_of
 from ..analysis.synchrony import why_no_synchrony
 from ..scenario import Batch, Scenario
 from .work import Work, in_one_part

@@ -12,7 +12,7 @@ from components.pages import PAGES
 from components.state.examples import EXAMPLES
 from components.state.page_state import read_link
 from metapop_core import ScenarioError
-from metapop_core.analysis import flow_growth
+from metapop_core.analysis.lyapunov import exponents
 from metapop_core.scenario import matters
 from metapop_core.systems.flows import settling
 from metapop_core.tasks.axes import Axis
@@ -79,7 +79,7 @@ def shrunk(state):
 @pytest.mark.parametrize("name", TEACHING)
 def test_each_shown_panel_is_drawn(name, monkeypatch):
     monkeypatch.setattr(settling, "_MOST_RADIANS", 50)
-    monkeypatch.setattr(flow_growth, "settling_time", lambda batch: 2)
+    monkeypatch.setattr(exponents, "settling_time", lambda batch: 2)
     with scipy_blocked():
         compute, figures = AtOnce(), 0
         for state in map(shrunk, TEACHING[name]()):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metapop_core.analysis.spectrum import Spectrum
+from metapop_core.analysis.lyapunov.spectrum import Spectrum
 from metapop_core.base import Array, Message
 from metapop_core.tasks.spectra import spectrum
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from metapop_core import Scenario, measure, simulate
-from metapop_core.analysis.growth import TANGENT_SETTLING
-from metapop_core.analysis.spectrum import spectrum_of
+from metapop_core.analysis.lyapunov.sampler import TANGENT_SETTLING
+from metapop_core.analysis.lyapunov.spectrum import spectrum_of
 from metapop_core.models.map import Map
 from metapop_core.scenario import Batch
 from metapop_core.systems.streams import Stream, generator
@@ -86,7 +86,7 @@ def test_hard_contraction_does_not_underflow(lam, number):
 def test_the_history_ends_at_the_spectrum():
     spectrum = spectrum_of(Batch(Scenario.parse(CASES[0], lyapunov_steps=130)))
     assert spectrum.generations[-1] == 130
-    np.testing.assert_array_equal(spectrum.history[-1], spectrum.numbers)
+    np.testing.assert_allclose(spectrum.history[-1], spectrum.numbers, rtol=1e-13)
 
 
 def test_a_diverging_run_has_no_spectrum():

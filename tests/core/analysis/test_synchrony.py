@@ -78,8 +78,8 @@ def test_h_and_k_equal_dense_tangent_runs_where_sites_differ(text, arrays):
 
 def test_transverse_is_l_times_lambda():
     result = measure(Scenario(network="mixed", clusters=3), "L", "Lambda", "transverse")
-    assert result["transverse"] == result["L"] * result["Lambda"]
-    assert result.stderr["transverse"] == result.stderr["L"] * result["Lambda"]
+    assert result["transverse"] == pytest.approx(result["L"] * result["Lambda"], rel=1e-14)
+    assert result.stderr["transverse"] == pytest.approx(result.stderr["L"] * result["Lambda"])
     assert "Lambda" not in result.stderr
 
 

@@ -1,0 +1,176 @@
+"""The largest Lyapunov exponent of each block of a tangent, averaged over several orbits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base import Array, Message, texts, total
+from ...scenario import Batch
+from ...systems.disturbances import is_noisy
+from ...systems.family import TangentSystem, is_continuous, lone_site, with_tangent
+from ...systems.starts import settling_time
+from ...systems.streams import Stream, draws
+from ...systems.time_scale import time_scale
+from ..estimate import DIVERGED, SEGMENTS, Estimate
+from .averages import Average, average
+from .doubts import doubts_about
+from .exact import Bearings, with_eigenvalues
+from .sampler import NormSampler, sample
+
+# Of a flow. To tell a cycle from a slow spiral takes several stretches in each turn.
+STRETCHES, _STRETCHES_FOR_CYCLES = 48, 128
+_OWN_TOLERANCE = 3e-5
+_SAME_WITHIN_ERRORS, _SAME_WITHIN = 5, 2e-3
+_LEAST_GAIN = 0.7  # in the log of a difference across an orbit, which is less for no cycle
+
+
+@dataclass(frozen=True)
+class Exponents:
+    """As [block, cell], and in `each` as [orbit, block, cell].
+
+    By cell, `agreeing` counts the orbits in the average. `doubt` is a warning about the first one,
+    or the reason why it has no exponent.
+    """
+
+    value: Array
+    stderr: Array
+    each: Array
+    agreeing: Array
+    doubt: Array
+
+    @property
+    def number(self) -> Array:
+        return np.exp(self.value)
+
+    def take(self, cells: Array) -> "Exponents":
+        return Exponents(*(values[..., cells] for values in vars(self).values()))
+
+    def largest(self, blocks: Array | slice = slice(None), plus: Array | float = 0) -> Estimate:
+        """The largest Lyapunov number among some blocks, with its range over the orbits.
+
+        `plus` is added to the exponent first, since a number in short units of time may overflow.
+        """
+        value, orbits = self.value[blocks], len(self.each)
+        best = value.argmax(axis=0), np.arange(value.shape[1])
+        number, by_orbit = np.exp(value[best] + plus), np.exp(self.each[:, blocks].max(1) + plus)
+        warnings = [
+            Message(
+                "{count} of {orbits} orbits disagrees, and is left out of the average: "
+                "several attractors coexist, or a transient has not ended.",
+                "{count} of {orbits} orbits disagree, and are left out of the average: "
+                "several attractors coexist, or a transient has not ended.",
+                count=orbits - count,
+                orbits=orbits,
+            )
+            if 0 < count < orbits
+            else ""
+            for count in range(orbits + 1)
+        ]
+        doubted, lost = self.doubt != "", np.isnan(value[best])
+        return Estimate(
+            number,
+            number * self.stderr[blocks][best],
+            (np.fmin.reduce(by_orbit), np.fmax.reduce(by_orbit)),
+            reason=np.where(doubted & lost, self.doubt, texts(DIVERGED, 1)),
+            warning=np.where(
+                doubted & ~lost, self.doubt, np.array(warnings, object)[self.agreeing]
+            ),
+        )
+
+
+def averaged_time(batch: Batch) -> Array:
+    """By cell, the generations or the time for which each orbit is followed."""
+    return np.broadcast_to(batch["lyapunov_steps"], batch.size)
+
+
+def exponents(
+    system: TangentSystem,
+    block_axes: int,
+    orbits: int = 1,
+    sideways: bool = False,
+    span: Array | None = None,
+) -> Exponents:
+    """Of a system whose cells are `replicated(orbits)`. See `NormSampler` for the blocks.
+
+    A tangent that is still 0 starts at random.
+    """
+    batch, tangent, flow = system.batch, system.tangent, is_continuous(system)
+    # A forced flow that starts at x0 has had no earlier time in which to settle.
+    settling = settling_time(batch) if flow and batch.rule.forced and span is None else 0
+    span = averaged_time(batch) if span is None else np.broadcast_to(span, batch.size)
+    if not tangent.any():
+        tangent[...] = draws(batch, Stream.TANGENT, (tangent.shape[1], tangent.shape[2]), -1, 1)
+    units, bearings = _units(system), None
+    if is_continuous(system):
+        tangent *= units[:, None, None]
+        if system.has_own_tangent and not batch.rule.forced:
+            bearings = Bearings(system, units)
+        if system.has_own_tangent:
+            system.tolerance = np.minimum(system.tolerance, _OWN_TOLERANCE)
+    sampler = NormSampler(system, block_axes, sideways, units if flow else None)
+    stretches = _STRETCHES_FOR_CYCLES if bearings else STRETCHES if flow else SEGMENTS
+    samples = sample(sampler, span, stretches, settling, bearings or (lambda: None))
+    found, moves = average(system, samples), np.zeros(batch.size, dtype=bool)
+    if is_continuous(system) and bearings:
+        moves, judged = bearings.judge(samples, found)
+        steady = ~(is_noisy(batch) & system.is_disturbed)
+        found, moves = Average(*np.where(steady, judged, found)), moves & steady
+    doubt = doubts_about(system, found.value[0], span)
+    if block_axes == 1 and system.state.shape[1:3] == (1, 1):
+        exact = with_eigenvalues(system, found, span, units)
+        found, moves = exact, moves & (exact.value == found.value).all(axis=0)
+    return over_orbits(batch, found, orbits, doubt, moves, span)
+
+
+def _units(system: TangentSystem) -> Array:
+    """The size of each component, as [component, cell], so that no result depends on its unit."""
+    sizes = np.fmax(np.abs(system.state).max(axis=(1, 2)), np.abs(system.batch.start_densities))
+    overall = sizes.max(axis=0)
+    return np.where(sizes > 1e-12 * overall, sizes, np.where(overall > 0, overall, 1))
+
+
+def over_orbits(
+    batch: Batch, found: Average, orbits: int, doubt: Array, moves: Array, span: Array
+) -> Exponents:
+    """Average over the orbits that agree with the first, which is the one that a run shows.
+
+    The others lie on another attractor or are still in a transient, and only widen the range.
+    Where an orbit `moves`, `found` is across it, and its largest exponent is that or 0.
+    """
+    first = np.s_[: batch.size // orbits]
+    is_cycle = moves & (found.value < -2 * np.hypot(found.noise, found.bias))
+    each, noise, drift, bias = (
+        np.where(is_cycle, 0, values).reshape(len(values), orbits, -1).swapaxes(0, 1)
+        for values in found
+    )
+    if not batch.rule.discrete:  # one orbit has too few cycles to know its own error
+        noise = np.broadcast_to(np.sqrt(total(np.nan_to_num(noise) ** 2) / orbits), noise.shape)
+    scale = time_scale(batch)[first]
+    factors, errors = np.exp(each * scale), np.hypot(noise, bias) * scale
+    spread = _SAME_WITHIN_ERRORS * np.hypot(factors * errors, factors[0] * errors[0])
+    agrees = np.all(np.abs(factors - factors[0]) <= spread + _SAME_WITHIN, axis=1, keepdims=True)
+    count = agrees.sum(axis=0)
+
+    def pooled(values: Array) -> tuple[Array, Array]:
+        """The mean, and its variance, which is NaN for one orbit."""
+        mean = total(np.where(agrees, values, 0)) / count
+        return mean, total(np.where(agrees, (values - mean) ** 2, 0)) / (count * (count - 1))
+
+    (value, across), (drift, by_chance), bias = pooled(each), pooled(drift), pooled(bias)[0]
+    drift = np.maximum(np.abs(drift) - 2 * np.sqrt(np.nan_to_num(by_chance)), 0)
+    noise = np.sqrt(np.fmax(pooled(noise**2)[0] / count, across))
+    neutral = moves[first] & (value < _LEAST_GAIN / span[first] + 2 * bias)
+    stderr = Average(value, noise, drift, bias).stderr
+    stderr = np.where(neutral, np.hypot(stderr, np.maximum(value, 0)), stderr)
+    each = np.where(neutral & agrees, 0, each)
+    return Exponents(np.where(neutral, 0, value), stderr, each, count[0], doubt[first])
+
+
+def largest_exponent(
+    batch: Batch, state: Array, time: Array | float = 0, span: Array | None = None
+) -> Estimate:
+    """ln L along the orbit of one undisturbed site, from `state[component, cell]` at that time."""
+    system = lone_site(with_tangent(batch), state, tangent=True, time=time)
+    with np.errstate(all="ignore"):
+        found = exponents(system, 1, span=span)
+    return Estimate(found.value[0], found.stderr[0])

@@ -1,0 +1,140 @@
+"""The Lyapunov numbers of the whole system along its run, by QR (Benettin and others 1980).
+
+The run is the one that `simulate` gives, with its noise, threshold, mortality and unequal sites.
+The numbers compare two runs that meet the same noise. A difference ends where the threshold empties
+a site, so a run that dies out has only zeros.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ...base import Array, Cost, Key, Message, factoring
+from ...scenario import Batch, Feature, offers, state_width
+from ...systems.cost import stepping
+from ...systems.coupling import whole_system
+from ...systems.family import TangentSystem, coupled, running, started, with_tangent
+from ...systems.streams import Stream, generator
+from ..estimate import DIVERGED, SEGMENTS, Estimate
+from ..quantity import Quantity, Study
+from .averages import average
+from .doubts import doubts_about
+from .exponents import STRETCHES, averaged_time, exponents
+from .sampler import TANGENT_SETTLING, QRSampler, sample
+
+_TOO_SPREAD = Message(
+    "The exponents are too far apart to be followed together: ask for the leading ones with "
+    "{count}.",
+    count=Key("count"),
+)
+_DIFFUSES = Message("It is computed at one site or on a network, and not with diffusion.")
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """The numbers in falling order. `history` holds their estimates after each of `generations`."""
+
+    numbers: Array
+    stderr: Array
+    generations: Array
+    history: Array
+    warning: str = ""
+    reason: str = DIVERGED
+
+
+def _diffuses(batch: Batch) -> bool:
+    return batch.sites > 1 and not offers(batch.scenario, Feature.TANGENT)
+
+
+def spectrum_length(batch: Batch) -> int:
+    if _diffuses(batch):
+        return 1
+    batch = with_tangent(batch)
+    return min(batch.scenario["count"] or state_width(batch), state_width(batch))
+
+
+def spectrum_of(batch: Batch) -> Spectrum:
+    """The spectrum of a batch of one cell."""
+    system = _linearized(batch, spectrum_length(batch))
+    sampler, span = QRSampler(system), averaged_time(system.batch)
+    samples = sample(sampler, span, 4 * SEGMENTS if batch.rule.discrete else STRETCHES)
+    found, times = average(system, samples), samples.times[1:]
+    order = np.argsort(-found.value[:, 0], kind="stable")
+    exponent, error = found.value[order, 0], found.stderr[order, 0]
+    history = np.exp(np.cumsum(samples.gains[:, order, 0], axis=0) / times)
+    numbers, doubt = np.exp(exponent), doubts_about(system, exponent[:1], span)[0]
+    if np.isnan(numbers).any():
+        reason = _TOO_SPREAD if sampler.gave_up else doubt or DIVERGED
+        return Spectrum(numbers, error, times[:, 0], history, reason=reason)
+    return Spectrum(numbers, numbers * error, times[:, 0], history, doubt)
+
+
+def _linearized(batch: Batch, columns: int | None) -> TangentSystem:
+    """The run after its transient. The first vector is the same for any number of columns."""
+    batch = with_tangent(batch)
+    run = started(batch)
+    run.advance_to(batch["transient"])
+    coupling = whole_system(batch)
+    system = coupled(batch, coupling, run.state, coupling, columns, run.time)
+    vectors = generator(batch, Stream.TANGENT).standard_normal((columns or 1, state_width(batch)))
+    system.tangent.reshape(state_width(batch), -1)[...] = vectors.T
+    return system
+
+
+def _spectrum(study: Study) -> Estimate:
+    if _diffuses(study.batch):
+        return Estimate(np.full((study.batch.size, 1), np.nan), reason=_DIFFUSES)
+    found = [spectrum_of(cell) for cell in study.batch.cells()]
+    return Estimate(
+        np.array([each.numbers for each in found]),
+        np.array([each.stderr for each in found]),
+        reason=np.array([each.reason for each in found], dtype=object),
+        warning=np.array([each.warning for each in found], dtype=object),
+    )
+
+
+def _largest(study: Study) -> Estimate:
+    if _diffuses(study.batch):
+        return Estimate.missing(study.batch.size, _DIFFUSES)
+    found = exponents(_linearized(study.batch, None), block_axes=3).largest()
+    return replace(found, range=None)
+
+
+def _largest_cost(batch: Batch) -> Cost:
+    if _diffuses(batch):
+        return Cost()
+    batch = with_tangent(batch)
+    steps = averaged_time(batch).max() + TANGENT_SETTLING
+    if not batch.rule.discrete:
+        tangent = stepping(batch, steps, batch.sites * batch.clusters) * 1.5
+        return running(batch, batch.scenario["transient"]) + tangent
+    return running(batch, batch.scenario["transient"] + 2 * steps)
+
+
+def spectrum_cost(batch: Batch) -> Cost:
+    if _diffuses(batch):
+        return Cost()
+    batch = with_tangent(batch)
+    one, columns = batch.take(np.arange(1)), spectrum_length(batch)
+    steps = averaged_time(batch).max() + TANGENT_SETTLING
+    vectors = stepping(
+        one, steps / 2 if batch.rule.discrete else steps, batch.sites * batch.clusters, columns
+    )
+    return (
+        _largest_cost(one) + vectors + factoring(state_width(batch), columns) * (steps / 4)
+    ) * batch.size
+
+
+_lyapunov = partial(Quantity, needs=Feature.LOCAL_RULE, threshold=1)
+QUANTITIES = (
+    _lyapunov("largest", "Largest Lyapunov number", _largest, _largest_cost),
+    _lyapunov(
+        "spectrum",
+        "Lyapunov spectrum",
+        _spectrum,
+        spectrum_cost,
+        lambda batch: 64 * state_width(batch) * spectrum_length(batch),
+        length=spectrum_length,
+    ),
+)
