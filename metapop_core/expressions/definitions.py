@@ -4,8 +4,10 @@ from graphlib import CycleError, TopologicalSorter
 
 from ..base import Message
 from .reader import Equation
-from .tokens import mistake
-from .tree import Node, names, substitute
+from .tokens import WITHOUT_TIME, mistake
+from .tree import APPLY, Call, Name, Node, call, names, substitute, terms
+
+_MOST_TERMS = 20_000  # of all calls together: each line of g(x) = f(f(x)) doubles them
 
 
 def expanded(text: str, equations: tuple[Equation, ...]) -> dict[str, Node]:
@@ -15,16 +17,47 @@ def expanded(text: str, equations: tuple[Equation, ...]) -> dict[str, Node]:
         if by_name.setdefault(equation.name, equation) is not equation:
             cause = Message("{name} has an equation already", name=equation.name)
             raise mistake(text, equation.position, cause)
-    shorthands = {each.name: each.value for each in equations if not each.primed}
-    uses = {name: sorted(names(node) & shorthands.keys()) for name, node in shorthands.items()}
     trees: dict[str, Node] = {}
+    spent = 0
+
+    def written_out(equation: Equation) -> Node:
+        """Its arguments become #0, #1…, so that a shorthand that it calls cannot capture them."""
+        nonlocal spent
+        known = trees | {name: Name(f"#{at}") for at, name in enumerate(equation.arguments)}
+        new: dict[Node, Node] = {}
+        for term in terms([equation.value]):
+            if not isinstance(term, Call):
+                new[term] = known.get(term.name, term) if isinstance(term, Name) else term
+            elif term.operation != APPLY:
+                new[term] = call(term.operation, *(new[each] for each in term.arguments))
+            else:
+                [name], values = names(term.arguments[0]), term.arguments[1:]
+                if (spent := spent + len(terms([trees[name]]))) > _MOST_TERMS:
+                    cause = Message("the calls of shorthands are too many: simplify them")
+                    raise mistake(text, equation.position, cause)
+                places = [f"#{at}" for at in range(len(values))]
+                # A plain shorthand is called with names that it reads, as in beta(t).
+                places = places if by_name[name].arguments else [min(names(x)) for x in values]
+                actual = {place: new[each] for place, each in zip(places, values, strict=True)}
+                new[term] = substitute(trees[name], actual)
+        return new[equation.value]
+
+    for name in _in_order(text, by_name):
+        trees[name] = written_out(by_name[name])
+    return {each.name: written_out(each) for each in equations if each.primed}
+
+
+def _in_order(text: str, by_name: dict[str, Equation]) -> list[str]:
+    """The shorthands, each after those that it uses."""
+    own = {name: each for name, each in by_name.items() if not each.primed}
+    uses = {name: sorted(each.reads & own.keys()) for name, each in own.items()}
     try:
-        for name in TopologicalSorter(uses).static_order():
-            trees[name] = substitute(shorthands[name], trees)
+        return list(TopologicalSorter(uses).static_order())
     except CycleError as error:
         name = error.args[1][0]
         cause = Message(
             "{name} is defined by itself. For its next value, write {name}' =", name=name
         )
-        raise mistake(text, by_name[name].position, cause) from None
-    return {each.name: substitute(each.value, trees) for each in equations if each.primed}
+        if own[name].arguments:  # as in N(t) = r N(t - 1)
+            cause = Message("{name} is defined by itself. {advice}", name=name, advice=WITHOUT_TIME)
+        raise mistake(text, own[name].position, cause) from None

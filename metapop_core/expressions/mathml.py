@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from ..base import number_text
 from . import markup
 from .markup import APPLIED, MINUS, TIMES, bracketed, element, identifier, operator, token
 from .reader import Equation
 from .spelling import GREEK
-from .tree import Call, Name, Node, Number, names, terms
+from .tree import APPLY, Call, Name, Node, Number, names, terms
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _FUNCTIONS = {name: identifier("arc" + name[1:]) for name in ("atan", "asin", "acos")}
@@ -22,7 +22,7 @@ _Written = tuple[str, int]  # a run of elements, and how tightly it binds
 
 def typeset(equations: tuple[Equation, ...]) -> str:
     """The equations, one per line, aligned at the equals sign. The value of π is left out."""
-    used = {name for each in equations for name in (each.name, *names(each.value))}
+    used = {name for each in equations for name in (each.name, *each.arguments, *names(each.value))}
     taken = any(name.startswith("lambda") for name in used)
     letters = GREEK if taken else GREEK | {"lam": "λ"}
     shown = {name: _name(name, letters) for name in used} | {
@@ -31,7 +31,7 @@ def typeset(equations: tuple[Equation, ...]) -> str:
         if name[1:].isdecimal() and f"{name[0]}_{name[1:]}" not in used
     }
     return markup.aligned(
-        (_left_side(each, shown[each.name]), mathml(each.value, shown=shown))
+        (_left_side(each, shown), mathml(each.value, shown=shown))
         for each in equations
         if (each.name, each.value) != ("pi", Number(math.pi)) or each.primed or each.continuous
     )
@@ -51,10 +51,17 @@ def mathml(node: Node, inline: bool = False, shown: Mapping[str, str] | None = N
     return written[node, inline][0]
 
 
-def _left_side(equation: Equation, name: str) -> str:
+def _left_side(equation: Equation, shown: Mapping[str, str]) -> str:
+    name = shown[equation.name]
+    if equation.arguments:
+        return _applied(name, (shown[each] for each in equation.arguments))
     if equation.continuous:
         return element("mfrac", identifier("d") + name, identifier("d") + identifier("t"))
     return name + markup.PRIME * equation.primed
+
+
+def _applied(function: str, arguments: Iterable[str]) -> str:
+    return function + APPLIED + bracketed(operator(",").join(arguments))
 
 
 def _name(name: str, letters: Mapping[str, str] = GREEK) -> str:
@@ -112,6 +119,7 @@ def _call(node: Call, inline: bool, written: Mapping[tuple[Node, bool], _Written
             return bracketed(part(0), "⌊⌋"), _ATOM
         case "abs":
             return bracketed(part(0), "||"), _ATOM
-    function = _FUNCTIONS.get(node.operation, identifier(node.operation))
-    arguments = operator(",").join(part(index) for index in range(len(node.arguments)))
-    return function + APPLIED + bracketed(arguments), _POWER
+    parts = [part(index) for index in range(len(node.arguments))]
+    if node.operation == APPLY:
+        return _applied(parts[0], parts[1:]), _POWER
+    return _applied(_FUNCTIONS.get(node.operation, identifier(node.operation)), parts), _POWER

@@ -11,6 +11,7 @@ from typing import NoReturn
 import numpy as np
 
 from ..base import Array, Message, quoted
+from .calls import Bracket, bracket_like_a_call
 from .program import evaluate
 from .spelling import GREEK
 from .tokens import (
@@ -22,7 +23,7 @@ from .tokens import (
     mistake,
     tokens,
 )
-from .tree import Name, Node, Number, call, names
+from .tree import APPLY, Name, Node, Number, call, names
 
 DEEPEST = 40
 
@@ -39,7 +40,7 @@ class Equation:
     """`name' = value` gives the next generation, and `name = value` defines a shorthand.
 
     `dname/dt = value` is `primed` too, and `continuous`: it gives a rate of change.
-    `position` is where it begins in the text.
+    `position` is where it begins in the text. `f(x, y) = value` is a shorthand with `arguments`.
     """
 
     name: str
@@ -47,6 +48,12 @@ class Equation:
     value: Node
     continuous: bool
     position: int
+    arguments: tuple[str, ...] = ()
+
+    @property
+    def reads(self) -> frozenset[str]:
+        """The names on its right side, apart from its arguments."""
+        return names(self.value) - set(self.arguments)
 
 
 def read_equations(text: str) -> tuple[Equation, ...]:
@@ -64,6 +71,34 @@ def read_expression(text: str) -> Node:
     return _Reader(text).rest()
 
 
+def _inputs(name: str, equations: Collection[Equation]) -> set[str]:
+    """The names that a shorthand reads, itself or through others."""
+    reads = {each.name: each.reads for each in equations if not each.primed}
+    found, pending = set[str](), [name]
+    while pending:
+        new = reads.get(pending.pop(), frozenset()) - found
+        found |= new
+        pending += new
+    return found
+
+
+def _not_callable(name: str) -> Message:
+    return Message(
+        "{name} is a variable, and cannot be called. For a product, put * after it", name=name
+    )
+
+
+def calls_in(text: str) -> list[int]:
+    """The position of each bracket after a name that may be read or refused as a call."""
+    listed = list(tokens(text))
+    return [
+        listed[index].position
+        for index, name in enumerate(listed[:-1], start=1)
+        if name.kind == "name" and name.text not in FUNCTIONS
+        if bracket_like_a_call(text, listed, index)
+    ]
+
+
 class _Reader:
     def __init__(self, text: str) -> None:
         self.text = text
@@ -73,6 +108,24 @@ class _Reader:
         self.in_bars = False
         self.uses: list[int] = []  # the index of each name on a right side
         self.constants: dict[Node, Array] = {}
+        self.shorthands = dict(filter(None, map(self.shorthand_at, range(len(self.tokens)))))
+        self.arguments: tuple[str, ...] = ()  # of the shorthand that is being read
+        self.brackets: dict[int, Bracket] = {}  # by the index of the name that is before them
+
+    def shorthand_at(self, index: int) -> tuple[str, tuple[str, ...]] | None:
+        """The name and the arguments of one whose equation begins there."""
+        first, arguments = self.tokens[index], []
+        if first.kind != "name" or self.tokens[index - 1].kind != "end":
+            return None
+        if self.tokens[index + 1].text == "=":
+            return first.text, ()
+        while self.tokens[index + 1].text == ("," if arguments else "("):
+            index += 2
+            if self.tokens[index].kind != "name":
+                return None
+            arguments.append(self.tokens[index].text)
+        closed = [each.text for each in self.tokens[index + 1 : index + 3]] == [")", "="]
+        return (first.text, tuple(arguments)) if arguments and closed else None
 
     @property
     def next(self) -> Token:
@@ -120,8 +173,10 @@ class _Reader:
         first = self.next
         if first.kind != "name":
             self.fail(Message("a name, as in x' = 2 x"))
-        self.index += 1
-        name = first.text
+        name, self.arguments = self.shorthand_at(self.index) or (first.text, ())
+        self.index += 1 + (2 * len(self.arguments) + 1 if self.arguments else 0)
+        if len(set(self.arguments)) < len(self.arguments) or FUNCTIONS.keys() & self.arguments:
+            self.refuse(Message("give each argument of {name} a name of its own", name=name), first)
         if name == "d" and self.next.kind == "name":  # dθ/dt
             name += self.next.text
             self.index += 1
@@ -138,7 +193,7 @@ class _Reader:
             if _AT_A_TIME.match(self.text, self.next.position) or self.next.text == "+":
                 self.refuse(Message("this must be x' = or dx/dt =. {advice}", advice=WITHOUT_TIME))
             self.fail("'='" if primed else Message("a left side such as x' = or dx/dt ="))
-        return Equation(name, primed, self.rest(), continuous, first.position)
+        return Equation(name, primed, self.rest(), continuous, first.position, self.arguments)
 
     def check_names(self, equations: Collection[Equation]) -> None:
         """Refuse what would parse as a product or a parameter, but was meant as something else."""
@@ -167,7 +222,7 @@ class _Reader:
                 )
                 self.refuse(cause, token)
             time = _AT_A_TIME.match(self.text, after.position)
-            if time and touches and name in variables and time[1] not in defined:
+            if time and touches and name in variables and time[1] == "n" not in defined:
                 cause = Message(
                     "{name}{time} would be a product. {advice}",
                     name=name,
@@ -175,6 +230,8 @@ class _Reader:
                     advice=WITHOUT_TIME,
                 )
                 self.refuse(cause, token)
+            if index in self.brackets:
+                self.check_call(token, self.brackets[index], equations)
             if name in defined:
                 continue
             if name.endswith(("_t", "_n")) and name[:-2] in unread:
@@ -186,6 +243,45 @@ class _Reader:
             if below == "dt" and name[0] == "d" and name[1:] in variables:
                 cause = Message("{name}/dt can stand only on the left of '='", name=name)
                 self.refuse(cause, token)
+
+    def check_call(self, token: Token, bracket: Bracket, equations: Collection[Equation]) -> None:
+        """Refuse a call that cannot be made. Only a constant before (t - 1) is a factor."""
+        name, variables = token.text, {each.name for each in equations if each.primed}
+        values = [each.text for each in bracket.values]
+        inputs = _inputs(name, equations)
+        if bracket.is_shifted_time and name in variables:
+            cause = Message(
+                "{name} at another time is a delay, which equations cannot have. In a map, keep "
+                "the past in a second variable: y' = {name}. For a product, put * after it",
+                name=name,
+            )
+        elif bracket.is_shifted_time:
+            if not inputs & {"t", *variables}:
+                return
+            cause = Message(
+                "to take {name} at another time, define it as {name}(t) = …. For a product, put * "
+                "after it",
+                name=name,
+            )
+        elif name in variables and values == ["t"]:
+            cause = Message(
+                "{name}{time} would be a product. {advice}",
+                name=name,
+                time="(t)",
+                advice=WITHOUT_TIME,
+            )
+        elif name in variables:
+            cause = _not_callable(name)
+        elif name in self.shorthands and inputs | {"t"} >= set(values):
+            return
+        else:
+            cause = Message(
+                "{name}({values}) is a call, but no line defines {name} with arguments, as in "
+                "f(x) = x/(1 + x). For a product, put * after it",
+                name=name,
+                values=", ".join(values),
+            )
+        self.refuse(cause, token)
 
     def rest(self) -> Node:
         node = self.sum()
@@ -253,7 +349,34 @@ class _Reader:
             cause = Message("{name}' can stand only on the left of '='", name=token.text)
             self.refuse(cause, token)
         self.uses.append(self.index - 1)
+        arguments = None if token.text in self.arguments else self.shorthands.get(token.text)
+        if arguments:
+            return self.called(token, arguments)
+        if bracket := bracket_like_a_call(self.text, self.tokens, self.index):
+            if token.text in self.arguments:
+                self.refuse(_not_callable(token.text), token)
+            self.brackets[self.index - 1] = bracket
+            if bracket.values:  # `check_call` refuses it, unless the name is a shorthand
+                self.index += 2 * len(bracket.values) + 1
+                return call(APPLY, *(Name(each.text) for each in (token, *bracket.values)))
         return Name(token.text)
+
+    def called(self, name: Token, arguments: tuple[str, ...]) -> Node:
+        """Of a shorthand with arguments. `beta` alone is `beta(t)`."""
+        if opening := self.take("("):
+            values = self.enclosed(opening, several=True)
+        else:
+            values = [Name("t")] if arguments == ("t",) else []
+        if len(values) != len(arguments):
+            cause = Message(
+                "{name} takes {count} value, as in {name}({arguments})",
+                "{name} takes {count} values, as in {name}({arguments})",
+                name=name.text,
+                count=len(arguments),
+                arguments=", ".join(arguments),
+            )
+            self.refuse(cause, name)
+        return call(APPLY, Name(name.text), *values)
 
     def function(self, name: Token) -> Node:
         opening = self.take(*CLOSING) or self.fail(Message("'(' after {name}", name=name.text))

@@ -35,6 +35,7 @@ _TOKEN = re.compile(
     r"|(?P<raised>⁻?[⁰¹²³⁴-⁹]+)|(?P<blank>[^\S\n\r]+|[\u200b\ufeff]|#[^\n\r\ud800-\udfff]*)"
     r"|(?P<sign>\*\*|.)"
 )
+_STATEMENT_END = re.compile("#[^\n\r]*|[;\n\r]")
 _WITH_COMMA = re.compile(f"[0-9]+,[0-9]+{_EXPONENT}")
 _THOUSANDS = re.compile("[1-9][0-9]{0,2},[0-9]{3}")
 _TIME_SUBSCRIPT = re.compile(r"_[({] *[tnki] *[-+−)]|[ₜₙ]")
@@ -78,15 +79,23 @@ def _meaningless(text: str, position: int) -> Message:
 
 def _with_equations(text: str) -> set[str]:
     """Those of the SOFT_FUNCTIONS that are the left side of an equation."""
-    soft, statements = "|".join(SOFT_FUNCTIONS), re.split("#[^\n\r]*|[;\n\r]", text)
+    soft, statements = "|".join(SOFT_FUNCTIONS), _STATEMENT_END.split(text)
     left = re.compile(rf"\W*(?:({soft})|d\W*({soft})\W+d\W*t)\W*=")
     return {match[1] or match[2] for match in map(left.match, statements) if match}
+
+
+def _with_several_arguments(text: str) -> set[str]:
+    """The shorthands that are defined as f(x, y) = …, and the functions that are like them."""
+    left = re.compile(rf"\s*({NAME})\s*\([^(),=]*,[^()=]*\)\s*=")
+    found = filter(None, map(left.match, _STATEMENT_END.split(text)))
+    return {*WITH_TWO_ARGUMENTS, *(in_ascii(match[1]) for match in found)}
 
 
 def tokens(text: str) -> Iterator[Token]:
     """Each equation's tokens, and an `end` after it."""
     text, position, previous = without_labels(text), 0, ""
     functions, after_mod = SOFT_FUNCTIONS.keys() - _with_equations(text), False
+    several = _with_several_arguments(text)
     commas_separate = [False]  # by open bracket
     while match := _TOKEN.match(text, position):
         kind = match.lastgroup
@@ -111,7 +120,7 @@ def tokens(text: str) -> Iterator[Token]:
             if len(in_ascii(found)) > LONGEST_NAME:
                 cause = Message("a name has at most {most} characters", most=LONGEST_NAME)
                 raise mistake(text, position, cause)
-            yield Token("name", in_ascii(found), position)
+            yield Token("name", found := in_ascii(found), position)
         elif kind == "raised":
             yield Token("sign", "^", position)
             if found[0] == "⁻":
@@ -123,7 +132,7 @@ def tokens(text: str) -> Iterator[Token]:
             if found not in _SIGNS:
                 raise mistake(text, position, _meaningless(text, position))
             if found in CLOSING:
-                commas_separate.append(after_mod or previous in WITH_TWO_ARGUMENTS)
+                commas_separate.append(after_mod or previous in several)
                 after_mod = False
             elif found in CLOSING.values() and len(commas_separate) > 1:
                 commas_separate.pop()

@@ -34,6 +34,7 @@ class Call:
 
 Node = Number | Name | Call
 
+APPLY = "apply"  # a shorthand's name and its values, until `definitions` writes them out
 JUMPS = ("sign", "floor", "mod")  # the functions that are not continuous
 
 ZERO = Number(0.0)

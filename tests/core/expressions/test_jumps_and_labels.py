@@ -37,10 +37,10 @@ def test_value_slope_and_mathml(text, value, slope, mathml):
     [
         ("x' = floor (x) + sign x", 1.2),
         ("x' = mod (1,5)", 1.5),
-        ("x' = mod(1,5); mod = 2", 3),
+        ("x' = mod(1,5 + 0); mod = 2", 3),
         ("x' = floor + floor(x) # floor = 2", 1),
-        ("sign' = sign(2)", 1.2),
-        ("dmod/dt = mod(1,5)", 0.9),
+        ("sign' = sign(1 + 1)", 1.2),
+        ("dmod/dt = mod(1,5 + 0)", 0.9),
     ],
 )
 def test_they_remain_names_where_a_model_uses_them_so(text, value):

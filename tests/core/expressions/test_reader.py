@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from metapop_core import Scenario, ScenarioError, simulate
 from metapop_core.expressions.reader import read_equations
-from metapop_core.scenario import rule_of
+from metapop_core.scenario import rule_of, scan_base
 from tests.core.mathml_reader import sides_of
 from tests.core.strategies import seeded
 
@@ -48,7 +48,7 @@ def meaning(text):
         ("1e-3x + 2E2 + .5", "0.001*x + 200 + 0.5"),
         ("2e - 3 + 2e-x", "2*e - 3 + 2*e - x"),
         ("λx + rα₁ + µ + β_{in}", "lambda*x + r*alpha_1 + mu + beta_in"),
-        ("lam(1 - x) + beta(x) + rx(x)", "lam*(1-x) + beta*x + rx*x"),
+        ("lam(1 - x) + beta(2x) + rx(2x)", "lam*(1-x) + beta*(2*x) + rx*(2*x)"),
         ("x² · y⁻¹ × 3 ÷ 4", "x^2 * y^(-1) * 3 / 4"),
         ("0,5x + min(1,5) + max(x, (2,5))", "0.5*x + min(1, 5) + max(x, 2.5)"),
         ("2|x - |y|| + √x y", "2*abs(x - abs(y)) + sqrt(x)*y"),
@@ -86,7 +86,7 @@ def test_spellings_of_a_flow():
         ("x@(t+1) = r x(t)", "x' = or dx/dt ="),
         ("x@_{t+1} = r x_t", "Leave out the time"),
         ("dN@(t)/dt = r N(t)", "Leave out the time"),
-        ("N' = r @N(t-1)", "would be a product"),
+        ("N' = r @N(t-1)", "is a delay"),
         ("x' = r @x_t (1 - x_t)", "would be a parameter"),
         ("dS/dt = -S; dR/dt = -@dS/dt", "only on the left"),
         ("x' = x @Ln(x)", "Ln is not a function, but ln is"),
@@ -154,7 +154,7 @@ def test_e_before_a_power_is_typeset_apart_from_the_name():
 )
 def test_any_text_runs_or_is_refused_in_one_line(left, right):
     try:
-        s = typed(left + right).replace(duration=0.01)
+        s = scan_base(typed(left + right), {"duration": 0.01})
     except ScenarioError as error:
         assert len(str(error).splitlines()) == 1
         assert 0 <= error.position <= len(left + right)
