@@ -3,9 +3,12 @@
 The names below are the public interface. Everything else in the package may change.
 """
 
+from .analysis import run as _run
+from .analysis import scan as _scan
 from .analysis.move_matrix import move_matrix
-from .analysis.run import Run, simulate
-from .analysis.scan import Result, measure, scan
+from .analysis.run import Run
+from .analysis.scan import Result
+from .analysis.warned import MetapopWarning, warned
 from .base import ScenarioError
 from .reading import read_network
 from .reading.objects import make_network
@@ -13,7 +16,12 @@ from .scenario import Scenario
 
 __version__ = "0.3.0"
 
+simulate = warned(_run.simulate)
+measure = warned(_scan.measure)
+scan = warned(_scan.scan)
+
 __all__ = [
+    "MetapopWarning",
     "Result",
     "Run",
     "Scenario",

@@ -2,7 +2,7 @@
 
 import argparse
 
-from metapop_core import simulate
+from metapop_core.analysis.run import simulate
 
 from ..text.run_summary import run_summary
 from ..text.tables import run_table, site_labels, write_csv

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from metapop_core import Scenario, ScenarioError, measure
+from metapop_core import Scenario, ScenarioError
+from metapop_core.analysis.scan import measure
 from metapop_core.base import Message, sentences
 
 from ..state.lesson import Claim, Lesson

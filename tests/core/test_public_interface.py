@@ -62,7 +62,8 @@ def test_a_long_scan_is_priced_from_a_sample(monkeypatch):
     assert len(priced) < len(plan.chunks) / 3
 
 
-def test_a_failing_solver_warns_nobody():
+def test_a_failing_solver_has_no_warning_but_ours():
     s = Scenario(model="custom", equations="dx/dt = -1/x", steps=2, duration=1)
     with warnings.catch_warnings(action="error"):
+        warnings.simplefilter("ignore", metapop_core.MetapopWarning)
         assert "at time" in measure(s, "mean").reasons["mean"]

@@ -32,3 +32,10 @@ def test_a_scan_puts_a_flow_on_a_network_and_takes_plain_names(run):
     query = "equations=dx/dt = r (1 - x)&sites=3&transient=0&duration=1&steps=2"
     code, table, told = run("scan", query, "Lambda", "--over=m=0:1:2", "--over=r=1:2:2")
     assert (code, told, len(table.splitlines())) == (0, "", 5)
+
+
+@pytest.mark.filterwarnings("error::metapop_core.MetapopWarning")
+def test_a_failure_is_told_once_and_not_as_a_warning_of_python(run):
+    query = "equations=x' = 2 x^2&x0_1=1&sites=1&start=uniform&transient=0"
+    assert run("simulate", query)[2].count("diverges") == 1
+    assert run("measure", query, "mean")[::2] == (0, "")
