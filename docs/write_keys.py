@@ -18,9 +18,21 @@ _INTRODUCTION = """\
 `python -m docs.write_keys` writes this page from the declarations in the code.
 
 A scenario is a query string such as `model=ricker&r=3&sites=10`. A key that is left out has its
-default. A known key that does not matter, such as `alpha` on a ring, is ignored, and an unknown or
-repeated one is an error. `0,5` and `1/2` read as 0.5, `+` is a plus, and a space is `%20`.
-[The models](models.md) gives the equations that these keys enter.
+default. An unknown or repeated key is an error. `0,5` and `1/2` read as 0.5, `+` is a plus, and a
+space may be `%20`. [The models](models.md) gives the equations that these keys enter.
+
+A key that is given changes the result, or is refused with the way out:
+
+- `equations` implies `model=custom`.
+- `network`, `m`, `mu` and the other keys of the moves put a flow or `kuramoto` on a network, unless
+  `space` is given.
+- Noise, `threshold`, `vary` and factors make a flow's one site a network of one, with the same
+  start and times. Noise, `transient` and `phases` put `kuramoto` on the global network.
+- A key that qualifies a choice not made is idle, and listed in `Scenario.ignored`: `alpha` on a
+  ring, `mu` with one cluster, `m` or `D_1` at one site, `m` beside `space=continuum`. So is a value
+  that asks for nothing, such as `noise=0`.
+- Any other is refused: another model's parameter, `duration` for a map, noise on a line, `D_1` on a
+  network, or `sites` in place of a lattice's `side`.
 
 `m_1`, `m_2`… and `mu_1`, `mu_2`… override `m` and `mu` for one species or age class.
 `x0_1` and `D_1` are numbered in the same way. `vary` takes any of the model's parameters.

@@ -51,7 +51,7 @@ def test_the_run_agrees_with_theory(text):
     ],
 )
 def test_the_invader_meets_the_others_at_their_equilibrium(text, resident):
-    s = Scenario.parse(text, start="invader", sites=5, x0_1=0.7, x0_2=0.1, transient=0, duration=1)
+    s = Scenario.parse(text, start="invader", sites=5, x0_1=0.7, x0_2=0.1, transient=0, steps=2)
     first = simulate(s).states[0, 0]
     assert first[:, 0] == pytest.approx(resident)
     assert first[:, 1].tolist() == [0, 0, 0.1, 0, 0]

@@ -4,7 +4,7 @@ import pytest
 from metapop_core import Scenario, measure, simulate
 from metapop_core.analysis.persistence import growth_alone, site_values
 from metapop_core.reading.landscape import Landscape
-from metapop_core.scenario import Batch, shape_of
+from metapop_core.scenario import Batch, scan_base, shape_of
 from metapop_core.tasks import landscape
 
 UNEQUAL = "sites=5&m=0.3&factor_lam=2;0.5;1;0.25;0.7&lam=0.9"
@@ -31,7 +31,7 @@ def value(s, name="persistence"):
 
 @pytest.mark.parametrize("text", MAPS + FLOWS)
 def test_persistence_is_the_spectral_radius_of_a_step_from_nearly_nothing(text):
-    s = Scenario.parse(text, transient=0, steps=2, duration=1)
+    s = scan_base(Scenario.parse(text), {"transient": 0, "steps": 2, "duration": 1})
     starts = 1e-9 * np.eye(np.prod(shape_of(s)))
     step = [simulate(s, each.reshape(shape_of(s))).states[1].ravel() / 1e-9 for each in starts]
     assert value(s) == pytest.approx(np.abs(np.linalg.eigvals(step)).max(), rel=2e-5)

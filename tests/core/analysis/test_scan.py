@@ -159,7 +159,7 @@ def test_a_key_may_matter_in_only_some_cells():
     ("names", "over", "message"),
     [
         (["error"], {"alpha": [0, 1]}, "alpha matters in no cell"),
-        (["error"], {"lam": [2]}, "lam matters in no cell"),
+        (["error"], {"lam": [2]}, "lam names no parameter of ricker"),
         (["error"], {"sitse": [2]}, "Did you mean sites"),
         (["error"], {"network": ["ring"]}, "not a number"),
         (["error"], {"m": []}, "one or more numbers"),

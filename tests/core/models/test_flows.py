@@ -7,7 +7,7 @@ from metapop_core import Scenario, ScenarioError, measure, scan, simulate
 from metapop_core.analysis.registry import QUANTITIES
 from metapop_core.base import Choice, Parameter
 from metapop_core.models import MODELS
-from metapop_core.scenario import declared_keys, matters, offers, rule_of
+from metapop_core.scenario import declared_keys, matters, offers, rule_of, scan_base
 from metapop_core.scenario.lists import Listed
 from tests.core.mathml_reader import sides_of
 
@@ -82,8 +82,8 @@ def test_a_scenario_holds_only_the_keys_that_change_its_run(model):
         for key, each in declared_keys(s).items()
         if not matters(s, key) and key != "space" and not isinstance(each, Listed)
     } | {"network": "star", "patches": "0:0:1", "removed": "1"}
-    assert s.replace(**changes) == s == Scenario.parse(str(s))
-    np.testing.assert_array_equal(simulate(s.replace(**changes)).states, simulate(s).states)
+    assert scan_base(s, changes) == s == Scenario.parse(str(s))
+    np.testing.assert_array_equal(simulate(scan_base(s, changes)).states, simulate(s).states)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -94,13 +94,10 @@ def test_sliders_have_few_enough_positions(model):
     assert max(len(each.positions()) for each in sliders) <= 201
 
 
-def test_the_keys_of_flows_leave_a_map_alone():
-    assert Scenario.parse("D_1=3&length=2&dimensions=2&duration=5&coupling=1&width=2") == Scenario()
-
-
 @pytest.mark.parametrize("model", [*CONTINUOUS, "geometric", "linear_pair"])
 def test_every_quantity_is_a_number_or_says_why_not(model):
-    s = Scenario(model=model, sites=4, duration=2, steps=20, lyapunov_steps=100, replicates=2)
+    s = Scenario(model=model, sites=4, steps=20, lyapunov_steps=100, replicates=2)
+    s = s.replace(duration=2) if model in CONTINUOUS else s
     result = measure(s, *QUANTITIES)
     for name, value in result.items():
         assert np.all(np.isfinite(value)) != bool(result.reasons.get(name)), name
@@ -118,7 +115,8 @@ def test_every_quantity_is_a_number_or_says_why_not(model):
     ],
 )
 def test_a_scan_agrees_with_its_points_bit_for_bit(model, over):
-    s = Scenario(model=model, sites=6, duration=2, steps=10, start="random")
+    s = Scenario(model=model, sites=6, duration=2, steps=10)
+    s = s if model == "kuramoto" else s.replace(start="random")
     names = ("mean", "cv", "growth", "coherence", "spectrum")
     scanned = scan(s, *names, over=over)
     for cell in np.ndindex(2, 2):

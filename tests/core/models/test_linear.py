@@ -38,5 +38,5 @@ def test_migration_leaves_the_total_of_geometric_growth_alone(network):
 def test_a_model_of_another_sort_starts_from_its_own_run_settings():
     shown = Scenario.parse(str(Scenario(sites=15, clusters=3)))
     assert shown.replace(model="geometric") == Scenario(model="geometric", sites=15, clusters=3)
-    assert shown.replace(model="mimura_murray") == Scenario(model="mimura_murray")
+    assert shown.replace(model="mimura_murray") == Scenario(model="mimura_murray", clusters=3)
     assert Scenario.parse(str(Scenario(model="allee"))).replace(model="ricker") == Scenario()

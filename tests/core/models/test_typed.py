@@ -11,7 +11,7 @@ from metapop_core.scenario.as_text import as_custom
 from metapop_core.scenario.keys import is_numeric_key
 from metapop_core.tasks.axes import numeric_keys, slider_of
 
-QUICK = {"lyapunov_steps": 100, "orbits": 2, "replicates": 4, "duration": 1, "sites": 4}
+QUICK = {"lyapunov_steps": 100, "orbits": 2, "replicates": 4, "sites": 4}
 SMITH = Scenario(model="custom", equations="x' = r*x/(1 + x^b)", p_r=5, p_b=6, range_b="1:8")
 
 
@@ -24,7 +24,7 @@ def typed(text, **keys):
     [
         *(f"model={name}" for name in MODELS if name not in ("kuramoto", "occupancy")),
         "model=age&classes=5&m_2=0.1&migration=hill",
-        "model=hassell&vary=lam&variation=0.1&r=3&p_z=2",
+        "model=hassell&vary=lam&variation=0.1",
     ],
 )
 def test_a_model_opened_as_text_gives_the_same_results(text):
@@ -36,6 +36,7 @@ def test_a_model_opened_as_text_gives_the_same_results(text):
     for each in (p for p in rule_of(s).parameters if not p.whole):
         assert slider_of(as_custom(s), f"p_{each.key}").slider[:2] == each.slider[:2]
     s, opened = (each.replace(transient=5, steps=10, **QUICK) for each in (s, opened))
+    s, opened = (x if rule_of(x).discrete else x.replace(duration=1) for x in (s, opened))
     np.testing.assert_array_equal(simulate(opened).states, simulate(s).states)
     np.testing.assert_equal(dict(measure(opened, *QUANTITIES)), dict(measure(s, *QUANTITIES)))
 
@@ -121,14 +122,10 @@ def test_an_edit_keeps_the_names_that_stay():
     edited = s.replace(equations="x' = r x/(1 + x); y' = x")
     assert given_keys(edited).keys() == {"model", "equations", "p_r", "sites"}
     assert s.replace(equations="x' = r x/(k + x^b)").vary == "p_b"
-    flow = s.replace(equations="dx/dt = r - x^b")
+    flow = SMITH.replace(equations="dx/dt = r - x^b")
     assert (flow.sites, flow.p_b, flow.range_b) == (1, 6, "1:8")
     assert given_keys(s.replace(model="ricker")) == {"model": "ricker", "sites": 9}
     assert s.replace(model="custom") == s
-
-
-def test_another_model_ignores_the_keys_of_typed_equations():
-    assert Scenario.parse("equations=x'=2x&p_a=3&range_a=0:1") == Scenario()
 
 
 def test_a_name_that_looks_like_a_product_is_noted():

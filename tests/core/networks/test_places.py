@@ -97,12 +97,10 @@ def test_removed_sites_hold_nothing_and_cut_a_ring_as_absorbing_edges_do(model):
     np.testing.assert_allclose(cut.states[:, :, :4], line.states, rtol=1e-4)
 
 
-@pytest.mark.parametrize("model", ["model=ricker&r=3", "model=logistic_growth&transient=2"])
+@pytest.mark.parametrize("model", ["model=ricker&r=3", "model=logistic_growth&duration=2"])
 def test_each_cell_of_a_scan_is_its_own_measure(model):
     s = Scenario.parse(model, space="network", network="scattered", sites=6, scaling="lossy")
-    s = s.replace(
-        factor_r=[1, 0.9, 1, 1, 0.5, 1], transient=2, steps=20, duration=2, start="random"
-    )
+    s = s.replace(factor_r=[1, 0.9, 1, 1, 0.5, 1], transient=2, steps=20, start="random")
     over = {"dispersal": [0.4, 2], "destroyed": [0, 0.2, 0.5]}
     found = scan(s, "mean", "persistence", over=over)
     for i, j in np.ndindex(2, 3):
@@ -193,8 +191,10 @@ from metapop_core.analysis.inflows import inflows
 from metapop_core.tasks import landscape, layout
 for network in ("drawn", "scattered", read_network(sys.argv[1])):
     for model in ("occupancy", "ricker", "logistic_growth"):
-        s = Scenario(model=model, network=network, space="network", sites=40, removed=1)
-        s = s.replace(transient=1, steps=3, duration=1, replicates=2, start="random")
+        s = Scenario(model=model, network=network, removed=1, transient=1, steps=3, replicates=2)
+        s = s.replace(sites=40) if network == "scattered" else s
+        s = s if model == "occupancy" else s.replace(start="random")
+        s = s.replace(duration=1) if model == "logistic_growth" else s
         measure(s, "persistence", "capacity", "site_value", "occupancy", "extinction", "Lambda")
         inflows(s), landscape.ensemble(s).run(), landscape.patches(s).run(), layout.layout(s)
 """

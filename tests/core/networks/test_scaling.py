@@ -83,5 +83,4 @@ def test_links_in_common_can_be_balanced_too():
 
 def test_keys_that_change_nothing_are_ignored():
     assert Scenario(scaling="common").ignored == ("scaling",)
-    assert STAR.replace(scaling="lossy", balance=True).ignored == ("balance",)
     assert "scaling" not in str(STAR.replace(scaling="source"))

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from components.commands.ignored import tell_ignored
 from metapop_core import Scenario, ScenarioError, measure, scan, simulate
 from metapop_core.scenario import Batch
 from metapop_core.scenario.as_text import as_custom
@@ -184,8 +183,8 @@ def test_a_run_is_the_same_in_any_batch(text, over):
         assert {name: scanned[name][cell] for name in names} == dict(alone)
 
 
-def test_only_space_puts_a_flow_on_a_network():
-    s = Scenario.parse("model=lotka_volterra&network=global&m=3&sites=4")
+def test_space_says_whether_a_flow_is_on_a_network():
+    s = Scenario.parse("model=lotka_volterra&space=continuum&network=global&m=3&sites=4")
     assert s.ignored == ("m", "network")
     assert "space" not in str(s)
     linked = s.replace(space="network")
@@ -200,11 +199,6 @@ def test_a_flow_on_a_network_opens_as_text():
     s = Scenario(model="seasonal_sir", space="network", sites=2, transient=0, start="uniform")
     s = s.replace(duration=1)
     np.testing.assert_array_equal(simulate(as_custom(s)).states, simulate(s).states)
-
-
-def test_the_note_on_an_ignored_network_names_space(capsys):
-    tell_ignored(Scenario.parse("model=lorenz&network=star"))
-    assert "space=network" in "".join(capsys.readouterr())
 
 
 def test_a_run_that_grows_and_quickens_for_ever_stops_soon_and_alike_in_any_batch():

@@ -5,7 +5,7 @@ import pytest
 
 from metapop_core import Scenario, ScenarioError
 from metapop_core.models import MODELS
-from metapop_core.scenario import Feature, offers, rule_of
+from metapop_core.scenario import Feature, offers, rule_of, scan_base
 from metapop_core.tasks.axes import Axis, slider_axis
 from metapop_core.tasks.equilibria import equilibria
 from metapop_core.tasks.one_site import (
@@ -32,7 +32,8 @@ def shown(view, text, *arguments):
 
 @pytest.mark.parametrize("model", LOCAL)
 def test_every_rule_is_drawn_at_the_ends_of_its_first_slider(model):
-    s = one_site(Scenario(model=model, duration=2, transient=0, lyapunov_steps=100, orbits=1))
+    quick = {"duration": 2, "transient": 0, "lyapunov_steps": 100, "orbits": 1}
+    s = one_site(scan_base(Scenario(model=model), quick))
     rule = rule_of(s)
     plots = [rule_curve, phase_plane][len(rule.components) - 1 :][:1]
     changes = [{p.key: end} for p in rule.parameters[:1] for end in p.slider[:2]] or [{}]

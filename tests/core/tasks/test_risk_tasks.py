@@ -78,4 +78,4 @@ def test_window_kick_and_slider_frames_show_the_noisy_run():
 
 def test_a_verdict_knows_what_theory_leaves_out():
     assert left_out(RISKY.replace(noise=0)) == ("shared_noise", "threshold")
-    assert left_out(Scenario(model="logistic_growth", noise=0.1)) == ()
+    assert left_out(Scenario(model="logistic_growth", noise=0.1)) == ("noise",)
