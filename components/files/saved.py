@@ -23,7 +23,8 @@ from metapop_core.reading.options import MOST_FILE_BYTES, ReadOptions
 from metapop_core.reading.source import decoded
 from metapop_core.scenario import query
 
-VERSION = 2
+from ..migrations import MARK, VERSION, upgraded
+
 PINS = "view.pins"
 
 _PARTS = {"page": str, "scenario": dict, "view": dict, "networks": dict}
@@ -64,12 +65,11 @@ def write_scenario(path: str, text: str, find: Callable[[str], Landscape]) -> by
     """The file of the page at `path` whose query is `text`."""
     keys = query.split(f"?{text}")
     settings = {name: value for name, value in query.pairs(f"?{text}") if name not in keys}
+    settings.pop(MARK, None)
     names = dict.fromkeys(filter(None, map(file_named, _scenarios(keys, settings))))
     networks = {name: find(name) for name in names}
     view = {name.removeprefix(query.VIEW_PREFIX): value for name, value in settings.items()}
-    # The lowest version that holds it all, so that an older Metapop opens what it can.
-    version = VERSION if any(later_parts(each)[0] for each in networks.values()) else 1
-    head = {"version": version, "page": path, "scenario": keys, "view": view}
+    head = {"version": VERSION, "page": path, "scenario": keys, "view": view}
     too_large = ScenarioError(
         Message(
             "With its network, this scenario is larger than the {most} MB that can be opened: "
@@ -113,13 +113,20 @@ def read_scenario(content: bytes) -> Saved:
     keys = _texts(document["scenario"]) or {"model": Scenario()["model"]}
     settings = {query.VIEW_PREFIX + name: text for name, text in _texts(document["view"]).items()}
     networks: dict[str, Landscape] = {}
+
+    def with_network(values: Mapping[str, str]) -> dict[str, object]:
+        if (name := file_named(values)) and name not in networks:
+            networks[name] = _network(name, document["networks"].get(name))
+        return {**values, **({"network": networks[name]} if name else {})}
+
     try:
         query.pairs(query.join(keys | settings))  # it must fit in a link
+        if document["version"] < VERSION:
+            texts = upgraded(document["page"], keys | settings, with_network)
+            settings = {name: x for name, x in texts.items() if name.startswith(query.VIEW_PREFIX)}
+            keys = {key: text for key, text in texts.items() if key not in settings}
         for each in _scenarios(keys, settings):
-            name = file_named(each)
-            if name and name not in networks:
-                networks[name] = _network(name, document["networks"].get(name))
-            Scenario(**{**each, **({"network": networks[name]} if name else {})})
+            Scenario(**with_network(each))
     except (ScenarioError, UnicodeError) as error:
         message = Message("The scenario file cannot be opened. {cause}", cause=str(error))
         raise ScenarioError(message) from None

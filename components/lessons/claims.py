@@ -1,10 +1,14 @@
 """Reading one claim of a lesson file."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 from metapop_core import Scenario, ScenarioError
 from metapop_core.analysis.registry import quantities_named
 from metapop_core.base import Choice, Message
 from metapop_core.scenario import matters, query
 
+from ..migrations import upgraded_changes
 from ..state.lesson import Claim
 from .fields import Fields
 
@@ -21,7 +25,10 @@ def read_quantity(fields: Fields) -> str:
     return quantity.name
 
 
-def read_claim(table: object, before: Scenario, after: Scenario) -> Claim:
+def read_claim(
+    table: object, before: Scenario, after: Scenario, old_keys: Mapping[str, str] | None
+) -> Claim:
+    """`old_keys` are those of the step's link, if its lesson is of an earlier version."""
     fields = Fields(table, Message("a claim"), ("quantity", "when", "changes", *_BOUNDS))
     quantity = read_quantity(fields)
     bounds = {name: fields.number(name) for name in _BOUNDS if name in fields}
@@ -39,6 +46,9 @@ def read_claim(table: object, before: Scenario, after: Scenario) -> Claim:
         fields.query("changes") if "changes" in fields else "",
         **bounds,
     )
+    if old_keys is not None and claim.changes:
+        changes = upgraded_changes(old_keys, query.split(claim.changes))
+        claim = replace(claim, changes=query.join(changes))
     scenario = claim.scenario(before, after)
     for key in query.split(claim.changes):
         if not matters(scenario, key):

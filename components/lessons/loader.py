@@ -11,6 +11,7 @@ from metapop_core import ScenarioError
 from metapop_core.base import Message, quoted, sentences
 from metapop_core.reading.source import content_of, decoded
 
+from ..migrations import VERSION
 from ..state.course import COURSE
 from ..state.lesson import Lesson
 from ..text.languages import language_codes
@@ -19,7 +20,6 @@ from .fields import Fields, located
 from .steps import read_step
 from .words import with_passages
 
-_VERSION = 2
 _FILES = Path(__file__).with_name("files")
 _BUILT_IN = tuple(name for names in COURSE.values() for name in names)
 _SLIPS = {
@@ -153,20 +153,20 @@ def _check_version(table: dict[str, Any]) -> None:
     """It comes first, because a newer file may well have fields that are unknown here."""
     if "version" not in table:
         raise ScenarioError(
-            Message("version is missing: begin the file with version = {known}.", known=_VERSION)
+            Message("version is missing: begin the file with version = {known}.", known=VERSION)
         )
     version = table["version"]
     if type(version) not in (int, float) or not version >= 1:
         message = Message(
             "version cannot be {version}: write version = {known}, without quotes.",
             version=quoted(version),
-            known=_VERSION,
+            known=VERSION,
         )
         raise ScenarioError(message)
-    if version > _VERSION:
+    if version > VERSION:
         message = Message(
             "It has version {version}, and this Metapop reads up to {known}: update Metapop.",
             version=version,
-            known=_VERSION,
+            known=VERSION,
         )
         raise ScenarioError(message)

@@ -1,6 +1,7 @@
 """Reading the number that a step asks for, and the ranges that its parameters are drawn from."""
 
 import math
+from collections.abc import Mapping
 from decimal import Decimal
 
 from metapop_core import Scenario, ScenarioError
@@ -40,17 +41,19 @@ def read_asked_number(table: object) -> Number:
     )
 
 
-def read_ranges(table: object, scenario: Scenario, moved: str) -> tuple[Range, ...]:
-    """`moved` is the key of the step's slider."""
+def read_ranges(
+    table: object, scenario: Scenario, moved: str, renamed: Mapping[str, str]
+) -> tuple[Range, ...]:
+    """`moved` is the key of the step's slider. A range keeps the name that the file gives it."""
     if not isinstance(table, dict) or not table:
         raise ScenarioError(Message("Name the keys, as in ranges = { sites = [4, 5, 6] }."))
     keys, ranges = numeric_keys(scenario, settings=True), []
     for key in sorted(table):
-        if key == moved:
+        if renamed.get(key, key) == moved:
             raise ScenarioError(
                 Message("{key} is the slider that the student moves, so it has no range.", key=key)
             )
-        if key not in keys:
+        if renamed.get(key, key) not in keys:
             message = Message("{key} is no number that matters in this scenario.", key=quoted(key))
             raise ScenarioError(sentences(message, suggestion(key, keys)))
         with located(key):

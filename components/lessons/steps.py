@@ -11,6 +11,7 @@ from metapop_core.reading.landscape import FILE_PREFIX
 from metapop_core.scenario import query
 from metapop_core.tasks.axes import numeric_keys, slider_of
 
+from ..migrations import VERSION, renamed_keys, upgraded, written_keys
 from ..state.lesson import Step
 from ..state.page_state import PageState, read_link
 from ..state.solutions import searched_stops
@@ -49,18 +50,22 @@ def read_step(table: object, place: str, on_pages: bool, version: float) -> Step
         if version < 2 and (newer := [name for name in _SINCE_VERSION_2 if name in fields]):
             message = Message("{name} needs version = 2 at the top of the file.", name=newer[0])
             raise ScenarioError(message)
-        step, claims = _with_homework(_without_claims(fields), fields), []
+        step, claims = _with_homework(_without_claims(fields, version < VERSION), fields), []
         before, after, tables = step.before, step.after, fields.entries("claims")
         if on_pages:
             _check_versions(step)
     for number, claim in enumerate(tables, start=1):
         with located(Message("{place}, claim {number}", place=place, number=number)):
-            claims.append(read_claim(claim, before, after))
+            old_keys = dict(step.written) if version < VERSION else None
+            claims.append(read_claim(claim, before, after, old_keys))
     return replace(step, claims=tuple(claims))
 
 
-def _without_claims(fields: Fields) -> Step:
-    state = _state(fields.query("link"))
+def _without_claims(fields: Fields, is_old: bool) -> Step:
+    state, written = _state(fields.query("link"), is_old)
+    renamed = renamed_keys(written) if is_old else {}
+    texts = {name: fields.text(name) for name in _TEXTS}
+    texts["key"] = renamed.get(texts["key"], texts["key"])
     choices, answer = _choices(fields)
     # check_page refuses an empty name, and can list the right ones.
     watch = _panels(fields, "watch") if "watch" in fields else ("",)
@@ -72,9 +77,11 @@ def _without_claims(fields: Fields) -> Step:
     return Step(
         path=state.path,
         query=state.query,
+        written=tuple(written.items()),
+        renamed=tuple(renamed.items()),
         choices=choices,
         answer=answer,
-        value=_position(state.scenario, fields.text("key"), fields.number("value")),
+        value=_position(state.scenario, texts["key"], fields.number("value")),
         claims=(),
         watch=watch[0],
         also_watch=watch[1:],
@@ -82,7 +89,7 @@ def _without_claims(fields: Fields) -> Step:
         number=None,
         sentence=False,
         ranges=(),
-        **{name: fields.text(name) for name in _TEXTS},
+        **texts,
     )
 
 
@@ -100,7 +107,8 @@ def _with_homework(step: Step, fields: Fields) -> Step:
                 searched_stops(step, number)
     if "ranges" in fields:
         with located("ranges"):
-            step = replace(step, ranges=read_ranges(fields["ranges"], step.before, step.key))
+            ranges = read_ranges(fields["ranges"], step.before, step.key, dict(step.renamed))
+            step = replace(step, ranges=ranges)
         texts = (step.title, step.text, step.question, *step.choices, step.explanation)
         for name in BLANK.findall(" ".join(texts)):
             if name not in fields["ranges"]:
@@ -125,7 +133,8 @@ def _panels(fields: Fields, name: str) -> tuple[str, ...]:
     return tuple(paragraphs(name, each) for each in names or [""])
 
 
-def _state(text: str) -> PageState:
+def _state(text: str, is_old: bool) -> tuple[PageState, dict[str, str]]:
+    """And the keys as the link has them."""
     link = _LINK.fullmatch(text)
     if not link:
         message = Message(
@@ -138,10 +147,14 @@ def _state(text: str) -> PageState:
         message = Message("link names an uploaded network, which a lesson file cannot carry.")
         raise ScenarioError(message)
     path = _page_at(link["path"]) if link["host"] else "/" + link["path"].strip("/")
-    state, problems = read_link(path, link["query"])
+    text, keys = link["query"], query.split(f"?{link['query']}")
+    if is_old:
+        text = query.join(upgraded(path, dict(query.pairs(f"?{text}"))))
+    state, problems = read_link(path, text)
     if problems:
         raise ScenarioError(problems[0])
-    return state.with_settings({f"view.{name}": None for name in _OF_THE_AUTHOR})
+    state = state.with_settings({f"view.{name}": None for name in _OF_THE_AUTHOR})
+    return state, written_keys(keys)
 
 
 def _page_at(path: str) -> str:

@@ -19,6 +19,7 @@ from metapop_core.base.messages import Message, sentences
 from metapop_core.tasks.axes import numeric_keys
 
 from ..figures.point_image import point_shapes
+from ..migrations import marked, upgraded_link
 from ..panels.compute import BusyError, Compute, ComputeError, NotReadyError, RequestCompute
 from ..panels.panel import Drawing, Panel
 from ..panels.printed import PRINTED
@@ -70,6 +71,8 @@ class Request:
         query = str(data.get("query") or "")
         if _ONLY_A_LANGUAGE.fullmatch(query):
             query = f"{PAGES[known].opening}&{query}".rstrip("&")
+        else:
+            query = upgraded_link(known, query, library.with_uploads)
         self.state, self.link_problems = read_link(known, query, library)
         if known != path:
             self.link_problems.insert(0, Message("There is no page {path}.", path=quoted(path)))
@@ -123,7 +126,7 @@ def page(request: Request) -> Reply:
         problems = [*problems[:_MOST_PROBLEMS], Message("And {count} more.", count=more)]
     return {
         "path": state.path,
-        "query": state.query,
+        "query": marked(state.query),
         "title": Message("{title} · Metapop", title=shown.title),
         "values": form.values,
         "current": {

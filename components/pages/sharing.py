@@ -9,6 +9,7 @@ from metapop_core.base import Message, sentences
 from metapop_core.reading.landscape import FILE_PREFIX
 from metapop_core.scenario.query import address
 
+from ..migrations import marked
 from ..state.page_state import PageState
 from ..state.settings import ASIDE
 from ..text.languages import LANGUAGE_KEY
@@ -34,7 +35,9 @@ def shared(state: PageState, origin: str, class_url: str | None) -> dict[str, st
     own = state.with_settings(dict.fromkeys(("view.present", "view.embed", "view.answer", ASIDE)))
     # Each reader of a link gets their own language, but a course page has one of its own.
     changes: tuple[dict[str, object], ...] = ({LANGUAGE_KEY: None}, {"view.embed": 1})
-    link, framed = (address(origin + path, own.with_settings(each).query) for each in changes)
+    link, framed = (
+        address(origin + path, marked(own.with_settings(each).query)) for each in changes
+    )
     try:
         code = segno.make_qr(link, error="l").svg_data_uri(omitsize=True, light="white")
     except segno.DataOverflowError:

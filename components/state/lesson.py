@@ -104,6 +104,7 @@ class Step:
     All text is plain, with a blank line between paragraphs.
     In place of choices, it may ask for a `number` or a `sentence`. With `ranges`, its texts have
     blanks such as {r}, which `drawn` fills.
+    `written` are the keys of the file's link, and `renamed` those that its migration has renamed.
     """
 
     title: str
@@ -123,6 +124,8 @@ class Step:
     number: Number | None = None
     sentence: bool = False
     ranges: tuple[Range, ...] = ()
+    written: tuple[tuple[str, str], ...] = ()
+    renamed: tuple[tuple[str, str], ...] = ()
 
     @property
     def kind(self) -> str:
@@ -138,9 +141,10 @@ class Step:
         So an answer outlasts a translation or a corrected margin. Answer files hold it: for a given
         lesson file it must never change.
         """
-        asked, keys = self.number, sorted(query.split(self.query).items())
+        asked, keys = self.number, sorted(self.written)
+        moved = {new: old for old, new in self.renamed}.get(self.key, self.key)
         facts = [
-            [keys, self.key, float(self.value), self.kind, len(self.choices)],
+            [keys, moved, float(self.value), self.kind, len(self.choices)],
             asked and [asked.quantity, asked.find, asked.above, asked.below],
             [[each.key, each.values] for each in self.ranges],
         ]
@@ -151,8 +155,8 @@ class Step:
         if not self.ranges:
             return self
         if draw is None:
-            before = self.before
-            return self._with({each.key: before[each.key] for each in self.ranges})
+            before, new = self.before, dict(self.renamed)
+            return self._with({x.key: before[new.get(x.key, x.key)] for x in self.ranges})
         return self._with(
             {each.key: drawn_value(draw, each.key, each.values) for each in self.ranges}
         )
@@ -167,13 +171,14 @@ class Step:
 
     def _with(self, values: Mapping[str, float]) -> "Step":
         texts = {key: number_text(value) for key, value in values.items()}
+        keys = {dict(self.renamed).get(key, key): text for key, text in texts.items()}
 
         def filled(text: str) -> str:
             return with_numbers(text, texts)
 
         return replace(
             self,
-            query=query.join(dict(query.pairs(self.query)) | texts),
+            query=query.join(dict(query.pairs(self.query)) | keys),
             title=filled(self.title),
             text=filled(self.text),
             question=filled(self.question),

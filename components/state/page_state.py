@@ -8,6 +8,7 @@ from metapop_core import Scenario, ScenarioError
 from metapop_core.base import Message, quoted
 from metapop_core.scenario import given_keys, query, unambiguous, value_text
 
+from ..migrations import MARK
 from .library import EMPTY, Library
 from .settings import read_setting
 
@@ -71,6 +72,7 @@ def read_link(path: str, text: str, library: Library = EMPTY) -> tuple[PageState
             values.setdefault(key, value)
     except ScenarioError as error:
         problems.append(str(error))
+    values.pop(MARK, None)
     settings = {key: values.pop(key) for key in list(values) if key.startswith(query.VIEW_PREFIX)}
     while True:
         try:

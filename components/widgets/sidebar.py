@@ -15,6 +15,7 @@ from metapop_core.scenario import (
     declared_keys,
     family_of,
     given_keys,
+    is_automatic,
     matters,
     offers,
     rule_of,
@@ -99,7 +100,7 @@ def sidebar_regions(
     regions["migration-controls"] += _boxes(form, "network_seed")
     numbers = (*(f"x0_{index}" for index in indices), "seed", *numbers, "count", "replicates")
     return regions | {
-        "run-controls": [*_controls(form, "start", "spread"), *_boxes(form, *numbers)]
+        "run-controls": [*_controls(form, "start", "spread", "site_size"), *_boxes(form, *numbers)]
     }
 
 
@@ -128,6 +129,8 @@ def unfolded(scenario: Scenario, regions: Regions) -> list[str]:
 
     def differs(control: Component) -> bool:
         key = getattr(control, "data-field", "")
+        if is_automatic(scenario, key):
+            return False
         return key in declared and scenario[key] != usual.get(key, declared[key].default)
 
     folded = (f"{place}-controls" for place in ("more", *_FOLDED, "run"))

@@ -151,7 +151,8 @@ class Grid:
             broken = np.broadcast_to(batch.rule.violates_constraint(batch.parameters), batch.size)
             self.reasons[cells[broken]] = batch.rule.constraint[1]
         if factors := factors_by_site(batch.scenario):
-            found = factor_refusals(batch.rule, batch.scenario, factors, batch.parameters)[0]
+            plain = {key: batch[key] for key in batch.parameters}
+            found = factor_refusals(batch.rule, batch.scenario, factors, plain)[0]
             self.reasons[cells] = np.where(self.reasons[cells] == "", found, self.reasons[cells])
         kinds = sites_can_be_equal(batch) + 2 * moves_at_one_rate(batch)
         valid = self.reasons[cells] == ""

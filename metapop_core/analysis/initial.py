@@ -8,7 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base import Array, Message, Parameter, ScenarioError, real_array
-from ..scenario import Feature, Scenario, declared_keys, matters, offers, scan_base, shape_of
+from ..scenario import (
+    Feature,
+    Scenario,
+    declared_keys,
+    given_keys,
+    matters,
+    offers,
+    scan_base,
+    shape_of,
+)
 
 Shape = tuple[int, ...]
 
@@ -64,9 +73,12 @@ def _shapes(scenario: Scenario) -> Iterator[tuple[Shape, Shape]]:
 
 
 def starting_near(scenario: Scenario, state: Array) -> Scenario:
-    """With x0 at the mean site of `state`, so that theory follows the attractor that it is in."""
+    """With x0 at the mean site of `state`, so that theory follows the attractor that it is in.
+
+    As with any start that is given, no transient is dropped unless one is asked for.
+    """
     if not offers(scenario, Feature.LOCAL_RULE):
-        return scenario
+        return scan_base(scenario, {"transient": given_keys(scenario).get("transient", 0)})
     sites = state.reshape(len(state), -1)
     alike = bool(np.all(sites == sites[:, :1]))
     middle = sites[:, 0] if alike else (sites / sites.shape[1]).sum(axis=1)

@@ -11,7 +11,7 @@ from ..scenario import Batch, Feature, Scenario, offers, state_width
 from ..systems.family import STILL_FINITE, System, family, running, step_times
 from ..systems.recording import blocks, dropped_steps
 from .extinction import NEVER, DeathWatch
-from .initial import read_initial
+from .initial import read_initial, starting_near
 from .negatives import lowest_of, must_be_positive, negative_warnings
 
 
@@ -34,7 +34,8 @@ class Run:
 
 
 def simulate(scenario: Scenario, initial: ArrayLike | None = None) -> Run:
-    """Drop `transient` and keep `steps` states. `initial` replaces the scenario's start.
+    """Drop `transient` and keep `steps` states. `initial` replaces the scenario's start, and
+    `transient` is then 0 unless it is given.
 
     The noise depends on `seed` and the generation, which counts from 0 also with `initial`: to go
     on from a state with fresh noise, change the seed.
@@ -47,9 +48,9 @@ def simulate(scenario: Scenario, initial: ArrayLike | None = None) -> Run:
                 scenario=quoted(scenario),
             )
         )
-    batch = Batch(scenario)
-    keeping(scenario["steps"] * state_width(batch), "The run", "steps, sites or clusters")
     state = None if initial is None else read_initial(initial, scenario)
+    batch = Batch(scenario if state is None else starting_near(scenario, state))
+    keeping(scenario["steps"] * state_width(batch), "The run", "steps, sites or clusters")
     first, count = dropped_steps(batch), scenario["steps"]
     with np.errstate(all="ignore"):
         if not offers(scenario, Feature.GENERATIONS):  # a solver holds more than the kept states

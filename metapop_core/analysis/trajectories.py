@@ -8,9 +8,7 @@ from ..base import Array, Cost, Message, ScenarioError, eigenvalues, keeping
 from ..expressions.program import evaluate
 from ..expressions.reader import read_equations
 from ..models.flows import Flow
-from ..models.typed import Typed
 from ..scenario import Batch, scan_base
-from ..scenario.keys import GIVEN_STARTS
 from ..systems.cost import stepping
 from ..systems.coupling import ISOLATED
 from ..systems.disturbances import UNDISTURBED
@@ -43,16 +41,7 @@ class Trajectories:
 
 
 def opening_states(batch: Batch) -> Array:
-    """As [component, cell]: x0 if the scenario starts there, and otherwise a point off x*.
-
-    x0 = 1 is the Ricker map's equilibrium and the logistic map's edge, where nothing would happen.
-    Typed equations start at any other x0, since it may decide which attractor they reach.
-    """
-    if batch.scenario["start"] in GIVEN_STARTS:
-        return batch.start_densities
-    shares = np.r_[0.3 if batch.components == 1 else 0.8, np.ones(batch.components - 1)]
-    chosen = np.any(batch.start_densities != 1, axis=0) & isinstance(batch.rule, Typed)
-    return np.where(chosen, batch.start_densities, batch.typical * shares[:, None])
+    return batch.start_densities
 
 
 def start_states(batch: Batch, start: Start | None, others: tuple[Start, ...] = ()) -> Array:

@@ -18,12 +18,16 @@ from .rule import TIME, Rule
 _DECADES_OF_WEIGHT = 4
 _TRIES = 16
 _PULL_TO_ONE = 1e-9  # settles the scales that the equations leave open
+_PULL_TOGETHER = 1e-6
 
 
-def balanced(rule: Rule, values: Mapping[str, Array], present: Array, start: Array) -> Array:
+def balanced(
+    rule: Rule, values: Mapping[str, Array], present: Array, start: Array, alike: bool = False
+) -> Array:
     """Sizes as [component, lane]. `start` numbers each lane's weights.
 
-    Variables that are not `present` count as 0.
+    Variables that are not `present` count as 0. A size that the equations leave open is 1, or with
+    `alike` that of the other variables.
     """
     count, lanes = present.shape
     ordered = terms(rule.updates.values())
@@ -40,6 +44,8 @@ def balanced(rule: Rule, values: Mapping[str, Array], present: Array, start: Arr
     system = (
         np.zeros((count, count + 1, lanes)) + _PULL_TO_ONE * np.eye(count, count + 1)[..., None]
     )
+    if alike:
+        system[:, :-1] += _PULL_TOGETHER * (np.eye(count) - 1 / count)[..., None]
     random, starts = np.random.default_rng(0), int(start.max()) + 1
 
     def match(first: Array, second: Array) -> Array:
@@ -82,8 +88,23 @@ def balanced(rule: Rule, values: Mapping[str, Array], present: Array, start: Arr
 
 def largest_balance(rule: Rule, values: Mapping[str, Array], cells: int) -> Array:
     """By cell, the largest size at which terms were found to balance. Growth may end there."""
+    return np.fmax.reduce(_tried(rule, values, cells, alike=False).reshape(-1, cells))
+
+
+def middling_balance(rule: Rule, values: Mapping[str, Array], cells: int) -> Array:
+    """As [component, cell], the median of the sizes at which terms were found to balance."""
+    table = np.array(np.broadcast_arrays(np.zeros(cells), *values.values()))
+    distinct, position = np.unique(table, axis=1, return_inverse=True)
+    own = dict(zip(values, distinct[1:], strict=True))
+    with np.errstate(all="ignore"):
+        sizes = _tried(rule, own, distinct.shape[1], alike=True)
+    return np.sort(sizes, axis=1)[:, (_TRIES - 1) // 2, position.ravel()]
+
+
+def _tried(rule: Rule, values: Mapping[str, Array], cells: int, alike: bool) -> Array:
+    """As [component, try, cell]."""
     start, cell = np.divmod(np.arange(_TRIES * cells), cells)
     lanes = {key: np.broadcast_to(each, cells)[cell] for key, each in values.items()}
     present = np.ones((len(rule.updates), len(cell)), dtype=bool)
-    sizes = balanced(rule, {TIME: np.ones(len(cell)), **lanes}, present, start)
-    return np.fmax.reduce(sizes.reshape(-1, cells))
+    sizes = balanced(rule, {TIME: np.ones(len(cell)), **lanes}, present, start, alike)
+    return sizes.reshape(-1, _TRIES, cells)

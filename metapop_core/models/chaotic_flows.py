@@ -23,7 +23,8 @@ ROSSLER = Flow(
     components=("x", "y", "z"),
     signed=True,
     other_equilibria=(_ROSSLER_REST.format("-"), _ROSSLER_REST.format("+")),
-    defaults={**AT_ONE_SITE, "duration": 100, "steps": 400, "x0_2": 5, "x0_3": 0.1},
+    start="x = 1; y = 5; z = 0.1",
+    defaults={**AT_ONE_SITE, "duration": 100, "steps": 400},
     on_network={"steps": 200},
     sliders={"m": (0, 5, 0.05), "x0_1": (-10, 10, 0.1), "x0_2": (-10, 10, 0.1)},
 )
@@ -46,7 +47,8 @@ LORENZ = Flow(
     signed=True,
     equilibrium="z = rho - 1; x = sqrt(beta * z); y = x",
     other_equilibria=("z = rho - 1; x = -sqrt(beta * z); y = x",),
-    defaults={**AT_ONE_SITE, "duration": 20, "steps": 400, "x0_2": 5, "x0_3": 20},
+    start="x = 1; y = 5; z = 20",
+    defaults={**AT_ONE_SITE, "duration": 20, "steps": 400},
     on_network={"m": 2, "transient": 20, "lyapunov_steps": 60, "orbits": 64},
     sliders={
         "m": (0, 20, 0.2),

@@ -24,7 +24,8 @@ ROSENZWEIG_MACARTHUR = Flow(
     components=("Prey", "Predators"),
     equilibrium="N = d * b / (a - d); P = r * (1 - N/k) * (b + N) / a",
     other_equilibria=("N = k; P = 0",),
-    defaults={**AT_ONE_SITE, "duration": 100, "x0_1": 3},
+    start="N = 3 * b; P = b",
+    defaults={**AT_ONE_SITE, "duration": 100},
     on_network={"orbits": 32},
 )
 
@@ -45,7 +46,8 @@ COMPETITION = Flow(
     components=("First species", "Second species"),
     equilibrium="x = (1 - a12) / (1 - a12 * a21); y = (1 - a21) / (1 - a12 * a21)",
     other_equilibria=("x = 1; y = 0", "x = 0; y = 1"),
-    defaults={**AT_ONE_SITE, "duration": 50, "x0_1": 0.05, "x0_2": 0.05},
+    start="x = 0.05; y = 0.05",
+    defaults={**AT_ONE_SITE, "duration": 50},
     on_network={"orbits": 8},
 )
 
@@ -78,7 +80,8 @@ HASTINGS_POWELL = Flow(
         "x = d1 / (a1 - b1 * d1); y = (1 - x) * (1 + b1 * x) / a1; z = 0",
         _CHAIN.format("-"),
     ),
-    defaults={**AT_ONE_SITE, "duration": 1000, "steps": 400, "x0_1": 0.8, "x0_2": 0.2, "x0_3": 9},
+    start="x = 0.8; y = 0.2; z = 9",
+    defaults={**AT_ONE_SITE, "duration": 1000, "steps": 400},
     on_network={"m": 0.02, "transient": 400, "duration": 500, "lyapunov_steps": 1000, "orbits": 64},
     sliders={
         **_SLOW_MIGRATION,
@@ -115,7 +118,8 @@ BLASIUS_HUPPERT_STONE = Flow(
     components=("Vegetation", "Herbivores", "Predators"),
     equilibrium=_WEB.format("+"),
     other_equilibria=("x = 0; y = 0; z = z0", _WEB.format("-")),
-    defaults={**AT_ONE_SITE, "duration": 100, "steps": 400, "x0_1": 10, "x0_2": 5, "x0_3": 0.1},
+    start="x = 2 * a / a1; y = a / a1; z = 0.1 * a / a2",
+    defaults={**AT_ONE_SITE, "duration": 100, "steps": 400},
     on_network={"m": 0.1, "orbits": 64},
     sliders={"x0_1": (0, 20, 0.1), "x0_2": (0, 20, 0.1)},
 )
@@ -136,7 +140,8 @@ SEASONAL_SIR = Flow(
         Parameter("b", "Birth and death rate", 0.02, (0.005, 0.05, 0.0005), _RATE),
     ),
     components=("Susceptible", "Infected"),
-    defaults={**AT_ONE_SITE, "duration": 20, "steps": 400, "x0_1": 0.06, "x0_2": 0.001},
+    start="S = 0.06; I = 0.001",
+    defaults={**AT_ONE_SITE, "duration": 20, "steps": 400},
     on_network={"m": 0.02, "transient": 30, "lyapunov_steps": 48, "orbits": 16},
     sliders={**_SLOW_MIGRATION, "x0_1": (0, 0.2, 0.001), "x0_2": (0, 0.01, 0.0001)},
 )

@@ -56,7 +56,8 @@ LOGISTIC_GROWTH = Flow(
     equilibrium="x = k",
     always_has_equilibrium=True,
     solution="x = k * x / (x + (k - x) * exp(-r * t))",
-    defaults={**AT_ONE_SITE, "duration": 10, "x0_1": 0.05},
+    start="x = 0.05 * k",
+    defaults={**AT_ONE_SITE, "duration": 10},
 )
 
 ALLEE = Flow(
@@ -78,7 +79,8 @@ ALLEE = Flow(
     ),
     equilibrium="x = (b + sqrt(b^2 + 4 * a)) / 2",
     other_equilibria=("x = (b - sqrt(b^2 + 4 * a)) / 2",),
-    defaults={**AT_ONE_SITE, "duration": 10, "x0_1": 1.05},
+    start="x = 0.35 * b",
+    defaults={**AT_ONE_SITE, "duration": 10},
 )
 
 LOTKA_VOLTERRA = Flow(
@@ -98,7 +100,8 @@ LOTKA_VOLTERRA = Flow(
     components=_PREY_AND_PREDATORS,
     equilibrium="x = d / b; y = r / a",
     always_has_equilibrium=True,
-    defaults={**AT_ONE_SITE, "duration": 30, "x0_1": 2},
+    start="x = 2 * d / b; y = r / a",
+    defaults={**AT_ONE_SITE, "duration": 30},
 )
 
 MIMURA_MURRAY = Flow(
@@ -118,6 +121,7 @@ MIMURA_MURRAY = Flow(
     components=_PREY_AND_PREDATORS,
     equilibrium="P = (b - c/e + sqrt((b - c/e)^2 + 4 * (a + c/e))) / 2; Q = (P - 1) / e",
     other_equilibria=("P = (b + sqrt(b^2 + 4 * a)) / 2; Q = 0",),
+    start="P = 4; Q = 8",
     defaults={
         **AT_ONE_SITE,
         "sites": 200,
@@ -125,8 +129,6 @@ MIMURA_MURRAY = Flow(
         "length": 2.5,
         "D_1": 0.0125,
         "D_2": 1,
-        "x0_1": 4,
-        "x0_2": 8,
     },
     sliders={"D_1": (0, 0.1, 0.0005), "x0_1": (0, 20, 0.1), "x0_2": (0, 20, 0.1)},
 )

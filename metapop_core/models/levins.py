@@ -48,6 +48,7 @@ LEVINS = Flow(
     # (B + R) / 2A, in a form that also holds at A = 0. Where B is positive, so is A.
     equilibrium=_QUADRATIC + "p = max(B, 0) / max(A, 1e-300) + 2 * C / (R + abs(B))",
     other_equilibria=(_QUADRATIC + "p = (B - R) / (2 * A)",),
-    defaults={**AT_ONE_SITE, "duration": 40, "x0_1": 0.05},
+    start="p = 0.05",
+    defaults={**AT_ONE_SITE, "duration": 40},
     sliders={"x0_1": (0, 1, 0.01)},
 )

@@ -29,6 +29,7 @@ class Rule:
     closed form it may use u, the point in (0, 1) at which `root` rises through zero.
     `always_has_equilibrium` says that one exists at all allowed parameter values.
     `other_equilibria` gives the rest apart from 0, each of which may be negative or not real.
+    `start` gives the default x0 in the same way. Without it, that lies a little off x*.
     `constraint` is an expression that must not be negative, and the message for when it is.
     `defaults` and `sliders` override those of general keys. A `signed` rule may go below 0.
     """
@@ -45,6 +46,7 @@ class Rule:
     root: str = ""
     always_has_equilibrium: bool = False
     other_equilibria: tuple[str, ...] = ()
+    start: str = ""
     components: tuple[str, ...] = (Message("Population"),)
     signed: bool = False
     constraint: tuple[str, str] | None = None

@@ -174,6 +174,10 @@ def typed_rule(text: str) -> Typed:
     # A variable p_a must stay apart from the parameter a.
     renamed |= {name: f"({name})" for name in trees if name in renamed.values()}
     new_names = {old: Name(new) for old, new in renamed.items()}
+
+    def in_own_keys(formulas: str) -> str:
+        return re.sub(NAME, lambda name: renamed.get(name[0], name[0]), formulas)
+
     shown, labels = tuple(map(as_shown, trees)), read_labels(text, trees)
     fields: dict[str, Any] = {
         "name": CUSTOM,
@@ -185,6 +189,7 @@ def typed_rule(text: str) -> Typed:
         "parameters": tuple(parameter_named(name, labels.get(name)) for name in free),
         "components": tuple(Verbatim(labels.get(name, as_shown(name))) for name in trees),
         "labels": {name: Verbatim(labels[name]) for name in (*trees, *free) if name in labels},
+        "start": in_own_keys(twin.start) if twin else "",
         "signed": twin.signed if twin else True,
         "sliders": twin.sliders if twin else {},
         "trees": {renamed.get(x, x): substitute(node, new_names) for x, node in trees.items()},
@@ -192,8 +197,7 @@ def typed_rule(text: str) -> Typed:
         "twin": twin,
     }
     if continuous:
-        solution = twin.solution if isinstance(twin, Flow) else ""
-        solution = re.sub(NAME, lambda name: renamed.get(name[0], name[0]), solution)
+        solution = in_own_keys(twin.solution) if isinstance(twin, Flow) else ""
         fields["on_network"] = twin.on_network if isinstance(twin, Flow) else {}
         return _of_bounded_size(TypedFlow(**fields, solution=solution, defaults=AT_ONE_SITE))
     rule = _of_bounded_size(TypedMap(**fields))

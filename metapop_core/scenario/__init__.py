@@ -10,6 +10,7 @@ from .scenario import (
     family_of,
     for_scan,
     given_keys,
+    is_automatic,
     matters,
     offers,
     read_literally,
@@ -17,5 +18,6 @@ from .scenario import (
     scan_base,
     shape_of,
     unambiguous,
+    usual_factors,
     value_text,
 )

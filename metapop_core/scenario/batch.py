@@ -7,10 +7,21 @@ import numpy as np
 
 from ..base import Array, Key, Message, ScenarioError
 from ..models import newton
+from ..models.default_start import default_start, natural_start
 from ..models.residents import resident_state
 from ..models.typed import Typed
 from . import keys
-from .scenario import Scenario, given_keys, matters, rule_of, scan_base, shape_of
+from .scenario import (
+    Scenario,
+    family_of,
+    given_keys,
+    is_automatic,
+    matters,
+    rule_of,
+    scan_base,
+    shape_of,
+    usual_factors,
+)
 
 
 class Batch:
@@ -36,6 +47,7 @@ class Batch:
         self.rule = rule_of(scenario)
         self.clusters, self.sites, self.components = shape_of(scenario)
         self.hill = matters(scenario, "hill_c")
+        self._automatic: dict[str, Array] = {}
 
     def __getitem__(self, key: str) -> Array:
         """A numeric key's values: one per cell, or a single one for all."""
@@ -44,21 +56,49 @@ class Batch:
         shared = keys.stem(key)
         if shared in self.varied and key not in given_keys(self.scenario):
             return self.varied[shared]
-        return np.array([float(self.scenario[key])])
+        if not is_automatic(self.scenario, key):
+            return np.array([float(self.scenario[key])])
+        if key not in self._automatic:
+            self._automatic[key] = family_of(self.scenario).automatic_value(self, key)
+        return self._automatic[key]
+
+    def is_automatic(self, key: str) -> bool:
+        """Whether its values are worked out from the model, as they were not given."""
+        return key not in self.varied and is_automatic(self.scenario, key)
 
     def by_component(self, key: str) -> list[Array]:
         return [self[f"{key}_{index + 1}"] for index in range(self.components)]
 
     @cached_property
     def parameters(self) -> dict[str, Array]:
-        return {parameter.key: self[parameter.key] for parameter in self.rule.parameters}
+        """Those of the usual site, which theory describes. They include its factors."""
+        usual = usual_factors(self.scenario)
+        plain = {parameter.key: self[parameter.key] for parameter in self.rule.parameters}
+        return plain | {key: plain[key] * factor for key, factor in usual.items()}
+
+    def with_parameters(self, parameters: Mapping[str, Array], repeats: int) -> "Batch":
+        """Its cells that many times over, as sites that have these parameters."""
+        sites = self.replicated(repeats)
+        sites.parameters = dict(parameters)
+        return sites
 
     @cached_property
     def equilibrium(self) -> Array:
         """x* as (components, cells), with NaN for a cell that has none."""
-        hint = self.start_densities if isinstance(self.rule, Typed) else None
+        hint = None
+        if isinstance(self.rule, Typed):
+            hint = np.array(np.broadcast_arrays(*_given_start(self)))
         state = self.rule.positive_equilibrium(self.parameters, hint)
         return np.broadcast_to(state, (self.components, self.size))
+
+    @cached_property
+    def natural_start(self) -> Array:
+        """The default x0 as (components, cells), before it is rounded."""
+        return natural_start(self.rule, self.parameters, self.size, lambda: self.equilibrium)
+
+    @cached_property
+    def default_start(self) -> Array:
+        return default_start(self.rule, self.parameters, self.natural_start)
 
     @cached_property
     def start_densities(self) -> Array:
@@ -73,7 +113,9 @@ class Batch:
     @cached_property
     def typical(self) -> Array:
         """x*, or x0 where there is none: the scale of each component, as (components, cells)."""
-        return np.where(np.isnan(self.equilibrium), self.start_densities, self.equilibrium)
+        if not (missing := np.isnan(self.equilibrium)).any():
+            return self.equilibrium.copy()
+        return np.where(missing, self.start_densities, self.equilibrium)
 
     @cached_property
     def linearized_at(self) -> Array:
@@ -108,9 +150,15 @@ def state_width(batch: Batch) -> int:
     return batch.components * batch.sites * batch.clusters
 
 
+def _given_start(batch: Batch) -> list[Array]:
+    """x0 by component, with 1 in place of a default, which follows from the parameters."""
+    names = (f"x0_{index + 1}" for index in range(batch.components))
+    return [np.ones(1) if batch.is_automatic(key) else batch[key] for key in names]
+
+
 def distinct_sites(batch: Batch) -> tuple[Array, Array, Array]:
     """The isolated sites that differ in rule or start, a cell for each, and each cell's site."""
-    keys = (*batch.parameters.values(), *batch.by_component("x0"), batch.replica)
+    keys = (*batch.parameters.values(), *_given_start(batch), batch.replica)
     table = np.array([np.broadcast_to(each, batch.size) for each in keys])
     # Sorting whole columns is slow, so they are numbered one key at a time.
     position, cells = np.zeros(batch.size, dtype=np.intp), np.zeros(1, dtype=np.intp)
@@ -125,5 +173,5 @@ def search_seconds(batch: Batch, all_of_them: bool = False) -> float:
     """What finding x*, or all equilibria, takes for typed equations. A formula takes no time."""
     if not isinstance(batch.rule, Typed):
         return 0
-    distinct = max(map(len, [*batch.parameters.values(), *batch.by_component("x0")]))
+    distinct = max(map(len, [*batch.parameters.values(), *_given_start(batch)]))
     return newton.seconds(batch.rule, distinct, all_of_them)

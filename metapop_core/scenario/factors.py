@@ -24,6 +24,19 @@ def site_factors(
     return {key.removeprefix(FACTOR_PREFIX): x for key, x in found.items() if (x != 1).any()}
 
 
+def median_factors(values: Values, factors: Mapping[str, Array]) -> dict[str, float]:
+    """By parameter, the factor of the middle site, leaving out removed ones and factors of 0.
+
+    Whatever unit the factors are in, a site with this one is of a size with the others.
+    """
+    found = {}
+    for key, each in factors.items():
+        counted = each[~removed_sites(values, len(each))]
+        ordered = np.sort(counted[counted != 0] if counted.any() else counted)
+        found[key] = float(ordered[(len(ordered) - 1) // 2]) if len(ordered) else 1.0
+    return found
+
+
 def _factors(key: str, values: Values, sites: int) -> Array:
     text, places = values[key], places_of(values)
     if is_list(text):

@@ -1,11 +1,13 @@
 """What a family of models offers, and which keys it has. `systems/` says how each one runs."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Mapping
 from enum import Flag, auto
 from typing import Any, NamedTuple, Protocol
 
-from ..base import Message, ScenarioError
+from ..base import Array, Message, ScenarioError
 from ..models.rule import Rule
+
+GIVEN_STARTS = ("uniform", "point", "invader")  # the starts that read x0
 
 
 class Feature(Flag):
@@ -48,7 +50,7 @@ class FamilyKeys(Protocol):
     changes: Mapping[str, Mapping[str, Any]] = {}
     on_network: str = ""
     shaping: tuple[str, ...] = ("rewiring", "dispersal")
-    automatic: tuple[str, ...] = ()
+    automatic: tuple[str, ...] = ("x0",)
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -64,13 +66,31 @@ class FamilyKeys(Protocol):
         """Those that differ from the general ones."""
         return rule.defaults
 
-    def implied(self, values: Mapping[str, Any], given: Container[str]) -> dict[str, Any]:
+    def implied(self, values: Mapping[str, Any], given: Collection[str]) -> dict[str, Any]:
         """Values that follow from the others."""
-        return {} if self.has_network else {"network": "ring", "clusters": 1}
+        found = _for_own_start(values, given) if Feature.LOCAL_RULE in self.offers else {}
+        return found if self.has_network else found | {"network": "ring", "clusters": 1}
+
+    def automatic_value(self, batch: Any, key: str) -> Array:
+        """That of an `automatic` key, for each cell of a Batch or for all."""
+
+    def automatic_for(self, scenario: Any, key: str) -> float:
+        """The same for a Scenario."""
 
     def site_count(self, values: Mapping[str, Any]) -> int:
         """The sites in one cluster."""
         return int(values["sites"])
+
+
+def _for_own_start(values: Mapping[str, Any], given: Collection[str]) -> dict[str, Any]:
+    """A run begins at a given x0. Neither that nor the spread from one site is dropped unasked."""
+    start, has_x0 = values["start"], any(key.startswith("x0_") for key in given)
+    found: dict[str, Any] = {}
+    if has_x0 and "start" not in given and start not in GIVEN_STARTS:
+        start = found["start"] = "uniform"
+    if "transient" not in given and start in GIVEN_STARTS and (has_x0 or start != "uniform"):
+        found["transient"] = 0
+    return found
 
 
 FAMILIES: dict[str, FamilyKeys] = {}  # filled by systems/__init__.py

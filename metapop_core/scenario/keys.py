@@ -9,6 +9,7 @@ from ..models import MODELS, PARAMETER_KEYS
 from ..models.rule import Rule
 from ..models.typed import CUSTOM, EQUATIONS, LABEL, MOST_VARIABLES, VALUE_PREFIX, Typed, own_key
 from ..reading.options import KERNEL
+from .family import GIVEN_STARTS as GIVEN_STARTS
 from .family import FamilyKeys
 from .lists import Patches, Sites, factor_of
 
@@ -19,7 +20,6 @@ USUAL_SQUARE_SIDE = 64
 
 LATTICES = ("moore", "von_neumann")
 RANDOM_NETWORKS = ("small_world", "random_regular")
-GIVEN_STARTS = ("uniform", "point", "invader")  # the starts that read x0
 BY_COMPONENT = ("m", "mu", "x0", "D")
 
 _SIMPLE_NETWORKS = {"ring": "Ring", "global": "Global", "mixed": "Mixed: ring and global"}
@@ -129,6 +129,10 @@ _GENERAL: tuple[Declaration, ...] = (
             "uniform": "The same everywhere", "point": "One occupied site",
             "invader": "The last species invades"},
            help="The state at generation 0."),
+    Choice("site_size", "Size of unequal sites",
+           {"own": "Each starts at its own", "unfactored": "All start as if without factors"},
+           help="With its own, theory and Hill's rule take the median site. Otherwise they take "
+                "a site whose factors are all 1."),
     Parameter("spread", "Spread", 0.01, (0, 0.5, 0.005), (0, 1),
               help="The relative size of the differences at the start."),
     Parameter("length", "Length", 10, (0.5, 20, 0.1), (1e-3, 1e6),
@@ -170,7 +174,7 @@ _START_DENSITY = Parameter(
     1,
     (0, 5, 0.05),
     (0, LARGEST_START),
-    help="For the uniform, point and invader starts, and in place of a missing equilibrium.",
+    help="Unless it is given, it follows the model's own sizes, and lies off its equilibria.",
 )
 
 _DIFFUSION = Parameter(

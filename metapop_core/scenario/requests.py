@@ -32,6 +32,7 @@ _QUALIFIERS = {
     Feature.PLACES: {*_LINKS, "edges", "network_seed"},
     Feature.PULLS: {*_LINKS, *_WEIGHTS, "edges", "network_seed"},
     Feature.NETWORK: {*_WEIGHTS, *_MIGRANTS, "noise_range", "variation", "spread", "x0"},
+    Feature.NETWORK | Feature.PLACES: {"site_size"},
     Feature.NETWORK | Feature.GENERATIONS: {"order"},
     Feature.DIFFUSION: {*_DIFFUSION, "spread", "x0"},
 }

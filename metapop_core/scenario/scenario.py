@@ -1,6 +1,7 @@
 """The one validated, frozen description of a run."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -21,7 +22,7 @@ from ..models.rule import Rule
 from ..models.typed import CUSTOM, EQUATIONS, RANGE_PREFIX, VALUE_PREFIX, own_key
 from ..reading.landscape import FILE_PREFIX, Landscape, named
 from . import keys, query, requests
-from .factors import factor_refusals, site_factors
+from .factors import factor_refusals, median_factors, site_factors
 from .family import FamilyKeys, Feature, family_for
 from .lists import numbers_in
 from .matrices import HASH_PREFIX, MATRIX_KEYS, matrix_name, read_matrix
@@ -54,7 +55,8 @@ class Scenario:
     unless it qualifies a choice that was not made. `==`, `hash` and `str` leave those out.
     """
 
-    __slots__ = ("_factors", "_family", "_given", "_matter", "_rule", "_text", "_values")
+    __slots__ = ("_auto", "_factors", "_family", "_given", "_matter", "_rule", "_text", "_values")
+    _auto: frozenset[str]  # the automatic keys, which join the values when they are first read
     _factors: dict[str, Array]
     _family: FamilyKeys
     _given: dict[str, Any]
@@ -120,13 +122,16 @@ class Scenario:
         try:
             return self._values[key]
         except KeyError:
+            if key in self._auto:
+                return self._values.setdefault(key, self._family.automatic_for(self, key))
             return self._values[declared_name(self._rule, key)]
 
     __iter__ = None  # Python would otherwise answer `in` and `for` by asking for the key 0
 
     def __getattr__(self, key: str) -> Any:
-        if not key.startswith("_") and declared_name(self._rule, key) in self._values:
-            return self[key]
+        if not key.startswith("_"):
+            with suppress(KeyError):
+                return self[key]
         raise AttributeError(f"This scenario has no key {key!r}.")
 
     def __setattr__(self, key: str, value: object) -> NoReturn:
@@ -202,7 +207,7 @@ class Scenario:
                 "landscape": given["network"],
                 "sites": given["network"].size,
             }
-        values |= family.implied(values, given)
+        values |= (implied := family.implied(values, given))
         if values["network"] == "drawn":
             values["sites"] = len(numbers_in(values["patches"]))
         for key, declaration in network_declarations(values, declared).items():
@@ -227,7 +232,10 @@ class Scenario:
         factors = site_factors(rule, values, matter, sites)
         active = {key: given[key] for key in declared if key in given and key in matter}
         text = _text(rule, family, active, defaults, values)
-        contents = (factors, family, given, frozenset(matter), rule, text, values)
+        auto = frozenset(key for key in declared if keys.stem(key) in family.automatic)
+        auto -= {*given, *implied}
+        values = {key: value for key, value in values.items() if key not in auto}
+        contents = (auto, factors, family, given, frozenset(matter), rule, text, values)
         for name, value in zip(self.__slots__, contents, strict=True):
             object.__setattr__(self, name, value)
 
@@ -257,6 +265,18 @@ def declared_keys(scenario: Scenario) -> Mapping[str, Declaration]:
 def factors_by_site(scenario: Scenario) -> Mapping[str, Array]:
     """For each parameter that has any other than 1."""
     return scenario._factors
+
+
+def usual_factors(scenario: Scenario) -> Mapping[str, float]:
+    """Those of the usual site, which sets the scale of densities and stands for all in theory."""
+    if not scenario._factors or scenario["site_size"] == "unfactored":
+        return {}
+    return median_factors(scenario, scenario._factors)
+
+
+def is_automatic(scenario: Scenario, key: str) -> bool:
+    """Whether its value is worked out from the model, as it was not given."""
+    return key in scenario._auto
 
 
 def given_keys(scenario: Scenario) -> Mapping[str, Any]:
@@ -448,6 +468,7 @@ def _check_parameters(scenario: Scenario) -> None:
     if key:
         raise ScenarioError(refusals[0], key)
     if matters(scenario, "hill_c"):
-        start = np.array([[scenario[f"x0_{q + 1}"]] for q in range(len(rule.components))], float)
-        if np.isnan(rule.positive_equilibrium(values, start)).any():
+        hints = [[scenario._given.get(f"x0_{q + 1}", 1.0)] for q in range(len(rule.components))]
+        values |= {key: values[key] * factor for key, factor in usual_factors(scenario).items()}
+        if np.isnan(rule.positive_equilibrium(values, np.array(hints, float))).any():
             raise ScenarioError(HILL_REFUSED, "migration")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..base import Array, Tape, buffer, operand
-from ..scenario import Batch, factors_by_site, matters, state_width
+from ..scenario import Batch, factors_by_site, matters, state_width, usual_factors
 from ..scenario.places import destruction_ranks, removed_sites
 from .noise_memory import Remembered
 from .noise_range import correlator, noise_ranges
@@ -37,8 +37,9 @@ def varies_at_random(batch: Batch) -> Array:
 
 
 def places_differ(batch: Batch) -> Array:
-    """By cell or for all, whether sites have factors, or some are lost."""
-    return loses_sites(batch) | bool(factors_by_site(batch.scenario))
+    """By cell or for all, whether some sites have other factors than the usual one, or are lost."""
+    usual, factors = usual_factors(batch.scenario), factors_by_site(batch.scenario)
+    return loses_sites(batch) | any((x != usual.get(key, 1)).any() for key, x in factors.items())
 
 
 def loses_sites(batch: Batch) -> Array:
@@ -74,7 +75,7 @@ def site_parameters(batch: Batch) -> dict[str, Array]:
     """
     own, shape = dict(batch.parameters), (batch.sites, batch.clusters, 1)
     for key, factors in factors_by_site(batch.scenario).items():
-        own[key] = own[key] * np.broadcast_to(factors[:, None, None], shape)
+        own[key] = batch[key] * np.broadcast_to(factors[:, None, None], shape)
     if varies_at_random(batch).any():
         key = batch.scenario["vary"]
         draw = generator(batch, Stream.VARIATION).uniform(-1, 1, (batch.clusters, batch.sites))

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol, cast
 
+import numpy as np
+
 from ..base import Array, Cost, Message, ScenarioError
 from ..models.typed import EQUATIONS
 from ..scenario import Batch, Feature, Scenario, family_of, matters, offers, scan_base
@@ -45,6 +47,15 @@ class Family(FamilyKeys, Protocol):
 
     def cost(self, batch: Batch, steps: float, copies: float = 1) -> Cost:
         """Of starting `copies` of each cell, and taking that many steps."""
+
+    def automatic_value(self, batch: Batch, key: str) -> Array:
+        """A family that adds to the `automatic` keys extends this."""
+        if Feature.LOCAL_RULE not in self.offers:
+            return np.ones(1)
+        return batch.default_start[int(key.removeprefix("x0_")) - 1]
+
+    def automatic_for(self, scenario: Scenario, key: str) -> float:
+        return float(Batch(scenario)[key][0])
 
     def dropped_steps(self, batch: Batch) -> int:
         """Those before the first kept state. A run that is solved as a whole starts at that one."""

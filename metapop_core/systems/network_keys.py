@@ -103,6 +103,8 @@ class NetworkKeys(FamilyKeys):
         keys |= {"individuals"} if rule.discrete else set()
         keys |= {"noise_range"} if several_sites and _has_distances(values) else set()
         keys |= {"variation"} if values["vary"] != "none" else set()
+        if values["vary"] != "none" or any(values[key] for key in factor_keys(rule)):
+            keys.add("site_size")
         keys |= {"travel_mortality"} if several_sites or values["clusters"] > 1 else set()
         if values["start"].startswith("near_"):
             keys.add("spread")

@@ -18,7 +18,7 @@ from .coupling import (
     migrants_die,
     sites_can_be_equal,
 )
-from .disturbances import is_noisy, places_differ, sites_vary
+from .disturbances import is_noisy, places_differ, site_parameters, sites_vary
 from .family import System, coupled, family
 from .individuals import individuals_of
 from .streams import Stream, draws
@@ -39,10 +39,11 @@ def settling_time(batch: Batch) -> int:
 
 
 def initial_state(batch: Batch) -> Array:
-    """Generation 0 of every cell."""
+    """Generation 0 of every cell. Each site starts at the size that its own parameters give it."""
     start, shape = batch.scenario["start"], (batch.sites, batch.clusters)
+    sites = _own_sites(batch)
     if start not in ("near_sync", "near_clusters"):
-        return _unsettled(batch, start, shape)
+        return _unsettled(batch, start, shape, sites=sites)
     on_one_site = start == "near_sync" and (batch.clusters == 1 or starts_all_equal(batch))
     anchor = settled_in_step(batch) if on_one_site else settled_cluster(batch)
     peak = np.abs(anchor).max(axis=(1, 2))
@@ -52,8 +53,28 @@ def initial_state(batch: Batch) -> Array:
     # Sources can keep up a population that the usual site, which was settled here, would lose.
     if (differ := places_differ(batch)).any():
         has_attractor &= ~(differ & np.any(peak < _FADED * np.abs(batch.typical), axis=0))
+    if sites is not None:
+        own = _by_site(batch, sites.natural_start)
+        anchor = anchor * (own / _by_site(batch, batch.natural_start))
     beside = anchor * draws(batch, Stream.START, shape, 1 - batch["spread"], 1)
-    return np.where(has_attractor, beside, _unsettled(batch, "near_equilibrium", shape))
+    return np.where(
+        has_attractor, beside, _unsettled(batch, "near_equilibrium", shape, sites=sites)
+    )
+
+
+def _own_sites(batch: Batch) -> Batch | None:
+    """A cell for each [site, cluster, cell], or None if they all start as the usual site does."""
+    if not matters(batch.scenario, "site_size") or batch.scenario["site_size"] != "own":
+        return None
+    shape = (batch.sites, batch.clusters, batch.size)
+    own = {key: np.broadcast_to(x, shape).ravel() for key, x in site_parameters(batch).items()}
+    return batch.with_parameters(own, batch.sites * batch.clusters)
+
+
+def _by_site(batch: Batch, densities: Array) -> Array:
+    """In the shape of a state, from [component, cell] of the batch or of its `_own_sites`."""
+    shape = (1, 1) if densities.shape[1] == batch.size else (batch.sites, batch.clusters)
+    return densities.reshape(batch.components, *shape, batch.size)
 
 
 def starts_all_equal(batch: Batch) -> bool:
@@ -157,24 +178,28 @@ def _beside_equilibrium(batch: Batch, sites: int) -> Array:
 
 
 def _unsettled(
-    batch: Batch, start: str, shape: tuple[int, int], stream: Stream = Stream.START
+    batch: Batch,
+    start: str,
+    shape: tuple[int, int],
+    stream: Stream = Stream.START,
+    sites: Batch | None = None,
 ) -> Array:
     if start in ("near_equilibrium", "random"):
         spread = batch["spread"]
         low, high = (0.5, 1.25) if start == "random" else (1 - spread, 1 + spread)
-        return batch.typical[:, None, None] * draws(batch, stream, shape, low, high)
+        return _by_site(batch, (sites or batch).typical) * draws(batch, stream, shape, low, high)
     occupied = np.ones(shape)
     if start in ("point", "invader"):
         side = batch.scenario["side"]
         on_lattice = batch.scenario["network"] in LATTICES
         occupied[...] = 0
         occupied[side // 2 * (side + 1) if on_lattice else shape[0] // 2, shape[1] // 2] = 1
-    return given_state(batch, occupied)
+    return given_state(batch, occupied, sites)
 
 
-def given_state(batch: Batch, occupied: Array) -> Array:
+def given_state(batch: Batch, occupied: Array, sites: Batch | None = None) -> Array:
     """x0 at the `occupied` [site, cluster]. An invader's residents are everywhere."""
-    state = batch.start_densities[:, None, None] * occupied[:, :, None]
+    state = _by_site(batch, (sites or batch).start_densities) * occupied[:, :, None]
     if batch.scenario["start"] == "invader":
-        state[:-1] = batch.residents[:-1, None, None]
+        state[:-1] = _by_site(batch, (sites or batch).residents)[:-1]
     return state

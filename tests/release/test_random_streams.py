@@ -14,7 +14,7 @@ from metapop_core import Scenario, measure, simulate
 from tests.components.callbacks import PATH, body_for, reply_in
 
 # Every density stays at 1 but for the draws under test.
-STILL = "r=0&m=0&mu=0&start=uniform&sites=2&clusters=2"
+STILL = "r=0&m=0&mu=0&start=uniform&x0_1=1&sites=2&clusters=2"
 
 
 def states_of(query, steps=1):

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from metapop_core import measure
-from metapop_core.scenario import query, read_literally
+from components.migrations import upgraded
+from metapop_core import Scenario, measure
+from metapop_core.scenario import query
 from tests.release.fingerprints import fingerprints
 
 LINES = Path(__file__).with_name("recorded.jsonl").read_text("utf-8").splitlines()
@@ -20,7 +21,7 @@ EXACT_TOLERANCE = 1e-7
 
 @pytest.mark.parametrize("record", RECORDS, ids=lambda record: record["name"])
 def test_a_link_keeps_its_first_states_and_exact_quantities(record):
-    scenario = read_literally(query.split(record["query"]))
+    scenario = Scenario(**upgraded("/", query.split(record["query"])))
 
     for name, found in fingerprints(scenario, record["first"]).items():
         expected = pytest.approx(record["first"][name], rel=TOLERANCES[record["kind"]], abs=1e-12)

@@ -5,11 +5,9 @@ from functools import partial
 import numpy as np
 
 from metapop_core import Scenario
-from metapop_core.analysis.trajectories import Start, opening_states, start_states
+from metapop_core.analysis.trajectories import Start, start_states
 from metapop_core.base import Message, number_text, sentences
-from metapop_core.models.typed import CUSTOM
-from metapop_core.scenario import Batch, Feature, given_keys, offers, rule_of
-from metapop_core.scenario.keys import stem
+from metapop_core.scenario import Batch, Feature, offers, rule_of
 from metapop_core.tasks import one_site as one_site_tasks
 from metapop_core.tasks.one_site import one_site, trajectories
 from metapop_core.tasks.phase_plane import phase_plane
@@ -34,27 +32,14 @@ def site(state: PageState) -> Scenario:
     return one_site(state.scenario)
 
 
-def _before_typing(state: PageState) -> Scenario:
-    scenario = site(state)
-    chosen = any(stem(key) in ("start", "x0") for key in given_keys(scenario))
-    if scenario["model"] == CUSTOM and not chosen:
-        # A flow would start at 1, where the likeliest typed equations stand still.
-        return scenario.replace(start="near_equilibrium")
-    return scenario
-
-
 def start(state: PageState) -> Start:
-    batch = Batch(_before_typing(state))
-    own, given = opening_states(batch)[:, 0].tolist(), batch.start_densities[:, 0].tolist()
-    return tuple(
-        state.get(f"view.start_{index + 1}", each if each == given[index] else float(f"{each:.4g}"))
-        for index, each in enumerate(own)
-    )
+    own = Batch(site(state)).start_densities[:, 0].tolist()
+    return tuple(state.get(f"view.start_{index}", each) for index, each in enumerate(own, start=1))
 
 
 def started_site(state: PageState) -> Scenario:
     """The site for a sweep. At each value it starts as the page would, were the slider there."""
-    scenario, densities = _before_typing(state), start(state)
+    scenario, densities = site(state), start(state)
     if not any(f"view.start_{index + 1}" in state.settings for index in range(len(densities))):
         return scenario
     checked = start_states(Batch(scenario), densities)[:, 0].tolist()

@@ -1,6 +1,6 @@
 """Flows at one site, or with diffusion on a line or a square."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -50,7 +50,7 @@ class FlowsOnGrid(Family):
             keys |= {f"x0_{index}" for index in indices}
         return keys
 
-    def implied(self, values: Mapping[str, Any], given: Container[str]) -> dict[str, Any]:
+    def implied(self, values: Mapping[str, Any], given: Collection[str]) -> dict[str, Any]:
         implied = super().implied(values, given)
         if values["dimensions"] == 2 and "sites" not in given:  # a line's default is too many
             implied["sites"] = min(values["sites"], USUAL_SQUARE_SIDE)

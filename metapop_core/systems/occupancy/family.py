@@ -1,7 +1,7 @@
 """Patch occupancy on any network, at one scale."""
 
 import math
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -35,8 +35,8 @@ class Occupancy(NetworkKeys, Family):
         keys = self.place_keys(values) - {"scaling", "balance"}
         return keys | {"seed", "transient", "steps", "replicates"}
 
-    def implied(self, values: Mapping[str, Any], given: Container[str]) -> dict[str, Any]:
-        return {"clusters": 1, "x0_1": 1}
+    def implied(self, values: Mapping[str, Any], given: Collection[str]) -> dict[str, Any]:
+        return {"clusters": 1}
 
     def start(self, batch: Batch, initial: Array | None = None) -> OccupancySystem:
         if initial is not None and not np.isin(initial, (0, 1)).all():

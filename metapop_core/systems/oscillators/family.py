@@ -1,6 +1,6 @@
 """Oscillators that all pull on each other, and oscillators on a network."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -49,7 +49,7 @@ class AllToAllOscillators(Family):
     def keys_that_matter(self, rule: Rule, values: Mapping[str, Any]) -> set[str]:
         return {"space", "sites", "duration", "steps", "frequencies", "seed"}
 
-    def implied(self, values: Mapping[str, Any], given: Container[str]) -> dict[str, Any]:
+    def implied(self, values: Mapping[str, Any], given: Collection[str]) -> dict[str, Any]:
         return super().implied(values, given) | {"transient": 0}
 
     def start(self, batch: Batch, initial: Array | None = None) -> FrameSystem:

@@ -1,0 +1,70 @@
+"""Where a run starts if nobody says: in the model's own units, and off its fixed points."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from ..base import Array
+from .balance import middling_balance
+from .rule import Rule
+
+_DIGITS = 4  # so that the number on the page is the start itself
+_AT_REST = 1e-9
+
+# Multiples of a size, as (a lone variable, the first of several, the others).
+_OF_EQUILIBRIUM = (0.3, 0.8, 1)
+_OF_BALANCE_IN_MAP = (0.3, 0.3, 0.1)  # at the balance itself, the logistic map's 1 − x/k is 0
+_OF_BALANCE_IN_FLOW = (0.3, 2, 0.1)  # an epidemic's terms balance at its threshold
+
+
+def natural_start(
+    rule: Rule, values: Mapping[str, Array], cells: int, equilibrium: Callable[[], Array]
+) -> Array:
+    """As [component, cell]: the rule's own `start`, or else a point off the `equilibrium`.
+
+    Where there is neither, the sizes at which the rule's terms balance stand in.
+    A linear rule has no size of its own, and starts at 1.
+    """
+    start = np.ones((len(rule.components), cells))
+    if rule.start:
+        start *= rule.state_from(rule.start, values)
+    elif not rule.is_linear:
+        start *= equilibrium() * _multiples(rule, _OF_EQUILIBRIUM)
+    if (missing := ~_is_usable(start)).any():
+        own = {key: np.broadcast_to(each, missing.shape)[missing] for key, each in values.items()}
+        multiples = _multiples(rule, _OF_BALANCE_IN_MAP if rule.discrete else _OF_BALANCE_IN_FLOW)
+        sizes = middling_balance(rule, own, int(missing.sum()))
+        start[:, missing] = multiples * np.where(_is_usable(sizes), sizes, 1)
+    return start
+
+
+def default_start(rule: Rule, values: Mapping[str, Array], natural: Array) -> Array:
+    """The `natural_start` as a short number, moved aside where it happens to be a fixed point."""
+    start = _rounded(natural)
+    if not (resting := _is_at_rest(rule, values, start)).any():
+        return start
+    aside = _rounded(natural * _multiples(rule, (0.8, 0.8, 1)))
+    return np.where(resting & ~_is_at_rest(rule, values, aside), aside, start)
+
+
+def _multiples(rule: Rule, multiples: tuple[float, float, float]) -> Array:
+    lone, first, others = multiples
+    count = len(rule.components)
+    return np.array([lone] if count == 1 else [first, *[others] * (count - 1)])[:, None]
+
+
+def _is_usable(state: Array) -> Array:
+    return np.all(np.isfinite(state) & (state > 0), axis=0)
+
+
+def _is_at_rest(rule: Rule, values: Mapping[str, Array], state: Array) -> Array:
+    after, slopes = rule.linearized(state, values)
+    with np.errstate(all="ignore"):
+        terms = np.abs(slopes * state).max(axis=1) + rule.neutral * state
+        return np.all(np.abs(after - rule.neutral * state) <= _AT_REST * terms, axis=0)
+
+
+def _rounded(state: Array) -> Array:
+    values, position = np.unique(state, return_inverse=True)
+    short = np.array([float(f"{each:.{_DIGITS}g}") for each in values.tolist()])
+    return short[position].reshape(state.shape)
