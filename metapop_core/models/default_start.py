@@ -1,10 +1,13 @@
 """Where a run starts if nobody says: in the model's own units, and off its fixed points."""
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 import numpy as np
 
 from ..base import Array
+from ..expressions.derivative import derivatives
+from ..expressions.tree import JUMPS, ONE, Call, names, terms
 from .balance import middling_balance
 from .rule import Rule
 
@@ -23,18 +26,19 @@ def natural_start(
     """As [component, cell]: the rule's own `start`, or else a point off the `equilibrium`.
 
     Where there is neither, the sizes at which the rule's terms balance stand in.
-    A linear rule has no size of its own, and starts at 1.
+    A linear rule has no size of its own, and starts at 1. So does a clock.
     """
     start = np.ones((len(rule.components), cells))
     if rule.start:
         start *= rule.state_from(rule.start, values)
-    elif not rule.is_linear:
+    elif not _is_linear_but_for_time(rule):
         start *= equilibrium() * _multiples(rule, _OF_EQUILIBRIUM)
     if (missing := ~_is_usable(start)).any():
         own = {key: np.broadcast_to(each, missing.shape)[missing] for key, each in values.items()}
         multiples = _multiples(rule, _OF_BALANCE_IN_MAP if rule.discrete else _OF_BALANCE_IN_FLOW)
         sizes = middling_balance(rule, own, int(missing.sum()))
         start[:, missing] = multiples * np.where(_is_usable(sizes), sizes, 1)
+        start[[name in _clocks(rule) for name in rule.updates]] = 1
     return start
 
 
@@ -45,6 +49,26 @@ def default_start(rule: Rule, values: Mapping[str, Array], natural: Array) -> Ar
         return start
     aside = _rounded(natural * _multiples(rule, (0.8, 0.8, 1)))
     return np.where(resting & ~_is_at_rest(rule, values, aside), aside, start)
+
+
+@lru_cache(maxsize=128)
+def _clocks(rule: Rule) -> frozenset[str]:
+    """The variables that change by the same amount whatever the state, as s' = s + 1 does."""
+    variables = rule.updates.keys()
+    return frozenset(
+        name
+        for name, update in rule.updates.items()
+        if names(update) & variables == ({name} if rule.discrete else set())
+        and (not rule.discrete or derivatives([update], name)[0] == ONE)
+    )
+
+
+@lru_cache(maxsize=128)
+def _is_linear_but_for_time(rule: Rule) -> bool:
+    others, updates = rule.updates.keys() - _clocks(rule), list(rule.updates.values())
+    slopes = [slope for name in others for slope in derivatives(updates, name)]
+    jumps = [x for x in terms(updates) if isinstance(x, Call) and x.operation in JUMPS]
+    return not any(names(each) & others for each in (*slopes, *jumps))
 
 
 def _multiples(rule: Rule, multiples: tuple[float, float, float]) -> Array:
