@@ -68,7 +68,7 @@ class Scale:
         if self.in_time:  # its unit of time may be so short that all lie near the threshold
             sizes = np.minimum(shown[finite] - self.threshold, 20)
             down, up = min(-sizes.min(initial=0), 4), sizes.max(initial=0)
-            least = max(0.2 * max(down, up), 0.005)
+            least = 0.2 * max(down, up) if max(down, up) > 1e-9 else 0.005
             low, high = self.threshold - max(down, least), self.threshold + max(up, least)
             low = low if self.exponents else max(low, 0)
             return [float(low - 0.03 * (high - low)), float(high + 0.06 * (high - low))]

@@ -37,15 +37,28 @@ def side_of_one(number: float, stderr: float = 0.0, in_time: bool = False) -> Si
     """A number `in_time` has no margin but its error: its unit of time may be of any length."""
     if np.isnan(number):
         return "undefined"
-    if abs(number - 1) <= (_PRINTED_WITHIN if in_time else _MARGIN) + 2 * np.nan_to_num(stderr):
-        return "marginal"
-    return "below" if number < 1 else "above"
+    if in_time:
+        marginal = _is_one_within(number, 2 * stderr)
+    else:
+        marginal = abs(number - 1) <= _MARGIN + 2 * np.nan_to_num(stderr)
+    return "marginal" if marginal else "below" if number < 1 else "above"
 
 
-def sign_against_one(number: float, stderr: float = 0.0) -> Literal["<", "≈", ">"]:
-    if abs(number - 1) <= np.fmax(stderr, _PRINTED_WITHIN):
-        return "≈"
-    return "<" if number < 1 else ">"
+def sign_against_one(
+    number: float, stderr: float = 0.0, in_time: bool = False
+) -> Literal["<", "≈", ">"]:
+    if in_time:
+        equal = _is_one_within(number, 2 * stderr)
+    else:
+        equal = abs(number - 1) <= np.fmax(stderr, _PRINTED_WITHIN)
+    return "≈" if equal else "<" if number < 1 else ">"
+
+
+def _is_one_within(number: float, error: float) -> bool:
+    """Judged by the exponent, which another unit of time only multiplies, like its error."""
+    if number in (0, np.inf):
+        return False
+    return bool(abs(np.log(number)) <= np.fmax(error / number, _ROUNDING))
 
 
 def deciding_number(along: Mapping[str, Array]) -> str:

@@ -37,12 +37,18 @@ THEORY = ("L", "Lambda", "transverse", "h", "K")
 _JUST_NOW = 150
 
 
+def _places(number: float, stderr: float, scale: Scale) -> int:
+    """Decimals enough to tell a flow's number from 1, however short its unit of time."""
+    gap = max(abs(number - 1), stderr)
+    return max(3, 1 - math.floor(math.log10(gap))) if scale.in_time and 1e-9 < gap < 1 else 3
+
+
 def compared(number: float, stderr: float, scale: Scale) -> str:
     """Such as '0.915 ± 0.002 < 1'."""
     error = exponent_error(number, stderr) if scale.exponents else stderr
-    sign = sign_against_one(number, stderr)
-    margin = f" ± {decimal(error)}" if error >= 0.0005 else ""
-    return formula(f"{decimal(scale(number))}{margin} {sign} {scale.threshold}")
+    sign, places = sign_against_one(number, stderr, scale.in_time), _places(number, stderr, scale)
+    margin = f" ± {decimal(error, places)}" if error >= 0.5 * 10**-places else ""
+    return formula(f"{decimal(scale(number), places)}{margin} {sign} {scale.threshold}")
 
 
 def theory_words(state: PageState, result: Result, cell: Any = None) -> tuple[SynchronyKind, str]:
@@ -58,10 +64,11 @@ def theory_words(state: PageState, result: Result, cell: Any = None) -> tuple[Sy
     known = {name for name in THEORY if not math.isnan(numbers[name])}
     values = {name: compared(numbers[name], stderr[name], scale) for name in known & stderr.keys()}
     if known >= {"transverse", "Lambda"}:
+        places = _places(numbers["transverse"], stderr["transverse"], scale)
         terms = {
-            "local": formula(f"{scale.name('L')} = {decimal(scale(numbers['L']))}"),
+            "local": formula(f"{scale.name('L')} = {decimal(scale(numbers['L']), places)}"),
             "times": "+" if scale.exponents else "×",
-            "moved": formula(f"{scale.name('Λ')} = {decimal(scale(numbers['Lambda']))}"),
+            "moved": formula(f"{scale.name('Λ')} = {decimal(scale(numbers['Lambda']), places)}"),
             "value": values["transverse"],
         }
         parts.append(Message("Growth ({local}) {times} migration ({moved}) = {value}.", **terms))

@@ -15,9 +15,12 @@ from ...systems.time_scale import time_scale
 from ..estimate import SEGMENTS, standard_error
 from .sampler import Samples
 
+# Beside a cycle whose neighbours have other periods, a difference grows in proportion to the time.
+# This is more than its logarithm then gains, over the time averaged.
+SHEAR_GAIN = 3
+
 _WINDOWS = 7
-_DRIFT_SHARE = 0.7
-_SOLVER_BIAS = 3  # in an exponent, as a multiple of the tolerance per time scale
+_SOLVER_BIAS = 5  # in an exponent, as a multiple of the tolerance per time scale
 
 
 class Average(NamedTuple):
@@ -32,10 +35,6 @@ class Average(NamedTuple):
     noise: Array
     drift: Array
     bias: Array
-
-    @property
-    def stderr(self) -> Array:
-        return np.sqrt(self.noise**2 + (_DRIFT_SHARE * self.drift) ** 2 + self.bias**2)
 
 
 def average(system: TangentSystem, samples: Samples) -> Average:

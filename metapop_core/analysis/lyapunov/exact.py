@@ -5,13 +5,12 @@ import numpy as np
 from ...base import Array, total
 from ...base.linear_algebra import largest_real_part, matrices, spectral_radius
 from ...systems.family import ContinuousSystem, TangentSystem, is_continuous
-from .averages import Average, faded_average
+from .averages import SHEAR_GAIN, Average, faded_average
 from .sampler import Samples
 
 # These are gains in the logarithm of a difference, or of the speed, over the time averaged.
 _AT_REST = 1e-3
 _TRANSIENT_GAIN = 4  # more than a difference gains or loses before it follows the eigenvalue
-_SHEAR_GAIN = 3  # more than one gains beside a cycle whose neighbours have other periods
 _ESCAPE_GAIN = 10
 # A trend in the speed, as a share of its swings, that a spiral and a straight approach exceed.
 _LEVEL, _LEVEL_IF_ALIGNED = 0.15, 0.6
@@ -89,11 +88,12 @@ class Bearings:
         trend = faded_average(np.diff(speeds, axis=0) * count).value
         sideways = faded_average((samples.gains + np.diff(across, axis=0)[:, None]) / wait)
         aligned = np.max((across - whole)[count // 2 :], axis=0) < np.log(_ALIGNED)
-        aligned &= np.abs(gain - trend) < _SHEAR_GAIN
+        slack = 2 * found.bias[0] * span
+        aligned &= np.abs(gain - trend) < SHEAR_GAIN + slack
         level = np.ptp(speeds, axis=0) * np.where(aligned, _LEVEL_IF_ALIGNED, _LEVEL)
         # At rest the speed is only rounding, and has no trend either. But every difference dies.
         moves = (np.abs(trend) < level) & np.isfinite(level)
-        moves &= np.fmax(gain, sideways.value[0] * span) > trend - 1
+        moves &= np.fmax(gain, sideways.value[0] * span) > trend - 1 - slack
         # An orbit that still gathers speed, as beside a weak repeller, will not do so for ever.
         hastens = ~moves & (trend > 0) & (trend < _ESCAPE_GAIN)
         bias = found.bias + np.where(hastens, trend / span, 0)

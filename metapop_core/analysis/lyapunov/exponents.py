@@ -12,7 +12,7 @@ from ...systems.starts import settling_time
 from ...systems.streams import Stream, draws
 from ...systems.time_scale import time_scale
 from ..estimate import DIVERGED, SEGMENTS, Estimate
-from .averages import Average, average
+from .averages import SHEAR_GAIN, Average, average
 from .doubts import doubts_about
 from .exact import Bearings, with_eigenvalues
 from .sampler import NormSampler, sample
@@ -21,7 +21,8 @@ from .sampler import NormSampler, sample
 STRETCHES, _STRETCHES_FOR_CYCLES = 48, 128
 _OWN_TOLERANCE = 3e-5
 _SAME_WITHIN_ERRORS, _SAME_WITHIN = 5, 2e-3
-_LEAST_GAIN = 0.7  # in the log of a difference across an orbit, which is less for no cycle
+_DRIFT_SHARE = 0.7
+_LEAST_GAIN = 0.7  # in the log of a difference across an orbit, for it to count as growth
 
 
 @dataclass(frozen=True)
@@ -157,10 +158,13 @@ def over_orbits(
         return mean, total(np.where(agrees, (values - mean) ** 2, 0)) / (count * (count - 1))
 
     (value, across), (drift, by_chance), bias = pooled(each), pooled(drift), pooled(bias)[0]
-    drift = np.maximum(np.abs(drift) - 2 * np.sqrt(np.nan_to_num(by_chance)), 0)
     noise = np.sqrt(np.fmax(pooled(noise**2)[0] / count, across))
+    drift, by_chance = np.abs(drift), np.where(count > 1, np.sqrt(by_chance), 2 * noise)
+    # A drift counts beyond what chance explains, and in full where all growth may be mere shear.
+    shear = np.where(value * span[first] < SHEAR_GAIN, np.fmin(drift + by_chance, value), 0)
+    unsettled = np.where(drift > 0, np.fmax(drift - 2 * by_chance, np.maximum(shear, 0)), 0)
+    stderr = np.sqrt(noise**2 + (_DRIFT_SHARE * unsettled) ** 2 + bias**2)
     neutral = moves[first] & (value < _LEAST_GAIN / span[first] + 2 * bias)
-    stderr = Average(value, noise, drift, bias).stderr
     stderr = np.where(neutral, np.hypot(stderr, np.maximum(value, 0)), stderr)
     each = np.where(neutral & agrees, 0, each)
     return Exponents(np.where(neutral, 0, value), stderr, each, count[0], doubt[first])

@@ -18,7 +18,7 @@ from ...systems.family import TangentSystem, coupled, running, started, with_tan
 from ...systems.streams import Stream, generator
 from ..estimate import DIVERGED, SEGMENTS, Estimate
 from ..quantity import Quantity, Study
-from .averages import average
+from .averages import SHEAR_GAIN, average
 from .doubts import doubts_about
 from .exponents import STRETCHES, averaged_time, exponents
 from .sampler import TANGENT_SETTLING, QRSampler, sample
@@ -61,7 +61,8 @@ def spectrum_of(batch: Batch) -> Spectrum:
     samples = sample(sampler, span, 4 * SEGMENTS if batch.rule.discrete else STRETCHES)
     found, times = average(system, samples), samples.times[1:]
     order = np.argsort(-found.value[:, 0], kind="stable")
-    exponent, error = found.value[order, 0], found.stderr[order, 0]
+    exponent, noise, drift, bias = (each[order, 0] for each in found)
+    error = np.sqrt(noise**2 + np.minimum(np.abs(drift), SHEAR_GAIN / span / 2) ** 2 + bias**2)
     history = np.exp(np.cumsum(samples.gains[:, order, 0], axis=0) / times)
     numbers, doubt = np.exp(exponent), doubts_about(system, exponent[:1], span)[0]
     if np.isnan(numbers).any():
