@@ -45,7 +45,7 @@ def natural_start(
 def default_start(rule: Rule, values: Mapping[str, Array], natural: Array) -> Array:
     """The `natural_start` as a short number, moved aside where it happens to be a fixed point."""
     start = _rounded(natural)
-    if not (resting := _is_at_rest(rule, values, start)).any():
+    if rule.forced or not (resting := _is_at_rest(rule, values, start)).any():
         return start
     aside = _rounded(natural * _multiples(rule, (0.8, 0.8, 1)))
     return np.where(resting & ~_is_at_rest(rule, values, aside), aside, start)

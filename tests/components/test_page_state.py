@@ -61,7 +61,7 @@ def test_a_key_that_stops_mattering_is_remembered():
 
 def test_a_refused_edit_changes_nothing_and_later_ones_still_apply(ask):
     reply = ask("page", "m=0.2", edits=[{"m": "5", "view.time": "3"}, {"r": "3"}])
-    assert reply["query"] == "model=ricker&m=0.2&r=3"
+    assert reply["query"] == "model=ricker&m=0.2&r=3&view.version=3"
     assert "Migration cannot be '5'" in reply["refused"]["message"]
 
 

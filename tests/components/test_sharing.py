@@ -18,7 +18,7 @@ def test_a_link_from_this_computer_names_the_address_that_the_class_uses():
     found = shared(STATE, "http://localhost:8050", "http://192.0.2.7:8050/")
     assert (
         found["link"]
-        == "http://192.0.2.7:8050/patterns?model=ricker&r=3&sites=4&view.colours=greys"
+        == "http://192.0.2.7:8050/patterns?model=ricker&r=3&sites=4&view.colours=greys&view.version=3"
     )
     assert "view.embed=1" in found["embed"]
     assert found["code"].startswith("data:image/svg+xml")

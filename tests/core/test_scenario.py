@@ -61,11 +61,11 @@ def test_any_text_is_a_scenario_or_a_one_line_error(pairs):
         assert Scenario.parse(str(s)) == s
 
 
-def test_the_defaults_that_links_depend_on():
+def test_the_defaults_of_a_map():
     s = Scenario()
     assert (s.model, s.r, s.k, s.network, s.sites, s.m) == ("ricker", 2.88, 1, "ring", 30, 0.5)
     assert (s.side, s.mu, s.alpha, s.cluster_alpha, s.hill_c) == (20, 0.5, 0.5, 0.5, 20)
-    assert (s.replicates, s.x0_1, s.edges, s.order) == (200, 1, "periodic", "grow_first")
+    assert (s.replicates, s.x0_1, s.edges, s.order) == (200, 0.3, "periodic", "grow_first")
     assert Scenario(model="age").order == "move_first"
 
 

@@ -1,4 +1,7 @@
-"""The draws of whole individuals, and of noise with a range or a memory, as literal numbers."""
+"""The draws of whole individuals, and of noise with a range or a memory, as literal numbers.
+
+Like those of test_random_streams.py, they hold only for as long as NumPy keeps its streams.
+"""
 
 import pytest
 

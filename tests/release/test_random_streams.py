@@ -1,6 +1,8 @@
 """Every random stream, as literal numbers from release 0.1.0.
 
-Links store only seeds, so a change in any draw, by us or by NumPy, changes what they show.
+These catch a change of ours, such as another order of draws. NumPy does not promise that a
+Generator's streams stay the same (NEP 19), so neither does Metapop. If they fail under a new NumPy
+alone, record them again, and say in the changelog that a seed now gives another run.
 """
 
 import csv
@@ -79,7 +81,7 @@ def test_the_draws_of_noise(keys, generation, numbers):
 
 
 def test_the_draws_of_noise_on_many_sites_which_come_in_shorter_stretches():
-    states = states_of("r=0&m=0&start=uniform&sites=1000&noise=0.1", 10)
+    states = states_of("r=0&m=0&start=uniform&x0_1=1&sites=1000&noise=0.1", 10)
     assert states[-1, 0, [0, -1], 0] == close_to([0.7285592, 0.79469044])
 
 
@@ -92,8 +94,8 @@ def test_the_draws_that_make_sites_differ():
 @pytest.mark.parametrize(
     ("quantity", "query", "numbers"),
     [
-        ("largest", "r=0.01&m=0.01&sites=4&start=uniform", [-0.010733706]),
-        ("spectrum", "r=0.01&m=0.01&sites=4&start=uniform&count=2", [-0.013180732, -0.017450513]),
+        ("largest", "r=0.01&m=0.01&sites=4&x0_1=1", [-0.010733706]),
+        ("spectrum", "r=0.01&m=0.01&sites=4&x0_1=1&count=2", [-0.013180732, -0.017450513]),
         ("h", "r=0.01&m=0.01&sites=3&clusters=2&arrival=first&mu=0.01&orbits=2", [-0.0086967671]),
         ("K", "r=0.01&m=0.01&sites=3&clusters=2&arrival=first&mu=0.01&orbits=2", [-0.018280299]),
     ],
@@ -108,8 +110,8 @@ def test_the_draws_of_tangent_vectors(quantity, query, numbers):
     ("keys", "counts"),
     [
         ("start=random", [112, 101, 114]),
-        ("start=uniform&noise=0.5", [88, 88, 90]),
-        ("start=uniform&shared_noise=0.5", [74, 83, 86]),
+        ("x0_1=1&noise=0.5", [88, 88, 90]),
+        ("x0_1=1&shared_noise=0.5", [74, 83, 86]),
     ],
 )
 def test_the_draws_of_replicates(keys, counts):

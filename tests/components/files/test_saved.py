@@ -27,20 +27,19 @@ def test_a_version_1_file_opens(encoding):
 
 def test_saving_what_was_opened_gives_the_same_file():
     found = read_scenario(TEXT.encode())
-    assert json.loads(write_scenario(found.path, found.query, found.networks.get)) == json.loads(
-        TEXT
-    )
+    again = json.loads(write_scenario(found.path, found.query, found.networks.get))
+    assert again == json.loads(TEXT) | {"version": 3}
 
 
 def test_a_file_written_by_hand_may_hold_numbers_and_leave_parts_out():
     found = read_scenario(b'{"version": 1, "scenario": {"r": 3.5, "sites": 4, "balance": true}}')
-    assert (found.path, found.query) == ("/", "r=3.5&sites=4&balance=true")
+    assert (found.path, found.query) == ("/", "model=ricker&r=3.5&sites=4&balance=true")
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 3, "more": []', "version 3.*update Metapop"),
+        ('"version": 1', '"version": 4, "more": []', "version 4.*update Metapop"),
         ('"version": 1', '"version": true', '"version" must be a whole number'),
         ('"version": 1,', "", '"version" must be a whole number'),
         (TEXT[300:], "", "JSON breaks at line"),

@@ -68,7 +68,7 @@ def test_a_link_copied_during_a_lesson_does_not_carry_its_answer(load):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version = 1", "version = 3\nvideo = 1", ": It has version 3.*update Metapop"),
+        ("version = 1", "version = 4\nvideo = 1", ": It has version 4.*update Metapop"),
         ("version = 1", "", ": version is missing"),
         ("version = 1", 'version = "one"', ": version cannot be 'one'"),
         ("summary", "sumary", ": 'sumary' is not a known field. Did you mean summary"),

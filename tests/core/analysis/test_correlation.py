@@ -40,7 +40,7 @@ def test_the_moran_effect_has_its_linear_value(m):
 
 
 def test_the_standard_error_matches_the_scatter_over_seeds():
-    s = Scenario(r=0.6, sites=6, noise=0.01, shared_noise=0.02, transient=0, start="uniform")
+    s = Scenario(r=0.6, sites=6, noise=0.01, shared_noise=0.02, transient=0, x0_1=1)
     found = scan(s.replace(steps=400), "correlation", over={"seed": range(40)})
     assert 0.7 < found["correlation"].std(ddof=1) / found.stderr["correlation"].mean() < 1.4
 

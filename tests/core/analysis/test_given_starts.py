@@ -39,7 +39,7 @@ def test_orbits_from_the_origin_differ_and_find_the_published_number(text, numbe
 
 
 def test_the_diagram_and_the_histogram_follow_the_start():
-    s = alone(typed(TWO_ATTRACTORS, p_r=3.9, x0_1=0.3, start="uniform", sites=5))
+    s = alone(typed(TWO_ATTRACTORS, p_r=3.9, x0_1=0.3, transient=2000, sites=5))
     points = diagram(s, Axis("p_r", 3.6, 3.9, 2), "isolated", 0, 0).run().points
     np.testing.assert_array_equal(points[1], simulate(s).states.ravel())
     assert histogram(s, 0).run()[0].max() < 1.01
@@ -52,10 +52,10 @@ def test_the_histogram_holds_negative_values():
 
 
 @pytest.mark.parametrize(
-    ("keys", "number"), [("model=logistic&r=4&x0_1=0.5", 4), ("model=ricker&r=2.8", 1.8)]
+    ("keys", "number"), [("model=logistic&r=4&x0_1=0.5", 4), ("model=ricker&r=2.8&x0_1=1", 1.8)]
 )
 def test_a_run_on_an_unstable_point_has_its_number_and_says_so(keys, number):
-    s = Scenario.parse(keys, start="uniform", sites=1, lyapunov_steps=200)
+    s = Scenario.parse(keys, transient=2000, sites=1, lyapunov_steps=200)
     found = measure(s, "L", "largest", "spectrum")
     for name in ("L", "largest", "spectrum"):
         assert found[name] == pytest.approx(number)
@@ -64,7 +64,7 @@ def test_a_run_on_an_unstable_point_has_its_number_and_says_so(keys, number):
 
 def test_a_run_that_is_pushed_off_an_unstable_point_has_the_attractors_number():
     s = Scenario(r=2.3, sites=4)
-    cycle = measure(s, "L")["L"]
+    cycle, s = measure(s, "L")["L"], s.replace(x0_1=1)
     assert measure(s.replace(start="point"), "L")["L"] == pytest.approx(cycle)
     numbers = scan(s.replace(start="uniform"), "L", over={"noise": [0, 0.1]})["L"]
     assert numbers == pytest.approx([1.3, cycle])
@@ -94,7 +94,7 @@ def test_growing_linear_maps_have_a_transverse_number():
 def test_only_a_signed_rule_starts_below_zero():
     s = typed("x' = x^2 - 1", start="uniform", x0_1=-0.5, transient=0)
     assert simulate(s).states.ravel()[:2].tolist() == [-0.5, -0.75]
-    assert measure(typed("x' = x^2 - 4 x^3", start="uniform", x0_1=-0.1), "period")["period"] == 1
+    assert measure(typed("x' = x^2 - 4 x^3", transient=100, x0_1=-0.1), "period")["period"] == 1
     with pytest.raises(ScenarioError, match=r"x0_1 cannot be .*: it must be a number from 0"):
         Scenario(x0_1=-1)
 

@@ -67,9 +67,9 @@ def test_the_invader_meets_the_others_at_their_equilibrium(text, resident):
         ("model=age", "speed_theory", "arises from the others"),
         ("model=lotka_volterra&sites=9&start=invader", "speed_theory", "no single equilibrium"),
         ("network=global", "speed_theory", "one ring"),
-        ("start=point&transient=0", "speed", "met an end: add"),
-        ("start=point", "speed", "transient=0"),
-        ("start=point&x0_1=0", "speed", "died out"),
+        ("start=point", "speed", "met an end: add"),
+        ("start=point&transient=2000", "speed", "transient=0"),
+        ("start=point&x0_1=0", "speed", "dies out"),
         ("start=random", "speed", "start=invader"),
     ],
 )

@@ -40,7 +40,7 @@ def test_rossler_doubles_its_period_on_the_way_to_chaos_in_any_batch():
 
 
 def test_a_cell_that_blows_up_has_no_peaks():
-    scenario = Scenario(model="custom", equations="dx/dt = x^2 - r", sites=1)
+    scenario = Scenario(model="custom", equations="dx/dt = x^2 - r", x0_1=1, sites=1)
     exponents, peaks = swept(scenario, "p_r", [0.25, 4])
     assert np.isnan(peaks[0]).all()
     assert (exponents[1], peaks[1, 0]) == pytest.approx((-4, -2), rel=1e-3)

@@ -68,7 +68,7 @@ def test_a_population_that_cannot_replace_itself_dies_out():
 
 @pytest.mark.parametrize("text", ["sites=40000&network=mixed", "network=moore&side=200&radius=100"])
 def test_the_largest_state(text):
-    states = simulate(Scenario.parse(text, r=0, start="point", transient=0, steps=3)).states
+    states = simulate(Scenario.parse(text, r=0, start="point", x0_1=1, steps=3)).states
     np.testing.assert_allclose(states.sum(axis=(1, 2, 3)), 1)
     assert states[-1].min() > 0
 

@@ -163,4 +163,4 @@ def test_any_text_runs_or_is_refused_in_one_line(left, right):
     for element in ElementTree.fromstring(rule_of(s).mathml).iter():
         assert element.tag in TAGS.split()
         assert not set(element.text or "") & set('<>&"')
-    assert simulate(s).states[0].min() == 1
+    assert simulate(s).states[0].max() > 0

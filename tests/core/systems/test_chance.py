@@ -9,7 +9,7 @@ from metapop_core.systems.coupling import whole_system
 from metapop_core.systems.family import coupled, started
 from metapop_core.systems.recording import advance_to, blocks
 
-STILL = "r=0&m=0&mu=0&start=uniform&transient=0"
+STILL = "r=0&m=0&mu=0&start=uniform&x0_1=1&transient=0"
 ALL = "r=1.2&m=0.2&noise=0.1&shared_noise=0.05&noise_range=2&noise_memory=0.6&transient=70&steps=20"
 FLOW = (
     "model=logistic_growth&space=network&sites=4&noise=0.1&noise_range=2&noise_memory=0.6"

@@ -114,7 +114,7 @@ def test_a_solver_that_gives_up_says_when(transient):
 
 def test_a_solver_that_stalls_gives_up_without_waiting_for_a_distant_frame(monkeypatch):
     monkeypatch.setattr("metapop_core.systems.legs._CALLS_PER_CHECK", 1000)
-    run = simulate(Scenario(model="custom", equations="dx/dt = -x/|x|", duration=10_000, steps=2))
+    run = simulate(Scenario(equations="dx/dt = -x/|x|", x0_1=1, duration=10_000, steps=2))
     assert "gives up at time 1:" in run.failure
     assert run.states[0] == 1
 

@@ -117,7 +117,7 @@ def test_a_text_may_define_t_itself():
 
 
 def test_a_run_that_blows_up_keeps_its_beginning_and_spares_its_neighbours():
-    s = typed("dx/dt = a x^2", sites=2, duration=2, steps=6)
+    s = typed("dx/dt = a x^2", x0_1=1, sites=2, duration=2, steps=6)
     run = simulate(s)
     np.testing.assert_allclose(run.states[:3, 0, 0, 0], 1 / (1 - run.times[:3]), rtol=1e-4)
     assert np.isnan(run.states[3:]).all()
