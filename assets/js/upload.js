@@ -8,6 +8,16 @@ import { showNotice } from "./notice.js";
 import { edit, readUrl } from "./page-state.js";
 
 const TYPING_PAUSE_MS = 350;
+const VALUE_ROLES = ["weight", "distance", "resistance"];
+const [PLANE, GLOBE] = [
+  ["x", "y"],
+  ["longitude", "latitude"],
+];
+// The roles that cannot stand beside each role.
+const RIVALS = {
+  ...{ x: GLOBE, y: GLOBE, longitude: PLANE, latitude: PLANE },
+  ...{ weight: VALUE_ROLES, distance: VALUE_ROLES, resistance: VALUE_ROLES },
+};
 // The network that the page's link named, and that the server did not have.
 let missingNetwork = null;
 
@@ -31,27 +41,40 @@ function drawing({ places, links }) {
   return svg;
 }
 
-function tableOf({ caption, rows }) {
-  const table = element("table");
-  table.createCaption().textContent = caption;
+/** The file's first rows. Where it has columns with roles, a picker stands over each. */
+function tableOf({ caption, rows, columns, roles }, setRole) {
+  const table = element("table", { className: columns ? "roles" : "cells" });
+  const cell = (tag, text) => element(tag, { textContent: text, title: text });
+  if (columns) {
+    const picker = ({ key, label, role }, index) => {
+      const choices = roles.map(([value, text]) => new Option(text, value));
+      const select = element("select", { id: `upload-role-${index}` }, ...choices);
+      select.value = role;
+      select.ariaLabel = label;
+      select.onchange = () => setRole(key, select.value);
+      return element("td", {}, select);
+    };
+    const head = table.createTHead();
+    head.insertRow().append(...columns.map(picker));
+    head.insertRow().append(...columns.map(({ heading }) => cell("th", heading)));
+  }
+  const body = table.createTBody();
   rows.forEach((cells, row) => {
-    const cell = (text, column) =>
-      element(row && column ? "td" : "th", { textContent: text, title: text });
-    table.insertRow().append(...cells.map(cell));
+    const tag = (column) => (columns || (row && column) ? "td" : "th");
+    body.insertRow().append(...cells.map((text, column) => cell(tag(column), text)));
   });
-  return table;
+  for (const row of columns ? table.rows : []) {
+    columns.forEach(({ role }, at) => row.cells[at].classList.toggle("used", role !== "other"));
+  }
+  const scroller = element("div", { className: "scroller", tabIndex: 0, role: "group" }, table);
+  scroller.ariaLabel = caption;
+  return element("figure", {}, element("figcaption", {}, caption), scroller);
 }
 
-function previewOf(reading) {
+function networkOf(reading) {
   const notes = reading.notes.map((textContent) => element("li", { textContent }));
-  const warnings = Object.values(reading.warnings).map((text) => element("p", {}, text));
-  const title = element("strong", {}, messages.checkReading);
-  return [
-    ...(warnings.length ? [element("div", { className: "problem" }, title, ...warnings)] : []),
-    element("h3", { textContent: reading.headline, className: warnings.length ? "unsure" : "" }),
-    element("div", { className: "preview" }, tableOf(reading), drawing(reading)),
-    element("ul", {}, ...notes),
-  ];
+  const words = [element("h3", { textContent: reading.headline }), element("ul", {}, ...notes)];
+  return element("div", { className: "preview" }, element("div", {}, ...words), drawing(reading));
 }
 
 function examples() {
@@ -69,33 +92,20 @@ function examples() {
 /** Controls have no name, or they would be taken for the scenario's. */
 function fieldOf({ key, label, help, options }) {
   const choices = Object.entries(options ?? {}).map(([value, text]) => new Option(text, value));
-  const control =
-    options || key === "column"
-      ? element("select", {}, ...choices)
-      : element("input", { type: "text", inputMode: "decimal", autocomplete: "off" });
+  const control = options
+    ? element("select", {}, ...choices)
+    : element("input", { type: "text", inputMode: "decimal", autocomplete: "off" });
   control.id = `upload-${key}`;
   const caption = element("label", { textContent: label, htmlFor: control.id });
   return element("div", { title: help }, caption, control);
 }
 
-/** A file without a header has no names to offer, so its columns go by number. */
-function columnChoices(names) {
-  const columns = names?.length ? names : ["3", "4", "5", "6", "7", "8"];
-  return [
-    new Option(messages.detectColumn, ""),
-    ...columns.map((name) => new Option(name, name)),
-    new Option(messages.noColumn, "none"),
-  ];
-}
-
-/** A link's own network comes back with all that the link set. Any other starts afresh. */
+/** A link's missing network comes back with all that the link set. Any other starts afresh. */
 function useNetwork(name) {
+  if (name !== missingNetwork) return edit({ "do.upload": name });
   const url = new URL(location);
-  if (url.searchParams.get("network")?.trim() !== name) {
-    if (name !== missingNetwork) return edit({ network: name });
-    url.searchParams.set("network", name);
-    history.pushState(null, "", url);
-  }
+  url.searchParams.set("network", name);
+  history.pushState(null, "", url);
   readUrl();
 }
 
@@ -113,15 +123,12 @@ function uploadDialog({ options }) {
   let timer = null;
   const button = (textContent, onclick, className = "") =>
     element("button", { textContent, onclick, className, type: "button" });
-  const fields = new Map(options.map((option) => [option.key, fieldOf(option)]));
+  // An edge list's column of values is picked by its role.
+  const shown = options.filter(({ key }) => key !== "column");
+  const fields = new Map(shown.map((option) => [option.key, fieldOf(option)]));
   const control = (key) => fields.get(key).lastChild;
-  const chosenKeys = new Set(); // the rest are left to the reader, which warns if it is unsure
-  const values = () =>
-    Object.fromEntries(
-      [...chosenKeys]
-        .filter((key) => !fields.get(key).hidden)
-        .map((key) => [key, control(key).value]),
-    );
+  let chosen = { roles: {} }; // the rest is left to the reader, which asks if it is unsure
+  const values = () => ({ ...chosen, roles: JSON.stringify(chosen.roles) });
   const pick = button(
     messages.chooseFile,
     () => chooseFile(".csv,.tsv,.txt,.dat,.xlsx", take),
@@ -130,6 +137,7 @@ function uploadDialog({ options }) {
   const named = element("span", { textContent: messages.dropFile });
   const switches = element("div", { className: "switches", hidden: true }, ...fields.values());
   const problem = element("div", { role: "alert" });
+  const cells = element("div", { className: "first-rows" });
   const result = element("div", { className: "result", ariaLive: "polite" }, examples());
   const use = Object.assign(button(messages.useNetwork, store, "primary"), { disabled: true });
   const dialog = element(
@@ -137,8 +145,9 @@ function uploadDialog({ options }) {
     { className: "sheet upload", ariaLabel: messages.uploadTitle },
     element("header", {}, element("h2", {}, messages.uploadTitle)),
     element("p", { className: "chosen" }, pick, named),
-    switches,
     problem,
+    cells,
+    switches,
     result,
     element(
       "footer",
@@ -148,22 +157,39 @@ function uploadDialog({ options }) {
     ),
   );
 
-  function take(chosen) {
-    file = chosen;
+  function take(picked) {
+    file = picked;
     named.textContent = file.name;
     pick.className = "";
     // What was right for another file is no longer known to be.
-    chosenKeys.clear();
-    control("column").replaceChildren();
-    for (const [key, field] of fields) {
-      field.hidden = key !== "form";
-      control(key).value = control(key).options?.[0]?.value ?? "";
-    }
+    chosen = { roles: {} };
+    cells.replaceChildren();
     read();
   }
 
-  function showProblem(failure) {
-    problem.replaceChildren(...(failure ? [element("p", { className: "problem" }, failure)] : []));
+  /** A role leaves the column that had it, and so do those that cannot stand beside it. */
+  function setRole(key, role) {
+    const rivals = RIVALS[role] ?? [];
+    const kept = Object.entries(chosen.roles).filter(
+      ([, other]) => other === "other" || ![role, ...rivals].includes(other),
+    );
+    chosen.roles = { ...Object.fromEntries(kept), [key]: role };
+  }
+
+  function answer({ roles = {}, ...rest }) {
+    Object.assign(chosen, rest);
+    for (const [key, role] of Object.entries(roles)) setRole(key, role);
+    read();
+  }
+
+  function showProblem({ failure, question, answers }) {
+    problem.replaceChildren();
+    if (failure) problem.append(element("p", { className: "problem" }, failure));
+    if (!question) return;
+    const choices = answers.map(([label, given]) => button(label, () => answer(given)));
+    problem.append(
+      element("div", { className: "question" }, element("p", {}, question), ...choices),
+    );
   }
 
   function wait() {
@@ -173,36 +199,41 @@ function uploadDialog({ options }) {
     return ++latest;
   }
 
-  /** Those that matter for the file as it was read. A refusal adds the one that it names. */
-  function showFields({ offered, key, form, columns }) {
+  /** Those that matter for the file, those that were set, and the one that a refusal names. */
+  function showFields({ offered = [], key, failure, form, scale }) {
     for (const [name, field] of fields) {
-      field.hidden = offered ? !offered.includes(name) : field.hidden && name !== key;
+      field.hidden = !(offered.includes(name) || name in chosen || (failure && name === key));
+      const usual = name === "form" && form ? form : (control(name).options?.[0].value ?? "");
+      if (name !== "scale" || !(name in chosen)) control(name).value = chosen[name] ?? usual;
     }
-    if (key === "scale") fields.get("kernel").hidden = false;
-    if (!fields.get("column").hidden && !control("column").length) {
-      control("column").append(...columnChoices(columns));
-    }
-    if (form) {
-      fields.get("rows").firstChild.textContent =
-        form === "edges" ? messages.fromSitesAre : messages.rowsAre;
-    }
+    if (scale && !chosen.scale) control("scale").placeholder = numberText(scale);
+    const rows = form === "edges" ? messages.fromSitesAre : messages.rowsAre;
+    fields.get("rows").firstChild.textContent = rows;
+    switches.hidden = false;
+  }
+
+  function showCells(reading) {
+    const scrolled = cells.querySelector(".scroller")?.scrollLeft;
+    const picked = (key, role) => answer({ roles: { [key]: role } });
+    cells.replaceChildren(...(reading.rows ? [tableOf(reading, picked)] : []));
+    cells.querySelector(".scroller")?.scrollTo(scrolled ?? 0, 0);
   }
 
   async function read() {
     const own = wait();
     const reading = await sendFile("preview", file, values());
     if (own !== latest) return;
-    const sent = JSON.stringify(values());
+    const focused = document.activeElement;
+    for (const key of reading.idle ?? []) delete chosen[key];
     showFields(reading);
-    // The preview must be of the options that will be stored.
-    if (JSON.stringify(values()) !== sent) return read();
-    if (reading.scale && !control("scale").value)
-      control("scale").placeholder = numberText(reading.scale);
-    showProblem(reading.failure);
-    result.replaceChildren(...(reading.failure ? [examples()] : previewOf(reading)));
-    switches.hidden = false;
-    use.disabled = Boolean(reading.failure);
+    showProblem(reading);
+    // A refused option says nothing new about the file's cells.
+    if (reading.offered) showCells(reading);
+    result.replaceChildren(reading.headline ? networkOf(reading) : reading.rows ? "" : examples());
+    use.disabled = !reading.headline;
     dialog.ariaBusy = "false";
+    if (focused.isConnected) return;
+    (document.getElementById(focused.id) ?? problem.querySelector("button") ?? use).focus();
   }
 
   async function store() {
@@ -213,14 +244,16 @@ function uploadDialog({ options }) {
       dialog.close();
       return useNetwork(name);
     }
-    showProblem(failure);
+    showProblem({ failure });
     use.disabled = false;
     dialog.ariaBusy = "false";
     use.focus();
   }
 
   switches.oninput = ({ target }) => {
-    chosenKeys.add(target.id.replace("upload-", ""));
+    const key = target.id.replace("upload-", "");
+    if (key === "form") chosen.roles = {};
+    chosen[key] = target.value;
     wait();
     timer = setTimeout(read, target.tagName === "SELECT" ? 0 : TYPING_PAUSE_MS);
   };

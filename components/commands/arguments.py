@@ -2,16 +2,19 @@
 
 import argparse
 import os
+import shlex
 import sys
+from typing import Any
 
 from metapop_core import Scenario, ScenarioError
 from metapop_core.base import Choice, quoted
 from metapop_core.base.messages import Message
 from metapop_core.models.typed import Typed
 from metapop_core.reading.forms import read_bytes
-from metapop_core.reading.landscape import named
-from metapop_core.reading.links import Reading
+from metapop_core.reading.landscape import Landscape
 from metapop_core.reading.options import OPTIONS, ReadOptions
+from metapop_core.reading.report import Question
+from metapop_core.reading.roles import ROLE
 from metapop_core.reading.source import content_of
 from metapop_core.scenario import query, rule_of
 
@@ -23,6 +26,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("a network of your own")
     group.add_argument(
         "--network", metavar="FILE", help="a matrix, edge list or coordinates: CSV, TSV or xlsx"
+    )
+    group.add_argument(
+        "--role",
+        action="append",
+        metavar="COLUMN=ROLE",
+        help=f"a column's role, by its heading or number: {', '.join(ROLE.options)}",
     )
     for option in OPTIONS:
         choices = list(option.options) if isinstance(option, Choice) else None
@@ -46,13 +55,12 @@ def _read(options: argparse.Namespace) -> Scenario:
         saved = read_scenario(content_of(text))
         text, inside = saved.query, saved.networks.get(file_named(saved.keys) or "")
     name = file_named(query.split(text))
-    reading = _from_file(options)
-    network = reading.landscape if reading else inside
+    network = _from_file(options) or inside
     if name and network is None:
         network = Store(getattr(options, "uploads", None)).find(name)
     if network is None:
         return Scenario.parse(text)
-    if name and name not in (network.name, network.bare_name):
+    if name and name != network.name:
         raise ScenarioError(
             Message(
                 "The scenario names the network {name}, but --network reads as "
@@ -63,14 +71,13 @@ def _read(options: argparse.Namespace) -> Scenario:
             )
         )
     scenario = Scenario.parse(text, network=network)
-    warnings = reading.report.warnings.values() if reading else ()
-    for note in ((name and named(network, name)) or network).notes:
-        print("metapop: warning:" if note in warnings else "metapop:", note, file=sys.stderr)
+    for note in network.notes:
+        print("metapop:", note, file=sys.stderr)
     return scenario
 
 
-def _from_file(options: argparse.Namespace) -> Reading | None:
-    given = {each.key: getattr(options, each.key) for each in OPTIONS}
+def _from_file(options: argparse.Namespace) -> Landscape | None:
+    given = {key: getattr(options, key) for key in ("role", *(each.key for each in OPTIONS))}
     given = {key: value for key, value in given.items() if value is not None}
     if options.network is None and given:
         raise ScenarioError(
@@ -80,4 +87,14 @@ def _from_file(options: argparse.Namespace) -> Reading | None:
         )
     if options.network is None:
         return None
-    return read_bytes(content_of(options.network), ReadOptions(**given))
+    roles = dict(each.rpartition("=")[::2] for each in given.pop("role", ()))
+    try:
+        return read_bytes(content_of(options.network), ReadOptions(**given, roles=roles))
+    except Question as question:
+        raise ScenarioError(question.worded(_flags), question.key) from None
+
+
+def _flags(option: str, value: Any) -> str:
+    if option == "roles":
+        return " ".join(_flags("role", f"{column}={role}") for column, role in value.items())
+    return f"--{option} {shlex.quote(value)}"

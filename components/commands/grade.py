@@ -170,10 +170,7 @@ def _cells(row: _Row) -> dict[str, str | float]:
 
 
 def _as_text(text: str) -> str:
-    """A spreadsheet would take =1+1 for a formula, and 1/2 for a date.
-
-    Where the decimal sign is a comma, it also begins a new cell at each semicolon.
-    """
-    text = re.sub(r";(?=[ \"]*[=+\-@])", ";'", plain(text))
+    """A spreadsheet would take a name or an answer such as 1/2 for a date."""
+    text = plain(text)
     is_time = re.fullmatch(r"\d{4}-\d\d-\d\dT[\d:.]+Z", text)
     return text if not text or text[0].isalpha() or is_time else f"'{text}"

@@ -1,59 +1,93 @@
-"""What the upload dialog shows of a file that has been read."""
+"""What the upload dialog shows of a file: its columns' roles, and its network or a question."""
 
 from typing import Any
 
+from metapop_core import ScenarioError
 from metapop_core.base import Message
 from metapop_core.reading import preview as reading_preview
+from metapop_core.reading.forms import read_into
 from metapop_core.reading.landscape import Landscape
-from metapop_core.reading.links import Reading, site_count
-from metapop_core.reading.options import FORM
+from metapop_core.reading.links import site_count
+from metapop_core.reading.options import FORM, ReadOptions
+from metapop_core.reading.reading import Reading
+from metapop_core.reading.report import Question
+from metapop_core.reading.roles import ROLE, ROLES_OF
+from metapop_core.reading.table.columns import OTHER
 
 from ..text.wording import formula
 
-_CORNER = 4
-_FIRST_LINKS = 4
+_ROWS = 4
+_MATRIX_COLUMNS = 5
+_LONGEST_CELL = 60
 _MOST_DRAWN_LINKS = 600
 
 
-def preview(reading: Reading) -> dict[str, Any]:
-    landscape, report = reading.landscape, reading.report
-    sources, targets, shares = reading_preview.strongest(landscape, _MOST_DRAWN_LINKS)
-    form, sites = FORM.options[reading.form], site_count(landscape.size)
-    links = Message("{count:,} link", "{count:,} links", count=len(landscape.weights))
-    if reading.form == "matrix":
-        caption, rows = Message("The first sites, as read"), _corner(landscape)
+def preview(content: bytes, options: ReadOptions) -> dict[str, Any]:
+    """The file's first rows are shown even when it is not read, so that roles can be set."""
+    reading = Reading(options)
+    try:
+        landscape = read_into(reading, content)
+    except Question as question:
+        shown = {"question": question.doubt, "answers": question.answers, "key": question.key}
+    except ScenarioError as error:
+        shown = {"failure": str(error), "key": error.key}
     else:
-        caption, rows = Message("The first links, as read"), _first_links(landscape)
+        shown = {**_network(landscape, reading), "idle": reading.idle}
+    return {"form": reading.form, "offered": sorted(reading.offered), **_table(reading), **shown}
+
+
+def _table(reading: Reading) -> dict[str, Any]:
+    table, columns = reading.table, reading.columns
+    if table is None:
+        return {}
+    if columns is None:
+        count = min(max(map(table.width, range(len(table))[:_ROWS])), _MATRIX_COLUMNS)
+        rows = [table.cells(row, count) for row in range(len(table))[: _ROWS + 1]]
+        return {"caption": Message("The first cells of the file"), "rows": _short(rows)}
+    roles = (OTHER, *ROLES_OF[reading.form]) if reading.form else ROLE.options
+    headings = [
+        x or Message("Column {number}", number=n) for n, x in enumerate(columns.headings, 1)
+    ]
     return {
-        "form": reading.form,
-        "scale": report.scale,
-        "offered": sorted(report.offered),
-        "columns": report.columns,
-        # The dialog hides an option that does not matter, and so needs no warning about it.
-        "warnings": {key: text for key, text in report.warnings.items() if key in report.offered},
-        "headline": Message("{form}: {sites}, {links}", form=form, sites=sites, links=links),
-        "notes": [note for note in landscape.notes if note not in report.warnings.values()],
-        "caption": caption,
-        "rows": rows,
-        "places": reading_preview.places(landscape).round(3).tolist(),
-        "links": list(zip(sources.tolist(), targets.tolist(), shares.tolist(), strict=True)),
+        "caption": Message("The role of each column"),
+        "roles": [(role, ROLE.options[role]) for role in roles],
+        "columns": [
+            {
+                "key": columns.key(column),
+                "heading": heading,
+                "label": Message("Role of {column}", column=heading),
+                "role": columns.roles.get(column, OTHER),
+            }
+            for column, heading in enumerate(headings)
+        ],
+        "rows": _short([columns.table.cells(row, len(columns)) for row in columns.rows[:_ROWS]]),
     }
 
 
-def _corner(landscape: Landscape) -> list[list[str]]:
-    weights = reading_preview.corner(landscape, _CORNER)
+def _short(rows: list[list[str]]) -> list[list[str]]:
+    return [[cell[:_LONGEST_CELL] for cell in cells] for cells in rows]
+
+
+def _network(landscape: Landscape, reading: Reading) -> dict[str, Any]:
+    sources, targets, shares = reading_preview.strongest(landscape, _MOST_DRAWN_LINKS)
+    form, sites = FORM.options[str(reading.form)], site_count(landscape.size)
+    links = Message("{count:,} link", "{count:,} links", count=len(landscape.weights))
+    return {
+        "scale": landscape.scale,
+        "headline": Message("{form}: {sites}, {links}", form=form, sites=sites, links=links),
+        "notes": landscape.notes,
+        "places": reading_preview.places(landscape).round(3).tolist(),
+        "links": list(zip(sources.tolist(), targets.tolist(), shares.tolist(), strict=True)),
+        **(_corner(landscape) if reading.form == "matrix" else {}),
+    }
+
+
+def _corner(landscape: Landscape) -> dict[str, Any]:
+    weights = reading_preview.corner(landscape, _ROWS)
     labels = landscape.labels[: len(weights)]
-    corner, rows = Message("From \\ to"), zip(labels, weights, strict=True)
-    return [
-        [corner, *labels],
-        *([name, *(formula(f"{each:.3g}") for each in row)] for name, row in rows),
+    rows = [
+        [name, *(formula(f"{each:.3g}") for each in row)]
+        for name, row in zip(labels, weights, strict=True)
     ]
-
-
-def _first_links(landscape: Landscape) -> list[list[str]]:
-    labels, first = landscape.labels, slice(_FIRST_LINKS)
-    links = zip(
-        landscape.sources[first], landscape.targets[first], landscape.weights[first], strict=True
-    )
-    header: list[str] = [Message("From"), Message("To"), Message("Weight")]
-    return [header, *([labels[a], labels[b], formula(f"{w:.3g}")] for a, b, w in links)]
+    caption = Message("The weights of the first sites, as read")
+    return {"caption": caption, "rows": [[Message("From \\ to"), *labels], *rows]}

@@ -1,6 +1,8 @@
 """The answers to the requests that carry a file, wherever they are served."""
 
+import json
 from collections.abc import Callable, Container, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Protocol
 
@@ -8,8 +10,8 @@ from metapop_core import ScenarioError
 from metapop_core.base import Message, quoted
 from metapop_core.reading.forms import read_bytes
 from metapop_core.reading.landscape import Landscape
-from metapop_core.reading.links import Reading
-from metapop_core.reading.options import MOST_FILE_BYTES, OPTIONS, TOO_LARGE, ReadOptions
+from metapop_core.reading.options import OPTIONS, ReadOptions
+from metapop_core.reading.source import MOST_FILE_BYTES, TOO_LARGE
 
 from ..pages import PAGES
 from ..state.guides import OF_A_GUIDE
@@ -61,16 +63,19 @@ def answer_file(route: str, request: FileRequest) -> FileReply:
     return in_language(reply, request.options)
 
 
-def _reading(request: FileRequest) -> Reading:
+def _options(request: FileRequest) -> ReadOptions:
+    """`roles` come as a JSON object."""
     given: dict[str, Any] = {
         each.key: request.options.get(each.key, "").strip() for each in OPTIONS
     }
-    options = ReadOptions(**{key: text for key, text in given.items() if text})
-    return read_bytes(request.content, options)
+    given["roles"] = request.options.get("roles")
+    with suppress(TypeError, ValueError, RecursionError):
+        given["roles"] = json.loads(given["roles"])
+    return ReadOptions(**{key: value for key, value in given.items() if value})
 
 
 def _upload(request: FileRequest) -> FileReply:
-    landscape = _reading(request).landscape
+    landscape = read_bytes(request.content, _options(request))
     request.store.keep([landscape])
     return {"name": landscape.name}
 
@@ -107,7 +112,7 @@ def _open(request: FileRequest) -> FileReply:
 
 
 ROUTES: dict[str, Callable[[FileRequest], FileReply]] = {
-    "preview": lambda request: preview(_reading(request)),
+    "preview": lambda request: preview(request.content, _options(request)),
     "upload": _upload,
     "save": _save,
     "open": _open,

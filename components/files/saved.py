@@ -19,11 +19,11 @@ from metapop_core.reading.landscape import (
     checked,
     later_parts,
 )
-from metapop_core.reading.options import MOST_FILE_BYTES, ReadOptions
-from metapop_core.reading.source import decoded
+from metapop_core.reading.options import ReadOptions
+from metapop_core.reading.source import MOST_FILE_BYTES
 from metapop_core.scenario import query
 
-from ..migrations import MARK, VERSION, upgraded
+from ..migrations import MARK, VERSION, stored_text, upgraded
 
 PINS = "view.pins"
 
@@ -138,7 +138,7 @@ def _damaged(cause: str) -> ScenarioError:
 
 
 def _document(content: bytes) -> dict[str, Any]:
-    text = decoded(content)
+    text = stored_text(content)
     not_ours = ScenarioError(
         Message(
             "This is not a scenario file, which is the JSON that Save writes. For a network's own "

@@ -2,8 +2,10 @@
 
 A file is a NumPy .npz archive of `version`, `words` (the labels, the notes and perhaps the reader's
 options, as JSON in UTF-8), `sources`, `targets`, `weights` and perhaps `coordinates`. Version 2
-adds the words and arrays of its columns and distances. Under the name of its links alone, such a
-network has an archive of `version` and `within`, its full name. Nothing is pickled.
+adds the words and arrays of its columns and distances. Nothing is pickled.
+
+Release 0.2 also stored a network under the hash of its links alone, as an archive of `version` and
+`within`, its full name. Those are still read, since links name them.
 """
 
 import io
@@ -29,9 +31,10 @@ from metapop_core.reading.landscape import (
     Landscape,
     checked,
     later_parts,
-    named,
 )
 from metapop_core.reading.options import ReadOptions
+
+from ..migrations import links_alone
 
 USUAL_QUOTA = 10**9
 
@@ -79,9 +82,6 @@ class Store:
         new = {self._path(each.name): _packed(each) for each in landscapes}
         if not new:
             return
-        for each in landscapes:
-            if each.bare_name != each.name and self._load(each.bare_name) is None:
-                new.setdefault(self._path(each.bare_name), _archive(version=2, within=each.name))
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             with FileLock(self.folder / "lock", timeout=_PATIENCE_SECONDS):
@@ -109,7 +109,7 @@ class Store:
             if isinstance(found, Landscape):
                 return checked(found, name)
             whole = self._load(found, follow=False) if follow else None
-            return whole and named(whole, name)
+            return whole and checked(links_alone(whole), name)
         except Exception:  # a damaged archive can raise almost anything
             return None
 
@@ -155,7 +155,7 @@ def _packed(landscape: Landscape) -> bytes:
     later, arrays = later_parts(landscape)
     words = json.dumps({"labels": landscape.labels, "notes": landscape.notes, **options, **later})
     arrays |= {
-        "version": np.array(2 if later else 1),
+        "version": np.array(_VERSIONS[-1]),
         "words": np.frombuffer(words.encode(), dtype=np.uint8),
         "sources": landscape.sources.astype("<u2"),
         "targets": landscape.targets.astype("<u2"),
@@ -163,10 +163,6 @@ def _packed(landscape: Landscape) -> bytes:
     }
     if landscape.coordinates is not None:
         arrays["coordinates"] = landscape.coordinates
-    return _archive(**arrays)
-
-
-def _archive(**arrays: object) -> bytes:
     out = io.BytesIO()
     np.savez(out, **arrays)  # type: ignore[arg-type]
     return out.getvalue()

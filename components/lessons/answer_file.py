@@ -11,8 +11,9 @@ from typing import Any
 
 from metapop_core import ScenarioError
 from metapop_core.base import Message, quoted
-from metapop_core.reading.source import content_of, decoded
+from metapop_core.reading.source import content_of
 
+from ..migrations import stored_text
 from ..state.students import draw_of, plain, read_name
 
 LONGEST_SENTENCE = 2000  # as in assets/js/answer-box.js
@@ -44,7 +45,7 @@ class Submission:
 
 
 def read_submission(file: Path) -> Submission:
-    table = _table(decoded(content_of(file)))
+    table = _table(stored_text(content_of(file)))
     version = _field(table, "version", int)
     if version > _VERSION:
         message = Message(

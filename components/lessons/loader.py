@@ -9,9 +9,9 @@ from typing import Any
 
 from metapop_core import ScenarioError
 from metapop_core.base import Message, quoted, sentences
-from metapop_core.reading.source import content_of, decoded
+from metapop_core.reading.source import content_of
 
-from ..migrations import VERSION
+from ..migrations import VERSION, stored_text
 from ..state.course import COURSE
 from ..state.lesson import Lesson
 from ..text.languages import language_codes
@@ -116,7 +116,7 @@ def _natural_order(file: Path) -> tuple[str, str]:
 
 def _read(file: Path, name: str, on_pages: bool) -> Lesson:
     with located(str(file)):
-        text = decoded(content_of(file))
+        text = stored_text(content_of(file))
     table = _table(file, text)
     with located(str(file)):
         _check_version(table)

@@ -3,7 +3,6 @@
 import textwrap
 
 from metapop_core.analysis.verdicts import can_empty_a_site
-from metapop_core.reading.early_options import options_in
 from metapop_core.reading.landscape import Landscape
 from metapop_core.scenario import Feature, matters, offers
 from metapop_core.tasks.axes import Axis, slider_axis
@@ -49,9 +48,10 @@ def _literal(text: str) -> str:
 
 def _network(landscape: Landscape) -> str:
     """The notes and a column's name come from the file, whose text must not become code."""
-    told = " ".join(("Name the uploaded file here.", *landscape.notes))
+    hint = "" if landscape.options else " Add the options that read it as follows."
+    told = " ".join((f"Name the uploaded file here.{hint}", *landscape.notes))
     plain = "".join(each if each.isprintable() else " " for each in told)
-    options = landscape.options.given if landscape.options else options_in(landscape.notes)
+    options = landscape.options.given if landscape.options else {}
     arguments = "".join(f", {key}={_constant(value)}" for key, value in options.items())
     lines = [
         *(f"# {line}" for line in textwrap.wrap(plain, _WIDTH)),

@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from metapop_core.base import Message
-from metapop_core.reading.options import MOST_FILE_BYTES, TOO_LARGE
+from metapop_core.reading.source import MOST_FILE_BYTES, TOO_LARGE
 
 from ..files.requests import ROUTES, FileRequest, answer_file, in_language, reader_options
 from ..files.store import Store

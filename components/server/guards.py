@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from flask import Flask, Response, abort, request
 
-from metapop_core.reading.options import MOST_FILE_BYTES
+from metapop_core.reading.source import MOST_FILE_BYTES
 
 MOST_CALLBACK_BYTES = 2**20
 # A little more than a file may have, so that the routes can name one that is just too large.

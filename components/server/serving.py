@@ -3,21 +3,28 @@
 import atexit
 import errno
 import ipaddress
+import json
 import logging
 import os
 import select
 import socket
 import sys
 from contextlib import suppress
+from urllib.parse import parse_qsl
 
 from dash import Dash
 from flask import Flask
+from waitress.channel import HTTPChannel
 from waitress.server import create_server
+from waitress.task import ErrorTask
+from waitress.utilities import RequestEntityTooLarge
 
 from metapop_core import ScenarioError
 from metapop_core.base.messages import Message
+from metapop_core.reading.source import TOO_LARGE
 
 from ..compute.pool import use_one_blas_thread
+from ..files.requests import in_language
 from .guards import MOST_BODY_BYTES, guard_loopback
 
 _USUAL_PORT = 8050
@@ -68,6 +75,25 @@ def hosted(app: Dash) -> Flask:
     return app.server
 
 
+class _Refusal(ErrorTask):
+    """waitress refuses a body that is too large before the app sees it, and in its own words."""
+
+    def execute(self) -> None:
+        request = self.request
+        if not (isinstance(request.error, RequestEntityTooLarge) and "/files/" in request.path):
+            return super().execute()
+        reply = in_language({"failure": TOO_LARGE}, dict(parse_qsl(request.query)))
+        body = json.dumps(reply).encode()
+        self.status, self.content_length = "413 Request Entity Too Large", len(body)
+        self.response_headers.append(("Content-Type", "application/json"))
+        self.set_close_on_finish()
+        return self.write(body)
+
+
+class _Channel(HTTPChannel):
+    error_task_class = _Refusal
+
+
 def serve(app: Dash, listener: socket.socket) -> None:
     """Until a KeyboardInterrupt."""
     address, port = listener.getsockname()[:2]
@@ -85,6 +111,7 @@ def serve(app: Dash, listener: socket.socket) -> None:
         cleanup_interval=_IDLE_SECONDS // 4,
         max_request_body_size=MOST_BODY_BYTES,
     )
+    server.channel_class = _Channel
     try:
         server.run()
     finally:

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, TextIO
 
@@ -15,10 +16,12 @@ from metapop_core.base import Array, number_text
 Table = Mapping[str, ArrayLike]
 
 _ROWS_AT_ONCE = 50_000
+# Where a spreadsheet would begin a formula. Some start a new cell at each semicolon, tab or line.
+_FORMULA = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[\s\"]*[=+\-@＝＋－＠])|^(?=[\t\r])")
 
 
 def write_csv(table: Table, out: TextIO) -> None:
-    """Numbers keep every digit, and NaN is an empty cell."""
+    """Numbers keep every digit, and NaN is an empty cell, and no text can run as a formula."""
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(map(_cell, table))
     columns = np.broadcast_arrays(*map(np.asarray, table.values()))
@@ -32,8 +35,8 @@ def cell_count(table: Table) -> int:
 
 
 def _cell(value: Any) -> str:
-    if isinstance(value, str):  # a spreadsheet would run these as formulas
-        return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    if isinstance(value, str):
+        return _FORMULA.sub("'", value)
     return "" if math.isnan(value) else number_text(value)
 
 

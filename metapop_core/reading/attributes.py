@@ -3,7 +3,8 @@
 import re
 
 from ..base import Message, ScenarioError
-from .table import Table, record_of
+from .table.cells import Table, record_of
+from .table.delimited import MOST_ROWS, text_table
 
 _ENDING = re.compile(r"[ \t,;|]\{(?=\}|['\"])")
 _ATTRIBUTE = re.compile(r"""[{ ]['"]([^'"]{1,100})['"]: ('[^']*'|"[^"]*"|[^,}]*)""")
@@ -12,15 +13,17 @@ _NODE = re.compile(r"\([^()]*\)|\S+")  # a grid's nodes are tuples
 _MOST_ATTRIBUTES = 20
 
 
-def attribute_table(lines: list[str]) -> Table | None:
-    """With a column for each attribute. None if the lines are of another kind."""
-    filled = ((n, line.strip()) for n, line in enumerate(lines, 1) if line.strip())
+def networkx_or_text_table(text: str) -> Table:
+    """networkx's has a column for each attribute."""
+    if text.find("{") < 1 or text.count("\n") > MOST_ROWS:
+        return text_table(text)
+    filled = ((n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip())
     links: list[tuple[int, list[str], dict[str, str]]] = []
     names: dict[str, None] = {}
     for number, line in (each for each in filled if not each[1].startswith("#")):
         ending = _ENDING.search(line) if line.endswith("}") else None
         if not ending and not links:
-            return None
+            break
         start, mark = (line[: ending.start()], ending[0][0]) if ending else ("", " ")
         ends = _NODE.findall(start) if mark == " " else start.split(mark)
         if not ending or len(ends) != 2:
@@ -34,7 +37,7 @@ def attribute_table(lines: list[str]) -> Table | None:
         names |= dict.fromkeys(list(found)[: _MOST_ATTRIBUTES - len(names)])
         links.append((number, ends, found))
     if not links:
-        return None
+        return text_table(text)
     records = [record_of(["from", "to", *names], "\t")]
     for _, ends, found in links:
         given = {"weight": "1", **found}  # as networkx takes it

@@ -1,129 +1,243 @@
 """Sites with coordinates, linked by a kernel of their distance."""
 
-from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ..base import Array, Message, ScenarioError, quoted
-from .columns import column_for, header_of, named_form, note_unused, role_of, words_of
 from .distances import EARTH_KM, links_between, nearest_distances
 from .kernels import kernel_note, out_of_reach, rounded, usual_scale
-from .landscape import Landscape
-from .links import check_sites, distinct_labels, landscape_of, numbered
-from .numbers import Numbers, is_number
-from .options import ReadOptions
-from .report import Report
-from .site_columns import numeric_columns, with_columns
-from .table import Table
+from .landscape import MOST_COLUMNS, Landscape
+from .links import check_sites, landscape_of, note_unused, numbered
+from .reading import Reading
+from .report import Answer, Question, naming
+from .roles import GLOBE, PLANE, is_name, role_of
+from .table.columns import OTHER, Columns
+from .table.labels import LONGEST_LABEL, distinct_labels, words_of
+from .table.numbers import Numbers, is_missing, is_number
+
+_MOST_DEGREES = (360, 90)
 
 
-def read_coordinates(table: Table, options: ReadOptions, report: Report) -> Landscape:
-    has_header = not all(map(is_number, table.cells(0)[-2:]))
-    rows = range(has_header, len(table))
+def read_coordinates(columns: Columns, reading: Reading) -> Landscape:
+    options, rows = reading.options, columns.rows
     check_sites(len(rows))
-    header = header_of(table) if has_header else _usual_header(table)
-    row_names = _has_row_names(table, header, rows)
-    on_globe = {"latitude", "longitude"} <= set(map(role_of, header))
-    roles = ("longitude", "latitude") if on_globe else ("x", "y")
-    columns = _axes(table, ["", *header[1:]] if row_names else header, roles)
-    named = _label_column(table, header, rows, columns)
-    if named is None and row_names:
-        named = 0
+    chosen = set(columns.roles)
+    axes = _propose_axes(columns)
+    on_globe = columns.roles[axes[0]] == "longitude"
+    named = _propose_name(columns)
     labels = numbered(len(rows))
     if named is not None:
-        cells = {(row, named): table.cell(row, named) for row in rows}
-        labels = distinct_labels(table, cells)
-    used = [*columns, named, 0 if row_names else None]
-    kept = numeric_columns(table, header, rows, used, options.decimal)
-    report.notes += note_unused(header, [*columns, named, *kept])
+        cells = dict(zip(((row, named) for row in rows), columns.cells(named), strict=True))
+        labels = distinct_labels(columns.table, cells)
 
-    def describe(row: int, axis: int) -> str:
-        return Message(
-            "{axis} of {site}", axis=quoted(header[columns[axis]]), site=quoted(labels[row])
-        )
+    def describe(row: int, column: int) -> str:
+        return Message("{axis} of {site}", axis=columns.title(column), site=quoted(labels[row]))
 
-    numbers = Numbers(
-        table, rows, columns, describe, options.decimal, signed=True, degrees=on_globe
-    )
-    points = numbers.read(report.notes) + 0.0  # which turns -0.0 into 0.0, for the hash
-    for row, axis in np.argwhere(abs(points) > [360, 90]) if on_globe else ():
-        message = Message(
-            "{place} ({meaning}) is {value:g}, beyond ±{most} degrees.",
-            place=table.place(rows[row], columns[axis]),
-            meaning=describe(row, axis),
-            value=points[row, axis],
-            most=(360, 90)[axis],
-        )
-        raise ScenarioError(message)
+    block = Numbers(columns.table, rows, axes, describe, options.decimal, degrees=on_globe)
+    points = block.read(reading.notes) + 0.0  # which turns -0.0 into 0.0, for the hash
+    block.refuse(np.isinf(points), Message("That is too large."))
+    if on_globe:
+        beyond = Message("No latitude is beyond ±90 degrees, and no longitude beyond ±360.")
+        block.refuse(abs(points) > _MOST_DEGREES, beyond)
+    numbers = _numeric_columns(columns, options.decimal)
+    area = _propose_area(columns, numbers)
+    if not on_globe and chosen.isdisjoint(axes):
+        _ask_if_degrees(columns, axes, points)
+    _ask_for_area(columns, numbers)
+    if area is not None:
+        numbers[area] = _read_column(columns, area, options.decimal)
+    kept = _complete_sites(columns, labels, points, numbers, reading)
+    labels, points = [labels[site] for site in np.flatnonzero(kept)], points[kept]
     if len(points) < 2:
         raise ScenarioError(Message("The file has one site, and a network needs at least two."))
+
+    reading.offer("kernel", "scale")
     nearest = nearest_distances(points, on_globe)
     scale = options.scale or usual_scale(nearest)
     sources, targets, weights = links_between(points, nearest, options.kernel, scale, on_globe)
     if not len(weights):
         raise out_of_reach(scale, nearest, on_globe)
-    x, y = (quoted(header[column]) for column in columns)
+    x, y = map(columns.title, axes)
     summary = Message(
         "Read as the coordinates of {count:,} sites, from {x} and {y}.", count=len(labels), x=x, y=y
     )
-    report.notes[:0] = [summary, kernel_note(options, scale, on_globe)]
-    report.scale = scale
-    report.offer("kernel", "scale")
-    places = _flattened(points) if on_globe else points
-    landscape = landscape_of(labels, (sources, targets, rounded(weights)), report.notes, places)
-    return replace(with_columns(landscape, header, kept), degrees=points if on_globe else None)
+    notes = [summary, *_column_notes(columns, numbers), *reading.notes]
+    notes.append(kernel_note(options, scale, on_globe))
+    return replace(
+        landscape_of(labels, (sources, targets, rounded(weights)), notes),
+        coordinates=_flattened(points) if on_globe else points,
+        degrees=points if on_globe else None,
+        kernel=options.kernel,
+        scale=float(scale),
+        columns=tuple(columns.key(each) for each in numbers),
+        numbers=np.array(list(numbers.values()))[:, kept] if numbers else None,
+        area="" if area is None else columns.key(area),
+    )
 
 
-def _has_row_names(table: Table, header: Sequence[str], rows: range) -> bool:
-    """R and pandas give these names to a first column that had none, so X need not be an axis."""
-    if words_of(header[0]) not in (["x"], ["unnamed", "0"], ["index"]):
-        return False
-    cells = [table.cell(row, 0) for row in rows]
-    if named_form(header[1:]) != "coordinates" or len(set(cells) - {""}) < len(cells):
-        return False
-    counted = header[0] == "X" and cells == numbered(len(cells))
-    return counted or not any(map(is_number, cells))
+def _headed(columns: Columns, *roles: str) -> list[int]:
+    return [each for each in columns.free if role_of(columns.headings[each]) in roles]
 
 
-def _usual_header(table: Table) -> list[str]:
-    width = table.width(0)
-    if width not in (2, 3):
-        message = Message(
-            "{line} must be a header that names x and y, or lat and lon.", line=table.line(0)
-        )
-        raise ScenarioError(message)
-    table.check_width(range(len(table)), width)
-    return ["label", "x", "y"][-width:]
+def _propose_axes(columns: Columns) -> list[int]:
+    """Of two sets of coordinates, degrees are proposed unless they have more gaps."""
+
+    def gaps(pair: tuple[str, str]) -> float:
+        found = [_headed(columns, role)[:1] for role in pair]
+        if not all(found):
+            return np.inf
+        return sum(sum(map(is_missing, columns.cells(each[0]))) for each in found)
+
+    given = [pair for pair in (GLOBE, PLANE) if columns.with_role(*pair) is not None]
+    if len(given) > 1:
+        message = Message("The coordinates are x and y, or longitude and latitude, but not a mix.")
+        raise ScenarioError(message, "roles")
+    pair = given[0] if given else GLOBE if gaps(GLOBE) <= min(gaps(PLANE), 1e9) else PLANE
+    axes = []
+    for axis, role in enumerate(pair):
+        found = _headed(columns, role) or _headed(columns, PLANE[axis], GLOBE[axis])
+        # R gives the heading X to its row names.
+        found = [each for each in found if not columns.holds_row_names(each)] or found
+        if not any(columns.headings) and len(columns) <= 3:
+            found = columns.free[-2 + axis :][:1]
+        doubt = Message("Which column holds {role}?", role=quoted(role))
+        if (column := columns.propose(role, found, doubt)) is None:
+            numeric = list(filter(columns.holds_numbers, columns.free))
+            raise Question(doubt, "roles", columns.answers(role, numeric))
+        axes.append(column)
+    return axes
 
 
-def _axes(table: Table, header: Sequence[str], roles: tuple[str, str]) -> list[int]:
-    across, up = (column_for(role, header, table) for role in roles)
-    if across is None or up is None:
-        message = Message("{line} needs columns named x and y, or lat and lon.", line=table.line(0))
-        raise ScenarioError(message)
-    return [across, up]
+def _propose_name(columns: Columns) -> int | None:
+    """A column that tells all the sites apart: names before codes, and words before numbers."""
 
+    def rank(column: int) -> tuple[bool, ...]:
+        heading, cells = columns.headings[column], columns.cells(column)
+        distinct, worded = len(set(cells) - {""}) == len(cells), not columns.holds_numbers(column)
+        return distinct, role_of(heading) == "name", worded, is_name(heading)
 
-def _label_column(
-    table: Table, header: Sequence[str], rows: range, axes: Sequence[int]
-) -> int | None:
-    """One named as labels are, words before numbers. Or else the first, if it can be one."""
-    body = [table.cells(row, len(header)) for row in rows]
-
-    def rank(column: int) -> tuple[bool, bool, bool]:
-        cells = [each[column] for each in body]
-        named = role_of(header[column]) == "label"
-        return all(cells) and len(set(cells)) == len(cells), named, not is_number(cells[0])
-
-    named = [column for column, name in enumerate(header) if role_of(name) == "label"]
     others = [
-        column
-        for column, name in enumerate(header)
-        if column not in axes and role_of(name) is None
-        if rank(column)[0] and (rank(column)[2] or not words_of(name))
+        each
+        for each in columns.free
+        if columns.holds_row_names(each) or not columns.holds_numbers(each)
+        if role_of(columns.headings[each]) in (None, "x") and rank(each)[0]
+        if not columns.samples[each][0].upper().startswith(("POINT", "MULTI", "POLYGON"))
     ]
-    return max(named or others, key=rank, default=None)
+    found = _headed(columns, "name") or others
+    return columns.propose("name", [max(found, key=rank)] if found else [], "")
+
+
+def _read_column(columns: Columns, column: int, decimal: str) -> Array:
+    """Any cell that is no number is NaN."""
+    values = np.full(len(columns.rows), np.nan)
+    if sites := [site for site, cell in enumerate(columns.cells(column)) if is_number(cell)]:
+        rows = [columns.rows[site] for site in sites]
+        block = Numbers(columns.table, rows, [column], lambda *_: columns.title(column), decimal)
+        values[sites] = block.read([])[:, 0] + 0.0
+    return values
+
+
+def _numeric_columns(columns: Columns, decimal: str) -> dict[int, Array]:
+    """The columns of numbers besides the coordinates, by position."""
+    numeric = [
+        column
+        for column, heading in enumerate(columns.headings)
+        if 0 < len(heading) <= LONGEST_LABEL and columns.roles.get(column, OTHER) == OTHER
+        if columns.holds_numbers(column)
+        if not columns.holds_row_names(column) or role_of(heading) == "area"
+    ] + [column for column, role in columns.roles.items() if role == "area"]
+    areas = [columns.with_role("area"), *_headed(columns, "area")]
+    found = {}
+    for column in sorted(sorted(numeric, key=lambda each: each not in areas)[:MOST_COLUMNS]):
+        found[column] = np.full(len(columns.rows), np.nan)
+        with suppress(ScenarioError):  # one that nobody asked for must not stop the reading
+            found[column] = _read_column(columns, column, decimal)
+    return found
+
+
+def _propose_area(columns: Columns, numbers: dict[int, Array]) -> int | None:
+    """A is the usual symbol for a patch's area."""
+    symbol = [each for each in columns.free if columns.headings[each] == "A"]
+    found = [each for each in _headed(columns, "area") or symbol if each in numbers]
+    return columns.propose("area", found, Message("Which column holds the areas?"))
+
+
+def _ask_for_area(columns: Columns, numbers: dict[int, Array]) -> None:
+    """Without areas every site has the area 1, so a column that may hold them is asked about."""
+    unknown = [
+        column
+        for column, values in numbers.items()
+        if column in columns.free and not role_of(columns.headings[column])
+        if not (values < 0).any() and ((values > 0) & (values != 1)).any()  # not just presence
+    ]
+    if unknown and columns.with_role("area") is None:
+        equal = {"roles": {columns.key(each): OTHER for each in unknown}}
+        answers = [*columns.answers("area", unknown), (Message("None: equal areas"), equal)]
+        raise Question(Message("Which column holds the areas?"), "roles", answers)
+
+
+def _ask_if_degrees(columns: Columns, axes: list[int], points: Array) -> None:
+    """A GIS writes degrees under x and y too. A plot's own frame begins near its origin."""
+    points = points[~np.isnan(points).any(axis=1)]
+    words = {word for each in axes for word in words_of(columns.headings[each])}
+    if (abs(points) > _MOST_DEGREES).any() or not (points % 1).any():
+        return
+    low, high = points.min(axis=0), points.max(axis=0)
+    is_near = np.maximum(low, -high).max() <= (high - low).max() / 2
+    if words & {"m", "km", "utm", "easting"} or (is_near and low.min() >= -10):
+        return
+    keys = list(map(columns.key, axes))
+    answers: list[Answer] = [
+        (label, {"roles": dict(zip(keys, pair, strict=True))})
+        for label, pair in ((Message("Degrees"), GLOBE), (Message("A flat map"), PLANE))
+    ]
+    x, y = map(columns.title, axes)
+    doubt = Message("{x} and {y} could be longitude and latitude, or lengths on a map.", x=x, y=y)
+    raise Question(doubt, "roles", answers)
+
+
+def _complete_sites(
+    columns: Columns, labels: list[str], points: Array, numbers: dict[int, Array], reading: Reading
+) -> Array:
+    """Which sites stay. One without coordinates or an area leaves only if the user says so."""
+    gaps, area = reading.options.gaps, columns.with_role("area")
+    lost = np.isnan(points).any(axis=1)
+    bare = np.zeros_like(lost) if area is None else ~(numbers[area] >= 0)
+    out = lost if gaps == "keep" else lost | bare
+    names = naming([labels[site] for site in np.flatnonzero(lost if lost.any() else bare)] or [""])
+    if out.any() and gaps != "drop":
+        leave = Message("Leave {names} out", names=names["names"])
+        answers: list[Answer] = [(leave, {"gaps": "drop"})]
+        doubt = Message("{names} has no coordinates.", "{names} have no coordinates.", **names)
+        if area is not None and not lost.any():
+            doubt = Message("{names} has no area.", "{names} have no area.", **names)
+            answers.append((Message("Use no areas"), {"roles": {columns.key(area): OTHER}}))
+        raise Question(doubt, "gaps", answers)
+    if out.any():
+        left = naming([labels[site] for site in np.flatnonzero(out)])
+        reading.notes.append(Message("Left out for a gap: {names}.", names=left["names"]))
+    if (bare & ~out).any():
+        note = Message("Areas can be used only with {names} removed.", names=names["names"])
+        reading.notes.append(note)
+    return ~out
+
+
+def _column_notes(columns: Columns, numbers: dict[int, Array]) -> list[str]:
+    area = columns.with_role("area")
+    notes: list[str] = [Message("Every site has the area 1.")]
+    if area is not None:
+        notes = [Message("Areas are from {name}.", name=columns.title(area))]
+    if others := [columns.key(each) for each in numbers if each != area]:
+        note = Message(
+            "Kept for use as a factor: column {names}.",
+            "Kept for use as factors: columns {names}.",
+            **naming(others),
+        )
+        notes.append(note)
+    used = {*numbers, *(each for each, role in columns.roles.items() if role != OTHER)}
+    return notes + note_unused([x for at, x in enumerate(columns.headings) if at not in used])
 
 
 def _flattened(points: Array) -> Array:

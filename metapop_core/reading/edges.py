@@ -1,118 +1,200 @@
-"""An edge list: a row for each link, with its two ends and perhaps a weight."""
+"""An edge list: a row for each link, with its two ends and perhaps a number."""
+
+from itertools import pairwise
 
 import numpy as np
 
-from ..base import Array, Message, ScenarioError, quoted
-from .columns import header_of, measure_of, named_form, note_unused, paired_ends, role_of, words_of
-from .edge_columns import asked_column, end_columns, value_column
+from ..base import Array, Message, ScenarioError
 from .landscape import MOST_SITES, Landscape
-from .links import (
-    Links,
-    check_sites,
-    first_few,
-    label_at,
-    landscape_of,
-    link_between,
-    naming,
-    site_count,
-)
-from .numbers import MISSING, Numbers, is_number, whole_number
-from .options import ReadOptions
-from .report import Report
-from .table import Table
+from .links import Links, check_sites, link_between, note_unused, site_count
+from .options import NO_COLUMN, VALUES
+from .reading import Reading
+from .report import Answer, Question, ask, first_few, naming
+from .roles import VALUE_ROLES, is_pair, names_values, role_of
+from .table.columns import Columns
+from .table.labels import label_at, words_of
+from .table.numbers import Numbers, is_missing, whole_number
 from .values import (
+    ask_if_distances,
+    ask_which_way,
     both_ways,
+    checked_values,
     is_symmetric,
+    linked_by,
     unanswered,
-    warn_if_distances,
-    warn_of_one_way,
-    weighted,
 )
 
-_PROBES = 20
+# Undirected graphs are written under "from" and "to" too, but not under these.
+_ONE_WAY = {"upstream", "donor", "sender"}
 
 
-def read_edges(table: Table, options: ReadOptions, report: Report) -> Landscape:
-    has_header = _has_header(table, options)
-    rows = range(has_header, len(table))
-    if has_header:
-        header = header_of(table)
-        first, second = end_columns(table, header)
-        column = value_column(table, header, (first, second), options, report)
-    else:
-        header = [""] * max(map(table.width, rows))
-        first, second, column = 0, 1, 2 if len(header) > 2 else None
-        if options.column is None:
-            table.check_width(rows, 3)
-        else:
-            column = asked_column(header, (0, 1), options.column)
-    names = [
-        quoted(name) if name else Message("column {number}", number=number)
-        for number, name in enumerate(header, 1)
-    ]
-    if options.rows == "to":
-        first, second = second, first
-    labels, ends = _sites(table, rows, (first, second))
-    values = _values(None if column is None else header[column], options, report)
+def read_edges(columns: Columns, reading: Reading) -> Landscape:
+    options, rows = reading.options, columns.rows
+    reading.accept("direction")
+    ends = _propose_ends(columns)[:: -1 if options.rows == "to" else 1]
+    column, is_sure = _propose_values(columns, reading)
+    values = "weights" if column is None else f"{columns.roles[column]}s"
+    labels, sites = _sites(columns, ends)
+    size, numbers = len(labels), np.ones(len(rows))
+    codes = sites @ [size, 1]
 
     def describe(row: int, _: int) -> str:
-        return link_between(*(labels[site] for site in ends[row]))
+        return link_between(*(labels[site] for site in sites[row]))
 
-    numbers = np.ones(len(rows))
     if column is not None:
-        block = Numbers(
-            table, rows, [column], describe, options.decimal, lengths=values != "weights"
-        )
-        numbers = block.read(report.notes)[:, 0]
-    if gaps := [table.lines[rows[each]] for each in np.flatnonzero(np.isnan(numbers)).tolist()]:
-        note = Message(
-            "A value that is missing, infinite or −1 is read as no link: line {names}.",
-            "A value that is missing, infinite or −1 is read as no link: lines {names}.",
-            **naming(gaps),
-        )
-        report.note(note)
-    codes = ends @ [len(labels), 1]
-    unused = {each: name for each, name in enumerate(header) if each not in (first, second, column)}
-    group = _note_repeats(table, rows, codes, unused, values, report)
-    report.notes += note_unused(header, (first, second, column, group))
-    links = _merged(codes, numbers, len(labels), values)
-    if options.values == "auto" and values == "weights" and column is not None:
-        name = header[column]
-        if role_of(name) != "weight" or words_of(name) == ["value"]:
-            warn_if_distances(links, len(labels), report)
-    links = _directed(links, len(labels), values, options, report)
-    if not is_symmetric(links, len(labels)):
-        report.offer("rows")
-    if unknown := [label for label in labels if label.lower() in MISSING]:
+        block = Numbers(columns.table, rows, [column], describe, options.decimal)
+        numbers = block.read(reading.notes)
+        if not is_sure:
+            ask_if_distances(_merged(codes, numbers[:, 0], size, values), size)
+        numbers = checked_values(block, numbers, values)[:, 0]
+    reading.notes += _row_notes(columns, codes, numbers, values)
+    if unknown := list(filter(is_missing, labels)):
         note = Message("Read as a site, not as a missing value: {names}.", names=first_few(unknown))
-        report.note(note)
-    links = weighted(labels, links, values, options, report)
-    held = None if column is None else names[column]
-    summary = _summary(site_count(len(labels)), names[first], names[second], held, values)
-    return landscape_of(labels, links, [summary, *report.notes])
+        reading.notes.append(note)
+    used = (*ends, column)
+    reading.notes += note_unused([x for at, x in enumerate(columns.headings) if at not in used])
+
+    links = _merged(codes, numbers, size, values)
+    if options.direction == "both" or (options.direction == "auto" and values != "weights"):
+        links = both_ways(links, size, reading)
+    elif (single := unanswered(links, size)).any():
+        reading.offer("direction")
+        says_so = _ONE_WAY.intersection(words_of(columns.headings[ends[0]]))
+        if options.direction == "auto" and not says_so and single[links[0] != links[1]].all():
+            raise ask_which_way()
+    if not is_symmetric(links, size):
+        reading.offer("rows")
+    source, target = map(columns.title, ends)
+    summary = Message(
+        "Read as an edge list of {sites}, with links from {source} to {target}.",
+        sites=site_count(size),
+        source=source,
+        target=target,
+    )
+    held = Message("Every link has the weight 1.")
+    if column is not None:
+        held = Message(
+            "{values}: {name}.", values=VALUES.options[values], name=columns.title(column)
+        )
+    reading.notes[:0] = [summary, held]
+    return linked_by(labels, links, values, reading)
 
 
-def _values(name: str | None, options: ReadOptions, report: Report) -> str:
-    """What the column of this name measures."""
-    if name is None:
-        if options.values in ("auto", "weights"):
-            return "weights"
-        message = Message(
-            "values is {values}, but no column holds them: set column, or values to weights.",
-            values=options.values,
-        )
-        raise ScenarioError(message, "values")
-    report.offer("values")
-    if options.values != "auto":
-        return options.values
-    if measure_of(name) and {"length", "cost"} & set(words_of(name)) and "dist" not in name.lower():
-        message = Message(
-            "{name} is read as a distance, so fewer migrants go where it is larger. Set values to "
-            "distances, resistances or weights.",
-            name=quoted(name),
-        )
-        report.warn("values", message)
-    return measure_of(name) or "weights"
+def _possible_ends(columns: Columns) -> list[tuple[int, int]]:
+    """Neighbouring columns that hold labels of one kind, and whose headings say nothing else."""
+    free = [
+        each
+        for each in columns.free
+        if columns.holds_labels(each)
+        and (columns.headings[each] or not columns.holds_row_names(each))
+        if not columns.holds_numbers(each) or not role_of(columns.headings[each])
+    ]
+    return [
+        (a, b) for a, b in pairwise(free) if columns.holds_numbers(a) == columns.holds_numbers(b)
+    ]
+
+
+def likely_ends(columns: Columns) -> tuple[int, int] | None:
+    """A pair such as id1 and id2, or the only pair of columns in which the same sites come."""
+    pairs, headings = _possible_ends(columns), columns.headings
+    for pair in (each[::step] for each in pairs for step in (1, -1)):
+        if is_pair(*(headings[each] for each in pair)):
+            return pair[0], pair[1]
+    if not any(headings) and (len(columns) <= 3 or not columns.holds_numbers(0)):
+        return (0, 1) if (0, 1) in pairs else None
+    shared = [(a, b) for a, b in pairs if set(columns.samples[a]) & set(columns.samples[b])]
+    # Two columns of whole numbers may as well be coordinates.
+    if len(shared) == 1 and (names_values(headings) or not columns.holds_numbers(shared[0][0])):
+        return shared[0]
+    return None
+
+
+def _propose_ends(columns: Columns) -> list[int]:
+    ends, likely = [], likely_ends(columns)
+    possible = _possible_ends(columns)
+    for index, role in enumerate(("from", "to")):
+        found = [each for each in columns.free if role_of(columns.headings[each]) == role]
+        if not found and likely and likely[index] in columns.free:
+            found = [likely[index]]
+        doubt = Message("Which column holds {role}?", role=repr(role))
+        ends.append(columns.propose(role, found, doubt))
+    if None in ends:
+        answers: list[Answer] = [
+            (
+                Message("From {a} to {b}", a=columns.title(a), b=columns.title(b)),
+                {"roles": {columns.key(a): "from", columns.key(b): "to"}},
+            )
+            for a, b in possible[:8]
+        ]
+        raise Question(Message("Which two columns have the roles from and to?"), "roles", answers)
+    return [each for each in ends if each is not None]
+
+
+def _propose_values(columns: Columns, reading: Reading) -> tuple[int | None, bool]:
+    """The column of the links' numbers, and whether it is known what they measure."""
+    options, headings = reading.options, columns.headings
+    asked = None if options.values == "auto" else options.values.removesuffix("s")
+    chosen = [each for each, role in columns.roles.items() if role in VALUE_ROLES]
+    if len(chosen) > 1:
+        message = Message("Only one column can hold weights, distances or resistances.")
+        raise ScenarioError(message, "roles")
+    if chosen:
+        return chosen[0], True
+    reading.accept("column")
+    found = [
+        each
+        for each in columns.free
+        if role_of(headings[each]) == "weight"
+        or (role_of(headings[each]) in (None, *VALUE_ROLES) and columns.holds_numbers(each))
+        if role_of(headings[each]) or not columns.holds_row_names(each)
+    ]
+    if options.column is not None:
+        is_none = options.column == NO_COLUMN and NO_COLUMN not in headings
+        found = [] if is_none else [columns.find(options.column, "column")]
+        found = [each for each in found if each in columns.free]
+    found = [each for each in found if role_of(headings[each]) == (asked or "weight")] or found
+    found = [each for each in found if headings[each].lower() == "weight"] or found
+    if len(found) > 1:
+        answers: list[Answer] = [(columns.title(x), {"column": columns.key(x)}) for x in found[:8]]
+        answers.append((Message("None: equal weights"), {"column": NO_COLUMN}))
+        raise Question(Message("Which column holds the links' numbers?"), "column", answers)
+    if found or asked == "weight":
+        reading.accept("values")
+    if not found:
+        return None, True
+    role = asked or role_of(headings[found[0]])
+    if not role and words_of(headings[found[0]])[:1] in (["cost"], ["length"]):
+        raise ask(VALUES, Message("What does {name} measure?", name=columns.title(found[0])))
+    columns.roles[found[0]] = role if role in VALUE_ROLES else "weight"
+    return found[0], role in VALUE_ROLES
+
+
+def _sites(columns: Columns, ends: list[int]) -> tuple[list[str], Array]:
+    """The labels, in order of appearance unless all are numbers, and each row's two sites."""
+    table, count, in_order = columns.table, max(ends) + 1, sorted(ends)
+    seen: dict[str, int] = {}
+    found: list[str] = []
+    pairs = []
+    for row in columns.rows:
+        cells = table.cells(row, count)
+        for column in in_order:
+            cell = cells[column]
+            if cell not in seen:
+                seen[cell] = len(found)
+                found.append(label_at(table, row, column, cell))
+        if len(found) > 4 * MOST_SITES:  # too many, even if each is spelled in several ways
+            message = Message("The file has more than {most:,} sites, the limit.", most=MOST_SITES)
+            raise ScenarioError(message)
+        pairs += [seen[cells[ends[0]]], seen[cells[ends[1]]]]
+    numbers = {label: whole_number(label) for label in found}
+    if None in numbers.values():
+        labels = list(numbers)
+    else:  # 3.0 is the site 3, but 007 stays as it is
+        found = [label if label.isdigit() else str(numbers[label]) for label in found]
+        labels = sorted(dict.fromkeys(found), key=int)
+    check_sites(len(labels))
+    sites = {label: site for site, label in enumerate(labels)}
+    return labels, np.array([sites[label] for label in found])[pairs].reshape(-1, 2)
 
 
 def _merged(codes: Array, numbers: Array, size: int, values: str) -> Links:
@@ -129,135 +211,26 @@ def _merged(codes: Array, numbers: Array, size: int, values: str) -> Links:
     return sources, targets, merged[kept]
 
 
-def _note_repeats(
-    table: Table, rows: range, codes: Array, unused: dict[int, str], values: str, report: Report
-) -> int | None:
-    """The column that tells repeated links apart, such as their habitat, if there is one."""
-    repeats = np.setdiff1d(np.arange(len(rows)), np.unique(codes, return_index=True)[1])
-    if not len(repeats):
-        return None
-    alike = np.flatnonzero(codes == codes[repeats[0]])[:_PROBES].tolist()
-    for column, name in unused.items():
-        if not name or len({table.cell(rows[each], column) for each in alike}) < len(alike):
-            continue
-        groups = list(dict.fromkeys(table.cell(row, column) for row in rows))
-        if len(groups) == len(rows):  # it only counts them
-            continue
-        given = {"name": quoted(name), "groups": first_few(groups)}
-        report.note(
-            Message("The weights are added up over the column {name}: {groups}.", **given)
-            if values == "weights"
-            else Message("Each link has its least value over the column {name}: {groups}.", **given)
+def _row_notes(columns: Columns, codes: Array, numbers: Array, values: str) -> list[str]:
+    """On the rows that are no link, and those that repeat one."""
+    lines, notes = np.array(columns.table.lines[columns.rows.start :]), []
+    if gaps := lines[np.isnan(numbers)].tolist():
+        note = Message(
+            "A value that is missing, infinite or −1 is read as no link: line {names}.",
+            "A value that is missing, infinite or −1 is read as no link: lines {names}.",
+            **naming(gaps),
         )
-        return column
-    lines = naming([table.lines[rows[each]] for each in repeats.tolist()])
-    added = Message(
-        "A link that is repeated has its weights added: line {names}.",
-        "A link that is repeated has its weights added: lines {names}.",
-        **lines,
-    )
-    least = Message(
-        "A link that is repeated has the least of its values: line {names}.",
-        "A link that is repeated has the least of its values: lines {names}.",
-        **lines,
-    )
-    report.note(added if values == "weights" else least)
-    return None
-
-
-def _directed(links: Links, size: int, values: str, options: ReadOptions, report: Report) -> Links:
-    if options.direction == "both" or (options.direction == "auto" and values != "weights"):
-        return both_ways(links, size, report)
-    single = unanswered(links, size)
-    if single.any():
-        report.offer("direction")
-        if options.direction == "auto" and single[links[0] != links[1]].all():
-            warn_of_one_way(report)
-    return links
-
-
-def _summary(sites: str, a: str, b: str, column: str | None, values: str) -> Message:
-    given = {"sites": sites, "a": a, "b": b}
-    if column is None:
-        return Message(
-            "Read as an edge list of {sites}, with links from {a} to {b}, all of weight 1.", **given
+        notes.append(note)
+    if repeats := np.delete(lines, np.unique(codes, return_index=True)[1]).tolist():
+        added = Message(
+            "A link that is repeated has its weights added: line {names}.",
+            "A link that is repeated has its weights added: lines {names}.",
+            **naming(repeats),
         )
-    given["column"] = column
-    if values == "distances":
-        return Message(
-            "Read as an edge list of {sites}, with links from {a} to {b}, and distances in "
-            "{column}.",
-            **given,
+        least = Message(
+            "A link that is repeated has the least of its values: line {names}.",
+            "A link that is repeated has the least of its values: lines {names}.",
+            **naming(repeats),
         )
-    if values == "resistances":
-        return Message(
-            "Read as an edge list of {sites}, with links from {a} to {b}, and resistances in "
-            "{column}.",
-            **given,
-        )
-    return Message(
-        "Read as an edge list of {sites}, with links from {a} to {b}, weighted by {column}.",
-        **given,
-    )
-
-
-def _has_header(table: Table, options: ReadOptions) -> bool:
-    top = table.cells(0)
-    if len(top) < 2:
-        raise ScenarioError(
-            Message("{line} has one cell, but a link needs two: from and to.", line=table.line(0))
-        )
-    if not top[0] or (named_form(top) == "edges" and not is_number(top[-1])):
-        return True
-    if paired_ends(top) and not any(map(is_number, top)) and len(top) > 2:
-        return True
-    body = [table.cells(row, 2) for row in range(1, len(table))]
-    cells = {cell for pair in body for cell in pair}
-    if not body or cells & set(top[:2]) or all(map(is_number, top[2:] or top)):
-        if len(top) > 3 and options.column is None:
-            message = Message(
-                "{line} has {count} cells and no names: add a header that says which are from, to "
-                "and weight, or set column to the number of the one with the weights.",
-                line=table.line(0),
-                count=len(top),
-            )
-            raise ScenarioError(message, "column")
-        return False
-    if len(top) > 2 or all(map(is_number, cells)):
-        return True
-    message = Message(
-        "{line}, with {first} and {second}, could be a header or a link: make the first line a "
-        "header with the names from and to.",
-        line=table.line(0),
-        first=quoted(top[0]),
-        second=quoted(top[1]),
-    )
-    raise ScenarioError(message)
-
-
-def _sites(table: Table, rows: range, columns: tuple[int, int]) -> tuple[list[str], Array]:
-    """The labels, in order of appearance unless all are numbers, and each row's two sites."""
-    seen: dict[str, int] = {}
-    found: list[str] = []
-    ends = []
-    count = max(columns) + 1
-    for row in rows:
-        cells = table.cells(row, count)
-        for column in sorted(columns):
-            cell = cells[column]
-            if cell not in seen:
-                seen[cell] = len(found)
-                found.append(label_at(table, row, column, cell))
-        if len(found) > 4 * MOST_SITES:  # too many, even if each is spelled in several ways
-            message = Message("The file has more than {most:,} sites, the limit.", most=MOST_SITES)
-            raise ScenarioError(message)
-        ends += [seen[cells[columns[0]]], seen[cells[columns[1]]]]
-    numbers = {label: whole_number(label) for label in found}
-    if None in numbers.values():
-        labels = list(numbers)
-    else:  # 3.0 is the site 3, but 007 stays as it is
-        found = [label if label.isdigit() else str(numbers[label]) for label in found]
-        labels = sorted(dict.fromkeys(found), key=int)
-    check_sites(len(labels))
-    sites = {label: site for site, label in enumerate(labels)}
-    return labels, np.array([sites[label] for label in found])[ends].reshape(-1, 2)
+        notes.append(added if values == "weights" else least)
+    return list(notes)

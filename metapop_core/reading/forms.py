@@ -1,163 +1,136 @@
-"""From a file's bytes to its network: which kind of file it is, and which form of table."""
+"""From a file's bytes to its network, by way of the form that its table has."""
 
 from dataclasses import replace
+from itertools import pairwise
 
-from ..base import Message, ScenarioError
-from .columns import NO_ROWS, is_group, may_be_site, measure_of, named_form, paired_ends, role_of
+from ..base import Message, ScenarioError, quoted
+from .attributes import networkx_or_text_table
 from .coordinates import read_coordinates
-from .delimited import text_table
-from .edges import read_edges
-from .landscape import MOST_SITES
-from .links import Reading
+from .edges import likely_ends, read_edges
+from .landscape import Landscape
 from .matrix import read_matrix
-from .numbers import is_number, whole_number
-from .options import ReadOptions, check_size
-from .pairing import label_column, spelling
-from .report import Report
-from .source import decoded
-from .table import Table
-from .trimming import trimmed
-from .workbook import workbook_table
+from .matrix_labels import repeats_its_labels
+from .options import FORM, ReadOptions
+from .reading import Reading
+from .report import ask
+from .roles import ROLES_OF, is_header, named_form, names_values
+from .table import read_table
+from .table.cells import Table
+from .table.columns import NO_ROWS, OTHER, Columns, has_header
+from .table.numbers import is_missing, is_number, is_text, whole_number
 
-_READERS = {"matrix": read_matrix, "edges": read_edges, "coordinates": read_coordinates}
-# Those that always apply to a form, though they may change nothing.
-_OPTIONS = {
-    "matrix": ("labels", "rows", "values", "direction"),
-    "edges": ("column", "rows", "values", "direction"),
-    "coordinates": (),
-}
 _PROBES = 30
+_WIDEST_LIST = 8  # of links without a header
 
 
-def read_bytes(content: bytes, options: ReadOptions) -> Reading:
-    check_size(len(content))
-    report = Report()
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        message = Message("The workbook is an old xls, or has a password: save it as xlsx or CSV.")
-        raise ScenarioError(message)
-    is_workbook = content.startswith(b"PK\x03\x04")
-    table = workbook_table(content, report.notes) if is_workbook else text_table(decoded(content))
-    table = trimmed(table, report.notes)
-    form = _form(table, options) if options.form == "auto" else options.form
-    landscape = _READERS[form](table, options, report)
-    report.offer(*(options.given.keys() & {"decimal", *_OPTIONS[form]}))
-    for option in options.given:
-        if option not in report.offered and option != "rows":
-            report.warnings[option] = _ignored(option, form)
-    notes = (*landscape.notes, *report.warnings.values())
-    if report.scale is not None:
-        reach = options.kernel, float(report.scale)
-        landscape = replace(landscape, kernel=reach[0], scale=reach[1], distances=report.distances)
-    return Reading(replace(landscape, notes=notes, options=options), form, report)
+def read_bytes(content: bytes, options: ReadOptions) -> Landscape:
+    """An option that could not be used is refused."""
+    reading = Reading(options)
+    landscape = read_into(reading, content)
+    for option in reading.idle:
+        message = Message(
+            "{option} has no effect here: leave it out, or set form or values to what the file "
+            "holds. {summary}",
+            option=option,
+            summary=landscape.notes[0],
+        )
+        raise ScenarioError(message, option)
+    return landscape
 
 
-def _ignored(option: str, form: str) -> Message:
-    if option in ("kernel", "scale"):
-        return Message("{option} is ignored unless values is distances.", option=option)
-    return Message("{option} is ignored, since the form is {form}.", option=option, form=form)
+def read_into(reading: Reading, content: bytes) -> Landscape:
+    """`reading` keeps what was found, even when a question or a fault stops the work."""
+    encoding, notes = reading.options.encoding, reading.notes
+    reading.table = table = read_table(content, encoding, is_header, notes, networkx_or_text_table)
+    reading.form = _form(table, reading)
+    for role in set(reading.options.roles.values()) - {OTHER, *ROLES_OF.get(reading.form, ())}:
+        message = Message(
+            "No column has the role {role} in the form {form}.",
+            role=quoted(role),
+            form=quoted(reading.form),
+        )
+        raise ScenarioError(message, "roles")
+    if reading.form == "matrix":
+        landscape = read_matrix(table, reading)
+    else:
+        read = read_edges if reading.form == "edges" else read_coordinates
+        landscape = read(_columns(table, reading), reading)
+    used = {key: value for key, value in reading.options.given.items() if key not in reading.idle}
+    return replace(landscape, options=ReadOptions(**used))
 
 
-def _form(table: Table, options: ReadOptions) -> str:
-    top = table.cells(0)
+def _columns(table: Table, reading: Reading) -> Columns:
+    if reading.columns is None:
+        reading.columns = Columns(table, has_header(table, reading.options.header, is_header))
+        reading.columns.assign(reading.options.roles)
+    return reading.columns
+
+
+def _form(table: Table, reading: Reading) -> str:
+    options, top = reading.options, table.cells(0)
+    width = max(map(table.width, range(min(len(table), _PROBES))))
     if len(table) == 1 and len(top) > 2 and not is_number(top[-1]):
         raise ScenarioError(NO_ROWS)
-    if max(map(table.width, range(min(len(table), _PROBES)))) < 2:
+    if width < 2 and not table.cell(len(table) - 1, 0).upper().startswith("POINT"):
         message = Message(
             "The file has one column: part its cells with commas, semicolons, tabs or spaces."
         )
         raise ScenarioError(message)
-    body = [table.cells(row, 3) for row in range(1, min(len(table), _PROBES))]
-    # A matrix's sites may well be called x and y, or Source and Sink.
-    if label_column(table) is not None or _names_rows(table, top):
+    if options.form != "auto":
+        return options.form
+    for form, roles in ROLES_OF.items():
+        if not set(options.roles.values()).isdisjoint(roles):
+            return form
+    # This comes first, since a matrix's sites may well be called x and y, or Source and Sink.
+    if repeats_its_labels(table):
         return "matrix"
-    named = named_form(top)
-    if named and not _only_names_sites(table, top):
+    if named := named_form(top):
         return named
-    if options.labels != "auto":
+    if options.labels != "auto" or options.column is not None:
+        return "matrix" if options.column is None else "edges"
+    if _is_square(table, width):
+        if not _could_be_links(table, width):
+            return "matrix"
+        if names_values(top[2:]):
+            return "edges"
+        doubt = Message("These rows could be a matrix or an edge list.")
+        raise ask(FORM, doubt, "matrix", "edges")
+    if width > _WIDEST_LIST and is_number(top[-1]):
         return "matrix"
-    if options.column is not None or _lists_links(table, top):
+    columns = _columns(table, reading)
+    if named := named_form(columns.headings):
+        return named
+    if likely_ends(columns):
         return "edges"
-    # After an empty corner come a matrix's numbers, or the index and then an edge list's labels.
-    if not top[0] and body and not all(_worded(body, 1, 2)[: 1 + (len(top) > 4)]):
-        return "matrix"
-    return _unnamed_form(table, top, body)
+    raise ask(FORM, Message("The headings do not say what the file holds."))
 
 
-def _names_rows(table: Table, top: list[str]) -> bool:
-    """Whether the header's words come again down the side, if only in other capitals."""
-    words = {spelling(name) for name in top[1:_PROBES] if not is_number(name)} - {""}
-    side = {spelling(table.cell(row, 0)) for row in range(1, min(len(table), _PROBES))}
-    return len(words & side) > 2
-
-
-def _lists_links(table: Table, top: list[str]) -> bool:
-    """A header such as habitat,id1,id2,value, or one over far more rows than a matrix has."""
-    if any(map(is_number, top)) or not 2 < len(top) <= _PROBES or len(table) < 2:
+def _is_square(table: Table, width: int) -> bool:
+    """Whether the numbers make a square, perhaps with labels above or beside them."""
+    top = table.cells(0)
+    body = [table.cells(row, _PROBES) for row in range(1, min(len(table), _PROBES))]
+    if any(2 * sum(map(is_text, cells)) > len(body) for cells in list(zip(*body, strict=True))[1:]):
         return False
-    long = len(table) - 1 > len(top)
-    if ends := paired_ends(top):
-        others = [name for column, name in enumerate(top) if column not in ends]
-        described = [
-            role_of(name) == "weight" or measure_of(name) or is_group(name) for name in others
-        ]
-        square = len(table) >= len(top) and all(map(is_number, table.cells(1)[1:]))
-        return long or (all(described) if square else any(described))
-    firsts = [table.cell(row, 0) for row in range(1, min(len(table), MOST_SITES))]
-    return long and len(top) > 3 and 3 * len(set(firsts)) <= 2 * len(firsts)
+    if len(table) == width + 1:  # labels above only
+        return width > 3 or not is_number(top[0]) or top in (["0", "1", "2"], ["1", "2", "3"])
+    if len(table) == width - 1:  # beside only
+        return (width > 3 or is_text(top[0])) and is_number(top[-1])
+    return len(table) == width or (len(table) < width and not top[0])
 
 
-def _only_names_sites(table: Table, top: list[str]) -> bool:
-    """North and East may head a square of weights, or be the ends of an edge list's first link."""
-    if not all(map(may_be_site, top[:_PROBES])) or len(table) < 2:
+def _could_be_links(table: Table, width: int) -> bool:
+    """A few rows of numbered sites, each with another pair, and with no 0 for a diagonal."""
+    top = table.cells(0)
+    headed = not any(map(is_number, top))
+    if len(table) > _WIDEST_LIST or not (headed or all(map(is_number, top))):
         return False
-    below = table.cells(1, 2)
-    is_square = len(table) - 1 == len(top) > 3 and all(map(is_number, below))
-    return is_square or (len(top) == 3 and is_number(top[2]))
-
-
-def _worded(body: list[list[str]], *columns: int) -> list[bool]:
-    """Whether each of these columns holds mostly words."""
-    return [2 * sum(is_number(row[each]) for row in body) < len(body) for each in columns]
-
-
-def _unnamed_form(table: Table, top: list[str], body: list[list[str]]) -> str:
-    has_header = not any(map(is_number, top)) and len(table) > 1
-    rows = body if has_header else [table.cells(0, 3), *body]
-    width = max(map(table.width, range(min(len(table), _PROBES))))
-    first_worded, second_worded = _worded(rows, 0, 1)
-    if second_worded and (first_worded or not top[0]) and (width < 4 or _worded(body, 1)[0]):
-        return "edges"
-    count = len(table) - has_header
-    if width > 3:
-        return "matrix"
-    pairs = [(whole_number(row[0]), whole_number(row[1])) for row in rows]
-    numbered = all(None not in pair for pair in pairs)
-    if numbered and has_header and role_of(top[-1]) == "weight":
-        return "edges"
-    if numbered and count == width == table.width(0):
-        sound = len(set(pairs)) == count and (width == 3 or all(a != b for a, b in pairs))
-        if sound and all(row[2] != "0" for row in rows) and pairs != [(0, 1), (1, 0)]:
-            raise _either(count)
-        return "matrix"
-    if count == width or (first_worded and count == width - 1):
-        return "matrix"
-    if numbered and top == ["0", "1", "2"][:width] and count == width + 1 > 3:  # pandas' header?
-        raise _either(count)
-    if numbered:
-        return "edges"
-    if abs(count - width) <= 1:
-        return "matrix"
-    message = Message(
-        "{line} does not say what the columns are: give them a header, such as from,to,weight or "
-        "site,x,y or site,lat,lon.",
-        line=table.line(0),
-    )
-    raise ScenarioError(message, "form")
-
-
-def _either(count: int) -> ScenarioError:
-    message = Message(
-        "These {count} rows could be a matrix or an edge list: set form to matrix or edges.",
-        count=count,
-    )
-    return ScenarioError(message, "form")
+    rows = [table.cells(row, width) for row in range(headed, len(table))]
+    rest = [rows[-1][-1], *(cell for cells in rows for cell in cells[2:])]
+    if any(is_missing(cell) or whole_number(cell) == 0 for cell in rest):
+        return False
+    named = headed and is_header(top)
+    for first, second in list(pairwise(range(width)))[: 1 + named]:
+        pairs = {(whole_number(cells[first]), whole_number(cells[second])) for cells in rows}
+        if len(pairs) == len(rows) and all(None not in pair for pair in pairs):
+            return named or width <= 3 or len(rows) <= 3
+    return False

@@ -57,26 +57,14 @@ def out_of_reach(scale: float, nearest: Array, on_globe: bool = False) -> Scenar
 
 
 def kernel_note(options: ReadOptions, scale: float, on_globe: bool = False) -> Message:
-    given = {"weight": KERNELS[options.kernel][0], "scale": scale}
-    if on_globe and options.scale is None:
-        return Message(
-            "Sites a distance d apart on the globe are linked with the weight {weight}, "
-            "where s = {scale:g} km is the median distance to the nearest site.",
-            **given,
-        )
-    if on_globe:
-        return Message(
-            "Sites a distance d apart on the globe are linked with the weight {weight}, "
-            "where s = {scale:g} km.",
-            **given,
-        )
+    reach = Message("{scale:g} km", scale=scale) if on_globe else Message("{scale:g}", scale=scale)
+    given = {"weight": KERNELS[options.kernel][0], "scale": reach}
     if options.scale is None:
         return Message(
             "Sites a distance d apart are linked with the weight {weight}, "
-            "where s = {scale:g} is the median distance to the nearest site.",
+            "where s = {scale} is the median distance to the nearest site.",
             **given,
         )
     return Message(
-        "Sites a distance d apart are linked with the weight {weight}, where s = {scale:g}.",
-        **given,
+        "Sites a distance d apart are linked with the weight {weight}, where s = {scale}.", **given
     )

@@ -2,20 +2,19 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
 
 from ..base import Array, Message
 from .options import KERNEL, ReadOptions
+from .table.labels import LONGEST_LABEL, is_plain
+from .table.numbers import LARGEST_NUMBER
 
 FILE_PREFIX = "file:"
 MOST_SITES = 5000
-LONGEST_LABEL = 200
 MOST_COLUMNS = 60
-# Sums and squares of these do not overflow.
-LARGEST_NUMBER = 1e100
 
 # What version 2 of the stored forms added.
 LATER_WORDS = ("columns", "area", "kernel", "scale")
@@ -79,40 +78,21 @@ class Landscape:
         """What a scenario's text calls it: a hash of its content. Saved links depend on this."""
         arrays = [getattr(self, name) for name in LATER_ARRAYS]
         if all(each is None for each in arrays):
-            return self.bare_name
+            return self.links_name
         shapes = [None if each is None else each.shape for each in arrays]
-        words = [self.bare_name, *(getattr(self, name) for name in LATER_WORDS), shapes]
+        words = [self.links_name, *(getattr(self, name) for name in LATER_WORDS), shapes]
         digest = hashlib.sha256(json.dumps(words).encode())
         for array in (each for each in arrays if each is not None):
             digest.update(np.where(np.isnan(array), np.inf, array).astype("<f8").tobytes())
         return FILE_PREFIX + digest.hexdigest()[:24]
 
     @cached_property
-    def bare_name(self) -> str:
-        """The hash of its labels, links and coordinates alone, which the first release used."""
+    def links_name(self) -> str:
+        """The hash of its labels, links and coordinates alone."""
         digest = hashlib.sha256(json.dumps([self.labels, len(self.weights)]).encode())
         for array in (self.sources, self.targets, self.weights, self.coordinates):
             digest.update(b"" if array is None else array.tobytes())
         return FILE_PREFIX + digest.hexdigest()[:24]
-
-
-def named(landscape: Landscape, name: str) -> Landscape | None:
-    """The network, or what is left of it under its `bare_name`, or None for another name."""
-    if name == landscape.name:
-        return landscape
-    if name != landscape.bare_name:
-        return None
-    note = Message("This name is that of its links alone, without columns or distances.")
-    bare = Landscape(
-        landscape.labels,
-        landscape.sources,
-        landscape.targets,
-        landscape.weights,
-        landscape.coordinates,
-    )
-    if landscape.coordinates is not None and landscape.degrees is None:
-        bare = replace(bare, kernel=landscape.kernel, scale=landscape.scale)
-    return replace(bare, notes=(*landscape.notes, note), options=landscape.options)
 
 
 def later_parts(landscape: Landscape) -> tuple[dict[str, object], dict[str, Array]]:
@@ -120,11 +100,6 @@ def later_parts(landscape: Landscape) -> tuple[dict[str, object], dict[str, Arra
     words = {name: value for name in LATER_WORDS if (value := getattr(landscape, name))}
     arrays = {name: getattr(landscape, name) for name in LATER_ARRAYS}
     return words, {name: each for name, each in arrays.items() if each is not None}
-
-
-def is_plain(text: str) -> bool:
-    """Without control characters. Persian, Hindi and emoji need the two joiners."""
-    return text.replace("\u200c", "").replace("\u200d", "").isprintable()
 
 
 def checked(landscape: Landscape, name: str) -> Landscape:

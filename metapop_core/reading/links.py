@@ -3,45 +3,22 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from ..base import Array, Message, ScenarioError, listed, quoted
-from .landscape import LARGEST_NUMBER, LONGEST_LABEL, MOST_SITES, Landscape, is_plain
-from .options import MOST_LINKS
-from .report import Report
-from .table import Table
+from ..base import Array, Message, ScenarioError, quoted
+from .landscape import MOST_SITES, Landscape
+from .report import first_few, naming
+from .table.numbers import LARGEST_NUMBER
 
 # Sources, targets and a number for each link, sorted by source and then target.
 Links = tuple[Array, Array, Array]
 
-_MOST_LISTED = 5
-
-
-@dataclass(frozen=True)
-class Reading:
-    """A network, the form that its file had, and what its reader had to say."""
-
-    landscape: Landscape
-    form: str
-    report: Report
+MOST_LINKS = 10_000_000
 
 
 def site_count(count: int) -> Message:
     return Message("{count:,} site", "{count:,} sites", count=count)
-
-
-def first_few(items: Sequence[object]) -> str:
-    """As in "'a', 'b' and 3 more"."""
-    shown = [quoted(each) if isinstance(each, str) else str(each) for each in items[:_MOST_LISTED]]
-    more = len(items) - _MOST_LISTED
-    return listed([*shown, Message("{count:,} more", count=more)] if more > 0 else shown)
-
-
-def naming(items: Sequence[object]) -> dict[str, object]:
-    """The arguments of a message that has a plural and lists `names`."""
-    return {"count": len(items), "names": first_few(items)}
 
 
 def link_between(source: str, target: str) -> Message:
@@ -66,46 +43,10 @@ def check_links(count: int, remedy: str) -> None:
         raise ScenarioError(message)
 
 
-def tidy(cell: str) -> str:
-    """A label without what the eye cannot see, or Excel's ="007" that keeps it text."""
-    text = " ".join(unicodedata.normalize("NFC", cell).split())
-    text = text if is_plain(text) else "".join(filter(is_plain, text)).strip()
-    return text[2:-1].strip() if text.startswith('="') and text.endswith('"') else text
-
-
-def label_at(table: Table, row: int, column: int, cell: str) -> str:
-    label = tidy(cell)
-    if not label:
-        raise ScenarioError(
-            Message("{place} is empty, but should name a site.", place=table.place(row, column))
-        )
-    if len(label) > LONGEST_LABEL:
-        message = Message(
-            "{place} has {count:,} characters, and the most for a label is {most}.",
-            place=table.place(row, column),
-            count=len(label),
-            most=LONGEST_LABEL,
-        )
-        raise ScenarioError(message)
-    return label
-
-
-def distinct_labels(table: Table, cells: dict[tuple[int, int], str]) -> list[str]:
-    """The labels in the cells at these (row, column)."""
-    check_sites(len(cells))
-    places: dict[str, tuple[int, int]] = {}
-    for place, cell in cells.items():
-        label = label_at(table, *place, cell)
-        if places.setdefault(label, place) != place:
-            earlier = table.place(*places[label], capital=False)
-            message = Message(
-                "{place} repeats the label {label} of {earlier}: each site needs its own.",
-                place=table.place(*place),
-                label=quoted(label),
-                earlier=earlier,
-            )
-            raise ScenarioError(message)
-    return list(places)
+def note_unused(headings: Sequence[str]) -> list[str]:
+    if not (names := list(filter(None, headings))):
+        return []
+    return [Message("Not used: column {names}.", "Not used: columns {names}.", **naming(names))]
 
 
 def numbered(count: int) -> list[str]:
@@ -113,12 +54,7 @@ def numbered(count: int) -> list[str]:
     return [str(number) for number in range(1, count + 1)]
 
 
-def landscape_of(
-    labels: Sequence[str],
-    links: Links,
-    notes: Sequence[str],
-    coordinates: Array | None = None,
-) -> Landscape:
+def landscape_of(labels: Sequence[str], links: Links, notes: Sequence[str]) -> Landscape:
     sources, _, weights = links
     if not len(weights):
         raise ScenarioError(Message("The file has no link: every weight is 0."))
@@ -127,22 +63,15 @@ def landscape_of(
         raise ScenarioError(message)
     sums = np.bincount(sources, weights, len(labels))
     low, high = (f"{each:.3g}" for each in (sums[sums > 0].min(), sums.max()))
-    if low == high:
-        total = Message(
-            "Each source is scaled to 1: as read, its weights add up to {low}.", low=low
-        )
-    else:
-        total = Message(
-            "Each source is scaled to 1: as read, its weights add up to between {low} and {high}.",
-            low=low,
-            high=high,
-        )
+    total = Message(
+        "A source's weights add up to {total}. Occupancy takes them as they are, and other models "
+        "scale each source to 1 unless the scenario has another scaling.",
+        total=low if low == high else Message("between {low} and {high}", low=low, high=high),
+    )
     notes = [*notes, total]
     if silent := [labels[site] for site in np.flatnonzero(sums == 0).tolist()]:
         note = Message(
-            "The site {names} sends nothing, and keeps its migrants.",
-            "The sites {names} send nothing, and keep their migrants.",
-            **naming(silent),
+            "The site {names} sends nothing.", "The sites {names} send nothing.", **naming(silent)
         )
         notes.append(note)
     folded = Counter(map(_folded, labels))
@@ -151,7 +80,7 @@ def landscape_of(
             "{names} are read as different sites, though they look alike.", names=first_few(alike)
         )
         notes.append(note)
-    return Landscape(tuple(labels), *links, coordinates, tuple(notes))
+    return Landscape(tuple(labels), *links, notes=tuple(notes))
 
 
 def _folded(label: str) -> str:

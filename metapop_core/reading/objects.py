@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..base import Array, Choice, Message, ScenarioError, quoted, real_array
-from .landscape import LARGEST_NUMBER, LONGEST_LABEL, MOST_SITES, Landscape, is_plain
-
-_ROWS = Choice("rows", "Rows", {"from": "Sources", "to": "Destinations"})
+from ..base import Array, Message, ScenarioError, quoted, real_array
+from .landscape import MOST_SITES, Landscape
+from .options import ROWS
+from .table.labels import LONGEST_LABEL, is_plain
+from .table.numbers import LARGEST_NUMBER
 
 
 def make_network(
@@ -26,7 +27,7 @@ def make_network(
     """
     is_graph = hasattr(links, "is_directed") and hasattr(links, "edges")
     names, sources, targets, weights = _of_graph(links, weight) if is_graph else _of_array(links)
-    if _ROWS.read(rows) == "to":
+    if ROWS.read(rows) == "to":
         sources, targets = targets, sources
     named, size = _labels(names if labels is None else labels, len(names)), len(names)
     pairs, position = np.unique(sources.astype(int) * size + targets, return_inverse=True)

@@ -1,15 +1,16 @@
 """How a network file may be read. The command line and the upload dialog offer the same."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ..base import Choice, Declaration, Message, Parameter, ScenarioError
 from ..base.declarations import Text
+from .roles import ROLE
+from .source import ENCODING
+from .table.columns import HEADER
+from .table.numbers import DECIMAL
 
-MOST_FILE_BYTES = 50 * 2**20
-TOO_LARGE = Message("The file is larger than {most} MB, the limit.", most=MOST_FILE_BYTES >> 20)
-MOST_ROWS = 5_000_000
-MOST_LINKS = 10_000_000
 NO_COLUMN = "none"
 
 ROWS = Choice(
@@ -41,12 +42,6 @@ SCALE = Parameter(
         "The kernel's distance, in the file's units, or in km for latitude and longitude."
     ),
 )
-DECIMAL = Choice(
-    "decimal",
-    "Decimal mark",
-    {"auto": "Detect", "point": "Point", "comma": "Comma"},
-    help="Settles numbers such as 1,234.",
-)
 VALUES = Choice(
     "values",
     "Values are",
@@ -77,22 +72,22 @@ LABELS = Choice(
     {"auto": "Detect", "both": "On both sides", "none": "None"},
     help="Whether a matrix's first row and column name its sites.",
 )
+GAPS = Choice(
+    "gaps",
+    "Incomplete sites",
+    {"auto": "Ask", "drop": "Leave out", "keep": "Keep"},
+    help="What becomes of a site without coordinates, an area, or a row of its matrix.",
+)
+# All but `roles`, which is no single word.
 OPTIONS: tuple[Declaration, ...] = (
-    FORM,
-    LABELS,
-    ROWS,
-    COLUMN,
-    VALUES,
-    DIRECTION,
-    KERNEL,
-    SCALE,
-    DECIMAL,
+    *(FORM, HEADER, LABELS, ROWS, COLUMN, VALUES, DIRECTION),
+    *(KERNEL, SCALE, GAPS, DECIMAL, ENCODING),
 )
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Rows are sources also with `rows=None`, but then a sign to the contrary gets a warning."""
+    """Rows are sources also with `rows=None`, but then a sign to the contrary is asked about."""
 
     rows: str | None = None
     form: str = FORM.default
@@ -103,20 +98,26 @@ class ReadOptions:
     column: str | None = None
     direction: str = DIRECTION.default
     labels: str = LABELS.default
+    header: str = HEADER.default
+    gaps: str = GAPS.default
+    encoding: str = ENCODING.default
+    roles: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         for option in OPTIONS:
             value = getattr(self, option.key)
             if option not in (ROWS, SCALE, COLUMN) or value is not None:
                 object.__setattr__(self, option.key, option.read(value))
+        if not isinstance(self.roles, Mapping):
+            message = Message(
+                "roles gives columns their roles, as in {example}.", example='{"Size": "area"}'
+            )
+            raise ScenarioError(message, "roles")
+        roles = {str(column): ROLE.read(role) for column, role in self.roles.items()}
+        object.__setattr__(self, "roles", roles)
 
     @property
     def given(self) -> dict[str, Any]:
         """Those that are not left at their defaults, as arguments of `read_network`."""
         values = {each: getattr(self, each.name) for each in fields(self)}
-        return {each.name: value for each, value in values.items() if value != each.default}
-
-
-def check_size(count: int) -> None:
-    if count > MOST_FILE_BYTES:
-        raise ScenarioError(TOO_LARGE)
+        return {each.name: x for each, x in values.items() if x not in (each.default, {})}

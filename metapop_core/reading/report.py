@@ -1,32 +1,45 @@
-"""What a reader has to say about a file, besides its network."""
+"""What a reader says about a file: notes on how it was read, and questions that stop it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
-from ..base import Array
+from ..base import Choice, Message, ScenarioError, listed, quoted
+from ..base.messages import either, sentences
+
+# A label for the answer's button, and the options that it sets.
+Answer = tuple[str, Mapping[str, Any]]
+
+_MOST_LISTED = 5
 
 
-@dataclass
-class Report:
-    """`warnings` are the notes about what could be meant otherwise, by the option that settles it.
+class Question(ScenarioError):
+    """The file could mean several things. Each of the `answers` settles the `doubt`."""
 
-    `offered` are the options that matter for this file, `columns` those that could hold an edge
-    list's numbers, and `scale` is the kernel's, if there is one. `distances` are the listed ones
-    that went through it.
-    """
+    def __init__(self, doubt: str, key: str | None = None, answers: Sequence[Answer] = ()) -> None:
+        self.doubt, self.answers = doubt, answers
+        super().__init__(self.worded(lambda option, value: f"{option}={value!r}"), key)
 
-    notes: list[str] = field(default_factory=list)
-    warnings: dict[str, str] = field(default_factory=dict)
-    offered: set[str] = field(default_factory=lambda: {"form"})
-    columns: list[str] = field(default_factory=list)
-    scale: float | None = None
-    distances: Array | None = None
+    def worded(self, spell: Callable[[str, Any], str]) -> str:
+        """The doubt and its answers, in which `spell` writes an option with its value."""
+        choices = [" ".join(map(spell, given, given.values())) for _, given in self.answers]
+        advice = Message("Read it with {choices}.", choices=either(choices)) if choices else ""
+        return sentences(self.doubt, advice)
 
-    def note(self, message: str) -> None:
-        self.notes.append(message)
 
-    def offer(self, *options: str) -> None:
-        self.offered.update(options)
+def ask(option: Choice, doubt: str, *values: str) -> Question:
+    """Between these values of the option, or else between all but "auto"."""
+    values = values or tuple(each for each in option.options if each != "auto")
+    answers = [(option.options[each], {option.key: each}) for each in values]
+    return Question(doubt, option.key, answers)
 
-    def warn(self, option: str, message: str) -> None:
-        self.warnings[option] = message
-        self.offer(option)
+
+def first_few(items: Sequence[object]) -> str:
+    """As in "'a', 'b' and 3 more"."""
+    shown = [quoted(each) if isinstance(each, str) else str(each) for each in items[:_MOST_LISTED]]
+    more = len(items) - _MOST_LISTED
+    return listed([*shown, Message("{count:,} more", count=more)] if more > 0 else shown)
+
+
+def naming(items: Sequence[object]) -> dict[str, object]:
+    """The arguments of a message that has a plural and lists `names`."""
+    return {"count": len(items), "names": first_few(items)}

@@ -1,9 +1,18 @@
-"""The bytes of a user's file."""
+"""The bytes of a user's file, and their text."""
 
+import io
 import os
 
-from ..base import Message, ScenarioError, quoted
-from .options import MOST_FILE_BYTES, check_size
+from ..base import Choice, Message, ScenarioError, quoted
+
+MOST_FILE_BYTES = 50 * 2**20
+TOO_LARGE = Message("The file is larger than {most} MB, the limit.", most=MOST_FILE_BYTES >> 20)
+ENCODING = Choice(
+    "encoding",
+    "Encoding",
+    {"utf-8": "UTF-8", "windows-1252": "Western (Latin-1)", "utf-16": "UTF-16"},
+    help="How the file's text is stored. Excel's plain CSV is Western.",
+)
 
 
 def content_of(path: str | os.PathLike[str]) -> bytes:
@@ -17,33 +26,19 @@ def content_of(path: str | os.PathLike[str]) -> bytes:
         cause = str(getattr(error, "strerror", error))
         message = Message("Cannot read {path}: {cause}.", path=str(path), cause=cause)
         raise ScenarioError(message) from None
-    check_size(len(content))
+    if len(content) > MOST_FILE_BYTES:
+        raise ScenarioError(TOO_LARGE)
     return content
 
 
-def decoded(content: bytes) -> str:
-    """Text in any of the usual encodings, with plain line ends."""
+def decoded(content: bytes, encoding: str = ENCODING.default) -> str:
+    """With plain line ends, and without the marks that Windows puts at a file's two ends."""
     try:
-        text = content.decode(_encoding(content))
-    except UnicodeDecodeError:
-        if _encoding(content) != "utf-8":
-            message = Message("The file's text is damaged: save it again as UTF-8.")
-            raise ScenarioError(message) from None
-        try:
-            text = content.decode("cp1252")  # Latin-1, with the quotes and dashes of Windows
-        except UnicodeDecodeError:
-            text = content.decode("latin-1")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text.lstrip("\ufeff").rstrip("\x1a\0")
-
-
-def _encoding(content: bytes) -> str:
-    if content.startswith((b"\xff\xfe\0\0", b"\0\0\xfe\xff")):
-        return "utf-32"
-    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return "utf-16"
-    even, odd = (content[start:400:2] for start in (0, 1))
-    if odd.count(0) > len(odd) / 2 and not even.count(0):
-        return "utf-16-le"
-    return "utf-16-be" if even.count(0) > len(even) / 2 and not odd.count(0) else "utf-8"
+        return io.TextIOWrapper(io.BytesIO(content), encoding).read().strip("\ufeff\x1a")
+    except UnicodeError as error:
+        message = Message(
+            "Line {line} is not {encoding} text: save the file as UTF-8.",
+            line=content.count(b"\n", 0, getattr(error, "start", 0)) + 1,
+            encoding=ENCODING.options.get(encoding, encoding),
+        )
+        raise ScenarioError(message, ENCODING.key) from None

@@ -1,28 +1,49 @@
 """From the numbers of a matrix or an edge list to weights: what they measure, and which way."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..base import Array, Message, ScenarioError
 from .distances import links_listed, nearest_listed
 from .kernels import kernel_note, out_of_reach, rounded, usual_scale
-from .links import Links, check_links, link_between
-from .options import ReadOptions
-from .report import Report
+from .landscape import Landscape
+from .links import Links, check_links, landscape_of, link_between
+from .options import DIRECTION, VALUES
+from .reading import Reading
+from .report import Question, ask
+from .table.numbers import Numbers
 
 _PROBED_SITES = 40
-# Rounded or measured distances break the triangle inequality a little.
-_DETOUR = 1.1
+# Measured routes are not quite the same both ways, nor always the shortest.
+_SLACK = 1.25
+_MOST = 0.8
 
 
-def weighted(
-    labels: Sequence[str], links: Links, values: str, options: ReadOptions, report: Report
-) -> Links:
-    """`links` are distinct and sorted, and hold `values`: weights, distances or resistances."""
+def checked_values(block: Numbers, numbers: Array, values: str) -> Array:
+    """Among distances and resistances, Inf and Circuitscape's −1 mean no link, and become NaN."""
+    if 0 <= numbers.min() <= numbers.max() < np.inf:
+        return numbers
+    no_path = np.isinf(numbers) | (numbers == -1)
     if values == "weights":
-        return links
+        if no_path.any():
+            fault = Message(
+                "No weight is negative or infinite. Does it mean that there is no path?"
+            )
+            raise ask(VALUES, block.about(no_path, fault), "distances", "resistances")
+        block.refuse(np.isnan(numbers), Message("For a missing value, write 0: no link."))
+    block.refuse((numbers < 0) & ~no_path, Message("It cannot be negative."))
+    return np.where(no_path, np.nan, numbers)
+
+
+def linked_by(labels: Sequence[str], links: Links, values: str, reading: Reading) -> Landscape:
+    """`links` are distinct and sorted, and hold `values`: weights, distances or resistances."""
+    options, notes = reading.options, reading.notes
+    if values == "weights":
+        return landscape_of(labels, links, notes)
     sources, targets, lengths = (each[links[0] != links[1]] for each in links)
+    links = sources, targets, lengths
     if not len(lengths):
         raise ScenarioError(Message("The file has no link between two different sites."))
     if values == "resistances":
@@ -33,17 +54,17 @@ def weighted(
                 link=link_between(labels[sources[link]], labels[targets[link]]),
             )
             raise ScenarioError(message, "values")
-        report.note(Message("Sites with a resistance R between them get the weight 1/R."))
-        return sources, targets, 1 / lengths
-    nearest = nearest_listed((sources, targets, lengths), len(labels))
-    report.scale = scale = options.scale or usual_scale(nearest)
-    report.distances = np.array([sources, targets, lengths])
-    links = links_listed((sources, targets, lengths), nearest, options.kernel, scale)
-    if not len(links[2]):
+        notes.append(Message("Sites with a resistance R between them get the weight 1/R."))
+        return landscape_of(labels, (sources, targets, 1 / lengths), notes)
+    reading.offer("kernel", "scale")
+    nearest = nearest_listed(links, len(labels))
+    scale = options.scale or usual_scale(nearest)
+    sources, targets, weights = links_listed(links, nearest, options.kernel, scale)
+    if not len(weights):
         raise out_of_reach(scale, nearest)
-    report.offer("kernel", "scale")
-    report.note(kernel_note(options, scale))
-    return links[0], links[1], rounded(links[2])
+    notes.append(kernel_note(options, scale))
+    landscape = landscape_of(labels, (sources, targets, rounded(weights)), notes)
+    return replace(landscape, kernel=options.kernel, scale=float(scale), distances=np.array(links))
 
 
 def unanswered(links: Links, size: int) -> Array:
@@ -63,14 +84,15 @@ def is_symmetric(links: Links, size: int) -> bool:
     return np.array_equal(sources[order], targets) and np.array_equal(numbers[order], numbers)
 
 
-def both_ways(links: Links, size: int, report: Report) -> Links:
+def both_ways(links: Links, size: int, reading: Reading) -> Links:
     """A link that is given in both directions keeps both of its numbers."""
     sources, targets, numbers = links
     single = unanswered(links, size)
     if not single.any():
         return links
-    report.offer("direction")
-    report.note(Message("A link that is given in one direction only is read as going both ways."))
+    reading.offer("direction")
+    note = Message("A link that is given in one direction only is read as going both ways.")
+    reading.notes.append(note)
     check_links(len(numbers) + int(single.sum()), Message("leave out the weakest"))
     starts = np.concatenate([sources, targets[single]])
     ends = np.concatenate([targets, sources[single]])
@@ -78,29 +100,33 @@ def both_ways(links: Links, size: int, report: Report) -> Links:
     return starts[order], ends[order], np.concatenate([numbers, numbers[single]])[order]
 
 
-def warn_of_one_way(report: Report) -> None:
-    message = Message(
-        "Every link goes one way, and none comes back. If migrants go both ways, set direction to "
-        "both, and if not, to one."
-    )
-    report.warn("direction", message)
+def ask_which_way() -> Question:
+    return ask(DIRECTION, Message("No link has one that comes back. Which way do migrants go?"))
 
 
-def warn_if_distances(links: Links, size: int, report: Report) -> None:
-    """Distances join every pair, are the same both ways, and are never shortened by a detour."""
+def ask_if_distances(links: Links, size: int) -> None:
+    """Numbers that no heading explains are weights only if they cannot well be distances.
+
+    Distances are 0 from a site to itself. They are alike both ways, or else no detour shortens
+    them. Numbers up to 1 are usually chances, so of those both signs are wanted.
+    """
     sources, targets, numbers = links
     size = min(size, _PROBED_SITES)
-    inside = (sources < size) & (targets < size)
-    given = np.zeros((size, size))
-    given[sources[inside], targets[inside]] = numbers[inside]
-    full = np.where(given > 0, given, given.T)
-    apart = full[~np.eye(size, dtype=bool)]
-    if size < 3 or full.diagonal().any() or not 0 < apart.min() < apart.max():
+    if not len(numbers) or (sources == targets).any() or numbers.min() == numbers.max():
         return
-    detours = (full[:, :, None] + full[None]).min(axis=1)
-    if np.allclose(full, full.T, rtol=0.01, atol=0) and (full <= _DETOUR * detours).all():
-        message = Message(
-            "These numbers look like distances, but are read as weights, so most migrants go where "
-            "the number is largest. Set values to distances, resistances or weights."
+    inside = (sources < size) & (targets < size)
+    given = np.full((size, size), np.inf)
+    given[sources[inside], targets[inside]] = numbers[inside]
+    given = np.where(np.isfinite(given), given, given.T)
+    known = np.isfinite(given)
+    detours = (given[:, :, None] + given[None]).min(axis=1)
+    unlike = (given > _SLACK * given.T).sum()
+    alike = 2 * unlike <= (1 - _MOST) * known.sum()
+    direct = (given <= _SLACK * detours)[known].sum() >= _MOST * size * (size - 1) and size > 2
+    is_full = inside.sum() >= _MOST * known.sum()
+    if (alike or (direct and is_full)) if numbers.max() > 1 else (alike and direct):
+        doubt = Message(
+            "Are these numbers weights, so that more migrants go where they are large, or "
+            "distances or resistances, so that fewer do?"
         )
-        report.warn("values", message)
+        raise ask(VALUES, doubt)

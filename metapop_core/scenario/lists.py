@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from ..base import Array, Key, Message, ScenarioError, Text, number_text, quoted, read_number
-from ..reading.landscape import LONGEST_LABEL, is_plain
-from ..reading.numbers import is_number
+from ..reading.table.labels import LONGEST_LABEL, is_plain
+from ..reading.table.numbers import is_number
 
 MOST_PATCHES = 200
 FACTOR_PREFIX = "factor_"

@@ -20,7 +20,7 @@ from ..base import (
 from ..models import PARAMETER_KEYS, rule_for
 from ..models.rule import Rule
 from ..models.typed import CUSTOM, EQUATIONS, RANGE_PREFIX, VALUE_PREFIX, own_key
-from ..reading.landscape import FILE_PREFIX, Landscape, named
+from ..reading.landscape import FILE_PREFIX, Landscape
 from . import keys, query, requests
 from .factors import factor_refusals, median_factors, site_factors
 from .family import FamilyKeys, Feature, family_for
@@ -90,8 +90,6 @@ class Scenario:
                     key,
                 )
         name, network = found.get("network", ""), values.get("network")
-        if isinstance(network, Landscape) and (meant := named(network, name.strip())):
-            network = values["network"] = meant
         if name.startswith(FILE_PREFIX) and getattr(network, "name", None) != name:
             raise ScenarioError(
                 Message(

@@ -218,6 +218,7 @@ def test_an_uploaded_workbook_outlasts_a_reload_and_share_says_that_it_is_needed
     book.save(content)
     dialog = test_files.upload_dialog(user)
     test_files.choose(user, "Choose a file", content.getvalue())
+    dialog.get_by_role("button", name="One way").click()
     dialog.get_by_role("button", name="Use this network").click()
     user.page.wait_for_url("**network=file:*")
     address = user.page.url

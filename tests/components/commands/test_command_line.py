@@ -137,7 +137,7 @@ def test_a_replaced_file_keeps_its_permissions_and_a_protected_one_is_not_replac
 
 
 def test_standard_output_is_utf_8_whatever_the_system_s_encoding(run, tmp_path):
-    (tmp_path / "links.csv").write_text("from,to\nŁódź,Tromsø\n", "utf-8")
+    (tmp_path / "links.csv").write_text("from,to\nŁódź,Tromsø\nTromsø,Łódź\n", "utf-8")
     with open(tmp_path / "run.csv", "w", encoding="cp1252") as out, redirect_stdout(out):
         assert run("simulate", "steps=1", "--network", tmp_path / "links.csv")[0] == 0
     assert "Łódź" in (tmp_path / "run.csv").read_text("utf-8")

@@ -35,7 +35,7 @@ def test_a_query_a_link_and_a_saved_file_give_the_same_scenario(monkeypatch, cap
     expected = Scenario(r=3.1, m=0.25, network=islands())
     assert scenario("r=3.1&m=0.25", *FLAGS) == expected
     printed = capsys.readouterr()
-    assert "scaled to 1" in printed.err
+    assert "weights add up to" in printed.err
     assert printed.out == ""
     assert scenario("r=3.1&m=0.25&network=file", *FLAGS) == expected
     assert scenario(URL, *FLAGS) == expected
@@ -90,11 +90,21 @@ def test_the_manuals_scenario_file_opens(tmp_path):
     assert scenario(str(tmp_path / "pair.json")).sites == 2
 
 
-def test_a_doubt_is_a_warning_on_standard_error_until_its_flag_settles_it(tmp_path, capsys):
-    (tmp_path / "pair.csv").write_text("from,to,a,b\nA,B,1,2\n")
-    flags = ["r=3", "--network", str(tmp_path / "pair.csv")]
-    scenario(*flags)
-    assert capsys.readouterr().err.count("metapop: warning: ") == 2
-    settled = scenario(*flags, "--column", "b", "--direction", "both", "--values", "resistances")
-    assert settled["landscape"].weights.tolist() == [0.5, 0.5]
-    assert "warning" not in capsys.readouterr().err
+def test_a_question_names_the_flags_that_answer_it(tmp_path):
+    (tmp_path / "ponds.csv").write_text("pond,x,y,Size=S\nA,0,0,2\nB,300,0,5\n")
+    flags = ["r=3", "--network", str(tmp_path / "ponds.csv")]
+    with pytest.raises(ScenarioError, match="with --role Size=S=area or --role Size=S=other"):
+        scenario(*flags)
+    assert scenario(*flags, "--role", "Size=S=area")["landscape"].area == "Size=S"
+    swapped = scenario(*flags, "--role", "2=y", "--role", "y=x", "--role", "4=other")
+    assert swapped["landscape"].coordinates.tolist() == [[0, 0], [0, 300]]
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_no_cell_runs_as_a_formula_whichever_separator_a_spreadsheet_expects(separator):
+    names = ["a;=2+2", "=1", " +1", 'b;"@x', "c\t-1", "d\n=1", "\r=1", "e; =1", "＝1", "f,=1"]
+    out = io.StringIO()
+    write_csv({names[0]: names}, out)
+    rows = csv.reader(io.StringIO(out.getvalue(), newline=""), delimiter=separator)
+    assert not [x for row in rows for x in row if x.strip(' "').startswith(tuple("=+-@＝"))]
+    assert "a;'=2+2" in out.getvalue()

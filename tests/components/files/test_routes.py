@@ -35,6 +35,21 @@ def test_a_preview_shows_how_a_file_was_read_and_stores_nothing(post, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_question_comes_with_the_columns_and_each_answer_is_a_set_of_options(post):
+    text = "code,pond name,x,y,area\nP1,Alder,0,0,2\nP2,Birch,300,0,\nP3,Cedar,0,400,3\n"
+    shown = post("preview", text).json
+    assert [each["role"] for each in shown["columns"]] == ["other", "name", "x", "y", "area"]
+    assert shown["question"] == "'Birch' has no area."
+    assert shown["answers"][0] == ["Leave 'Birch' out", {"gaps": "drop"}]
+    assert "has no area" in post("upload", text).json["failure"]
+    assert post("preview", text, gaps="drop").json["headline"] == "Coordinates: 2 sites, 2 links"
+    equal = post("preview", text, roles=json.dumps(shown["answers"][1][1]["roles"]), labels="both")
+    assert "Every site has the area 1." in equal.json["notes"]
+    assert equal.json["idle"] == ["labels"]
+    for wrong in ("[1]", "{", '{"x": []}'):
+        assert "role" in post("preview", text, roles=wrong).json["failure"]
+
+
 def test_a_link_can_name_a_network_once_it_is_uploaded(store, post):
     with_uploads = Library(store.find).with_uploads
     with pytest.raises(ScenarioError, match="does not have") as caught:
@@ -76,8 +91,8 @@ def test_every_route_bounds_its_body(post, monkeypatch, route):
         ("x,y\n0,0\n1,1\n", {}, "form kernel scale"),
         (",A,B\nA,1,3\nB,2,0\n", {}, "form rows values"),
         (",A,B\nA,0,3\nB,3,0\n", {"values": "distances"}, "form kernel scale values"),
-        ("from,to\nA,B\n", {}, "direction form rows"),
-        ("from,to,a,b\nA,B,1,2\nB,A,1,2\n", {}, "column form values"),
+        ("from,to\nA,B\n", {"direction": "one"}, "direction form rows"),
+        ("from,to,a,b\nA,B,1,2\nB,A,1,2\n", {"column": "a"}, "column form"),
     ],
 )
 def test_a_preview_offers_the_options_that_matter(post, text, options, offered):

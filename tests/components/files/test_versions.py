@@ -2,12 +2,10 @@
 
 import json
 import shutil
-from argparse import ArgumentParser
 
 import numpy as np
 import pytest
 
-from components.commands.arguments import add_arguments, scenario_of
 from components.files.saved import read_scenario, write_scenario
 from components.files.store import Store
 from metapop_core import Scenario, ScenarioError, measure, read_network, simulate
@@ -39,21 +37,13 @@ def test_a_damaged_version_2_is_refused(old, new, message):
         read_scenario(SAVED_2.read_text("utf-8").replace(old, new).encode())
 
 
-def test_the_released_name_finds_the_network_without_its_columns(tmp_path):
-    ponds, parser = read_network(PONDS), ArgumentParser()
-    parser.add_argument("scenario")
-    add_arguments(parser)
+def test_a_second_name_that_was_stored_finds_the_network_without_its_columns(tmp_path):
+    ponds, old = read_network(PONDS), Scenario(network=Store(KEPT).find(RELEASED))
+    assert f"network={RELEASED}" in str(old)
+    assert not old["landscape"].columns
+    assert np.array_equal(simulate(old).states, simulate(Scenario(network=ponds)).states)
     Store(tmp_path).keep([ponds])
-    link = f"network={RELEASED}"
-    for s in (
-        Scenario(network=Store(tmp_path).find(RELEASED)),
-        Scenario(network=Store(KEPT).find(RELEASED)),
-        Scenario.parse(link, network=ponds),
-        scenario_of(parser.parse_args([link, "--network", str(PONDS)])),
-    ):
-        assert link in str(s)
-        assert not s["landscape"].columns
-        assert np.array_equal(simulate(s).states, simulate(Scenario(network=ponds)).states)
+    assert [each.stem for each in tmp_path.glob("*.npz")] == [FULL.removeprefix("file:")]
 
 
 def test_version_1_has_no_live_dispersal_until_its_file_comes_again(tmp_path):

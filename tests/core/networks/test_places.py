@@ -145,7 +145,7 @@ def test_bad_places_are_refused_with_their_cause(text, key, message):
 
 
 def test_a_files_bad_numbers_are_refused_only_where_they_are_used(read):
-    s = Scenario(network=read(PONDS.replace("0.5", "-9")))
+    s = Scenario(network=read(PONDS.replace("0.5", "-9"), gaps="keep"))
     with pytest.raises(ScenarioError, match=r"area of site 2 \('B'\) is negative, -9"):
         s.replace(model="occupancy")
     with pytest.raises(ScenarioError, match="'depth' has no number for site 2"):

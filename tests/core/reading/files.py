@@ -5,13 +5,13 @@ import numpy as np
 from metapop_core.base import Message, ScenarioError
 from metapop_core.reading.forms import read_bytes
 from metapop_core.reading.options import ReadOptions
+from metapop_core.reading.report import Question
 
 
 def read(content, **options):
     content = content.encode() if isinstance(content, str) else content
-    chosen = ReadOptions(**options)
     try:
-        landscape = read_bytes(content, chosen).landscape
+        landscape = read_bytes(content, ReadOptions(**options))
     except ScenarioError as error:
         assert isinstance(str(error), Message)
         raise
@@ -19,12 +19,14 @@ def read(content, **options):
     return landscape
 
 
-def warned(content, **options):
-    """The options that the warnings ask for."""
-    content = content.encode() if isinstance(content, str) else content
-    warnings = read_bytes(content, ReadOptions(**options)).report.warnings
-    assert all(option in text for option, text in warnings.items())
-    return set(warnings)
+def asked(content, **options):
+    """The option that the reader asks for, if it asks. The message names it."""
+    try:
+        read(content, **options)
+    except Question as question:
+        assert question.key in str(question) or not question.answers
+        return question.key
+    return None
 
 
 def dense(landscape):

@@ -42,7 +42,7 @@ def test_coordinates_read_the_same_however_they_were_saved(text):
 
 
 def test_without_a_header_the_user_says_that_they_are_coordinates():
-    with pytest.raises(ScenarioError, match="give them a header"):
+    with pytest.raises(ScenarioError, match="form='coordinates'"):
         read(BODY + "D,1,1\nE,2,2\n")
     assert read(BODY, form="coordinates").name == read(PLAIN).name
 
@@ -71,7 +71,7 @@ def test_faint_links_are_left_out_but_a_remote_site_keeps_its_own():
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (PLAIN.replace("3,4", "3,"), {}, r"Line 3, column 3 \('y' of 'B'\) is empty"),
+        (PLAIN.replace("3,4", "3,"), {}, "'B' has no coordinates"),
         (PLAIN.replace("B", "A"), {}, "Line 3, column 1 repeats the label 'A'"),
         ("lat,lon\n145,-16\n0,0\n", {}, "Line 2, column 1 .* beyond ±90"),
         ("x,y\n1,1\n", {}, "one site"),

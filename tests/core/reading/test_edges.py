@@ -1,11 +1,12 @@
 import pytest
 
 from metapop_core import ScenarioError
-from tests.core.reading.files import links, notes, read
+from tests.core.reading.files import asked, links, notes, read
 
 BODY = "A,B,0.5\nB,C,2\nC,A,1.25\nB,A,3\n"
 PLAIN = "from,to,weight\n" + BODY
 LINKS = {("A", "B"): 0.5, ("B", "C"): 2, ("C", "A"): 1.25, ("B", "A"): 3}
+PLAINLY = {"values": "weights", "direction": "one"}
 NUMBERED = "".join(f"{row},{line}\n" for row, line in enumerate(BODY.split(), 1))
 SAVED = {
     "plain": PLAIN,
@@ -48,10 +49,9 @@ def test_the_same_links_have_the_same_name_in_any_form():
     assert read(PLAIN, rows="to").name == read(matrix, rows="to").name
 
 
-def test_links_without_weights_weigh_one_and_go_one_way():
-    landscape = read("A,B\nB,C\nA,D\n")
+def test_links_without_weights_weigh_one():
+    landscape = read("A,B\nB,C\nA,D\n", direction="one")
     assert links(landscape) == {("A", "B"): 1, ("B", "C"): 1, ("A", "D"): 1}
-    assert "one way" in notes(landscape)
     assert "'C' and 'D' send nothing" in notes(landscape)
 
 
@@ -68,8 +68,8 @@ def test_repeated_links_add_up_and_a_zero_keeps_its_sites():
 
 
 def test_neither_counts_nor_a_first_link_are_taken_for_the_links_ends():
-    assert links(read("a,b,n\n1,2,3\n1,3,4\n1,4,5\n1,5,2\n"))["1", "2"] == 3
-    assert len(links(read("site1,site2\nsite2,site3\n"))) == 2
+    assert links(read("a,b,n\n1,2,3\n1,3,4\n1,4,5\n1,5,2\n", **PLAINLY))["1", "2"] == 3
+    assert len(links(read("site1,site2\nsite2,site3\n", **PLAINLY))) == 2
 
 
 def test_sites_may_have_the_names_of_columns():
@@ -78,14 +78,15 @@ def test_sites_may_have_the_names_of_columns():
 
 def test_three_numbered_links_under_a_header_are_not_taken_for_a_matrix():
     body = "1,2,5\n2,3,1\n3,1,4\n"
-    assert links(read("i,j,w\n" + body))["3", "1"] == 4
+    assert links(read("i,j,w\n" + body, **PLAINLY))["3", "1"] == 4
     with pytest.raises(ScenarioError, match="a matrix or an edge list"):
         read("i,j,k\n" + body)
-    assert links(read("i,j,k\n" + body, form="edges"))["3", "1"] == 4
+    assert links(read("i,j,k\n" + body, form="edges", **PLAINLY))["3", "1"] == 4
 
 
-def test_a_weight_is_preferred_to_a_distance():
-    landscape = read("from,to,larvae,distance\n" + BODY.replace("\n", ",9\n"))
+def test_a_weight_is_preferred_to_a_distance_but_an_unknown_number_is_asked_about():
+    assert asked("from,to,larvae,distance\n" + BODY.replace("\n", ",9\n")) == "column"
+    landscape = read("from,to,flow,distance\n" + BODY.replace("\n", ",9\n"))
     assert links(landscape) == LINKS
     assert "Not used: column 'distance'" in notes(landscape)
 
@@ -100,7 +101,7 @@ def test_a_weight_is_preferred_to_a_distance():
         (PLAIN.replace("B,C", "B,"), "Line 3, column 2 is empty, but should name a site"),
         (PLAIN + "C", "Line 6, column 2 is empty"),
         (PLAIN.replace(".", ","), "Line 2 has 4 cells"),
-        ("one,other\nA,B\nB,A\n", "could be a header or a link"),
+        ("one,other\nA,B\nB,A\n", "could be headings or data"),
         ("from,to\n", "no rows"),
         ("from,to\nA," + "B" * 300, "Line 2, column 2 has 300 characters"),
         ("from,to\n" + "".join(f"a{n},b{n}\n" for n in range(2501)), "5,002 sites"),
@@ -109,11 +110,11 @@ def test_a_weight_is_preferred_to_a_distance():
 )
 def test_a_bad_edge_list_is_refused_with_its_cell_and_cause(text, message):
     with pytest.raises(ScenarioError, match=message):
-        read(text)
+        read(text, values="weights")
 
 
 @pytest.mark.parametrize("twin", ["OUTER", "Outer.", "Ｏｕｔｅｒ"])
 def test_labels_that_look_alike_are_kept_apart_and_pointed_out(twin):
-    landscape = read(f"from,to\nInner,Outer\n{twin},Inner\n")
+    landscape = read(f"from,to\nInner,Outer\n{twin},Inner\n", direction="one")
     assert landscape.labels == ("Inner", "Outer", twin)
     assert "they look alike" in notes(landscape)

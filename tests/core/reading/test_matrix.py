@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from metapop_core import ScenarioError
-from tests.core.reading.files import dense, links, notes, read, warned
+from tests.core.reading.files import asked, dense, links, notes, read
 
 WEIGHTS = [[0, 0.5, 2], [1.25, 0, 0], [3, 4, 0.5]]
 PLAIN = ",A,B,C\nA,0,0.5,2\nB,1.25,0,0\nC,3,4,0.5\n"
@@ -37,6 +37,7 @@ SAVED = {
     "bare, trailing commas": (BARE.replace("\n", ",\n"), "123"),
     "titles": ("Larval flow, 2020\nUnits:,larvae\n,,,\n" + PLAIN + "\nSource: a survey\n", "ABC"),
     "blank lines": ("\n" + PLAIN.replace("\n", "\r\n\r\n"), "ABC"),
+    "a byte-order mark": ("\ufeff" + PLAIN, "ABC"),
     "a margin": ("," + PLAIN.replace("\n", "\n,"), "ABC"),
     "Excel's sep": ("sep=;\n" + PLAIN.replace(",", ";"), "ABC"),
     "another order": (",C,A,B\nA,2,0,0.5\nB,0,1.25,0\nC,0.5,3,4\n", "ABC"),
@@ -58,9 +59,11 @@ def test_a_matrix_reads_the_same_however_it_was_saved(name):
     assert dense(landscape).tolist() == WEIGHTS
 
 
-@pytest.mark.parametrize("code", ["utf-8", "utf-8-sig", "latin-1", "utf-16", "utf-16-be", "utf-32"])
-def test_labels_survive_each_encoding(code):
-    landscape = read(PLAIN.replace("A", '"São João, ""N"""').encode(code))
+@pytest.mark.parametrize("code", ["utf-8", "windows-1252", "utf-16"])
+def test_labels_survive_each_encoding_and_any_but_utf_8_is_asked_for(code):
+    content = PLAIN.replace("A", '"São João, ""N"""').encode(code)
+    assert asked(content) == (None if code == "utf-8" else "encoding")
+    landscape = read(content, encoding=code)
     assert landscape.labels == ('São João, "N"', "B", "C")
     assert dense(landscape).tolist() == WEIGHTS
 
@@ -78,15 +81,18 @@ def test_rows_may_be_destinations():
 
 @pytest.mark.parametrize("row", ["C,0,0,0\n", ""])
 def test_a_site_that_sends_nothing_is_kept_and_named(row):
-    landscape = read(",A,B,C\nA,0,1,2\nB,4,0,0\n" + row)
+    landscape = read(",A,B,C\nA,0,1,2\nB,4,0,0\n" + row, gaps="keep")
     assert links(landscape) == {("A", "B"): 1, ("A", "C"): 2, ("B", "A"): 4}
     assert "'C' sends nothing" in notes(landscape)
-    assert "scaled to 1: as read, its weights add up to between 3 and 4" in notes(landscape)
+    assert "weights add up to between 3 and 4" in notes(landscape)
 
 
 @pytest.mark.parametrize("name", ["North reef", "East", "Long Point", "Sink"])
 def test_a_site_without_a_row_is_not_taken_for_a_coordinate_or_a_role(name):
-    landscape = read(f",A,B,{name},x,y\nA,0,1,2,7,7\nB,4,0,0,8,8\n")
+    text = f",A,B,{name},x,y\nA,0,1,2,7,7\nB,4,0,0,8,8\n"
+    assert asked(text) == "gaps"
+    assert links(read(text, gaps="drop")) == {("A", "B"): 1, ("B", "A"): 4}
+    landscape = read(text, gaps="keep")
     assert links(landscape) == {("A", "B"): 1, ("A", name): 2, ("B", "A"): 4}
 
 
@@ -95,7 +101,9 @@ def test_sites_named_after_the_compass_are_no_coordinates():
     rows = "\n".join(",".join(map(str, row)) for row in weights)
     assert np.array_equal(dense(read(f"North,East,South,West\n{rows}")), weights)
     expected = {("North", "East"): 0.5, ("East", "West"): 2}
-    assert links(read("North,East,0.5\nEast,West,2\n")) == expected
+    assert (
+        links(read("North,East,0.5\nEast,West,2\n", values="weights", direction="one")) == expected
+    )
     placed = read("name,east,north\nA,0,1\nB,2,3\nC,5,4\n")
     assert placed.coordinates.tolist() == [[0, 1], [2, 3], [5, 4]]
 
@@ -105,9 +113,9 @@ def test_sites_named_after_the_compass_are_no_coordinates():
     [
         (PLAIN.replace("1.25", "-1"), r"Line 3, column 2 \(from 'B' to 'A'\) is '-1'.*negative"),
         (PLAIN.replace("1.25", ""), "Line 3, column 2 .* is empty"),
-        (PLAIN.replace("1.25", "NA"), "Line 3, column 2 .* 'NA', a missing value"),
+        (PLAIN.replace("1.25", "NA"), "Line 3, column 2 .* 'NA'. For a missing value"),
         (PLAIN.replace("1.25", "nan"), "Line 3, column 2 .* missing value"),
-        (PLAIN.replace("1.25", "inf"), "Line 3, column 2 .* infinite.* set values"),
+        (PLAIN.replace("1.25", "inf"), "Line 3, column 2 .* infinite.* values='distances'"),
         (PLAIN.replace("1.25", "1e999"), "Line 3, column 2 .* too large"),
         (PLAIN.replace(",0,0\n", ",0\n"), "Line 3, column 4 .* is empty"),
         (PLAIN.replace("1.25", "1,25"), "Line 3 has 5 cells, but the table has 4"),
@@ -118,8 +126,8 @@ def test_sites_named_after_the_compass_are_no_coordinates():
         ("x" + BARE[1:], "Line 1, column 1 .* 'x'"),
         (BARE[1:], "Line 1, column 1 .* is empty"),
         (BARE.replace("0.5,2", "0.5,"), "Line 1, column 3 .* is empty"),
-        ("1,0,0,1\n0,1,1,0\n", "2 rows and 4 columns"),
-        ("0,1,2,3\n1,0,5,2\n2,1,0,0\n3,3,4,5\n", "could be labels or weights"),
+        ("1,0,0,1,0,0,0,0,1\n" * 2, "2 rows and 9 columns"),
+        ("0,1,2,3\n1,0,5,2\n2,1,0,0\n3,3,4,5\n", "could be labels, or numbers"),
         ("1,2,5\n2,3,1\n3,1,4\n", "could be a matrix or an edge list"),
         (",A,B\nA,0,0\nB,0,0\n", "no link"),
         (",A,B,C\n", "no rows"),
@@ -127,7 +135,8 @@ def test_sites_named_after_the_compass_are_no_coordinates():
         ("1,1,5\n1,2,1\n2,1,4\n", "could be a matrix or an edge list"),
         pytest.param("0," * 600_000, "Line 1 is too long", id="long"),
         ("1\n2\n3\n", "one column"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither text nor xlsx"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "Line 1 is not UTF-8"),
+        (b"GIF89a\1\0\1\0", "neither text nor xlsx"),
         ('{"version": 1, "scenario": {}}', "JSON"),
     ],
 )
@@ -142,7 +151,6 @@ def test_a_bad_matrix_is_refused_with_its_cell_and_cause(text, message):
         [[0, 1], [1, 0]],
         [[0, 1, 1], [1, 0, 1], [1, 1, 0]],
         [[0, 1, 0], [0, 0, 1], [1, 0, 0]],
-        abs(np.arange(5) - np.arange(5)[:, None]).tolist(),
     ],
 )
 def test_small_matrices_of_whole_numbers_are_not_taken_for_anything_else(weights):
@@ -172,7 +180,8 @@ def test_a_large_matrix_keeps_every_digit_and_finds_a_fault_in_its_last_cell():
 
 def test_three_bare_links_with_two_numbers_each_are_not_taken_for_a_matrix_in_silence():
     text = "1,2,0.5,10\n2,3,0.25,20\n3,1,0.75,30\n"
-    assert warned(text) == {"form"}
-    assert "form" not in warned(text, form="matrix")
-    assert set(links(read(text, form="edges", column="3"))) >= {("1", "2"), ("2", "3"), ("3", "1")}
-    assert warned("1,0,0.5,2\n2,1,0,0.5\n3,2,0.5,0\n") == set()
+    assert asked(text) == "form"
+    assert read(text, form="matrix").size == 3
+    listed = read(text, roles={1: "from", 2: "to", 3: "weight"}, direction="one")
+    assert links(listed) == {("1", "2"): 0.5, ("2", "3"): 0.25, ("3", "1"): 0.75}
+    assert asked("1,0,0.5,2\n2,1,0,0.5\n3,2,0.5,0\n", values="weights") is None

@@ -8,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from metapop_core import Scenario, ScenarioError, read_network
-from metapop_core.reading import workbook
 from metapop_core.reading.landscape import checked
-from metapop_core.reading.options import FORM, MOST_FILE_BYTES, VALUES
+from metapop_core.reading.options import FORM, VALUES
+from metapop_core.reading.source import MOST_FILE_BYTES
+from metapop_core.reading.table import workbook
 from tests.core.reading.files import links, notes, read
 
 ROWS = [[], [None, "Voles"], [None, None, "A", 7], [None, "A", 0, 1.234], [None, 7, "0,5", 0]]

@@ -2,24 +2,28 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from ..base import Message, ScenarioError
-from .columns import named_form, paired_ends, role_of
-from .links import naming
+from ...base import Message, ScenarioError
+from ..report import naming
+from .cells import Table
+from .labels import is_total
 from .numbers import is_number
-from .table import Table
+
+# Whether a row has headings that the reader knows.
+IsHeader = Callable[[Sequence[str]], bool]
 
 _MOST_TITLES = 50
 _SAMPLE = 200
 _PROBES = 30
 
 
-def trimmed(table: Table, notes: list[str]) -> Table:
-    table = _without_comments(table)
+def trimmed(table: Table, is_header: IsHeader, notes: list[str]) -> Table:
+    table = _without_comments(table, is_header)
     if not len(table):
         raise ScenarioError(Message("The file is empty."))
-    start, end = _first_row(table), len(table)
+    start, end = _first_row(table, is_header), len(table)
     while end - start > 2 and _is_footnote(table, end - 1):
         end -= 1
     units = end - start > 2 and _is_units(table, start + 1)
@@ -34,18 +38,13 @@ def trimmed(table: Table, notes: list[str]) -> Table:
         notes.append(note)
     table = _without_margin(table.only([start, *range(start + 1 + units, end)]))
     # Files that were joined, or printed in pages, repeat their header.
-    if table.records.count(table.records[0]) > 1 and _names_columns(table.cells(0)):
+    if table.records.count(table.records[0]) > 1 and is_header(table.cells(0)):
         rows = [row for row, each in enumerate(table.records) if each != table.records[0]]
         table = table.only([0, *rows])
     return table
 
 
-def _names_columns(cells: list[str]) -> bool:
-    worded = len(list(filter(None, cells))) > 2 and not any(map(is_number, cells))
-    return bool(named_form(cells) or (worded and paired_ends(cells)))
-
-
-def _without_comments(table: Table) -> Table:
+def _without_comments(table: Table, is_header: IsHeader) -> Table:
     """np.savetxt writes its header as the last comment before the numbers."""
     rows = [row for row, each in enumerate(table.records) if not _is_comment(table, row, each)]
     if len(rows) == len(table):
@@ -56,7 +55,7 @@ def _without_comments(table: Table) -> Table:
         bare, last = replace(table, records=records), rows[0] - 1
         if bare.width(last) == bare.width(last + 1) and is_number(bare.cells(last + 1)[-1]):
             header = bare.cells(last)
-            if named_form(header) or (bare.delimiter != "\t" and len(header) == len(rows)):
+            if is_header(header) or (bare.delimiter != "\t" and len(header) == len(rows)):
                 return bare.only([last, *rows])
     return table.only(rows)
 
@@ -70,7 +69,7 @@ def _is_comment(table: Table, row: int, record: str) -> bool:
     return record.startswith(("# ", "#\t", "% ", "// ", "##", "%%")) or table.width(row) == 1
 
 
-def _first_row(table: Table) -> int:
+def _first_row(table: Table, is_header: IsHeader) -> int:
     """A header, known by its names or its width. Or else the first row as wide as the rest."""
     widths = Counter(table.width(row) for row in range(min(len(table), _SAMPLE)))
     usual = max(widths, key=lambda width: (width > 1, widths[width], width))
@@ -79,7 +78,7 @@ def _first_row(table: Table) -> int:
     for row in range(min(len(table), _MOST_TITLES)):
         cells = table.cells(row, _PROBES)
         worded = not any(map(is_number, cells))
-        if worded and _names_columns(cells):
+        if worded and is_header(cells):
             return row
         width = table.width(row)
         widest = width >= max(2, usual - 1) and all(width > table.width(up) for up in range(row))
@@ -102,7 +101,7 @@ def _is_title(table: Table, row: int) -> bool:
 def _is_footnote(table: Table, row: int) -> bool:
     """Totals, or words alone. One word straight under the table may be a row that was cut short."""
     first = next(filter(None, table.cells(row, _PROBES)), "")
-    if role_of(first) == "total":
+    if is_total(first):
         return True
     after_gap = table.lines[row] > table.lines[row - 1] + 1
     alone = _is_title(table, row) and not is_number(first)

@@ -1,4 +1,4 @@
-"""Cells as numbers, however they are spelled. Nothing missing or ambiguous gets through."""
+"""Cells as numbers, however they are spelled. Nothing ambiguous gets through."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -8,12 +8,21 @@ from itertools import islice
 
 import numpy as np
 
-from ..base import Array, Message, ScenarioError, quoted
-from .landscape import LARGEST_NUMBER
-from .table import Table
+from ...base import Array, Choice, Message, ScenarioError, quoted
+from ...base.messages import sentences
+from ..report import ask
+from .cells import Table
 
-MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "none", "-", "–", "—", ".", "?"}
+# Sums and squares of these do not overflow.
+LARGEST_NUMBER = 1e100
+DECIMAL = Choice(
+    "decimal",
+    "Decimal mark",
+    {"auto": "Detect", "point": "Point", "comma": "Comma"},
+    help="Settles numbers such as 1,234.",
+)
 
+_MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "none", "-", "–", "—", ".", "?"}
 _CELLS_AT_ONCE = 100_000
 _PROBED_CELLS = 5000
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "’": "'"})
@@ -27,7 +36,8 @@ _SHAPES = {
     )
     for mark, other in (".,", ",.")
 }
-_NO_PATH = re.compile(r"-1([.,]0*)?(e\+?0+)?|\+?inf(inity)?|∞")
+_INFINITE = re.compile(r"\+?inf(inity)?|∞")
+_UNIT = re.compile(r"(?<=\d)(?: ?\[[^\]]*\]| (?:ha|k?m\^?[2²]?))$")  # R's sf writes 2 [m^2]
 _MARKS = {"point": ".", "comma": ","}
 _DEGREES = re.compile(
     r"([nsew]?) ?([+-]?)([\d.,]+) ?[°º]? ?"
@@ -42,11 +52,20 @@ def _plain(cell: str) -> str:
 
 def _marks(text: str) -> str:
     """The decimal marks under which the text is a number."""
+    text = _UNIT.sub("", text)
     return "".join(mark for mark, shape in _SHAPES.items() if shape.fullmatch(text))
 
 
 def is_number(cell: str) -> bool:
     return bool(_marks(_plain(cell)))
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
+
+
+def is_text(cell: str) -> bool:
+    return not (is_missing(cell) or is_number(cell) or _INFINITE.fullmatch(cell.lower()))
 
 
 def whole_number(cell: str) -> int | None:
@@ -58,10 +77,8 @@ def whole_number(cell: str) -> int | None:
 
 
 class Numbers:
-    """A block of a table. `describe` says what the cell at (row, column) of the block holds.
-
-    With `blanks`, a missing value is NaN. With `lengths`, so are Inf and Circuitscape's −1, which
-    stand for sites that have no path between them.
+    """A block of a table. `describe` says what a cell holds, from its row in the block and its
+    column in the table. A missing value is NaN. `degrees` may also be written 16°30'S.
     """
 
     def __init__(
@@ -72,19 +89,16 @@ class Numbers:
         describe: Callable[[int, int], str],
         decimal: str,
         *,
-        signed: bool = False,
         degrees: bool = False,
-        blanks: bool = False,
-        lengths: bool = False,
     ) -> None:
         self.table, self.rows, self.columns, self.describe = table, rows, columns, describe
-        self.signed, self.degrees, self.chosen = signed, degrees, _MARKS.get(decimal)
-        self.blanks, self.lengths = blanks or lengths, lengths
+        self.degrees, self.chosen = degrees, _MARKS.get(decimal)
         # Semicolons part the cells where the comma is the decimal mark, and 1.234 may be 1234.
         usual = "," if table.delimiter == ";" else "."
-        self.mark = self.chosen or next(self._marks_shown(_PROBED_CELLS), usual)
+        self.mark = self.chosen or next(self._marks_shown(self._cells, _PROBED_CELLS), usual)
         self.has_commas = False
         self._at = 0, 0
+        self._unit = ""
 
     def read(self, notes: list[str]) -> Array:
         values = np.empty((len(self.rows), len(self.columns)))
@@ -97,22 +111,42 @@ class Numbers:
             notes.append(Message("Commas in numbers are read as decimal marks."))
         return values
 
+    def refuse(self, wrong: Array, fault: str) -> None:
+        """Raise for the first cell where `wrong` is true. `fault` says what is wrong."""
+        if wrong.any():
+            raise ScenarioError(self.about(wrong, fault))
+
+    def about(self, wrong: Array, fault: str) -> str:
+        self._at = divmod(int(wrong.argmax()), len(self.columns))
+        return self._about(fault)
+
+    def _about(self, fault: str) -> str:
+        index, column = self._at[0], self.columns[self._at[1]]
+        place, meaning = self.table.place(self.rows[index], column), self.describe(index, column)
+        cell = Message("{place} ({meaning})", place=place, meaning=meaning)
+        if text := self.table.cell(self.rows[index], column):
+            return sentences(Message("{cell} is {text}.", cell=cell, text=quoted(text)), fault)
+        return sentences(Message("{cell} is empty.", cell=cell), fault)
+
     def _cells(self, row: int) -> list[str]:
         cells = self.table.cells(row, max(self.columns) + 1)
         return [cells[column] for column in self.columns]
 
-    def _marks_shown(self, most: int | None = None) -> Iterator[str]:
+    def _marks_shown(
+        self, cells_of: Callable[[int], list[str]], most: int | None = None
+    ) -> Iterator[str]:
         """The decimal mark of each cell that can be read in one way only."""
-        cells = islice((cell for row in self.rows for cell in self._cells(row)), most)
+        cells = islice((cell for row in self.rows for cell in cells_of(row)), most)
         marks = (_marks(_plain(cell)) for cell in cells if "." in cell or "," in cell)
         return (mark for mark in marks if len(mark) == 1)
 
     @cached_property
     def _all_marks(self) -> set[str]:
-        return set(self._marks_shown())
+        """Those of the block, or else those of the columns beside it."""
+        return set(self._marks_shown(self._cells)) or set(self._marks_shown(self.table.cells))
 
     def _quickly(self, rows: Sequence[int]) -> Array | None:
-        """None unless every cell is a plain number, with the expected mark, that is allowed."""
+        """None unless every cell is a plain number, with the expected mark."""
         records = [self.table.records[row] for row in rows]
         if self.mark == ",":
             point = "," if self.table.delimiter == "," else "."
@@ -129,8 +163,7 @@ class Numbers:
                 usecols=self.columns,
                 ndmin=2,
             )
-            lowest = -LARGEST_NUMBER if self.signed else 0
-            if lowest <= block.min() <= block.max() <= LARGEST_NUMBER:
+            if -LARGEST_NUMBER <= block.min() <= block.max() <= LARGEST_NUMBER:
                 self.has_commas |= (
                     self.mark == "," and not self.has_commas and bool((block % 1).any())
                 )
@@ -149,95 +182,48 @@ class Numbers:
             block.append([known[cell] for cell in cells])
         return block
 
-    def _about(self, text: str) -> dict[str, str]:
-        """The arguments of a message about the cell that is being read."""
-        row, column = self._at
-        place = self.table.place(self.rows[row], self.columns[column])
-        cell = Message("{place} ({meaning})", place=place, meaning=self.describe(row, column))
-        return {"cell": cell, "text": quoted(text)}
-
-    def _missing(self, text: str) -> Message:
-        about = self._about(text)
-        if self.signed and text:
-            return Message("{cell} is {text}, a missing value: write a number.", **about)
-        if self.signed:
-            return Message("{cell} is empty: write a number.", **about)
-        if text:
-            return Message(
-                "{cell} is {text}, a missing value: write a number, or 0 for no link.", **about
-            )
-        return Message("{cell} is empty: write a number, or 0 for no link.", **about)
-
     def _checked(self, cell: str) -> float:
         text = _plain(cell)
-        if _NO_PATH.fullmatch(text) and not self.signed:
-            return self._no_path(cell)
-        if text in MISSING and self.blanks:
-            return np.nan
-        if text in MISSING:
-            raise ScenarioError(self._missing(cell))
+        if text in _MISSING or _INFINITE.fullmatch(text):
+            return np.nan if text in _MISSING else np.inf
         angle = _DEGREES.fullmatch(text) if self.degrees and not _marks(text) else None
-        value = self._angle(angle, cell) if angle else self._value(text, cell)
-        if value < 0 and not self.signed:
-            message = Message(
-                "{cell} is {text}, but a weight cannot be negative.", **self._about(cell)
-            )
-            if self.lengths:
-                message = Message(
-                    "{cell} is {text}, but a distance or resistance cannot be negative.",
-                    **self._about(cell),
-                )
-            raise ScenarioError(message)
+        value = self._angle(angle) if angle else self._value(text)
         if abs(value) > LARGEST_NUMBER:
-            message = Message("{cell} is {text}, which is too large.", **self._about(cell))
-            raise ScenarioError(message)
+            raise ScenarioError(self._about(Message("That is too large.")))
         return value
 
-    def _no_path(self, cell: str) -> float:
-        if self.lengths:
-            return np.nan
-        message = Message(
-            "{cell} is {text}, but a weight cannot be negative or infinite. If it means that there "
-            "is no path, set values to distances or resistances.",
-            **self._about(cell),
-        )
-        raise ScenarioError(message, "values")
-
-    def _value(self, text: str, cell: str) -> float:
-        marks = _marks(text) if len(cell) <= 100 else ""
+    def _value(self, text: str) -> float:
+        marks = _marks(text) if len(text) < 100 else ""
         if not marks:
-            message = Message("{cell} is {text}, which is not a number.", **self._about(cell))
-            raise ScenarioError(message)
+            raise ScenarioError(self._about(Message("That is not a number.")))
+        if unit := _UNIT.search(text):
+            text, self._unit = text[: unit.start()], self._unit or unit[0].strip()
+            if unit[0].strip() != self._unit:
+                raise ScenarioError(self._about(Message("Other cells have another unit.")))
         mark = marks[0]
         if len(marks) == 2 and ("." in text or "," in text):
-            mark = self._settled(text, cell)
+            mark = self._settled(text)
         self.has_commas |= mark == ","
         digits = re.sub(f"[ '%{',' if mark == '.' else '.'}]", "", text).replace(",", ".")
         return float(digits) / (100 if text.endswith("%") else 1)
 
-    def _settled(self, text: str, cell: str) -> str:
-        """The decimal mark for 1,234 or 1.234."""
-        if "." in text and self.table.sheet is not None:
-            return "."
+    def _settled(self, text: str) -> str:
+        """The decimal mark for 1,234 or 1.234. No angle has thousands."""
+        if self.degrees or ("." in text and self.table.sheet is not None):
+            return "." if "." in text else ","
         if self.chosen:
             return self.chosen
         if len(self._all_marks) == 1:
             return next(iter(self._all_marks))
         if self.mark in text and (self.mark == "." or not self._all_marks):
             return self.mark
-        message = Message(
-            "{cell} is {text}, which may be a fraction or thousands: set decimal to point or "
-            "comma.",
-            **self._about(cell),
-        )
-        raise ScenarioError(message, "decimal")
+        raise ask(DECIMAL, self._about(Message("That may be a fraction or thousands.")))
 
-    def _angle(self, parts: re.Match[str], cell: str) -> float:
+    def _angle(self, parts: re.Match[str]) -> float:
         before, sign, *amounts, after = (each or "" for each in parts.groups())
         amounts = [(each or "0").replace(",", ".") for each in amounts]
         hemisphere = before + after
         if len(hemisphere + sign) > 1 or not all("." in _marks(each) for each in amounts):
-            message = Message("{cell} is {text}, which is not an angle.", **self._about(cell))
-            raise ScenarioError(message)
+            raise ScenarioError(self._about(Message("That is not an angle.")))
         size = sum(float(each) / 60**power for power, each in enumerate(amounts))
         return -size if sign == "-" or hemisphere in ("s", "w") else size

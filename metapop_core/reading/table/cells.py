@@ -4,7 +4,7 @@ import csv
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from ..base import Message, ScenarioError, quoted
+from ...base import Message, ScenarioError, quoted
 
 _LONG_ROW = 200
 

@@ -4,14 +4,13 @@ import csv
 import re
 from collections import Counter
 
-from ..base import Message, ScenarioError
-from .attributes import attribute_table
-from .landscape import LONGEST_LABEL, MOST_SITES
-from .options import MOST_ROWS
-from .table import Table, record_of
+from ...base import Message, ScenarioError
+from .cells import Table, record_of
+
+MOST_ROWS = 5_000_000
 
 _SAMPLE = 20
-_LONGEST_LINE = MOST_SITES * (LONGEST_LABEL + 10)
+_LONGEST_LINE = 1_050_000  # 5,000 long labels
 _MOST_LINES_IN_A_ROW = 100
 _QUOTED = re.compile(r'"[^"]*"')
 _DECIMAL_COMMA = re.compile(
@@ -34,14 +33,7 @@ def text_table(text: str) -> Table:
         raise ScenarioError(message)
     for index, line in enumerate(lines):
         if len(line) > _LONGEST_LINE:
-            message = Message(
-                "Line {line} is too long for a network of at most {most:,} sites.",
-                line=index + 1,
-                most=MOST_SITES,
-            )
-            raise ScenarioError(message)
-    if (attributed := attribute_table(lines)) is not None:
-        return attributed
+            raise ScenarioError(Message("Line {line} is too long for a table.", line=index + 1))
     # Excel obeys such a first line, so some programs write one.
     if declared := re.match(r'"?sep=([,;|\t])', lines[0], re.IGNORECASE):
         lines[0] = ""

@@ -7,9 +7,9 @@ import warnings
 import zipfile
 from typing import Any
 
-from ..base import Message, ScenarioError, number_text, quoted
-from .options import MOST_FILE_BYTES
-from .table import Table, record_of
+from ...base import Message, ScenarioError, number_text, quoted
+from ..source import MOST_FILE_BYTES
+from .cells import Table, record_of
 
 # A small archive can unpack to a vast one. zipfile reads no more than an entry's declared size.
 _MOST_UNPACKED_BYTES = 2 * MOST_FILE_BYTES
