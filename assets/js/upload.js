@@ -64,7 +64,8 @@ function tableOf({ caption, rows, columns, roles }, setRole) {
     body.insertRow().append(...cells.map((text, column) => cell(tag(column), text)));
   });
   for (const row of columns ? table.rows : []) {
-    columns.forEach(({ role }, at) => row.cells[at].classList.toggle("used", role !== "other"));
+    for (const each of row.cells)
+      each.classList.toggle("used", columns[each.cellIndex].role !== "other");
   }
   const scroller = element("div", { className: "scroller", tabIndex: 0, role: "group" }, table);
   scroller.ariaLabel = caption;

@@ -65,7 +65,7 @@ def test_a_scenario_opens_on_a_server_that_never_had_its_networks(store, post):
     opened, problems = read_link(*address.split("?"), Library(store.find))
     assert problems == []
     assert [pin.sites for pin in opened.get("view.pins")] == [2, 30]
-    assert post("save", address).json == json.loads(SAVED.read_bytes())
+    assert post("save", address).json == json.loads(SAVED.read_bytes()) | {"version": 3}
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def test_version_2_opens_whole_and_is_saved_as_it_was():
         assert (found.name, found.area, found.kernel) == (FULL, "area", "exponential")
         np.testing.assert_array_equal(found.numbers, [[2, 0.5, 1], [1.5, np.nan, 3]])
     again = write_scenario(saved.path, saved.query, saved.networks.get)
-    assert json.loads(again) == json.loads(SAVED_2.read_bytes())
+    assert json.loads(again) == json.loads(SAVED_2.read_bytes()) | {"version": 3}
 
 
 @pytest.mark.parametrize(
