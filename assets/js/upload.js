@@ -226,6 +226,7 @@ function uploadDialog({ options }) {
     if (own !== latest) return;
     const focused = document.activeElement;
     for (const key of reading.idle ?? []) delete chosen[key];
+    chosen.roles ??= {};
     showFields(reading);
     showProblem(reading);
     // A refused option says nothing new about the file's cells.

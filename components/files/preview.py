@@ -4,7 +4,6 @@ from typing import Any
 
 from metapop_core import ScenarioError
 from metapop_core.base import Message
-from metapop_core.reading import preview as reading_preview
 from metapop_core.reading.forms import read_into
 from metapop_core.reading.landscape import Landscape
 from metapop_core.reading.links import site_count
@@ -13,6 +12,7 @@ from metapop_core.reading.reading import Reading
 from metapop_core.reading.report import Question
 from metapop_core.reading.roles import ROLE, ROLES_OF
 from metapop_core.reading.table.columns import OTHER
+from metapop_core.tasks import network_preview
 
 from ..text.wording import formula
 
@@ -25,6 +25,7 @@ _MOST_DRAWN_LINKS = 600
 def preview(content: bytes, options: ReadOptions) -> dict[str, Any]:
     """The file's first rows are shown even when it is not read, so that roles can be set."""
     reading = Reading(options)
+    shown: dict[str, Any]
     try:
         landscape = read_into(reading, content)
     except Question as question:
@@ -69,21 +70,21 @@ def _short(rows: list[list[str]]) -> list[list[str]]:
 
 
 def _network(landscape: Landscape, reading: Reading) -> dict[str, Any]:
-    sources, targets, shares = reading_preview.strongest(landscape, _MOST_DRAWN_LINKS)
+    sources, targets, shares = network_preview.strongest(landscape, _MOST_DRAWN_LINKS)
     form, sites = FORM.options[str(reading.form)], site_count(landscape.size)
     links = Message("{count:,} link", "{count:,} links", count=len(landscape.weights))
     return {
         "scale": landscape.scale,
         "headline": Message("{form}: {sites}, {links}", form=form, sites=sites, links=links),
         "notes": landscape.notes,
-        "places": reading_preview.places(landscape).round(3).tolist(),
+        "places": network_preview.places(landscape).round(3).tolist(),
         "links": list(zip(sources.tolist(), targets.tolist(), shares.tolist(), strict=True)),
         **(_corner(landscape) if reading.form == "matrix" else {}),
     }
 
 
 def _corner(landscape: Landscape) -> dict[str, Any]:
-    weights = reading_preview.corner(landscape, _ROWS)
+    weights = network_preview.corner(landscape, _ROWS)
     labels = landscape.labels[: len(weights)]
     rows = [
         [name, *(formula(f"{each:.3g}") for each in row)]

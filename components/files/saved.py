@@ -11,19 +11,13 @@ import numpy as np
 
 from metapop_core import Scenario, ScenarioError
 from metapop_core.base import Message, quoted
-from metapop_core.reading.landscape import (
-    FILE_PREFIX,
-    LATER_ARRAYS,
-    LATER_WORDS,
-    Landscape,
-    checked,
-    later_parts,
-)
+from metapop_core.reading.landscape import FILE_PREFIX, LATER_ARRAYS, LATER_WORDS, Landscape
 from metapop_core.reading.options import ReadOptions
 from metapop_core.reading.source import MOST_FILE_BYTES
 from metapop_core.scenario import query
 
 from ..migrations import MARK, VERSION, stored_text, upgraded
+from .stored_network import checked, later_parts
 
 PINS = "view.pins"
 

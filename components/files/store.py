@@ -24,17 +24,11 @@ from platformdirs import user_data_path
 
 from metapop_core import ScenarioError
 from metapop_core.base import Message
-from metapop_core.reading.landscape import (
-    FILE_PREFIX,
-    LATER_ARRAYS,
-    LATER_WORDS,
-    Landscape,
-    checked,
-    later_parts,
-)
+from metapop_core.reading.landscape import FILE_PREFIX, LATER_ARRAYS, LATER_WORDS, Landscape
 from metapop_core.reading.options import ReadOptions
 
 from ..migrations import links_alone
+from .stored_network import checked, later_parts
 
 USUAL_QUOTA = 10**9
 

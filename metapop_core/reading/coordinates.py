@@ -41,13 +41,11 @@ def read_coordinates(columns: Columns, reading: Reading) -> Landscape:
     if on_globe:
         beyond = Message("No latitude is beyond ±90 degrees, and no longitude beyond ±360.")
         block.refuse(abs(points) > _MOST_DEGREES, beyond)
+    area = _propose_area(columns)
     numbers = _numeric_columns(columns, options.decimal)
-    area = _propose_area(columns, numbers)
     if not on_globe and chosen.isdisjoint(axes):
         _ask_if_degrees(columns, axes, points)
     _ask_for_area(columns, numbers)
-    if area is not None:
-        numbers[area] = _read_column(columns, area, options.decimal)
     kept = _complete_sites(columns, labels, points, numbers, reading)
     labels, points = [labels[site] for site in np.flatnonzero(kept)], points[kept]
     if len(points) < 2:
@@ -140,27 +138,23 @@ def _read_column(columns: Columns, column: int, decimal: str) -> Array:
 
 
 def _numeric_columns(columns: Columns, decimal: str) -> dict[int, Array]:
-    """The columns of numbers besides the coordinates, by position."""
-    numeric = [
-        column
-        for column, heading in enumerate(columns.headings)
-        if 0 < len(heading) <= LONGEST_LABEL and columns.roles.get(column, OTHER) == OTHER
-        if columns.holds_numbers(column)
-        if not columns.holds_row_names(column) or role_of(heading) == "area"
-    ] + [column for column, role in columns.roles.items() if role == "area"]
-    areas = [columns.with_role("area"), *_headed(columns, "area")]
-    found = {}
-    for column in sorted(sorted(numeric, key=lambda each: each not in areas)[:MOST_COLUMNS]):
-        found[column] = np.full(len(columns.rows), np.nan)
-        with suppress(ScenarioError):  # one that nobody asked for must not stop the reading
-            found[column] = _read_column(columns, column, decimal)
-    return found
+    """The areas and the other columns of numbers, by position."""
+    area = columns.with_role("area")
+    found = {} if area is None else {area: _read_column(columns, area, decimal)}
+    for column, heading in enumerate(columns.headings):
+        is_other = columns.roles.get(column, OTHER) == OTHER and not columns.holds_row_names(column)
+        fits = 0 < len(heading) <= LONGEST_LABEL and len(found) < MOST_COLUMNS
+        if is_other and fits and columns.holds_numbers(column):
+            found[column] = np.full(len(columns.rows), np.nan)
+            with suppress(ScenarioError):  # one that nobody asked for must not stop the reading
+                found[column] = _read_column(columns, column, decimal)
+    return dict(sorted(found.items()))
 
 
-def _propose_area(columns: Columns, numbers: dict[int, Array]) -> int | None:
-    """A is the usual symbol for a patch's area."""
-    symbol = [each for each in columns.free if columns.headings[each] == "A"]
-    found = [each for each in _headed(columns, "area") or symbol if each in numbers]
+def _propose_area(columns: Columns) -> int | None:
+    """A is the usual symbol for a patch's area. A column of words under "area" names regions."""
+    found = _headed(columns, "area") or [x for x in columns.free if columns.headings[x] == "A"]
+    found = [x for x in found if any(cell.lstrip(".")[:1].isdigit() for cell in columns.samples[x])]
     return columns.propose("area", found, Message("Which column holds the areas?"))
 
 

@@ -47,7 +47,7 @@ def read_edges(columns: Columns, reading: Reading) -> Landscape:
         if not is_sure:
             ask_if_distances(_merged(codes, numbers[:, 0], size, values), size)
         numbers = checked_values(block, numbers, values)[:, 0]
-    reading.notes += _row_notes(columns, codes, numbers, values)
+    reading.notes += _row_notes(columns, codes, numbers)
     if unknown := list(filter(is_missing, labels)):
         note = Message("Read as a site, not as a missing value: {names}.", names=first_few(unknown))
         reading.notes.append(note)
@@ -211,7 +211,7 @@ def _merged(codes: Array, numbers: Array, size: int, values: str) -> Links:
     return sources, targets, merged[kept]
 
 
-def _row_notes(columns: Columns, codes: Array, numbers: Array, values: str) -> list[str]:
+def _row_notes(columns: Columns, codes: Array, numbers: Array) -> list[str]:
     """On the rows that are no link, and those that repeat one."""
     lines, notes = np.array(columns.table.lines[columns.rows.start :]), []
     if gaps := lines[np.isnan(numbers)].tolist():
@@ -222,15 +222,11 @@ def _row_notes(columns: Columns, codes: Array, numbers: Array, values: str) -> l
         )
         notes.append(note)
     if repeats := np.delete(lines, np.unique(codes, return_index=True)[1]).tolist():
-        added = Message(
-            "A link that is repeated has its weights added: line {names}.",
-            "A link that is repeated has its weights added: lines {names}.",
-            **naming(repeats),
+        notes.append(
+            Message(
+                "Repeated links add up their weights, or take their least distance: line {names}.",
+                "Repeated links add up their weights, or take their least distance: lines {names}.",
+                **naming(repeats),
+            )
         )
-        least = Message(
-            "A link that is repeated has the least of its values: line {names}.",
-            "A link that is repeated has the least of its values: lines {names}.",
-            **naming(repeats),
-        )
-        notes.append(added if values == "weights" else least)
     return list(notes)

@@ -60,6 +60,7 @@ def read_into(reading: Reading, content: bytes) -> Landscape:
 
 
 def _columns(table: Table, reading: Reading) -> Columns:
+    reading.accept("header", "roles")
     if reading.columns is None:
         reading.columns = Columns(table, has_header(table, reading.options.header, is_header))
         reading.columns.assign(reading.options.roles)
@@ -95,7 +96,7 @@ def _form(table: Table, reading: Reading) -> str:
             return "edges"
         doubt = Message("These rows could be a matrix or an edge list.")
         raise ask(FORM, doubt, "matrix", "edges")
-    if width > _WIDEST_LIST and is_number(top[-1]):
+    if width > _WIDEST_LIST and not any(map(is_text, top[1:])):
         return "matrix"
     columns = _columns(table, reading)
     if named := named_form(columns.headings):

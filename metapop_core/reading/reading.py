@@ -7,7 +7,7 @@ from .table.cells import Table
 from .table.columns import Columns
 
 # They say how to get at the cells, and ask for nothing that the network could lack.
-_HARMLESS = ("form", "encoding", "decimal", "header", "roles", "gaps", "rows")
+_HARMLESS = ("form", "encoding", "decimal", "gaps", "rows")
 
 
 @dataclass

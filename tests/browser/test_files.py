@@ -77,20 +77,39 @@ def test_a_scenario_opens_and_saves_again_and_a_damaged_one_changes_nothing(user
     assert json.loads(caught.value.path().read_bytes()) == json.loads(SAVED.read_bytes())
 
 
-def test_a_doubt_is_shown_first_and_its_control_settles_it(user, uploads):
+def test_a_question_is_answered_by_a_click_and_a_picker_changes_a_role(user, uploads):
     dialog = upload_dialog(user)
+    use = dialog.get_by_role("button", name="Use this network")
     choose(user, "Choose a file", b"id1,id2,Dist,DistM\n1,2,7,230\n3,1,12,410\n3,2,20,655\n")
-    expect(dialog.locator(".problem")).to_contain_text("'Dist' is taken")
-    dialog.get_by_label("Column").select_option("DistM")
+    expect(dialog.get_by_role("alert")).to_contain_text("Which column holds the links' numbers?")
+    expect(use).to_be_disabled()
+    dialog.get_by_role("button", name="'DistM'").click()
+    expect(dialog.get_by_label("Role of DistM")).to_have_value("distance")
     dialog.get_by_label("Scale").fill("100")
     expect(dialog).to_contain_text("where s = 100.")
-    expect(dialog.locator(".problem")).to_have_count(0)
-    dialog.get_by_label("Values are").select_option("resistances")
+    picker = dialog.get_by_label("Role of Dist", exact=True)
+    picker.focus()
+    picker.select_option("resistance")
+    expect(dialog.get_by_label("Role of DistM")).to_have_value("other")
     expect(dialog.get_by_label("Scale")).to_be_hidden()
-    dialog.get_by_role("button", name="Use this network").click()
+    expect(picker).to_be_focused()
+    use.click()
     user.page.wait_for_url("**network=file:*")
     stored = Store(uploads).find(user.setting("network"))
-    assert stored.options.given == {"values": "resistances", "column": "DistM"}
+    assert stored.options.given == {"roles": {"Dist": "resistance"}}
+
+
+def test_the_dialogs_reach_replaces_an_earlier_one_and_a_site_can_be_left_out(user):
+    user.open("/landscape?model=occupancy&network=drawn&dispersal=2&kernel=gaussian")
+    text = b"code,pond name,x,y,area\nP1,Alder,0,0,2\nP2,Birch,300,0,\nP3,Cedar,0,400,3\n"
+    for _ in range(2):  # the second time, the page already has this very network
+        user.page.select_option("select[name='network']", "file")
+        choose(user, "Choose a file", text)
+        user.page.get_by_role("button", name="Leave 'Birch' out").click()
+        user.page.get_by_role("button", name="Use this network").click()
+        expect(user.page.locator("#map .names text")).to_have_text(["Alder", "Cedar"])
+        user.page.wait_for_url(lambda url: "&dispersal=" not in url and "&kernel=" not in url)
+        user.open(f"/landscape?model=occupancy&network={user.setting('network')}&dispersal=90")
 
 
 @pytest.mark.parametrize("edited", [False, True])

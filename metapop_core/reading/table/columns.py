@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...base import Choice, Message, ScenarioError, quoted
 from ..report import Answer, Question, ask, first_few
 from .cells import Table, record_of
-from .labels import tidy, words_of
+from .labels import LONGEST_LABEL, tidy, words_of
 from .numbers import is_missing, is_number, is_text, whole_number
 from .trimming import IsHeader
 
@@ -85,7 +85,8 @@ class Columns:
     def key(self, column: int) -> str:
         """What an option calls it: its heading, or else its number."""
         heading = self.headings[column]
-        return heading if heading and self.headings.count(heading) == 1 else f"#{column + 1}"
+        is_fit = 0 < len(heading) <= LONGEST_LABEL and self.headings.count(heading) == 1
+        return heading if is_fit else f"#{column + 1}"
 
     def title(self, column: int) -> str:
         """What a sentence calls it."""

@@ -37,7 +37,7 @@ _SHAPES = {
     for mark, other in (".,", ",.")
 }
 _INFINITE = re.compile(r"\+?inf(inity)?|∞")
-_UNIT = re.compile(r"(?<=\d)(?: ?\[[^\]]*\]| (?:ha|k?m\^?[2²]?))$")  # R's sf writes 2 [m^2]
+_UNIT = re.compile(r"(?<=\d)(?: ?\[[^\]]*\]| k?m| ?(?:ha|k?m\^?[2²]))$")  # 2 [m^2], 2ha
 _MARKS = {"point": ".", "comma": ","}
 _DEGREES = re.compile(
     r"([nsew]?) ?([+-]?)([\d.,]+) ?[°º]? ?"

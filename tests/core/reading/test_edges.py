@@ -64,7 +64,7 @@ def test_repeated_links_add_up_and_a_zero_keeps_its_sites():
     landscape = read(PLAIN + "A,B,1\nA,D,0\n")
     assert links(landscape) == LINKS | {("A", "B"): 1.5}
     assert landscape.labels == tuple("ABCD")
-    assert "weights added: line 6" in notes(landscape)
+    assert "least distance: line 6" in notes(landscape)
 
 
 def test_neither_counts_nor_a_first_link_are_taken_for_the_links_ends():

@@ -95,7 +95,7 @@ def test_a_column_of_groups_is_not_a_links_end():
     assert links(read(layout("group-column-text-ids.csv"))) == expected
     both = read(text + "mud,1,2,0.1\n")
     assert links(both)["1", "2"] == 0.5
-    assert "has its weights added: line 7" in notes(both)
+    assert "least distance: line 7" in notes(both)
 
 
 def test_a_long_list_is_never_said_to_have_a_site_for_each_row():

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
+from components.files.stored_network import checked
 from metapop_core import Scenario, ScenarioError, measure, read_network
-from metapop_core.reading.landscape import checked
 from metapop_core.reading.report import Question
 from tests.core.reading.files import asked, dense, links, notes, read
 
@@ -51,6 +51,13 @@ def test_files_of_other_tools_have_the_right_capacity(name, question, answer, ex
     path = LAYOUTS / f"{name}.csv"
     assert asked(path.read_bytes()) == question
     assert capacity(read_network(path, **answer)) == pytest.approx(expected, rel=3e-6)
+
+
+def test_areas_that_are_no_plain_numbers_are_read_or_asked_about():
+    text = "site,x,y,area\nA,0,0,{}\nB,300,0,{}\n"
+    assert read(text.format("2ha", "0.5 ha")).numbers.tolist() == [[2, 0.5]]
+    assert asked(text.format("2 to 3", "5 or so")) == "gaps"
+    assert read(text.format("North", "South")).area == ""
 
 
 def test_a_river_runs_from_upstream_to_downstream():

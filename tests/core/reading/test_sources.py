@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from components.files.stored_network import checked
 from metapop_core import Scenario, ScenarioError, read_network
-from metapop_core.reading.landscape import checked
 from metapop_core.reading.options import FORM, VALUES
 from metapop_core.reading.source import MOST_FILE_BYTES
 from metapop_core.reading.table import workbook

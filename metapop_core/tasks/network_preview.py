@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..base import Array
-from .landscape import Landscape
+from ..reading.landscape import Landscape
 
 
 def corner(landscape: Landscape, size: int) -> Array:
