@@ -48,7 +48,7 @@ _NOTHING: dict[str, object] = {
 
 # What a user may have meant by a key of another family.
 _COUNTERPARTS = {
-    "m": ("coupling", "colonization"),
+    "m": ("coupling", "c"),
     "D": ("m", "m_1", "coupling"),
     "duration": ("steps",),
     "start": ("phases",),
@@ -95,7 +95,9 @@ def refusal(
         text = Message("{model} always runs on a network: remove {key}.", **about)
         return None if value == "network" else ScenarioError(text, key)
     if key == "sites":
-        return _refused_sites(value, family.site_count(values), values, matter)
+        count = family.site_count(values)
+        is_sized = value == count or ("side" in matter and "side" in given)
+        return None if is_sized else _refused_sites(value, count, values, matter)
     if key == "balance" and "scaling" in matter and values["scaling"] == "lossy":
         text = Message(
             "{key} would bring back the migrants that {lossy} loses: choose one of them.",
@@ -136,7 +138,7 @@ def refusal(
 
 def _refused_sites(
     wanted: int, count: int, values: Mapping[str, Any], matter: Container[str]
-) -> ScenarioError | None:
+) -> ScenarioError:
     about = {"sites": Key("sites", wanted), "network": Key("network", values["network"])}
     if "side" in matter:
         text = Message(
@@ -150,4 +152,4 @@ def _refused_sites(
             count=count,
             **about,
         )
-    return None if wanted == count else ScenarioError(text, "sites")
+    return ScenarioError(text, "sites")

@@ -175,7 +175,7 @@ class Scenario:
         had_network = earlier is not None and earlier.has_network
         implied = _implied_space(rule, raw, wanted, kept if had_network else {})
         self._fill(raw := raw | implied)
-        refused = _refusals(self)
+        refused = _refusals(self) | (_refusals(self, asked) if kept else {})
         # To move to a network unasked, at the price of other keys, would answer another question.
         is_clash = implied and not asked.keys() & {"model", EQUATIONS.key, "network"}
         for key, error in refused.items():
@@ -359,9 +359,11 @@ def _implied_space(rule: Rule, raw: Keys, asked: Keys, from_network: Keys) -> di
     return implied | {key: plain[key] for key in shared if plain[key] != linked[key]}
 
 
-def _refusals(scenario: Scenario) -> dict[str, ScenarioError]:
-    parts = (scenario._given, scenario._rule, scenario._family, scenario._values, scenario._matter)
-    found = {key: requests.refusal(key, *parts) for key in scenario.ignored}
+def _refusals(scenario: Scenario, among: Keys | None = None) -> dict[str, ScenarioError]:
+    """Of the given keys, or `among` some that came together. Only those can excuse each other."""
+    given = {key: x for key, x in scenario._given.items() if among is None or key in among}
+    parts = (given, scenario._rule, scenario._family, scenario._values, scenario._matter)
+    found = {key: requests.refusal(key, *parts) for key in scenario.ignored if key in given}
     return {key: error for key, error in found.items() if error}
 
 
