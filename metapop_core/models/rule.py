@@ -65,9 +65,9 @@ class Rule:
 
     @cached_property
     def forced(self) -> bool:
-        """Whether its rates depend on the TIME. It then has no equilibria."""
-        free = not self.discrete and TIME not in self.updates
-        return free and any(TIME in names(each) for each in self.updates.values())
+        """Whether it depends on the TIME, in a map the generation. It then has no equilibria."""
+        uses_time = any(TIME in names(each) for each in self.updates.values())
+        return uses_time and TIME not in self.updates
 
     @cached_property
     def with_clock(self) -> dict[str, Node]:
@@ -181,7 +181,7 @@ class Rule:
     def no_equilibrium(self) -> Message:
         """Why x* is NaN."""
         if self.forced:
-            return Message("A model whose rates depend on the time has no equilibrium.")
+            return Message("A model that depends on the time has no equilibrium.")
         return Message("The model has no positive equilibrium at these parameter values.")
 
     def violates_constraint(self, values: Mapping[str, Array]) -> Array:

@@ -1,4 +1,4 @@
-"""A rule that the user typed. Every name without an equation is a parameter, under `p_NAME`."""
+"""A typed rule. Every name without an equation but the time is a parameter, `p_NAME`."""
 
 import math
 import re
@@ -15,7 +15,7 @@ from ..expressions.definitions import expanded
 from ..expressions.reader import Equation, read_equations
 from ..expressions.spelling import GREEK, LONGEST_NAME, NAME, as_shown, in_ascii
 from ..expressions.tokens import KEY, mistake, tokens
-from ..expressions.tree import Name, Node, names, substitute
+from ..expressions.tree import Name, Node, substitute
 from . import newton
 from .built_in import ALL_SIZES
 from .flows import AT_ONE_SITE, Flow
@@ -168,7 +168,7 @@ def typed_rule(text: str) -> Typed:
     equations = read_equations(text)
     trees = expanded(text, equations)
     continuous = _is_flow(text, equations)
-    free = _parameter_names(text, equations, continuous)
+    free = _parameter_names(text, equations)
     twin = _built_in_by_trees().get((continuous, *trees.items()))
     renamed = {name: VALUE_PREFIX + name for name in free}
     # A variable p_a must stay apart from the parameter a.
@@ -221,10 +221,10 @@ def _is_flow(text: str, equations: tuple[Equation, ...]) -> bool:
     return primed[0].continuous
 
 
-def _parameter_names(text: str, equations: tuple[Equation, ...], continuous: bool) -> list[str]:
+def _parameter_names(text: str, equations: tuple[Equation, ...]) -> list[str]:
     """In the order of their first use."""
-    used = frozenset().union(*(names(each.value) for each in equations))
-    free = used - {each.name for each in equations} - ({TIME} if continuous else set())
+    used = frozenset().union(*(each.reads for each in equations))
+    free = used - {TIME, *(each.name for each in equations)}
     first_uses: dict[str, int] = {}
     listed = [each for each in tokens(text) if each.kind != "function"]
     for before, token, after in zip([listed[-1], *listed], listed, listed[1:], strict=False):
@@ -240,8 +240,6 @@ def _parameter_names(text: str, equations: tuple[Equation, ...], continuous: boo
 
 def _notes(free: list[str], equations: tuple[Equation, ...]) -> Iterator[str]:
     variables = {each.name for each in equations if each.primed}
-    if "t" in free and not any(each.continuous for each in equations):
-        yield Message("t is read as a parameter. To count generations, add a clock: s' = s + 1.")
     for name in free:
         factors = _FACTOR.findall(name)
         # A longer word may hold a variable by chance, as Nmax holds N and x.
@@ -252,7 +250,7 @@ def _notes(free: list[str], equations: tuple[Equation, ...]) -> Iterator[str]:
                 name=name,
                 product=" ".join(factors),
             )
-    used = frozenset().union(*(names(each.value) for each in equations))
+    used = frozenset().union(*(each.reads for each in equations))
     for name in free:
         for other in sorted(variables):
             if other.lower() == name.lower():

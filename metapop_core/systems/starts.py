@@ -130,8 +130,8 @@ def _settled_as_one(batch: Batch, coupling: Coupling) -> Array:
     """
     if batch.scenario["start"] not in GIVEN_STARTS:
         return _settled(batch, coupling, _beside_equilibrium(batch, 1))
-    if own := family(batch).settling:
-        return own.settled(batch, coupling, lone_start(batch)[:, None, None], True)
+    if family(batch).settling or batch.rule.forced:
+        return _settled(batch, coupling, lone_start(batch)[:, None, None])
     system = coupled(batch, coupling, lone_start(batch)[:, None, None])
     system.advance(settling_time(batch) - _LEAST_SETTLING // 2 - _SHORT_CYCLES)
     stays = repeats_exactly(system) | (batch.replica == 0)
@@ -164,11 +164,15 @@ def settled_cluster(batch: Batch) -> Array:
 
 
 def _settled(batch: Batch, coupling: Coupling, state: Array) -> Array:
+    """A forced rule settles before time 0, to be in step with its seasons. From x0 it cannot."""
+    is_start = batch.scenario["start"] in GIVEN_STARTS
     if own := family(batch).settling:
-        return own.settled(batch, coupling, state, batch.scenario["start"] in GIVEN_STARTS)
-    system = coupled(batch, coupling, state)
-    system.advance(settling_time(batch))
-    return system.state
+        return own.settled(batch, coupling, state, is_start)
+    length = 0 if is_start and batch.rule.forced else settling_time(batch)
+    system = coupled(batch, coupling, state, time=-length * batch.rule.forced)
+    system.advance_to(system.time + length)
+    # Before time 0, a term such as ln(t) has no value.
+    return np.where(system.failed & batch.rule.forced, state, system.state)
 
 
 def _beside_equilibrium(batch: Batch, sites: int) -> Array:

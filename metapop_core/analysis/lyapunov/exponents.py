@@ -96,8 +96,8 @@ def exponents(
     A tangent that is still 0 starts at random.
     """
     batch, tangent, flow = system.batch, system.tangent, is_continuous(system)
-    # A forced flow that starts at x0 has had no earlier time in which to settle.
-    settling = settling_time(batch) if flow and batch.rule.forced and span is None else 0
+    # A forced rule that starts at x0 has had no earlier time in which to settle.
+    settling = settling_time(batch) if batch.rule.forced and span is None else 0
     span = averaged_time(batch) if span is None else np.broadcast_to(span, batch.size)
     if not tangent.any():
         tangent[...] = draws(batch, Stream.TANGENT, (tangent.shape[1], tangent.shape[2]), -1, 1)

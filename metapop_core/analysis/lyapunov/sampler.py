@@ -214,7 +214,7 @@ def sample(
         first = sampler.began + np.maximum(SETTLING_SHARE * span, least_settling)
         times = np.linspace(0, 1, stretches + 1)[:, None] * span
     else:
-        first = sampler.began + TANGENT_SETTLING
+        first = sampler.began + np.maximum(TANGENT_SETTLING, least_settling)
         times = np.array(segment_edges(int(span[0]), stretches))[:, None]
     gains = []
     for time in times:

@@ -13,6 +13,7 @@ import numpy as np
 from ...base import Array, Message, Tape, buffer, filled
 from ...base.deadline import check_deadline
 from ...expressions import program
+from ...models.rule import TIME
 from ...scenario import Batch
 from .. import hill
 from ..coupling import Coupling, whole_system
@@ -142,6 +143,9 @@ class MapSystem(DiscreteSystem):
     def _grow(self, lanes: list[_Lane]) -> None:
         rule = self.batch.rule
         variables: dict[str, Array] = {}
+        if rule.forced:
+            clock = variables[TIME] = np.zeros(1)
+            self.tape.record(lambda: clock.fill(self.generation))
         outputs = []
         # The tangent comes first, because it needs the state before growth.
         for lane, updates in reversed(

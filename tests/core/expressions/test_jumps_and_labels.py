@@ -72,11 +72,6 @@ def test_a_pulse_in_time_is_met_on_a_network_too(space):
     assert run.states[-1].item() == pytest.approx(1.1, rel=1e-5)
 
 
-def test_a_map_warns_that_t_is_a_parameter():
-    assert "s' = s + 1" in typed_rule("x' = x sin(t)").notes[0]
-    assert typed_rule("x' = x sin(t); t' = t + 1").notes == ()
-
-
 def test_labels_change_what_is_shown_and_nothing_else():
     bare = "x' = λ x - y; y' = a x"
     rule = typed_rule(f"x : Lebres & preás # x: no\n{bare}; λ: Growth, per year (%)\nk: Gone")
