@@ -1,7 +1,6 @@
 """How the cost of a generation grows with the lattice and with the number of species."""
 
 import tracemalloc
-from functools import partial
 
 from metapop_core import Scenario
 from metapop_core.scenario import Batch
@@ -16,7 +15,8 @@ LATTICE = Scenario.parse(
 
 def generations(scenario: Scenario) -> Side:
     """The next 1,000 generations of one run."""
-    return partial(started(Batch(scenario)).advance, 1000)
+    system = started(Batch(scenario))
+    return lambda: system.advance_to(system.time + 1000)
 
 
 def bytes_per_site(side: int) -> float:

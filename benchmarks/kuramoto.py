@@ -3,8 +3,8 @@
 from functools import partial
 
 from metapop_core import Scenario
+from metapop_core.analysis.coherence import rotation_of
 from metapop_core.scenario import Batch
-from metapop_core.systems.oscillators.phases import rotate
 
 from .timing import Side, compare
 
@@ -14,7 +14,7 @@ STEPS = 200
 def steps(sites: int) -> Side:
     """One run from random phases, whose frames are close enough to take one step each."""
     scenario = Scenario(model="kuramoto", sites=sites, duration=10, steps=STEPS + 1)
-    return partial(rotate, Batch(scenario), keep=False)
+    return partial(rotation_of, Batch(scenario))
 
 
 def main() -> None:

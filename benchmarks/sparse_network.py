@@ -32,7 +32,7 @@ def scenario_on(sites: int, links_per_site: int) -> Scenario:
 def peak_bytes(scenario: Scenario) -> int:
     """Of building the network and running on it."""
     tracemalloc.start()
-    started(Batch(scenario)).advance(10)
+    started(Batch(scenario)).advance_to(10)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak

@@ -13,7 +13,7 @@ from metapop_core.scenario import matters, query, rule_of, shape_of, value_text
 from metapop_core.scenario.keys import stem
 from metapop_core.tasks.axes import Axis, numeric_keys, slider_axis, slider_of
 from metapop_core.tasks.clock import Clock, clock_of, runs_in_time
-from metapop_core.tasks.window import Stretch, Window, kept_span, window
+from metapop_core.tasks.window import Stretch, Window, kept_generations, kept_span, window
 
 from ..figures.colours import density_colours
 from ..figures.style import Part, Scale
@@ -64,7 +64,7 @@ def is_rewound(state: PageState) -> bool:
     time = state.get("view.time")
     if time is None or not runs_in_time(state.scenario):
         return False
-    return bool(state.get("view.rewound") or time < state.scenario["transient"])
+    return bool(state.get("view.rewound") or time < kept_generations(state.scenario)[0])
 
 
 def played(state: PageState) -> Scenario:

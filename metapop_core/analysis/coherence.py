@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass
 from functools import partial
+from typing import cast
 
 import numpy as np
 
 from ..base import Array, texts
-from ..scenario import Feature, Scenario, offers
-from ..systems.oscillators.phases import rotate
-from ..systems.oscillators.system import PhaseSystem, second_half
+from ..scenario import Batch, Feature, Scenario, offers
+from ..systems.family import started, step_times
+from ..systems.recording import advance_to, dropped_steps
+from ..systems.system import OscillatorSystem
 from .estimate import Estimate, time_average
 from .quantity import Quantity, Study
 
@@ -68,15 +70,42 @@ def scaled_bessel_sum(x: Array) -> Array:
     return 2 * share * (np.exp(-2 * x[:, None] * squares) * (1 - squares)).mean(axis=1)
 
 
+@dataclass(frozen=True)
+class Rotation:
+    """A `system` after its run, and what held over the second half of the duration:
+    `coherence[look, cell]`, and `mean_frequencies[site, cluster, cell]`.
+    """
+
+    system: OscillatorSystem
+    coherence: Array
+    mean_frequencies: Array
+
+
+def rotation_of(batch: Batch, each_frame: Callable[[Array], object] | None = None) -> Rotation:
+    system, first = cast(OscillatorSystem, started(batch)), dropped_steps(batch)
+    per_frame = system.looks_per_frame
+    count = max(batch.scenario["steps"] - 1, 1) * per_frame
+    times, coherence = step_times(batch, first + np.arange(count + 1) / per_frame), []
+    advance_to(system, first)
+    for index, time in enumerate(times):
+        system.advance_to(time)
+        if index == count // 2:
+            halfway = system.state.copy()
+        if count // 2 <= index < count:
+            coherence.append(system.coherence)
+        if each_frame is not None and index % per_frame == 0:
+            each_frame(system.state)
+    frequencies = (system.state - halfway)[0] / (times[-1] - times[count // 2])
+    return Rotation(system, np.array(coherence), frequencies)
+
+
 def _coherence(study: Study) -> Estimate:
     batch = study.batch
-    if offers(batch.scenario, Feature.PULLS):
-        system = PhaseSystem(batch, batch.initial)
-        orders = second_half(system)[0]
-        return replace(time_average(orders), reason=texts(system.failures(), batch.size))
-    start = None if batch.initial is None else batch.initial[0, :, 0, 0]
-    found = [time_average(rotate(x, start, keep=False).coherence[:, None]) for x in batch.cells()]
-    return Estimate(np.ravel([each.value for each in found]), np.ravel([e.stderr for e in found]))
+    parts = [batch] if offers(batch.scenario, Feature.BATCHED) else batch.cells()
+    found = [(time_average(x.coherence), x.system.failures()) for x in map(rotation_of, parts)]
+    value, stderr = np.hstack([np.array([each.value, each.stderr]) for each, _ in found])
+    failures = [why for _, each in found for why in each]
+    return Estimate(value, stderr, reason=texts(failures, batch.size))
 
 
 QUANTITIES = (Quantity("coherence", "Coherence", _coherence, needs=Feature.PHASES),)

@@ -35,6 +35,7 @@ from ..systems.disturbances import loses_sites, sites_vary
 
 CHUNK_VALUES = 8192  # the buffers of a generation then fit the processor's cache
 _PLANNING_SECONDS = 1
+_LOOPED = ("transient", "lyapunov_steps")  # also where they are times, and not whole
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ class Grid:
 
     def _sorted(self) -> Iterator[Chunk]:
         declared = declared_keys(self.scenario)
-        whole = [key for key in self.axes if getattr(declared[key], "whole", False)]
+        whole = [key for key in self.axes if key in _LOOPED or getattr(declared[key], "whole", 0)]
         smooth = [key for key in self.axes if key not in whole]
         # With the rule's parameters outermost, a chunk's cells share few isolated sites.
         own_keys = {parameter.key for parameter in rule_of(self.scenario).parameters}

@@ -7,7 +7,7 @@ from ..reading.distances import listed_in, nearest_distances, nearest_listed
 from ..scenario import Batch
 from ..scenario.places import places_of
 from ..systems.disturbances import lost_sites
-from ..systems.occupancy.connectivity import connectivity
+from ..systems.patches import connectivity
 
 
 def isolation(cell: Batch) -> Array:

@@ -72,7 +72,7 @@ def master_stability(batch: Batch, sigmas: Array) -> Estimate:
 
 
 def master_stability_cost(batch: Batch, count: int) -> Cost:
-    orbits, steps = _orbit_count(batch, count), batch.scenario["lyapunov_steps"]
+    orbits, steps = _orbit_count(batch, count), batch["lyapunov_steps"]
     tangents = stepping(batch, steps, 1 if _is_product(batch) else count, orbits, by_mode=True)
     return stepping(batch, settling_time(batch) + steps, 1, orbits) + tangents
 

@@ -5,9 +5,11 @@ from functools import partial
 import numpy as np
 
 from ..base import Array, Cost, mean
+from ..base.deadline import check_deadline
 from ..scenario import Batch, Feature
+from ..systems.disturbances import lost_sites
 from ..systems.family import running, started
-from ..systems.occupancy.system import expected_states
+from ..systems.patches import connectivity, extinction_chance
 from .estimate import Estimate, standard_error
 from .quantity import Quantity, Study
 from .replicates import last_generation, replicate_groups, replicates_cost, replicates_width
@@ -43,16 +45,21 @@ def extinct_share(study: Study) -> Estimate:
 
 
 def expected_occupancy(batch: Batch) -> tuple[Array, Array]:
-    """Theory for one cell: the share occupied by generation, and each site's over the kept ones."""
+    """Theory for one cell, which is the same update with probabilities: the share occupied by
+    generation, and each site's over the kept ones.
+    """
     first, shares = batch.scenario["transient"], np.empty(last_generation(batch) + 1)
-    sums = np.zeros(batch.sites)
-
-    def observe(generation: int, chances: Array) -> None:
-        shares[generation] = chances.sum() / batch.sites
+    sums, habitat, chance = np.zeros(batch.sites), ~lost_sites(batch), extinction_chance(batch)
+    c, mainland, rescue = (float(batch[key][0]) for key in ("c", "mainland", "rescue"))
+    p = habitat * 1.0
+    linked = connectivity(batch, p)
+    for generation in range(len(shares)):
+        check_deadline()
+        shares[generation] = p[:, 0].sum() / batch.sites
         if generation >= first:
-            np.add(sums, chances, sums)
-
-    expected_states(batch, len(shares), observe)
+            sums += p[:, 0]
+        colonized = -np.expm1(-c * np.maximum(linked(), 0) - mainland)
+        p[...] = habitat * ((1 - p) * colonized + p * (1 - chance * (1 - rescue * colonized)))
     return shares, sums / batch.scenario["steps"]
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from ..base import Cost, Message
 from ..scenario import Batch, Feature, offers, state_width
 from ..systems.family import running
+from ..systems.recording import dropped_steps
 
 _VALUES_AT_ONCE = 16_384
 _PRESENCES_AT_ONCE = 262_144  # a product of matrices is quickest with many runs
@@ -14,7 +15,7 @@ ALL_DIVERGE = Message("Every run diverges.")
 
 
 def last_generation(batch: Batch) -> int:
-    return int(batch.scenario["transient"] + batch.scenario["steps"] - 1)
+    return int(dropped_steps(batch) + batch.scenario["steps"] - 1)
 
 
 def _at_once(batch: Batch) -> int:

@@ -8,11 +8,9 @@ import numpy as np
 
 from ..base import Array
 from ..scenario import Batch, Feature, Scenario, offers
-from ..systems.frames import frame_times
-from ..systems.oscillators.phases import Rotation, natural_frequencies, rotate
-from ..systems.oscillators.pulls import dealt_frequencies, felt
-from ..systems.oscillators.system import PhaseSystem, second_half
-from .coherence import theory_of
+from ..systems.family import step_times
+from ..systems.recording import dropped_steps
+from .coherence import rotation_of, theory_of
 
 _CURVE_POINTS = 201
 
@@ -77,66 +75,54 @@ def is_plain_pair(scenario: Scenario) -> bool:
 
 def rhythms_of(batch: Batch) -> Rhythms:
     scenario, on_network = batch.scenario, offers(batch.scenario, Feature.PULLS)
-    rotation, natural, local, failure = (_on_network if on_network else _all_to_all)(batch)
+    kept: list[Array] = []
+    rotation = rotation_of(batch, lambda state: kept.append(state[0].copy()))
+    system, by_site = rotation.system, np.concatenate(kept[: scenario["steps"]], axis=-1)
+    phases, natural = _in_a_row(by_site), _in_a_row(system.natural)[0]
+    frequencies = _in_a_row(rotation.mean_frequencies)[0]
+    fields = _in_a_row(np.hypot(system.felt(np.cos(by_site)), system.felt(np.sin(by_site))))
+    weights = _in_a_row(system.felt(np.ones_like(by_site[..., :1])))
     coupling, plain = scenario["coupling"], not (on_network or scenario["lag"])
-    order = np.exp(1j * rotation.phases).mean(axis=1)
+    order = np.exp(1j * phases).mean(axis=1)
     coherence = float(rotation.coherence.mean())
     threshold, theory = theory_of(scenario)
     predicted = theory(np.array([coupling])).item()
-    pair = _pair(natural, coupling, rotation.phases) if is_plain_pair(scenario) else None
+    pair = _pair(natural, coupling, phases) if is_plain_pair(scenario) else None
     if batch.sites == 2 and not plain:  # the theory for many says nothing of two
         threshold = predicted = math.nan
     # An oscillator is locked if it keeps within a quarter turn of the locked group, and the field
     # is strong enough to hold it. In the plain model that group stands still, in the middle.
     within = np.pi / scenario["duration"]
     if plain:
-        drift = np.abs(rotation.mean_frequencies - np.median(rotation.mean_frequencies))
+        drift = np.abs(frequencies - np.median(frequencies))
         locked = (drift < within) & (abs(natural) < coupling * coherence)
         locked &= locked.sum() > 1  # the middle one keeps pace with itself
     else:
-        locked = _largest_group(rotation.mean_frequencies, natural, coupling * local[1], within)
+        strongest = (
+            fields[len(fields) // 2 :].max(axis=0) if on_network else rotation.coherence.max()
+        )
+        locked = _largest_group(frequencies, natural, coupling * strongest, within)
     return Rhythms(
-        frame_times(batch),
-        rotation.phases % (2 * np.pi),
+        step_times(batch, dropped_steps(batch) + np.arange(len(phases)))[:, 0],
+        phases % (2 * np.pi),
         np.abs(order),
         np.angle(order),
         coherence,
         predicted,
         threshold,
         natural,
-        rotation.mean_frequencies,
+        frequencies,
         np.full(2, pair.locks) if pair else locked,
         coupling * predicted if plain else math.nan,
         pair,
-        local[0],
-        failure,
+        fields / np.where(weights > 0, weights, np.nan),
+        system.failures()[0],
     )
 
 
-# The local coherence by frame, and the strongest field that each feels in the second half.
-_Local = tuple[Array, Array]
-
-
-def _all_to_all(batch: Batch) -> tuple[Rotation, Array, _Local, str]:
-    rotation = rotate(batch)
-    order = np.abs(np.exp(1j * rotation.phases).mean(axis=1, keepdims=True))
-    return rotation, natural_frequencies(batch), (order, rotation.coherence.max(keepdims=True)), ""
-
-
-def _on_network(batch: Batch) -> tuple[Rotation, Array, _Local, str]:
-    system, kept = PhaseSystem(batch), []
-    orders, frequencies = second_half(system, lambda block: kept.extend(block[:, 0]))
-    phases = np.concatenate(kept[: batch.scenario["steps"]], axis=-1)
-    fields = np.hypot(felt(batch, np.cos(phases)), felt(batch, np.sin(phases)))
-    weights = felt(batch, np.ones((batch.sites, batch.clusters, 1)))
-
-    def in_a_row(values: Array) -> Array:
-        return values.T.reshape(values.shape[-1], -1)
-
-    local = in_a_row(fields / np.where(weights > 0, weights, np.nan))
-    strongest = in_a_row(fields)[len(local) // 2 :].max(axis=0)
-    rotation = Rotation(in_a_row(phases), orders[:, 0], in_a_row(frequencies)[0])
-    return rotation, in_a_row(dealt_frequencies(batch))[0], (local, strongest), system.failures()[0]
+def _in_a_row(values: Array) -> Array:
+    """[site, cluster, frame] as [frame, oscillator]."""
+    return values.T.reshape(values.shape[-1], -1)
 
 
 def _largest_group(frequencies: Array, natural: Array, hold: Array, within: float) -> Array:

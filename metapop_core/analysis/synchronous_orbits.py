@@ -18,7 +18,7 @@ from ..systems.starts import (
     settling_time,
 )
 from .estimate import Estimate
-from .lyapunov.exponents import Exponents, exponents
+from .lyapunov.exponents import Exponents, averaged_time, exponents
 from .modes import (
     move_exponents,
     with_uniform_row,
@@ -36,9 +36,9 @@ def site_growth(study: Study) -> Exponents:
     batch = with_tangent(study.batch)
     scenario = batch.scenario
     distinct, cells, position = distinct_orbits(batch)
-    settings = tuple(scenario[key] for key in ("seed", "orbits", "lyapunov_steps"))
-    settling = settling_time(batch), 0 if batch.rule.discrete else scenario["transient"]
-    key = (batch.rule, settings, settling, distinct.tobytes())
+    settings = tuple(scenario[key] for key in ("seed", "orbits"))
+    times = np.array([np.full(batch.size, x) for x in (settling_time(batch), averaged_time(batch))])
+    key = (batch.rule, settings, times[:, cells].tobytes(), distinct.tobytes())
     if key not in study.memo:
         orbits = batch.take(cells).replicated(scenario["orbits"])
         system = coupled(orbits, coupling.ISOLATED, settled_site(orbits), coupling.ISOLATED)

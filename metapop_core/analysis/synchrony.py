@@ -108,7 +108,7 @@ def _on_equal_clusters(study: Study, across: bool) -> Estimate:
 
 
 def _tangent_cost(batch: Batch, sites: int, tangent_sites: int) -> Cost:
-    orbits, steps = batch.scenario["orbits"], batch.scenario["lyapunov_steps"]
+    orbits, steps = batch.scenario["orbits"], batch["lyapunov_steps"]
     by_mode = sites == 1 and coupling.modes_separate(batch)
     orbit = stepping(batch, settling_time(batch) + steps, sites, orbits)
     return orbit + stepping(batch, steps, tangent_sites, orbits, by_mode)

@@ -10,8 +10,7 @@ from ..networks import has_links, site_network
 from ..scenario import Batch, Feature, matters, offers
 from ..systems.coupling import migrants_die, moves_at_one_rate, whole_system
 from ..systems.disturbances import lost_sites, site_parameters, sites_vary
-from ..systems.occupancy.connectivity import area_to, connectivity_matrix
-from ..systems.occupancy.system import extinction_chance
+from ..systems.patches import area_to, connectivity_matrix, extinction_chance
 from .ensemble import is_random
 
 ALLEE = Message(

@@ -8,6 +8,7 @@ from ..base import Array, Message, ScenarioError
 from ..models.rule import Rule
 
 GIVEN_STARTS = ("uniform", "point", "invader")  # the starts that read x0
+TIMES = ("transient", "duration", "lyapunov_steps")  # in continuous time, they follow the model
 
 
 class Feature(Flag):
@@ -41,7 +42,6 @@ class FamilyKeys(Protocol):
     `changes` gives, by general key, the fields of its declaration that differ in this family.
     `on_network` names the family that runs its rules with space=network, if another does.
     `shaping` are the numbers that decide its links, so that a batch has one value of each.
-    `automatic` are the keys whose value is worked out unless it is given.
     """
 
     name: str
@@ -50,7 +50,6 @@ class FamilyKeys(Protocol):
     changes: Mapping[str, Mapping[str, Any]] = {}
     on_network: str = ""
     shaping: tuple[str, ...] = ("rewiring", "dispersal")
-    automatic: tuple[str, ...] = ("x0",)
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -61,6 +60,11 @@ class FamilyKeys(Protocol):
     @property
     def has_network(self) -> bool:
         return bool(self.offers & (Feature.NETWORK | Feature.PULLS | Feature.PLACES))
+
+    @property
+    def automatic(self) -> tuple[str, ...]:
+        """The keys whose value is worked out unless it is given."""
+        return ("x0",) if Feature.GENERATIONS in self.offers else ("x0", *TIMES)
 
     def defaults(self, rule: Rule) -> Mapping[str, float | str]:
         """Those that differ from the general ones."""

@@ -16,6 +16,7 @@ from .lists import Patches, Sites, factor_of
 MOST_DENSITIES = 40_000
 MOST_GENERATIONS = 1_000_000
 MOST_TIME = 10_000
+TIME_RANGE = (1e-12, 1e12)
 USUAL_SQUARE_SIDE = 64
 
 LATTICES = ("moore", "von_neumann")
@@ -138,8 +139,9 @@ _GENERAL: tuple[Declaration, ...] = (
     Parameter("length", "Length", 10, (0.5, 20, 0.1), (1e-3, 1e6),
               help="Of the line, or of the square's side. Nothing crosses the ends."),
     _count("dimensions", "Dimensions", 1, (1, 2, 1), 2, "1 for a line, and 2 for a square."),
-    Parameter("duration", "Duration", 20, (1, 200, 1), (1e-6, MOST_TIME),
-              help="The time that the kept frames cover."),
+    Parameter("duration", "Duration", 20, (1, 200, 1), TIME_RANGE,
+              help="The time that the kept frames cover. Unless it is given, it follows the "
+                   "model's own time scale."),
     Choice("frequencies", "Natural frequencies",
            {"lorentzian": "Lorentzian", "gaussian": "Gaussian"},
            help="Their distribution, which is sampled at even quantiles."),
@@ -190,7 +192,8 @@ IN_TIME: dict[str, dict[str, Any]] = {
     "transient": {
         "label": Message("Time dropped"),
         "slider": (0, 200, 1),
-        "allowed": (0, MOST_TIME),
+        "allowed": (0, TIME_RANGE[1]),
+        "whole": False,
         "help": Message("It passes before the first frame."),
     },
 }

@@ -189,7 +189,7 @@ def check_sizes(values: Mapping[str, Any], matter: set[str], sites: int, compone
                 **about,
             )
         raise ScenarioError(message, size_key if sites >= clusters else "clusters")
-    if values["transient"] + values["steps"] > keys.MOST_GENERATIONS:
+    if "duration" not in matter and values["transient"] + values["steps"] > keys.MOST_GENERATIONS:
         raise ScenarioError(
             Message(
                 "{transient} and {steps} add up to more than {most:,} generations: reduce one of "

@@ -3,7 +3,7 @@
 import math
 from functools import lru_cache
 
-from ..base import Cost
+from ..base import Array, Cost
 from ..expressions.tree import Call, terms
 from ..models.rule import Rule
 from ..networks import has_links
@@ -44,11 +44,11 @@ def effort(rule: Rule) -> float:
 
 
 def stepping(
-    batch: Batch, generations: float, sites: float, copies: float = 1, by_mode: bool = False
+    batch: Batch, generations: Array | float, sites: float, copies: float = 1, by_mode: bool = False
 ) -> Cost:
     """Advancing `copies` of each cell, each with that many sites (or modes) in all its clusters.
 
-    For a flow, `generations` is a time.
+    For a flow, `generations` is a time, which may differ by cell.
     """
     once = one_step(batch, sites, copies, by_mode)
     return family(batch).stepping_cost(batch, once, generations, sites, copies, by_mode)

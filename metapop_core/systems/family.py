@@ -8,11 +8,12 @@ import numpy as np
 from ..base import Array, Cost, Message, ScenarioError
 from ..models.typed import EQUATIONS
 from ..scenario import Batch, Feature, Scenario, family_of, matters, offers, scan_base
-from ..scenario.family import FamilyKeys, family_for
+from ..scenario.family import TIMES, FamilyKeys, family_for
 from ..scenario.keys import GIVEN_STARTS
 from .coupling import ISOLATED, Coupling
 from .solver.adaptive import Failure
 from .system import STILL_FINITE, ContinuousSystem, System, TangentSystem, is_continuous
+from .timing import Clock, default_time, dropped_count
 
 __all__ = [
     "STILL_FINITE",
@@ -31,7 +32,7 @@ class Settling(NamedTuple):
     `origin` takes a number of sites, and `settled` is told whether its state is the run's start.
     """
 
-    time: Callable[[Batch], int]
+    time: Callable[[Batch], Array]
     origin: Callable[[Batch, int], Array]
     settled: Callable[[Batch, Coupling, Array, bool], Array]
 
@@ -49,7 +50,8 @@ class Family(FamilyKeys, Protocol):
         """Of starting `copies` of each cell, and taking that many steps."""
 
     def automatic_value(self, batch: Batch, key: str) -> Array:
-        """A family that adds to the `automatic` keys extends this."""
+        if key in TIMES:
+            return default_time(batch, key)
         if Feature.LOCAL_RULE not in self.offers:
             return np.ones(1)
         return batch.default_start[int(key.removeprefix("x0_")) - 1]
@@ -58,18 +60,25 @@ class Family(FamilyKeys, Protocol):
         return float(Batch(scenario)[key][0])
 
     def dropped_steps(self, batch: Batch) -> int:
-        """Those before the first kept state. A run that is solved as a whole starts at that one."""
-        return int(batch.scenario["transient"]) if Feature.GENERATIONS in self.offers else 0
+        """Those before the first kept state."""
+        discrete = Feature.GENERATIONS in self.offers
+        return int(batch.scenario["transient"]) if discrete else dropped_count(batch)
 
     def times(self, batch: Batch, steps: Array) -> Array:
         """What `steps[row, 1]` stand for in each cell: generations, or the times of frames."""
-        return steps
+        return np.asarray(Clock.of(batch).at(steps))
 
     def stepping_cost(
-        self, batch: Batch, once: Cost, span: float, sites: float, copies: float, by_mode: bool
+        self,
+        batch: Batch,
+        once: Cost,
+        span: Array | float,
+        sites: float,
+        copies: float,
+        by_mode: bool,
     ) -> Cost:
         """Of a `coupled` system over a span of generations or time, if its rule costs `once`."""
-        return once * span
+        return once * float(np.max(span))
 
     def coupled(
         self,
@@ -138,9 +147,12 @@ def with_tangent(batch: Batch) -> Batch:
     base = Scenario(**model, space="network", sites=1)
     starts = (f"x0_{index + 1}" for index in range(batch.components))
     own = [key for key in (*batch.parameters, *starts) if matters(scenario, key)]
-    changes = {key: scenario[key] for key in own} | {
-        "start": "uniform" if scenario["start"] in GIVEN_STARTS else "near_sync",
-        "transient": max(scenario["transient"], base["transient"]),
-    }
+    given = {key: scenario[key] for key in own if not batch.is_automatic(key)}
+    given |= {"start": "uniform" if scenario["start"] in GIVEN_STARTS else "near_sync"}
     varied = {key: values for key, values in batch.varied.items() if key in own}
-    return Batch(scan_base(base, changes), varied, batch.replica)
+    alone = Batch(scan_base(base, given | {"transient": 100}), varied, batch.replica)
+    # It is the attractor that is asked about, whatever the grid drops.
+    dropped = np.maximum(batch["transient"], default_time(alone, "transient"))
+    return Batch(
+        alone.scenario, varied | {"transient": np.full(batch.size, dropped)}, batch.replica
+    )

@@ -90,6 +90,23 @@ class ContinuousSystem(TangentSystem, Protocol):
         """From now on, the tangent's first block of sites gains no shift of all sites together."""
 
 
+class OscillatorSystem(System, Protocol):
+    """Its state is phases, not wrapped. `natural` are their frequencies, as [site, cluster, cell].
+
+    Averages over time should look at it `looks_per_frame` times in each frame.
+    """
+
+    natural: Array
+    looks_per_frame: int
+
+    @property
+    def coherence(self) -> Array:
+        """By cell, |mean of e^(iθ)|."""
+
+    def felt(self, values: Array) -> Array:
+        """The weighted sum of `values[site, cluster, ...]` that each feels, or one for all."""
+
+
 def is_continuous(system: System) -> TypeGuard[ContinuousSystem]:
     return hasattr(system, "velocity")
 
@@ -145,14 +162,8 @@ class DiscreteSystem(System):
         if time is not None:
             self._set_time(time)
 
-    def advance(self, steps: int, before: Callable[[int], object] | None = None) -> None:
-        if before is None or not steps:
-            return self.iterate(steps, None)
-        first = self.generation
-        before(0)
-        return self.iterate(
-            steps, lambda: self.generation - first < steps and before(self.generation - first)
-        )
+    def advance(self, steps: int) -> None:
+        self.iterate(steps, None)
 
     def _set_time(self, time: Array | float) -> None:
         self.generation = int(np.min(time))

@@ -6,6 +6,7 @@ where they balance, so it changes smoothly through a bifurcation, where an eigen
 
 from collections.abc import Mapping
 from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,28 +15,38 @@ from ..expressions.derivative import derivatives
 from ..expressions.program import evaluate_all
 from ..expressions.tree import Call, Node, call, terms
 from ..models.rule import TIME, Rule
-from ..scenario import Batch, Feature, matters, offers
+from ..scenario import Batch, Feature, distinct_sites, offers
 from .forcing import clocked, forcing_of
 
 _NEUTRAL = 1e-9  # a rate below this share of the fastest belongs to a clock or a conserved sum
 _LOW = 0.1  # as a share of the equilibrium
 _MOST_RADIANS = 16  # of the fastest rhythm in one time scale, since a solver must follow them all
 _COUPLING_PER_WIDTH = 3  # about where oscillators lock
-_STEPS_ACROSS = 10  # where nothing but diffusion happens, the time to cross that share of the line
+_SLOWEST = 1e-100
+
+_KNOWN: WeakKeyDictionary[Batch, Array] = WeakKeyDictionary()
 
 
 def time_scale(batch: Batch) -> Array:
     """By cell, about the time in which a site's slowest process turns by a radian, or changes it
     by a factor of e. It is 1 for a map, and where nothing changes.
     """
+    if (known := _KNOWN.get(batch)) is None:
+        known = _KNOWN[batch] = np.broadcast_to(_time_scale(batch), batch.size)
+    return known
+
+
+def _time_scale(batch: Batch) -> Array:
     if offers(batch.scenario, Feature.GENERATIONS):
-        return np.ones(batch.size)
-    with np.errstate(all="ignore"):
-        if offers(batch.scenario, Feature.PHASES):
-            rate = np.maximum(batch["width"], batch["coupling"] / _COUPLING_PER_WIDTH)
-        elif not (rate := _local_pace(batch)).all():
-            rate = np.where(rate > 0, rate, _pace_of_movement(batch))
-        return np.full(batch.size, 1 / np.where(rate > 0, rate, 1))
+        return np.ones(1)
+    if offers(batch.scenario, Feature.PHASES):
+        rate = np.maximum(batch["width"], batch["coupling"] / _COUPLING_PER_WIDTH)
+    else:
+        _, cells, position = distinct_sites(Batch(batch.scenario, batch.varied))
+        with np.errstate(all="ignore"):
+            shared = len(cells) < batch.size
+            rate = _local_pace(batch.take(cells))[position] if shared else _local_pace(batch)
+    return 1 / np.where(rate > _SLOWEST, rate, 1)
 
 
 def local_rates(batch: Batch, state: Array) -> tuple[Array, Array]:
@@ -99,12 +110,3 @@ def _gross_trees(rule: Rule) -> tuple[list[Node], list[Node]]:
                 gross[term] = call("abs", term)
     found = [gross[each] for each in slopes]
     return found, terms(found)
-
-
-def _pace_of_movement(batch: Batch) -> Array:
-    if matters(batch.scenario, "length"):
-        step = batch["length"] / _STEPS_ACROSS
-        return np.max(np.broadcast_arrays(*batch.by_component("D")), axis=0) / step**2
-    if offers(batch.scenario, Feature.NETWORK) and batch.sites > 1:
-        return np.max(np.broadcast_arrays(*batch.by_component("m")), axis=0)
-    return np.zeros(1)

@@ -10,8 +10,10 @@ from ..base import Array, Message, Parameter, ScenarioError, number_text, quoted
 from ..base.cost import MOST_CELLS
 from ..base.declarations import Key
 from ..models.typed import VALUE_PREFIX, range_key
-from ..scenario import Batch, Scenario, declared_keys, matters, rule_of, scan_base
-from ..scenario.keys import USUAL_SQUARE_SIDE, stem
+from ..scenario import Batch, Feature, Scenario, declared_keys, matters, offers, rule_of, scan_base
+from ..scenario.family import TIMES
+from ..scenario.keys import RATES, USUAL_SQUARE_SIDE, stem
+from ..systems.timing import window_stretch
 
 _SETTINGS = (
     "seed",
@@ -93,6 +95,7 @@ def slider_of(scenario: Scenario, key: str) -> Parameter:
         return replace(parameter, slider=_slider_over(low, high, scenario[key], parameter.allowed))
     if key == "sites" and matters(scenario, "dimensions") and scenario["dimensions"] == 2:
         parameter = replace(parameter, slider=(1, 2 * USUAL_SQUARE_SIDE, 1))
+    parameter = _in_own_time(scenario, parameter)
     low, high, step = parameter.slider
     if scenario[key] < min(low, 0):
         return replace(parameter, slider=_slider_over(low, high, scenario[key], parameter.allowed))
@@ -102,6 +105,16 @@ def slider_of(scenario: Scenario, key: str) -> Parameter:
     factor = next(decade * each for each in (1, 2, 5, 10) if decade * each * high >= scenario[key])
     wider = (low * factor, min(high * factor, parameter.allowed[1]), step * factor)
     return replace(parameter, slider=wider)
+
+
+def _in_own_time(scenario: Scenario, parameter: Parameter) -> Parameter:
+    """The sliders of times, and of rates of migration, follow the model's time scale."""
+    key = stem(parameter.key)
+    if offers(scenario, Feature.GENERATIONS) or key not in (*TIMES, *RATES):
+        return parameter
+    factor = float(window_stretch(Batch(scenario))[0]) ** (1 if key in TIMES else -1)
+    low, high, step = (float(f"{factor * each:.12g}") for each in parameter.slider)
+    return replace(parameter, slider=(low, high, step)) if parameter.allows(high) else parameter
 
 
 def _slider_over(

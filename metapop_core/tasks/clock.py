@@ -1,27 +1,12 @@
 """The time that a step of a run stands for."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
+from ..base import Array
 from ..scenario import Batch, Feature, Scenario, offers
-from ..systems.flows.timing import frame_length
-
-
-@dataclass(frozen=True)
-class Clock:
-    """A map's steps are generations. A flow's last a `frame`, after the `dropped` units of time."""
-
-    in_time: bool = False
-    dropped: int = 0
-    frame: float = 1
-
-    def at(self, steps: Any) -> Any:
-        if not self.in_time:
-            return steps
-        dropped = np.minimum(steps, self.dropped)
-        return dropped + (steps - dropped) * self.frame
+from ..systems.timing import Clock as Clock
 
 
 def runs_in_time(scenario: Scenario) -> bool:
@@ -30,6 +15,17 @@ def runs_in_time(scenario: Scenario) -> bool:
 
 
 def clock_of(scenario: Scenario) -> Clock:
-    if not runs_in_time(scenario):
-        return Clock()
-    return Clock(True, scenario["transient"], float(frame_length(Batch(scenario))[0]))
+    return _clocks(Batch(scenario))[0]
+
+
+def clocks_along(scenario: Scenario, key: str, values: Array) -> list[Clock]:
+    """One for each value of a key. They differ where it changes the model's time scale."""
+    return _clocks(Batch(scenario, {key: values}))
+
+
+def _clocks(batch: Batch) -> list[Clock]:
+    if not runs_in_time(batch.scenario):
+        return [Clock()] * batch.size
+    clock = Clock.of(batch)
+    times = np.transpose(np.broadcast_arrays(clock.start, clock.frame)).tolist()
+    return [replace(clock, start=start, frame=frame) for start, frame in times]

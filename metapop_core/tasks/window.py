@@ -22,6 +22,7 @@ from ..base import Array, Cost, Message, keeping
 from ..scenario import Batch, Feature, Scenario, offers, state_width
 from ..systems.coupling import migrants_die
 from ..systems.family import running, started
+from ..systems.recording import dropped_steps
 from ..systems.starts import settled_in_step
 from .clock import clock_of
 from .work import Work, in_one_part
@@ -70,12 +71,13 @@ class Window:
 def kept_span(scenario: Scenario) -> Stretch:
     """The last of the kept generations, as many as can be drawn."""
     count = min(scenario["steps"], _LONGEST, _MOST_VALUES // state_width(Batch(scenario)))
-    return Stretch(scenario["transient"] + scenario["steps"] - count, count)
+    return Stretch(kept_generations(scenario)[1] + 1 - count, count)
 
 
 def kept_generations(scenario: Scenario) -> tuple[int, int]:
     """The first and the last."""
-    return scenario["transient"], scenario["transient"] + scenario["steps"] - 1
+    first = dropped_steps(Batch(scenario))
+    return first, first + scenario["steps"] - 1
 
 
 def portrait_length(scenario: Scenario) -> int:

@@ -8,9 +8,10 @@ from metapop_core import Scenario
 from metapop_core.analysis.verdicts import deciding_number
 from metapop_core.base import Message, sentences
 from metapop_core.tasks.axes import Axis, below, numeric_keys, without_swept
-from metapop_core.tasks.clock import clock_of
+from metapop_core.tasks.clock import clock_of, clocks_along
 from metapop_core.tasks.cloud import cloud_mean, error_cloud, least_visible
 from metapop_core.tasks.sweeps import Scanned, curve
+from metapop_core.tasks.window import kept_generations
 from metapop_core.tasks.work import Work
 
 from ...figures.curves import error_plot, lyapunov_plot
@@ -65,12 +66,8 @@ def _draw_error(state: PageState, compute: Compute) -> Drawing:
     title = Message("Error") if name == "error" else Message("Error between clusters")
 
     def table() -> Table:
-        times = clock.at(state.scenario["transient"] + np.arange(cloud.points.shape[1]))
-        if key == "duration":
-            times = (
-                clock.dropped
-                + (times - clock.dropped) * cloud.values[:, None] / state.scenario[key]
-            )
+        steps = kept_generations(state.scenario)[0] + np.arange(cloud.points.shape[1])
+        times = np.array([x.at(steps) for x in clocks_along(state.scenario, key, cloud.values)])
         now = {
             "curve": "now",
             key: cloud.values[:, None],

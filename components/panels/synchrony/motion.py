@@ -10,6 +10,7 @@ from metapop_core.base import Message, Parameter
 from metapop_core.scenario import declared_keys
 from metapop_core.tasks import frames
 from metapop_core.tasks.axes import numeric_keys, slider_axis, without_swept
+from metapop_core.tasks.clock import clocks_along
 from metapop_core.tasks.sweeps import scanned
 
 from ...figures.style import encoded, plain
@@ -40,7 +41,7 @@ def slider_frames(state: PageState, compute: Compute, key: str) -> dict[str, Any
     """The heatmap and the verdict at every position of a slider, or nothing if that is slow."""
     if not VERDICT.shows(state):
         return {}
-    scenario, span, clock = state.scenario, choices.span(state), choices.clock(state)
+    scenario, span = state.scenario, choices.span(state)
     if key == "duration":  # it stretches the axis, which the frames cannot
         return {}
     declaration = declared_keys(scenario).get(key)
@@ -65,7 +66,7 @@ def slider_frames(state: PageState, compute: Compute, key: str) -> dict[str, Any
             return {}
     growth = persistence_of(base, theory.result, compute, replace(axis, count=len(theory.values)))
     pictures = []
-    for value, frame in zip(*film, strict=True):
+    for value, frame, clock in zip(*film, clocks_along(played, key, film[0]), strict=True):
         if frame is not None:
             here = scenario.replace(**{key: float(value)}) if key in _WORDED_BY else scenario
             nearest = int(np.argmin(abs(theory.values - value)))

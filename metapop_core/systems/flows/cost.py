@@ -6,8 +6,10 @@ from ...base import Array, Cost
 from ...scenario import Batch, search_seconds
 from ..disturbances import is_noisy
 from ..solver import adaptive, explicit, implicit
+from ..time_scale import local_rates, time_scale
+from ..timing import Clock
 from .noise import pieces
-from .timing import frame_length, local_rates, migration_rate
+from .timing import migration_rate
 
 _STAGES = 6
 _SECONDS_PER_STEP = 50e-6  # of the solver's own work, beside the rates
@@ -24,19 +26,27 @@ def _usual_state(batch: Batch) -> Array:
 
 
 def solving(
-    batch: Batch, rates: Cost, time: float, sites: float, copies: float, rows: float, stops: float
+    batch: Batch,
+    rates: Cost,
+    time: Array | float,
+    sites: float,
+    copies: float,
+    rows: float,
+    stops: float,
 ) -> Cost:
     """Following `copies` of each cell for that long, where the `rates` take that much each time.
 
     The solver `stops` that often. Of its `sites`, so many `rows` depend on one another.
     """
-    changing, turning = local_rates(batch, _usual_state(batch))
+    scale = time_scale(batch)  # the unit of time from here on
+    changing, turning = (scale * each for each in local_rates(batch, _usual_state(batch)))
+    time, moving = time / scale, migration_rate(batch) * scale
     values, rows = batch.components * sites * copies, batch.components * rows
     step = _STAGES * rates.seconds + _SECONDS_PER_STEP + _SECONDS_PER_VALUE * values * batch.size
     accurate = 2 * turning + 0.4 * np.minimum(changing, _FASTEST_FOLLOWED) + 7 * batch.rule.forced
     accurate = (accurate + 0.4) * (_ALONE if batch.size * copies == 1 else 1)
     accurate = np.minimum(accurate, adaptive.STEPS_PER_TIME) * time + 1.1 * stops + 20
-    stable = (changing + migration_rate(batch) * (sites > 1)) * time / explicit.STABLE_UP_TO
+    stable = (changing + moving * (sites > 1)) * time / explicit.STABLE_UP_TO
     dearer = implicit.relative_cost(rows, batch.components * sites / rows)
     stiff = (stable > adaptive.PATIENCE * dearer * max(stops, 1)) & (rows <= implicit.MOST_ROWS)
     most = adaptive.FREE_STEPS + adaptive.STEPS_PER_TIME * time
@@ -50,11 +60,10 @@ def solving(
     return Cost(seconds, rates.bytes + memory)
 
 
-def time_and_stops(batch: Batch, steps: float) -> tuple[float, float]:
+def time_and_stops(batch: Batch, steps: float) -> tuple[Array, float]:
     """Of a run of that many steps. Noise stops the solver within them too."""
-    dropped = min(steps, batch.scenario["transient"])
-    frame, counts = frame_length(batch), [1.0, 1.0]
+    clock, counts = Clock.of(batch), np.ones(2)
+    dropped = min(steps, clock.dropped)
     if is_noisy(batch).any():
-        counts = [pieces(batch, each, _usual_state(batch)).max() for each in (1.0, frame)]
-    time = dropped + (steps - dropped) * float(frame.max())
-    return time, dropped * counts[0] + (steps - dropped) * counts[1]
+        counts = pieces(batch, clock.lengths, _usual_state(batch)).max(axis=1)
+    return clock.at(steps), dropped * counts[0] + (steps - dropped) * counts[1]

@@ -7,7 +7,7 @@ from ...base import Array, Cost, Message, ScenarioError
 from ...models.flows import Flow
 from ...models.rule import Rule
 from ...scenario import Batch, Feature, Group, search_seconds
-from ...scenario.keys import IN_TIME, RATES
+from ...scenario.keys import IN_TIME, RATES, TIME_RANGE
 from ..cost import balancing, drawing_noise, one_step, stepping
 from ..coupling import whole_system
 from ..family import Family
@@ -16,10 +16,10 @@ from ..starts import initial_state, settling_time
 from .cost import solving, time_and_stops
 from .settling import SETTLING
 from .system import FlowSystem
-from .timing import defaults_of, time_at
+from .timing import defaults_of
 
 _SITE = NetworkKeys.groups["site"]
-_TIME_BETWEEN_STOPS = 4  # of theory, which has no frames
+_STOPS_OF_THEORY = 50  # which has no frames
 
 
 class FlowsOnNetwork(NetworkKeys, Family):
@@ -46,7 +46,8 @@ class FlowsOnNetwork(NetworkKeys, Family):
         "lyapunov_steps": {
             "label": Message("Time averaged"),
             "slider": (50, 2000, 50),
-            "allowed": (1, 1e5),
+            "allowed": TIME_RANGE,
+            "whole": False,
         },
     }
 
@@ -70,17 +71,17 @@ class FlowsOnNetwork(NetworkKeys, Family):
 
     coupled = staticmethod(FlowSystem)
 
-    def dropped_steps(self, batch: Batch) -> int:
-        return int(batch.scenario["transient"])
-
-    def times(self, batch: Batch, steps: Array) -> Array:
-        return time_at(batch, steps)
-
     def stepping_cost(
-        self, batch: Batch, once: Cost, span: float, sites: float, copies: float, by_mode: bool
+        self,
+        batch: Batch,
+        once: Cost,
+        span: Array | float,
+        sites: float,
+        copies: float,
+        by_mode: bool,
     ) -> Cost:
         rows = 1 if by_mode else sites
-        return solving(batch, once, span, sites, copies, rows, span / _TIME_BETWEEN_STOPS)
+        return solving(batch, once, span, sites, copies, rows, _STOPS_OF_THEORY)
 
     def cost(self, batch: Batch, steps: float, copies: float = 1) -> Cost:
         sites, (time, stops) = batch.sites * batch.clusters, time_and_stops(batch, steps)

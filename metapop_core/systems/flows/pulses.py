@@ -9,6 +9,7 @@ from ...scenario import Batch
 from ..disturbances import site_parameters
 from ..forcing import clocked, forcing_of
 from ..system import System
+from ..timing import stretch
 
 _SHORTEST_SPAN = 100
 
@@ -24,7 +25,7 @@ class Pulses:
         self._batch, self._state, self._give_up = batch, state, give_up
         self._forcing = forcing_of(batch.rule.with_clock)
         self._parameters = site_parameters(batch)
-        span = np.maximum(batch.scenario["transient"] + batch["duration"], _SHORTEST_SPAN)
+        span = np.maximum(batch["transient"] + batch["duration"], _SHORTEST_SPAN * stretch(batch))
         self._span = np.broadcast_to(span, batch.size)
         self._ahead = [np.empty(0)] * batch.size
         self._next = np.full(batch.size, -np.inf)

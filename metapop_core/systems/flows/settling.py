@@ -7,11 +7,11 @@ from ...scenario import Batch
 from ..coupling import Coupling
 from ..family import Settling
 from ..streams import Stream, draws
+from ..time_scale import local_rates
 from .system import FlowSystem
-from .timing import local_rates, settling_time
+from .timing import settling_time
 
 _TOLERANCE = 1e-5
-_MOST_RADIANS = 2000  # of a fast flow, unless `transient` asks for more
 _AT_REST = 1e-9
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -37,9 +37,7 @@ def settled_flow(batch: Batch, coupling: Coupling, state: Array, is_start: bool)
     nudges = np.where(batch.replica == 0, 1, nudges)
     if is_start and batch.rule.forced:
         return state * nudges
-    with np.errstate(divide="ignore"):
-        enough = _MOST_RADIANS / local_rates(batch, batch.start_densities)[0]
-    length = np.maximum(batch.scenario["transient"], np.minimum(settling_time(batch), enough))
+    length = settling_time(batch)
     began = -length * (1 + batch.replica * _GOLDEN % 1 / 2)
     system = FlowSystem(batch, coupling, state, time=began)
     system.tolerance = _TOLERANCE

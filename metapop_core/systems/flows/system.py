@@ -1,6 +1,5 @@
 """A flow on a network, from one frame to the next."""
 
-from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
@@ -18,7 +17,6 @@ from ..system import STILL_FINITE, ContinuousSystem, Watch
 from .noise import RandomWalk
 from .pulses import Pulses, has_pulses
 from .rates import NetworkRates
-from .timing import time_at
 
 
 class FlowSystem(ContinuousSystem):
@@ -39,7 +37,7 @@ class FlowSystem(ContinuousSystem):
     ) -> None:
         self.batch, self._coupling, self._modes, self._columns = batch, coupling, modes, columns
         self.has_own_tangent, self.is_disturbed = modes is coupling, coupling.disturbed
-        self.generation, self.watch = 0, None
+        self.watch = None
         self._set_out(state, np.full(batch.size, time, dtype=float))
 
     def _set_out(self, state: Array, time: Array) -> None:
@@ -93,13 +91,6 @@ class FlowSystem(ContinuousSystem):
 
     def ignore_uniform_shift(self) -> None:
         self.rates.ignore_uniform_shift()
-
-    def advance(self, steps: int, before: Callable[[int], object] | None = None) -> None:
-        for index in range(steps):
-            if before is not None:
-                before(index)
-            self.generation += 1
-            self.flow_to(time_at(self.batch, self.generation))
 
     def flow_to(self, end: Array) -> None:
         self.advance_to(end, self.watch and (lambda: (self.watch(), self.time >= end)[1]))

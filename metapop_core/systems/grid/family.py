@@ -78,6 +78,9 @@ class FlowsOnGrid(Family):
                 raise ScenarioError(text, "initial")
         return FrameSystem(batch, solve(batch, start))
 
+    def dropped_steps(self, batch: Batch) -> int:
+        return 0
+
     def times(self, batch: Batch, steps: Array) -> Array:
         return frame_times(batch)[steps]
 

@@ -13,7 +13,7 @@ from ...networks.linked import building_cost, link_count
 from ...scenario import Batch, Feature, Group
 from ..family import Family
 from ..network_keys import NetworkKeys
-from .connectivity import is_dense
+from ..patches import is_dense
 from .system import OccupancySystem, replicas_per_stream
 
 

@@ -12,22 +12,15 @@ from ...base import Array, buffer
 from ...base.deadline import check_deadline
 from ...scenario import Batch
 from ..disturbances import lost_sites
+from ..patches import connectivity, extinction_chance
 from ..streams import Stream, generator
 from ..system import DiscreteSystem
-from .connectivity import area_to, connectivity
 
 # Saved links depend on these two.
 _VALUES_PER_STREAM = 2048
 _MOST_PER_STREAM = 200
 
 _OCCUPIED_FROM = 0.75  # a kick, which leaves from a half to all, then empties half of the sites
-
-
-def extinction_chance(batch: Batch) -> Array:
-    """E, as [site, cell] or [site, 1]. A patch without area is lost at once."""
-    protection = area_to(batch, "area_power")
-    with np.errstate(all="ignore"):
-        return np.where(protection > 0, np.minimum(1, batch["e"] / protection), 1)
 
 
 def replicas_per_stream(batch: Batch) -> int:
@@ -105,18 +98,3 @@ class OccupancySystem(DiscreteSystem):
                 self.generation += 1
                 if watch is not None:
                     watch()
-
-
-def expected_states(
-    batch: Batch, generations: int, observe: Callable[[int, Array], object]
-) -> None:
-    """Theory, the same update with probabilities: show each of one cell's first generations."""
-    habitat = ~lost_sites(batch)
-    p, chance = habitat * 1.0, extinction_chance(batch)
-    c, mainland, rescue = (float(batch[key][0]) for key in ("c", "mainland", "rescue"))
-    linked = connectivity(batch, p)
-    for generation in range(generations):
-        check_deadline()
-        observe(generation, p[:, 0])
-        colonized = -np.expm1(-c * np.maximum(linked(), 0) - mainland)
-        p[...] = habitat * ((1 - p) * colonized + p * (1 - chance * (1 - rescue * colonized)))

@@ -14,11 +14,11 @@ from ...scenario.keys import FRAMES, IN_TIME
 from ..cost import balancing, drawing_noise
 from ..disturbances import is_noisy
 from ..family import Family
-from ..flows.timing import time_at
-from ..frames import FrameSystem, Solution, frame_times
 from ..network_keys import NetworkKeys
 from ..solver.adaptive import FREE_STEPS, STEPS_PER_TIME
-from .phases import rotate, steps_per_frame
+from ..time_scale import time_scale
+from ..timing import Clock
+from .phases import MeanFieldSystem, steps_per_frame
 from .system import PhaseSystem, noise_pieces, stops_per_frame
 
 _OF_THE_LINKS = {"network", "sites", "side", "radius", "edges", "alpha", "rewiring", "network_seed"}
@@ -52,12 +52,8 @@ class AllToAllOscillators(Family):
     def implied(self, values: Mapping[str, Any], given: Collection[str]) -> dict[str, Any]:
         return super().implied(values, given) | {"transient": 0}
 
-    def start(self, batch: Batch, initial: Array | None = None) -> FrameSystem:
-        rotation = rotate(batch, None if initial is None else initial[0, :, 0, 0])
-        return FrameSystem(batch, Solution(rotation.phases[:, None]))
-
-    def times(self, batch: Batch, steps: Array) -> Array:
-        return frame_times(batch)[steps]
+    def start(self, batch: Batch, initial: Array | None = None) -> MeanFieldSystem:
+        return MeanFieldSystem(batch, initial)
 
     def cost(self, batch: Batch, steps: float, copies: float = 1) -> Cost:
         count = batch.scenario["steps"] * steps_per_frame(batch)
@@ -105,21 +101,16 @@ class OscillatorsOnNetwork(NetworkKeys, Family):
     def start(self, batch: Batch, initial: Array | None = None) -> PhaseSystem:
         return PhaseSystem(batch, initial)
 
-    def times(self, batch: Batch, steps: Array) -> Array:
-        return time_at(batch, steps)
-
-    def dropped_steps(self, batch: Batch) -> int:
-        return int(batch.scenario["transient"])
-
     def cost(self, batch: Batch, steps: float, copies: float = 1) -> Cost:
         """Steps must follow the fastest oscillator, which for a Lorentzian is far out."""
-        count, dropped = batch.sites * batch.clusters, batch.scenario["transient"]
+        count, dropped = batch.sites * batch.clusters, self.dropped_steps(batch)
         frames = min(max(steps - dropped, 1), batch.scenario["steps"])
-        time = float(time_at(batch, dropped + frames).max())
+        time = Clock.of(batch).at(dropped + frames)
         fastest = 0.64 * count if batch.scenario["frequencies"] == "lorentzian" else 4
-        pace = float((2 * batch["coupling"] + fastest * batch["width"]).max())
+        pace = 2 * batch["coupling"] + fastest * batch["width"]
         pieces = noise_pieces(batch).max(axis=1) @ [dropped, frames] * is_noisy(batch).any()
-        tries = min(pace * time, FREE_STEPS + STEPS_PER_TIME * time)
+        most = FREE_STEPS + STEPS_PER_TIME * time / time_scale(batch)
+        tries = np.minimum(pace * time, most).max()
         tries += 1.5 * (dropped + frames * stops_per_frame(batch) + pieces)
         links = link_count(batch) * batch.clusters if has_links(batch) else 0
         each = 1.5e-4 + copies * batch.size * (1.5e-7 * count + 0.6e-8 * links)

@@ -1,22 +1,18 @@
 """Oscillators on a network, from one frame to the next."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ...base import Array, Message, mean
 from ...scenario import Batch
 from ..disturbances import is_noisy
-from ..driver import Observer, drive
-from ..family import step_times
+from ..driver import drive
 from ..flows.noise import RandomWalk
-from ..flows.timing import frame_length
-from ..recording import advance_to, dropped_steps
 from ..solved import Solved
 from ..solver.adaptive import Solver
 from ..streams import Stream, draws
-from ..system import STILL_FINITE, System, Watch
-from .pulls import PhaseRates
+from ..system import STILL_FINITE, OscillatorSystem, Watch
+from ..timing import Clock
+from .pulls import PhaseRates, dealt_frequencies, felt
 
 _FEWEST_STOPS = 399  # over the duration, however few frames are kept
 _NEARLY_EQUAL = 0.01  # as a share of the circle
@@ -42,22 +38,15 @@ def stops_per_frame(batch: Batch) -> int:
 def noise_pieces(batch: Batch) -> Array:
     """As [(dropped step, frame), cell]: powers of 2."""
     rate = batch["coupling"] + batch["noise"] ** 2
-    lengths = np.array([np.ones(batch.size), frame_length(batch)])
-    wanted = np.maximum(lengths * rate / _LONGEST_PIECE, 1)
+    wanted = np.maximum(Clock.of(batch).lengths * rate / _LONGEST_PIECE, 1)
     return np.where(is_noisy(batch), np.ldexp(1.0, np.frexp(wanted)[1]), 1)
 
 
-def order_of(phases: Array) -> Array:
-    """|mean of e^(iθ)| by cell, for `phases[..., cell]`."""
-    flat = phases.reshape(-1, phases.shape[-1])
-    return np.sqrt(mean(np.cos(flat)) ** 2 + mean(np.sin(flat)) ** 2)
-
-
-class PhaseSystem(System):
-    """Phases, not wrapped."""
+class PhaseSystem(OscillatorSystem):
+    """Each cell in its own steps."""
 
     def __init__(self, batch: Batch, phases: Array | None = None) -> None:
-        self.batch = batch
+        self.batch, self.looks_per_frame = batch, stops_per_frame(batch)
         self._set_out(starting_phases(batch) if phases is None else phases, np.zeros(batch.size))
 
     def _set_out(self, phases: Array, time: Array) -> None:
@@ -69,11 +58,19 @@ class PhaseSystem(System):
         solver, shape = Solver(rates, time), (1, batch.sites, batch.clusters, batch.size)
         self.state = rates.layout.split(solver.values)[0].reshape(shape)
         self.state[...], self._solved = phases, Solved(batch, solver, self.state)
-        self.diverged_at = np.full(batch.size, STILL_FINITE)
+        self.natural, self.diverged_at = dealt_frequencies(batch), np.full(batch.size, STILL_FINITE)
 
     @property
     def time(self) -> Array:
         return self._solved.time
+
+    @property
+    def coherence(self) -> Array:
+        flat = self.state.reshape(-1, self.batch.size)
+        return np.sqrt(mean(np.cos(flat)) ** 2 + mean(np.sin(flat)) ** 2)
+
+    def felt(self, values: Array) -> Array:
+        return felt(self.batch, values)
 
     def advance_to(self, time: Array | float, watch: Watch | None = None) -> None:
         drive(self._solved, time, events=self._walks, watch=watch)
@@ -99,25 +96,3 @@ class PhaseSystem(System):
             )
             for time in self.diverged_at.tolist()
         ]
-
-
-def second_half(
-    system: System, each_frame: Callable[[Array], object] | None = None
-) -> tuple[Array, Array]:
-    """Run it to its last frame, and show blocks of frames on the way. Over the second half of the
-    duration, that gives the order parameter as [stop, cell], and the mean frequencies as
-    [site, cluster, cell].
-    """
-    batch, first = system.batch, dropped_steps(system.batch)
-    frames, per_frame = max(batch.scenario["steps"] - 1, 1), stops_per_frame(batch)
-    stops = first + np.arange(frames * per_frame // 2, frames * per_frame + 1) / per_frame
-    times, halfway = step_times(batch, stops), np.empty_like(system.state)
-    orders: list[Array] = []
-    observers = [
-        Observer(times[:1], lambda block: halfway.__setitem__(..., block[0])),
-        Observer(times[1:], lambda block: orders.extend(map(order_of, block))),
-        Observer(step_times(batch, first + np.arange(frames + 1)), each_frame or len),
-    ]
-    advance_to(system, first)
-    drive(system, times[-1], observers)
-    return np.array(orders), (system.state - halfway)[0] / (times[-1] - times[0])

@@ -6,8 +6,8 @@ import pytest
 from metapop_core import Scenario, ScenarioError, measure, scan, simulate
 from metapop_core.reading.landscape import Landscape
 from metapop_core.scenario import Batch
+from metapop_core.systems import patches
 from metapop_core.systems.family import started
-from metapop_core.systems.occupancy import connectivity
 from metapop_core.tasks import landscape, risk
 
 PATCHES = np.array([[0, 0, 2], [1, 0, 1], [1.5, 1, 0.2], [3, 0.5, 3], [0.2, 2, 0.8]])
@@ -77,9 +77,9 @@ def test_a_sparse_network_runs_as_it_would_if_it_were_dense(monkeypatch):
     targets = np.sort([rng.choice(sites, 4, replace=False) for _ in range(sites)]).ravel()
     links = np.repeat(np.arange(sites), 4), targets, rng.random(4 * sites)
     s = Scenario(model="occupancy", network=Landscape(tuple(map(str, range(sites))), *links))
-    assert not connectivity.is_dense(Batch(s))
+    assert not patches.is_dense(Batch(s))
     sparse = simulate(s).states
-    monkeypatch.setattr(connectivity, "is_dense", lambda _: True)
+    monkeypatch.setattr(patches, "is_dense", lambda _: True)
     assert np.array_equal(simulate(s).states, sparse)
     assert 0.2 < sparse.mean() < 0.9
 
@@ -88,8 +88,8 @@ def test_a_replicate_is_the_same_in_any_company():
     runs = Batch(DRAWN).replicated(450)
     together, alone = started(runs), started(runs.take(np.array([449, 3])))
     for _ in range(10):
-        together.advance(1)
-        alone.advance(1)
+        together.advance_to(together.time + 1)
+        alone.advance_to(together.time[0])
         assert np.array_equal(together.state[..., [449, 3]], alone.state)
 
 

@@ -5,6 +5,7 @@ from metapop_core import Scenario, measure, simulate
 from metapop_core.analysis.persistence import growth_alone, site_values
 from metapop_core.reading.landscape import Landscape
 from metapop_core.scenario import Batch, scan_base, shape_of
+from metapop_core.systems.time_scale import time_scale
 from metapop_core.tasks import landscape
 
 UNEQUAL = "sites=5&m=0.3&factor_lam=2;0.5;1;0.25;0.7&lam=0.9"
@@ -48,7 +49,7 @@ def test_a_long_run_persists_just_where_a_rare_population_grows(m):
 def by_removal(s, name):
     gone = [int(each) for each in s.removed.split(";") if each]
     without = [value(s.replace(removed=[*gone, site + 1]), name) for site in range(shape_of(s)[1])]
-    return 1 - np.array(without) / value(s, name)
+    return 1 - (np.array(without) / value(s, name)) ** time_scale(Batch(s))[0]
 
 
 @pytest.mark.parametrize(
@@ -124,3 +125,12 @@ def test_whole_individuals_die_out_by_chance_where_theory_persists():
         measure(s.replace(individuals=0), "mean")["mean"], 0.01
     )
     assert "leaves out chance" in numbers.warnings["persistence"]
+
+
+def test_the_value_of_a_site_is_the_same_in_any_unit_of_time():
+    star = Scenario(model="logistic_growth", network="star", sites=6)
+    slow, fast = (
+        measure(star.replace(r=r, m=2 * r), "site_value")["site_value"] for r in (0.002, 500)
+    )
+    np.testing.assert_allclose(fast, slow, rtol=1e-9)
+    assert 1 > slow[0] > 2 * slow[1] > 0

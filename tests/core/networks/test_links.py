@@ -32,7 +32,7 @@ def test_a_generation_and_its_tangent_equal_the_dense_ones(s):
     assume(np.isfinite(expected).all())
     system = MapSystem(batch, whole_system(batch), state.T[..., None], whole_system(batch))
     system.tangent[..., 0] = direction.T
-    system.advance(1)
+    system.advance_to(1)
     np.testing.assert_allclose(system.state[..., 0].T, expected, rtol=1e-9, atol=1e-12)
     exact, scale = reference.jacobian(state) @ direction.ravel(), expected.max() + state.max()
     np.testing.assert_allclose(system.tangent[..., 0].T.ravel(), exact, 1e-8, 1e-10 * scale)

@@ -149,3 +149,16 @@ def test_a_flow_that_is_taken_up_remembers_its_noise():
     advance_to(system, 6)
     advance_to(anew, 6)
     np.testing.assert_allclose(anew.state, system.state, rtol=1e-5)
+
+
+@pytest.mark.parametrize("m", [2, 300])
+def test_differences_between_noisy_sites_are_those_of_ornstein_and_uhlenbeck(m):
+    """The gap in ln x between two sites decays at the rate r + 2m, and its variance is σ²/(r + 2m).
+
+    Their mean gains σ²/4 from sharing their luck (Evans, Ralph, Schreiber and Sen 2013).
+    """
+    s = Scenario(model="logistic_growth", sites=2, m=m, noise=0.2, start="uniform", transient=0)
+    system = started(Batch(s.replace(x0_1=1, duration=4, steps=5)).replicated(1500))
+    logs = np.log(np.concatenate(list(blocks(system, 2, 3)))[:, 0, :, 0])
+    assert np.var(logs[:, 0] - logs[:, 1]) == pytest.approx(0.2**2 / (1 + 2 * m), rel=0.08)
+    assert np.exp(logs).mean() - 1 == pytest.approx(0.2**2 / 4, abs=0.005)

@@ -46,7 +46,7 @@ def test_the_tangent_agrees_with_a_numerical_derivative(s):
     direction = state * np.random.default_rng(1).uniform(-1, 1, state.shape)
     system = MapSystem(batch, whole_system(batch), state.T[..., None], whole_system(batch))
     system.tangent[..., 0] = direction.T
-    system.advance(1)
+    system.advance_to(1)
     ahead, behind = (next_state(s, state + size * direction) for size in (1e-6, -1e-6))
     assume(np.isfinite(ahead).all())
     found, scale = system.tangent[..., 0].T, np.abs(ahead).max() + state.max()

@@ -1,18 +1,20 @@
-"""Connectivity: S_i = Σ_k w[i,k] A_k^emigration_power p_k. No site is linked to itself."""
+"""What patch occupancy and its theory share: each patch's chance of extinction, and its
+connectivity, S_i = Σ_k w[i,k] A_k^emigration_power p_k. No site is linked to itself.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from ...base import Array, Tape, buffer
-from ...base.optional_scipy import require_scipy
-from ...networks import has_links, site_network
-from ...networks.linked import GENERATED, link_count, weights_of
-from ...networks.network import Network
-from ...networks.small import MOST_SMALL
-from ...scenario import Batch
-from ...scenario.places import areas_of
+from ..base import Array, Tape, buffer
+from ..base.optional_scipy import require_scipy
+from ..networks import has_links, site_network
+from ..networks.linked import GENERATED, link_count, weights_of
+from ..networks.network import Network
+from ..networks.small import MOST_SMALL
+from ..scenario import Batch
+from ..scenario.places import areas_of
 
 _DENSE_FROM_SHARE = 0.05
 _EXACT_BITS = 51
@@ -25,6 +27,13 @@ def area_to(batch: Batch, key: str) -> Array:
     powers, position = np.unique(batch[key], return_inverse=True)
     with np.errstate(over="ignore"):  # one by one, to round the same in any batch
         return np.minimum([areas**power for power in powers.tolist()], _LARGEST).T[:, position]
+
+
+def extinction_chance(batch: Batch) -> Array:
+    """E, as [site, cell] or [site, 1]. A patch without area is lost at once."""
+    protection = area_to(batch, "area_power")
+    with np.errstate(all="ignore"):
+        return np.where(protection > 0, np.minimum(1, batch["e"] / protection), 1)
 
 
 def _pattern(batch: Batch) -> Network:
