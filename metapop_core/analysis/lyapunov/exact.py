@@ -4,12 +4,12 @@ import numpy as np
 
 from ...base import Array, total
 from ...base.linear_algebra import largest_real_part, matrices, spectral_radius
+from ...systems.disturbances import is_noisy
 from ...systems.family import ContinuousSystem, TangentSystem, is_continuous
 from .averages import SHEAR_GAIN, Average, faded_average
 from .sampler import Samples
 
 # These are gains in the logarithm of a difference, or of the speed, over the time averaged.
-_AT_REST = 1e-3
 _TRANSIENT_GAIN = 4  # more than a difference gains or loses before it follows the eigenvalue
 _ESCAPE_GAIN = 10
 # A trend in the speed, as a share of its swings, that a spiral and a straight approach exceed.
@@ -18,20 +18,16 @@ _ALIGNED = 0.03  # the share of a tangent that lies across the orbit
 _ROUNDING = 1e-12
 
 
-def with_eigenvalues(system: TangentSystem, found: Average, span: Array, units: Array) -> Average:
+def with_eigenvalues(system: TangentSystem, found: Average, span: Array, rests: Array) -> Average:
     """Where the slopes are constant, a block's exponent is that of its leading eigenvalue.
 
-    They are for a linear rule, and where a flow has come to rest. A block is one site's components.
+    They are for a linear rule, and in the cells that are at rest. A block is one site's components.
     """
-    batch, state = system.batch, system.state.copy()
+    batch = system.batch
     linear = batch.rule.is_linear and not batch.hill
-    if linear:
-        state[...], rests = 0, np.ones(batch.size, dtype=bool)
-    elif is_continuous(system):
-        rests = np.all(np.abs(system.velocity()[:, 0, 0]) * span <= _AT_REST * units, axis=0)
-    if not (linear or (is_continuous(system) and rests.any())):
+    if not (linear or rests.any()):
         return found
-    last = system.state.copy()
+    state = np.zeros_like(system.state) if linear else system.state.copy()
 
     def step() -> None:
         system.state[...] = state
@@ -40,7 +36,7 @@ def with_eigenvalues(system: TangentSystem, found: Average, span: Array, units: 
     if is_continuous(system):
         system.shift[...] = 0
     blocks = matrices(step, system.tangent, 1)
-    system.state[...] = last
+    system.state[...] = state
     if is_continuous(system):
         blocks -= np.eye(batch.components)  # a flow's `step` adds the rates to the tangent
         exact = largest_real_part(blocks)
@@ -94,8 +90,10 @@ class Bearings:
         # At rest the speed is only rounding, and has no trend either. But every difference dies.
         moves = (np.abs(trend) < level) & np.isfinite(level)
         moves &= np.fmax(gain, sideways.value[0] * span) > trend - 1 - slack
+        steady = ~(is_noisy(self._system.batch) & self._system.is_disturbed)
+        moves &= steady
         # An orbit that still gathers speed, as beside a weak repeller, will not do so for ever.
-        hastens = ~moves & (trend > 0) & (trend < _ESCAPE_GAIN)
+        hastens = steady & ~moves & (trend > 0) & (trend < _ESCAPE_GAIN)
         bias = found.bias + np.where(hastens, trend / span, 0)
         kept = np.where(aligned, 0, sideways)
         kept[0], kept[3] = np.where(aligned, -np.inf, sideways.value), np.where(aligned, 0, bias)

@@ -6,8 +6,13 @@ import numpy as np
 
 from ...base import Array, Message, texts, total
 from ...scenario import Batch
-from ...systems.disturbances import is_noisy
-from ...systems.family import TangentSystem, is_continuous, lone_site, with_tangent
+from ...systems.family import (
+    ContinuousSystem,
+    TangentSystem,
+    is_continuous,
+    lone_site,
+    with_tangent,
+)
 from ...systems.starts import settling_time
 from ...systems.streams import Stream, draws
 from ...systems.time_scale import time_scale
@@ -20,6 +25,7 @@ from .sampler import NormSampler, sample
 # Of a flow. To tell a cycle from a slow spiral takes several stretches in each turn.
 STRETCHES, _STRETCHES_FOR_CYCLES = 48, 128
 _OWN_TOLERANCE = 3e-5
+_AT_REST = 1e-3  # the change at its last speed over the time averaged, as a share of the sizes
 _SAME_WITHIN_ERRORS, _SAME_WITHIN = 5, 2e-3
 _DRIFT_SHARE = 0.7
 _LEAST_GAIN = 0.7  # in the log of a difference across an orbit, for it to count as growth
@@ -95,32 +101,42 @@ def exponents(
 
     A tangent that is still 0 starts at random.
     """
-    batch, tangent, flow = system.batch, system.tangent, is_continuous(system)
+    batch, tangent = system.batch, system.tangent
+    if not tangent.any():
+        tangent[...] = draws(batch, Stream.TANGENT, (tangent.shape[1], tangent.shape[2]), -1, 1)
     # A forced rule that starts at x0 has had no earlier time in which to settle.
     settling = settling_time(batch) if batch.rule.forced and span is None else 0
     span = averaged_time(batch) if span is None else np.broadcast_to(span, batch.size)
-    if not tangent.any():
-        tangent[...] = draws(batch, Stream.TANGENT, (tangent.shape[1], tangent.shape[2]), -1, 1)
-    units, bearings = _units(system), None
     if is_continuous(system):
-        tangent *= units[:, None, None]
-        if system.has_own_tangent and not batch.rule.forced:
-            bearings = Bearings(system, units)
-        if system.has_own_tangent:
-            system.tolerance = np.minimum(system.tolerance, _OWN_TOLERANCE)
-    sampler = NormSampler(system, block_axes, sideways, units if flow else None)
-    stretches = _STRETCHES_FOR_CYCLES if bearings else STRETCHES if flow else SEGMENTS
-    samples = sample(sampler, span, stretches, settling, bearings or (lambda: None))
-    found, moves = average(system, samples), np.zeros(batch.size, dtype=bool)
-    if is_continuous(system) and bearings:
-        moves, judged = bearings.judge(samples, found)
-        steady = ~(is_noisy(batch) & system.is_disturbed)
-        found, moves = Average(*np.where(steady, judged, found)), moves & steady
+        found, moves, rests = _of_flow(system, block_axes, sideways, span, settling)
+    else:
+        sampler = NormSampler(system, block_axes, sideways)
+        found = average(system, sample(sampler, span, SEGMENTS, settling))
+        moves = rests = np.zeros(batch.size, dtype=bool)
     doubt = doubts_about(system, found.value[0], span)
     if block_axes == 1 and system.state.shape[1:3] == (1, 1):
-        exact = with_eigenvalues(system, found, span, units)
-        found, moves = exact, moves & (exact.value == found.value).all(axis=0)
-    return over_orbits(batch, found, orbits, doubt, moves, span)
+        found = with_eigenvalues(system, found, span, rests & ~moves)
+    return _over_orbits(batch, found, orbits, doubt, moves, span)
+
+
+def _of_flow(
+    system: ContinuousSystem, block_axes: int, sideways: bool, span: Array, settling: Array | float
+) -> tuple[Average, Array, Array]:
+    """With it comes, by cell, whether the orbit is known to keep moving, and whether it rests."""
+    batch, units = system.batch, _units(system)
+    system.tangent *= units[:, None, None]
+    sampler = NormSampler(system, block_axes, sideways, units)
+    if system.has_own_tangent:
+        system.tolerance = np.minimum(system.tolerance, _OWN_TOLERANCE)
+    if system.has_own_tangent and not batch.rule.forced:
+        bearings = Bearings(system, units)
+        samples = sample(sampler, span, _STRETCHES_FOR_CYCLES, settling, bearings)
+        moves, found = bearings.judge(samples, average(system, samples))
+    else:
+        found = average(system, sample(sampler, span, STRETCHES, settling))
+        moves = np.zeros(batch.size, dtype=bool)
+    change = np.abs(system.velocity()).max(axis=(1, 2)) * span
+    return found, moves, np.all(change <= _AT_REST * units, axis=0)
 
 
 def _units(system: TangentSystem) -> Array:
@@ -130,7 +146,7 @@ def _units(system: TangentSystem) -> Array:
     return np.where(sizes > 1e-12 * overall, sizes, np.where(overall > 0, overall, 1))
 
 
-def over_orbits(
+def _over_orbits(
     batch: Batch, found: Average, orbits: int, doubt: Array, moves: Array, span: Array
 ) -> Exponents:
     """Average over the orbits that agree with the first, which is the one that a run shows.
