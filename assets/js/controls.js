@@ -5,6 +5,7 @@ import { isAsking } from "./channels.js";
 import { element, onMutation } from "./dom.js";
 import { emit, on } from "./events.js";
 import { numberText } from "./language.js";
+import { messages } from "./messages.js";
 import { showNotice } from "./notice.js";
 import { edit, forgetRefusal, page } from "./page-state.js";
 
@@ -13,6 +14,8 @@ const CONTROLS = ":is(#page, .top) :is(input, select, textarea, .switch button)[
 const DRAWN_BY_DASH = ".field, .page, button, option, input, textarea";
 const MOST_ROWS = 20;
 const OTHER_EQUATIONS = ["model", "do.example", "do.open"];
+// Some of their options lead to another page or open a dialog, so keys must be able to pass them.
+const CONFIRMED_MENUS = ["model", "do.example", "network"];
 const AS_TYPED = { autocapitalize: "off", autocorrect: "off", spellcheck: "false" };
 const typedIn = new WeakSet();
 const unannounced = new WeakSet();
@@ -20,6 +23,7 @@ const broughtIntoView = new WeakSet(); // refusals
 let showing = false;
 let pointerDown = false;
 let keyTimer = null;
+let keyed = null; // the control in which a key is being pressed
 let exampleHint = "";
 let touched = null; // the slider under a finger
 let scrolledPast = null; // and that slider, once the touch has turned out to be a scroll
@@ -60,10 +64,49 @@ function showText(area, value) {
   fitRows(area);
 }
 
+/** A box widens to show all of its text. During a drag it stays, or the track would shift. */
+function fitWidth(box) {
+  box.style.setProperty("--characters", box.value.length);
+}
+
 /** A phone would turn x' into X', which is another name. Dash has no properties for this. */
 function keepAsTyped(box) {
   if (box.hasAttribute("autocapitalize")) return;
   for (const [name, value] of Object.entries(AS_TYPED)) box.setAttribute(name, value);
+}
+
+function showOption(menu, value) {
+  const isPending = typedIn.has(menu) && menu.value !== value;
+  if (!isPending) menu.value = value;
+  setNote(menu.closest(".field"), "hint", isPending ? messages.enterToChoose : "");
+}
+
+/** Arrows and letters in a closed menu report each option that they pass as a choice. */
+function choose(menu) {
+  const { name, value } = menu;
+  if (menu === keyed && CONFIRMED_MENUS.includes(name)) {
+    typedIn.add(menu);
+    return showAll();
+  }
+  typedIn.delete(menu);
+  if (name !== "network" || value !== "file") return edit({ [name]: value });
+  showAll();
+  emit("upload");
+}
+
+function noteKey({ target }) {
+  keyed = target;
+  setTimeout(() => (keyed = null));
+}
+
+function handleKey(event) {
+  const { key, target, ctrlKey, metaKey } = event;
+  const isPendingMenu = target.tagName === "SELECT" && typedIn.has(target);
+  if (key === "Enter" && isPendingMenu) event.preventDefault(); // or the menu would open
+  if (key === "Enter" && (target.tagName !== "TEXTAREA" || ctrlKey || metaKey)) submit(target);
+  const isBox = target.type === "text" && target.matches(CONTROLS);
+  if (key === "Escape" && (isBox || isPendingMenu)) revert(target);
+  if (!["Enter", "Tab"].includes(key)) noteKey(event);
 }
 
 function showAll() {
@@ -72,7 +115,7 @@ function showAll() {
     const value = values[control.name];
     if (control.matches("[type=text], textarea")) keepAsTyped(control);
     if (value === undefined || control.name === drag?.name) continue;
-    if (control.tagName === "SELECT") control.value = value;
+    if (control.tagName === "SELECT") showOption(control, value);
     else if (control.tagName === "BUTTON") control.ariaPressed = String(control.value === value);
     else if (control.type === "range") {
       showValue(control, value);
@@ -80,6 +123,7 @@ function showAll() {
     } else if (typedIn.has(control)) continue;
     else if (control.tagName === "TEXTAREA") showText(control, draft?.text ?? value);
     else if (refused?.name !== control.name) showValue(control, numberText(value));
+    if (control.type === "text") fitWidth(control);
   }
   setNote(document.querySelector(".examples"), "lesson", exampleHint);
   showRefusals([refused, draft?.refused].filter(Boolean));
@@ -174,6 +218,7 @@ function handleInput(event) {
   const input = event.target;
   if (showing || !input.matches(CONTROLS) || input.tagName === "SELECT") return;
   if (input.tagName === "TEXTAREA") fitRows(input);
+  if (input.type === "text") fitWidth(input);
   if (input.type !== "range") return void typedIn.add(input);
   if (input === scrolledPast) {
     event.stopPropagation();
@@ -193,6 +238,10 @@ function handleInput(event) {
 function submit(box) {
   if (!typedIn.delete(box)) return;
   const { name, value: text } = box;
+  if (box.tagName === "SELECT") {
+    keyed = null;
+    return text === page.values[name] ? showAll() : choose(box);
+  }
   if (box.tagName === "TEXTAREA") draft = { name, text, replaces: page.values[name] };
   edit({ [name]: text });
 }
@@ -247,16 +296,10 @@ export function startControls() {
     document.addEventListener(end, () => setTimeout(() => (scrolledPast = null)), true);
   }
   document.addEventListener("focusout", ({ target }) => submit(target));
-  document.addEventListener("keydown", ({ key, target, ctrlKey, metaKey }) => {
-    if (key === "Enter" && (target.tagName !== "TEXTAREA" || ctrlKey || metaKey)) submit(target);
-    if (key === "Escape" && target.type === "text" && target.matches(CONTROLS)) revert(target);
-  });
+  document.addEventListener("keydown", handleKey);
+  document.addEventListener("keypress", (event) => event.key === "Enter" || noteKey(event));
   document.addEventListener("change", ({ target }) => {
-    if (target.tagName !== "SELECT" || !target.matches(CONTROLS)) return;
-    const { name, value } = target;
-    if (name !== "network" || value !== "file") return edit({ [name]: value });
-    showAll();
-    emit("upload");
+    if (target.tagName === "SELECT" && target.matches(CONTROLS)) choose(target);
   });
   document.addEventListener("click", ({ target }) => {
     const button = target.closest(":is(#page, .top) button[name]");

@@ -17,6 +17,7 @@ export const messages = inLanguage({
   uploadNotKept:
     "This browser stores nothing for this page, so a reload loses an uploaded network.",
 
+  enterToChoose: "Press Enter to choose it.",
   run: "Run",
   blended: "Finer than the screen: colours blend",
   cancel: "Cancel",

@@ -1,55 +1,59 @@
 """What a control or a button does to the page's state. A refused edit changes nothing."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 from metapop_core import Scenario, ScenarioError
-from metapop_core.base import Message, quoted
-from metapop_core.models.typed import VALUE_PREFIX, Typed, range_key
+from metapop_core.base import Message, Parameter, quoted
 from metapop_core.reading.landscape import FILE_PREFIX
 from metapop_core.scenario import (
     Feature,
     declared_keys,
+    family_of,
     given_keys,
     offers,
-    rule_of,
+    scan_base,
     shape_of,
     value_text,
 )
-from metapop_core.scenario.as_text import as_custom
 from metapop_core.scenario.keys import GENERAL, RANDOM_NETWORKS, stem
+from metapop_core.scenario.lists import FACTOR_PREFIX, is_list
 from metapop_core.scenario.query import VIEW_PREFIX
-from metapop_core.tasks.axes import numeric_keys, slider_of
+from metapop_core.tasks.axes import numeric_keys
 from metapop_core.tasks.clock import runs_in_time
 from metapop_core.tasks.turing import in_space
 
 from ..panels.compute import STOPPED
+from ..panels.landscape.factors import OWN
 from ..panels.scan import scanned_keys
+from ..state import remembered
 from ..state.examples import EXAMPLES
 from ..state.guides import LESSONS_PATH, OF_A_GUIDE, check_guide, explained, opened
 from ..state.page_state import ON_NETWORKS, PageState, read_link
+from ..state.remembered import PAGE, Entry
 from ..state.settings import MOST_KICKS, MOST_PINS, MOST_STARTS, OF_THE_VIEWER
-from ..text.languages import LANGUAGE_KEY, language_of
-from ..text.translation import translated
 from ..widgets.controls import ENDS
-from . import aside
+from .equation_edits import as_text, with_slider_end, with_values_by_name
 from .patch_edits import PATCH_ACTIONS, without_lists
 
-_END_NAMES = dict(zip(ENDS, (Message("The low end"), Message("The high end")), strict=True))
+PLAYING = frozenset({"view.time", "view.frame"})  # they come with any edit during play
+TYPED_STARTS = tuple(f"view.start_{index}" for index in range(1, 9))
+
 _OF_ONE_RUN = dict.fromkeys(("view.time", "view.kicks", "view.frame"))
 # A grid and a network each have their own usual values of these.
-_OF_A_SPACE = ("space", "sites", "start", "spread", "transient", "steps")
-_STARTS = ("view.starts", *(f"view.start_{index}" for index in range(1, 9)))
+_OF_A_SPACE = ("sites", "start", "spread", "transient", "steps")
+# In the units of one model's densities, or of one landscape's distances.
+_OF_A_MODEL = ("threshold", "individuals")
+_OF_A_FILE = ("dispersal", "kernel")
 _RANGES = {
     f"view.{axis}_{part}": f"view.{axis}"
     for axis in "xy"
     for part in ("from", "to", "count", "scale")
 }
 _OUTDATES = {
-    "model": ("view.zoom", "view.component", *_OF_ONE_RUN, *_STARTS),
+    "model": ("view.zoom", "view.component", "view.starts", *_OF_ONE_RUN, *TYPED_STARTS),
     "space": ("view.zoom", *_OF_ONE_RUN),
-    "equations": ("view.zoom",),
     "do.page": ("view.frame",),
     "transient": ("view.time",),
     "view.bifurcation_over": ("view.zoom",),
@@ -60,64 +64,129 @@ _OUTDATES = {
 
 def edited(state: PageState, changes: Mapping[str, str | None]) -> PageState:
     """`changes` maps scenario keys, `view.*` settings and `do.*` actions to their values."""
+    if len(own := {name: changes[name] for name in changes if name not in PLAYING}) == 1:
+        state = _applied(state, {name: changes[name] for name in changes if name in PLAYING})
+        changes = own
     if changes.get("network") and offers(state.scenario, Feature.DIFFUSION):
         state = edited(state, {"space": "network"})
-    state = aside.superseded(state, changes)
+    after = _superseded(state, _applied(state, changes), changes)
     if len(changes) == 1:
         [(name, option)] = changes.items()
-        if option and (back := _way_back(state, name, option)):
-            return _picked(state, name, option, back)
-    return _applied(state, changes)
+        if option and (back := _way_back(state, after, name, option)):
+            return state if (name, option) == back else _picked(state, after, name, option, back)
+    return after
 
 
-def _way_back(state: PageState, name: str, option: str) -> tuple[str, str] | None:
-    """The edit that undoes this one, for the pickers and switches that change more than a key."""
+def _way_back_from(state: PageState, entry: Entry) -> dict[str, str]:
+    with suppress(ScenarioError):
+        return remembered.texts(_applied(state, {entry.name: entry.option}))
+    return {}
+
+
+def _superseded(state: PageState, after: PageState, keys: Collection[str]) -> PageState:
+    """Where the user's new value would hold after a way back, the earlier one must not return."""
+    stems, kept = set(map(stem, keys)) - {"model"}, []
+    for entry in (found := remembered.entries(after)):
+        outdated = [key for key in entry.values if stem(key) in stems]
+        if entry.name == "model":  # its plots are over its own keys, with their own ranges
+            outdated = [key for key in outdated if not key.startswith(VIEW_PREFIX)]
+        if outdated and entry.is_picker and entry.is_for(state):
+            old, new = (_way_back_from(each, entry) for each in (state, after))
+            kept += remembered.without_values(
+                entry, [x for x in outdated if old.get(x) != new.get(x)]
+            )
+        else:
+            kept.append(entry)
+    return after if kept == found else remembered.with_entries(after, kept)
+
+
+def _option(scenario: Scenario, key: str) -> str:
+    is_upload = key == "network" and scenario[key] == "file"
+    return value_text(scenario["landscape" if is_upload else key])
+
+
+def _way_back(state: PageState, after: PageState, name: str, option: str) -> tuple[str, str] | None:
+    """The edit that undoes this one, if it may change more than one key."""
     scenario = state.scenario
     if name in ("do.link", "do.unlink"):
         return "do.unlink" if name == "do.link" else "do.link", option
-    if name == "network" and scenario[name] == "file":
-        return name, scenario["landscape"].name
-    if name in ("model", "space", "network", "dimensions", "classes") and name in declared_keys(
-        scenario
-    ):
-        return name, value_text(scenario[name])
+    if name == "do.follow":
+        key = option.partition(":")[0]
+        factors = given_keys(scenario).get(FACTOR_PREFIX + key)
+        return (name, f"{key}:{OWN}") if factors and is_list(factors) else (name, f"{key}:")
+    if name == "do.as_text" or name in PATCH_ACTIONS:  # they may pick typed equations, or a drawing
+        key = "network" if name in PATCH_ACTIONS else "model"
+        return (key, _option(scenario, key)) if scenario[key] != after.scenario[key] else None
     if name in ("view.x", "view.y"):
         return name, scanned_keys(state)[name]
     if name == "view.component":
         return name, state.get(name, "1")
     if name == "view.bifurcation_over":
         return name, state.get(name, numeric_keys(scenario, settings=True)[0])
-    return None
+    if name == "equations" or name not in (declared := declared_keys(scenario)):
+        return None
+    if isinstance(declared[name], Parameter):  # most numbers change nothing else, and are dragged
+        others = {key: each for key, each in given_keys(scenario).items() if key != name}
+        is_alone = others == {
+            key: x for key, x in given_keys(after.scenario).items() if key != name
+        }
+        if is_alone and all(each.name != name for each in remembered.entries(state)):
+            return None
+    return name, _option(scenario, name)
 
 
-def _picked(state: PageState, name: str, option: str, back: tuple[str, str]) -> PageState:
-    """What the way back would not bring back is set aside."""
-    if (name, option) == back:
-        return state
-    model = {"model": state.scenario["model"]}
-    if name == "space":  # the grid or network of another model is not this one's
-        spaces = [each for each in aside.entries(state) if each.name == name]
-        state = aside.without(state, [e for e in spaces if not model.items() <= e.values.items()])
-    returned = after = aside.restored(_applied(state, {name: option}), name, option)
+def _picked(
+    state: PageState, after: PageState, name: str, option: str, back: tuple[str, str]
+) -> PageState:
+    """Restore what belongs to the new option, and remember what the way back would not restore."""
+    if name in declared_keys(after.scenario):
+        option = _option(after.scenario, name)
+        after = _inheriting(state, after, name, option)
+    returned = after = remembered.restored(after, name, option)
     # The way back begins on the page that the new model leads to.
     path = "/landscape" if offers(after.scenario, Feature.PRESENCE) else after.path
     with suppress(ScenarioError):
         returned = _applied(replace(after, path=path), dict([back]))
-    lost = aside.losses(state, returned, name)
-    if name == "space":
-        lost |= model
-    elif name == "model" and lost and offers(state.scenario, Feature.DIFFUSION):
-        lost["space"] = ""
-    return aside.set_aside(after, aside.Entry(*back, lost)) if lost else after
+    entry = Entry(*back, lost := remembered.losses(state, returned, back[0]))
+    if entry.name == "model" and not offers(state.scenario, Feature.GENERATIONS):
+        lost["space"] = state.scenario["space"]  # the way back may begin in the other one
+    # Another page, or the picker of networks, offers the way back even if nothing is lost.
+    is_offered = entry.is_upload or family_of(state.scenario) is not family_of(after.scenario)
+    is_offered |= name == "model" and any(x.name == PAGE for x in remembered.entries(state))
+    if not lost and not is_offered:
+        return after
+    if entry.name not in ("model", "network"):
+        lost["model"] = state.scenario["model"]
+    return remembered.remembering(after, entry)
 
 
-def replaced(old: PageState, new: PageState) -> PageState:
-    """Another scenario takes the place of the user's, which picking its model brings back."""
-    new = _keeping(old, new, *OF_THE_VIEWER)
-    returned, model = new, old.scenario["model"]
-    with suppress(ScenarioError):
-        returned = _applied(new, {"model": model})
-    return aside.set_aside(new, aside.Entry("model", model, aside.losses(old, returned, "model")))
+def _inheriting(state: PageState, after: PageState, name: str, option: str) -> PageState:
+    """With what a direct step from an earlier option would have kept, and a detour has dropped.
+
+    So the number of sites passes from a ring to a star by way of a lattice.
+    """
+    kept: list[Entry] = []
+    for entry in reversed(remembered.entries(after)):
+        values = {}
+        if entry.name == name and entry.option != option and entry.is_for(state):
+            values = {key: text for key, text in entry.values.items() if key != "model"}
+        if name == "model":  # the user may have set the others since, for another kind of model
+            shared = {key for key in values if key in GENERAL or key.startswith(VIEW_PREFIX)}
+            free = shared - remembered.texts(after).keys() - {"space"}
+            values = {key: text for key, text in values.items() if text and key in free}
+        if values:
+            direct = {}
+            with suppress(ScenarioError):
+                earlier = remembered.with_values(
+                    _applied(state, {name: entry.option}), entry.values
+                )
+                direct = remembered.texts(_applied(earlier, {name: option}))
+            values = {
+                key: text for key, text in values.items() if direct and direct.get(key, "") == text
+            }
+            after = remembered.with_values(after, values)
+        kept[:0] = remembered.without_values(entry, values)
+    return remembered.with_entries(after, kept)
 
 
 def _applied(state: PageState, changes: Mapping[str, str | None]) -> PageState:
@@ -129,13 +198,24 @@ def _applied(state: PageState, changes: Mapping[str, str | None]) -> PageState:
         if name in _ACTIONS:
             state = _ACTIONS[name](state, value or "")
         elif name.partition(".")[0] in ENDS:
-            state = _slider_end(state, name, value or "")
+            state = with_slider_end(state, name, value or "")
         elif name.startswith(VIEW_PREFIX):
             state = state.with_settings({name: value})
         else:
             keys[name] = value or ""
     after = replace(state, scenario=_in_its_space(state, keys)) if keys else state
-    return _starts_by_name(state, after) if "equations" in keys else after
+    if "model" in keys:
+        after = _without_lost_sweeps(after)
+    return with_values_by_name(state, after) if "equations" in keys else after
+
+
+def _without_lost_sweeps(state: PageState) -> PageState:
+    """A plot over a key that this model lacks goes with the last model, and so does its range."""
+    offered = (*numeric_keys(state.scenario, settings=True), "none")
+    for name, key in list(state.settings.items()):
+        if (name.endswith("_over") or name in _RANGES.values()) and key not in offered:
+            state = state.with_settings(dict.fromkeys((name, *_OUTDATES.get(name, ()))))
+    return state
 
 
 def _own_range(state: PageState, axis: str) -> PageState:
@@ -145,41 +225,31 @@ def _own_range(state: PageState, axis: str) -> PageState:
     return state.with_settings({**dict.fromkeys(stale), axis: key})
 
 
-def _starts_by_name(before: PageState, after: PageState) -> PageState:
-    """In other equations, a start stays only with the variable that it was given for."""
-    old, new = rule_of(before.scenario), rule_of(after.scenario)
-    typed = isinstance(old, Typed) and isinstance(new, Typed)  # whose labels may change alone
-    earlier, names = (tuple(each.updates) if typed else each.components for each in (old, new))
-    if (old.family, earlier) == (new.family, names):
-        return after
-    settings: dict[str, str | None] = dict.fromkeys(_STARTS)
-    keys: dict[str, float] = {}
-    given = given_keys(before.scenario)
-    for index, name in enumerate(names, start=1):
-        if old.family == new.family and name in earlier:
-            was = earlier.index(name) + 1
-            settings[f"view.start_{index}"] = before.settings.get(f"view.start_{was}")
-            keys |= {f"x0_{index}": given[f"x0_{was}"]} if f"x0_{was}" in given else {}
-    scenario = _without(after.scenario, "x0").replace(**keys)
-    return replace(after, scenario=scenario).with_settings(settings)
-
-
 def _in_its_space(state: PageState, keys: Mapping[str, str]) -> Scenario:
     """On a page of networks, a chosen flow takes over the network. A map needs no `space`."""
-    if "space" in keys or not keys.keys() & {"model", "equations"}:
-        return _changed(state.scenario, keys)
-    if state.path in ON_NETWORKS or runs_in_time(state.scenario):
-        on_network = _changed(state.scenario, {**keys, "space": "network"})
-        return on_network if runs_in_time(on_network) else _without(on_network, "space")
-    return _changed(state.scenario, keys)
+    scenario = state.scenario
+    rule_keys = {key: keys[key] for key in keys.keys() & {"model", "equations"}}
+    if not rule_keys:
+        return _changed(scenario, keys)
+    if keys.get("model", scenario["model"]) != scenario["model"]:
+        scenario = scenario.replace(**dict.fromkeys(_OF_A_MODEL))
+    space: str | None = "network"
+    on_network = scan_base(scenario, {"sites": 1, "network": "ring", **rule_keys, "space": space})
+    if offers(on_network, Feature.GENERATIONS):
+        space = None
+    elif not (runs_in_time(on_network) and (state.path in ON_NETWORKS or runs_in_time(scenario))):
+        space = "continuum"
+    return scenario.replace(**{"space": space, **keys})
 
 
 def _space(state: PageState, space: str) -> PageState:
     if space == state.scenario["space"]:
         return state
-    kept = {key: each for key, each in given_keys(state.scenario).items() if key not in _OF_A_SPACE}
-    chosen = {} if space == GENERAL["space"].default else {"space": space}
-    return replace(state, scenario=Scenario(**kept, **chosen))
+    changes = {"space": space, **dict.fromkeys(_OF_A_SPACE)}
+    with suppress(ScenarioError):
+        return replace(state, scenario=state.scenario.replace(**changes))
+    # Hill's rule was idle, with no control to turn it off, and this flow may not allow it.
+    return replace(state, scenario=state.scenario.replace(**changes, migration=None))
 
 
 def _changed(scenario: Scenario, keys: Mapping[str, str]) -> Scenario:
@@ -190,47 +260,19 @@ def _changed(scenario: Scenario, keys: Mapping[str, str]) -> Scenario:
     return scenario.replace(**keys)
 
 
-def _without(scenario: Scenario, shared: str) -> Scenario:
-    return Scenario(
-        **{key: each for key, each in given_keys(scenario).items() if stem(key) != shared}
-    )
-
-
-def _slider_end(state: PageState, name: str, text: str) -> PageState:
-    """One end of a typed parameter's slider. A value that the range leaves behind follows it."""
-    (end, _, key), scenario = name.partition("."), state.scenario
-    if range_key(key) not in declared_keys(scenario):
-        message = Message("{key} is not a parameter of typed equations.", key=quoted(key))
-        raise ScenarioError(message)
-    slider = slider_of(scenario, key)
-    ends = dict(zip(ENDS, slider.slider, strict=False))
-    low, high = (ends | {end: replace(slider, key=_END_NAMES[end]).read(text)}).values()
-    if low >= high:
-        message = Message(
-            "The slider must rise, but it would run from {low:g} to {high:g}.", low=low, high=high
-        )
-        raise ScenarioError(message)
-    changes = {range_key(key): (low, high), key: min(max(scenario[key], low), high)}
-    return replace(state, scenario=scenario.replace(**changes))
-
-
-def _as_text(state: PageState, code: str) -> PageState:
-    language = language_of(state.get(LANGUAGE_KEY, code))
-    scenario = as_custom(state.scenario, lambda label: translated(label, language))
-    swept = {
-        name: VALUE_PREFIX + text
-        for name, text in state.settings.items()
-        if VALUE_PREFIX + text in declared_keys(scenario)
-        and (name.endswith("_over") or name in ("view.x", "view.y"))
-    }
-    return replace(state, scenario=scenario).with_settings(swept)
+def _without(scenario: Scenario, *shared: str) -> Scenario:
+    unwanted = [key for key in given_keys(scenario) if stem(key) in shared]
+    return scenario.replace(**dict.fromkeys(unwanted)) if unwanted else scenario
 
 
 def _example(state: PageState, name: str) -> PageState:
     if name not in EXAMPLES:
         raise ScenarioError(Message("{name} is not an example.", name=quoted(name)))
     example, _ = read_link(EXAMPLES[name].path, EXAMPLES[name].query, state.library)
-    return _keeping(state, example, *OF_THE_VIEWER, "view.theory")
+    of_pages = [each for each in remembered.entries(state) if each.name == remembered.PAGE]
+    return _keeping(
+        state, remembered.with_entries(example, of_pages), *OF_THE_VIEWER, "view.theory"
+    )
 
 
 def _open(state: PageState, link: str) -> PageState:
@@ -320,45 +362,44 @@ def _consent(state: PageState, token: str) -> PageState:
 def _network(state: PageState, name: str) -> PageState:
     """A reach that the new network is too small for goes back to its default.
 
-    Random links start with a reach of 2, since at 1 they make only rings and chains. A reach that
-    an earlier network changed is first put back, so that it does not pass on to a third.
+    Random links start with a reach of 2, since at 1 they make only rings and chains.
     Balancing is switched off, because a new network may not allow it.
     A first upload is the whole landscape, and is not copied into each of several clusters.
     """
-    network = state.library.with_uploads({"network": name})
-    if state.scenario["network"] == "file" and state.scenario["landscape"].name == name:
+    scenario, network = state.scenario, state.library.with_uploads({"network": name})
+    if name in (scenario["network"], _option(scenario, "network")):
         return state
-    if name.startswith(FILE_PREFIX) and state.scenario["network"] != "file":
-        network |= {"clusters": 1}
-    for entry in reversed(aside.entries(state)):
-        if entry.name == "network" and "radius" in entry.values:
-            state = aside.with_values(state, {"radius": entry.values["radius"]})
-    if name != state.scenario["network"]:
-        state = replace(state, scenario=without_lists(state.scenario, network))
-    state = replace(state, scenario=_without(state.scenario, "balance"))
-    wider = {"radius": 2} if name in RANDOM_NETWORKS and state.scenario["radius"] == 1 else {}
+    was_upload, is_upload = scenario["network"] == "file", name.startswith(FILE_PREFIX)
+    if is_upload and not was_upload:
+        network["clusters"] = None
+    if is_upload or was_upload:
+        network |= dict.fromkeys(_OF_A_FILE)
+    if name != "drawn":
+        network["patches"] = None
+    scenario = without_lists(_without(scenario, "balance"), network)
+    wider = {"radius": 2} if name in RANDOM_NETWORKS and scenario["radius"] == 1 else {}
     with suppress(ScenarioError):
-        return _on_network(state, {**network, **wider})
-    return _on_network(state, {**network, "radius": GENERAL["radius"].default})
+        return replace(state, scenario=scenario.replace(**network, **wider))
+    return replace(state, scenario=scenario.replace(**network, radius=None))
 
 
-def _on_network(state: PageState, keys: Mapping[str, object]) -> PageState:
-    """A drawing leaves the scenario with its network. `_picked` sets it aside."""
-    scenario = state.scenario.replace(**keys)
-    is_drawn = scenario["network"] == "drawn"
-    return replace(state, scenario=scenario if is_drawn else _without(scenario, "patches"))
+def _upload(state: PageState, name: str) -> PageState:
+    """The dialog's dispersal distance and kernel hold, also if this file was in use before."""
+    state = edited(state, {"network": name})
+    return replace(state, scenario=_without(state.scenario, *_OF_A_FILE))
 
 
 _ACTIONS: dict[str, Callable[[PageState, str], PageState]] = {
     **PATCH_ACTIONS,
     "network": _network,
+    "do.upload": _upload,
     "space": _space,
     "dimensions": _dimensions,
     "view.theory": _theory,
     "do.start": _start,
     "do.page": _page,
     "do.open": _open,
-    "do.as_text": _as_text,
+    "do.as_text": as_text,
     "do.leave": _leave,
     "do.example": _example,
     "do.new_start": _new_start,

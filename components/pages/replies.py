@@ -126,7 +126,7 @@ def page(request: Request) -> Reply:
         problems = [*problems[:_MOST_PROBLEMS], Message("And {count} more.", count=more)]
     return {
         "path": state.path,
-        "query": marked(state.query),
+        "query": marked(state.link_query),
         "title": Message("{title} · Metapop", title=shown.title),
         "values": form.values,
         "current": {

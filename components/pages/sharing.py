@@ -3,10 +3,13 @@
 import html
 import ipaddress
 from contextlib import suppress
+from dataclasses import replace
 from urllib.parse import urlsplit
 
+from metapop_core import Scenario
 from metapop_core.base import Message, sentences
 from metapop_core.reading.landscape import FILE_PREFIX
+from metapop_core.scenario import active_keys
 from metapop_core.scenario.query import address
 
 from ..migrations import marked
@@ -33,10 +36,12 @@ def shared(state: PageState, origin: str, class_url: str | None) -> dict[str, st
             remarks.append(remark)
         origin = (class_url or origin).rstrip("/")
     own = state.with_settings(dict.fromkeys(("view.present", "view.embed", "view.answer", ASIDE)))
+    if not _reads_idle_keys(state):
+        own = replace(own, scenario=Scenario(**active_keys(state.scenario)))
     # Each reader of a link gets their own language, but a course page has one of its own.
     changes: tuple[dict[str, object], ...] = ({LANGUAGE_KEY: None}, {"view.embed": 1})
     link, framed = (
-        address(origin + path, marked(own.with_settings(each).query)) for each in changes
+        address(origin + path, marked(own.with_settings(each).link_query)) for each in changes
     )
     try:
         code = segno.make_qr(link, error="l").svg_data_uri(omitsize=True, light="white")
@@ -51,6 +56,11 @@ def shared(state: PageState, origin: str, class_url: str | None) -> dict[str, st
         remarks.append(remark)
     embed = f'<iframe src="{html.escape(framed)}" title="Metapop" width="100%" height="720">'
     return {"link": link, "code": code, "embed": f"{embed}</iframe>", "remark": sentences(*remarks)}
+
+
+def _reads_idle_keys(state: PageState) -> bool:
+    """A sweep over sites reads m at one site, and One site reads x0 under any start."""
+    return state.path in ("/scan", "/site") or any(x.endswith("_over") for x in state.settings)
 
 
 def _of_a_static_site(state: PageState, origin: str) -> list[Message]:

@@ -1,16 +1,17 @@
 """The whole state of a page, as its URL holds it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from metapop_core import Scenario, ScenarioError
 from metapop_core.base import Message, quoted
-from metapop_core.scenario import given_keys, query, unambiguous, value_text
+from metapop_core.scenario import active_keys, given_keys, query, unambiguous, value_text
 
 from ..migrations import MARK
 from .library import EMPTY, Library
-from .settings import read_setting
+from .settings import IDLE, read_setting
 
 ON_NETWORKS = ("/", "/landscape")  # the pages that show a flow on a network, and never on a grid
 
@@ -31,6 +32,21 @@ class PageState:
         return query.join(
             {key: value_text(value) for key, value in given.items()} | {**self.settings}
         )
+
+    @property
+    def link_query(self) -> str:
+        """For a link, whose keys all ask for something: the idle ones are kept in `view.idle`."""
+        given, active = given_keys(self.scenario), active_keys(self.scenario)
+        idle = {
+            key: value_text(given[key]) for key in given if key not in active and key != "space"
+        }
+        # Without keys of a network, a flow is on none. With them, only `space` keeps them idle.
+        if active.get("space") == "continuum" and active.pop("space") and idle:
+            idle["space"] = "continuum"
+        keys = {
+            key: value_text(x) for key, x in {"model": self.scenario["model"], **active}.items()
+        }
+        return query.join(keys | {**self.settings} | ({IDLE: query.join(idle)} if idle else {}))
 
     def get(self, name: str, default: Any = None) -> Any:
         text = self.settings.get(name)
@@ -54,6 +70,16 @@ class PageState:
                 read_setting(name, str(value), self.library)
                 settings[name] = str(value).strip()
         return replace(self, settings=settings)
+
+
+def _with_idle_keys(state: PageState, text: str) -> PageState:
+    """Unless the link has been edited so that they would change what it shows."""
+    with suppress(ScenarioError):
+        idle = state.library.with_uploads(query.split(f"?{text}"))
+        scenario = Scenario(**{**idle, **given_keys(state.scenario)})
+        if scenario == state.scenario:
+            return replace(state, scenario=scenario)
+    return state
 
 
 def read_link(path: str, text: str, library: Library = EMPTY) -> tuple[PageState, list[str]]:
@@ -82,6 +108,8 @@ def read_link(path: str, text: str, library: Library = EMPTY) -> tuple[PageState
         except ScenarioError as error:
             problems.append(str(error))
             del values[error.key if error.key in values else next(reversed(values))]
+    if idle := settings.pop(IDLE, ""):
+        state = _with_idle_keys(state, idle)
     for name, value in settings.items():
         try:
             state = state.with_settings({name: value})

@@ -32,8 +32,9 @@ MOST_PINS = 5
 MOST_KICKS = 50
 MOST_CHOSEN_SITES = 6
 MOST_STARTS = 12
-MOST_ASIDE = 6
+MOST_ASIDE = 100
 ASIDE = "view.aside"
+IDLE = "view.idle"
 
 LYAPUNOV = Choice("view.lyapunov", "Lyapunov", {"numbers": "Numbers", "exponents": "Exponents"})
 COLOURS = Choice(

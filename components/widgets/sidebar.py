@@ -2,6 +2,7 @@
 
 from collections import ChainMap
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from dash import html
 
@@ -23,6 +24,7 @@ from metapop_core.scenario import (
 from metapop_core.scenario.family import FAMILIES, family_for
 from metapop_core.scenario.keys import GENERAL, RANDOM_NETWORKS
 
+from ..state import remembered
 from ..state.examples import EXAMPLES, example_at
 from ..state.page_state import ON_NETWORKS
 from .controls import Component, Form, attributes, toggle
@@ -163,6 +165,23 @@ def _grouped(groups: Mapping[str, list[Component]]) -> list[Component]:
     return [html.Optgroup(members, label=group) for group, members in groups.items()]
 
 
+def _networks(form: Form) -> Component:
+    """The uploads in use or left for another network come before the option of a new file."""
+    scenario, choice = form.scenario, declared_keys(form.scenario)["network"]
+    assert isinstance(choice, Choice)
+    chosen = scenario["landscape"].name if scenario["network"] == "file" else scenario["network"]
+    left = [each.option for each in remembered.entries(form.state) if each.is_upload]
+    options = {name: label for name, label in choice.options.items() if name != "file"}
+    for name in sorted({chosen, *left} - choice.options.keys()):
+        if upload := form.state.library.find(name):
+            options[name] = Message(
+                "Upload: {count:,} sites, from {site}",
+                count=upload.size,
+                site=upload.labels[0][:20],
+            )
+    return form.choice(replace(choice, options=options | {"file": choice.options["file"]}), chosen)
+
+
 def _examples(form: Form) -> Component:
     groups: dict[str, list[Component]] = {}
     for name, example in sorted(EXAMPLES.items(), key=lambda each: each[1].path != form.state.path):
@@ -186,14 +205,16 @@ def _controls(form: Form, *keys: str) -> Iterator[Component]:
                 {"1": Message("A line"), "2": Message("A square")},
                 str(scenario[key]),
             )
-        elif matters(scenario, key) or key == "network":
+        elif key == "network":
+            yield _networks(form)
+            yield from network_notes(form)
+        elif matters(scenario, key):
             choice = declared_keys(scenario)[key]
             yield (
                 form.choice(choice, scenario[key])
                 if isinstance(choice, Choice)
                 else form.slider(key)
             )
-            yield from network_notes(form) if key == "network" else ()
 
 
 def _rates(form: Form, shared: str) -> Iterator[Component]:

@@ -12,18 +12,27 @@ from components.pages.edits import edited
 from components.pages.navigation import placed
 from components.panels import choices, scan
 from components.panels.bifurcation import zoomed_sweep
+from components.state import remembered
+from components.state.library import Library
 from components.state.page_state import read_link
 from components.widgets.controls import Component, Form
 from metapop_core import Scenario, ScenarioError, simulate
 from metapop_core.models import MODELS
+from metapop_core.scenario import Feature, offers
+from metapop_core.scenario.query import split as query_keys
 from metapop_core.tasks.axes import slider_of, stable_ranges
+from tests.components.files.islands import islands
 
 SIR = "model=custom&equations=dS/dt%3D-b%20S%20I;dI/dt%3Db%20S%20I-I&p_b=0.002"
+DRAWN = "network=drawn&patches=0:0:1;2:1:3;1:4:2"
+ISLANDS = islands()
+UPLOADED = f"network={ISLANDS.name}"
+LIBRARY = Library({ISLANDS.name: ISLANDS}.get)
 
 
 def at(link):
     path, _, query = link.partition("?")
-    state, problems = read_link(path, query)
+    state, problems = read_link(path, query, LIBRARY)
     assert problems == []
     return state
 
@@ -33,7 +42,7 @@ def after(state, *edits):
     state = at(state) if isinstance(state, str) else state
     for changes in edits:
         state = placed(edited(state, changes), changes)
-        state = at(f"{state.path}?{state.query}")
+        state = at(f"{state.path}?{state.link_query}")
     return state
 
 
@@ -156,7 +165,8 @@ def test_a_group_is_unfolded_if_a_setting_in_it_differs_from_its_default(ask, qu
 
 @pytest.mark.parametrize("model", MODELS)
 def test_scan_keeps_every_model_and_draws_it(ask, model):
-    query = f"model={model}&sites=3&duration=1&steps=20&transient=5&lyapunov_steps=100&orbits=2"
+    duration = "" if offers(Scenario(model=model), Feature.GENERATIONS) else "&duration=1"
+    query = f"model={model}&sites=3{duration}&steps=20&transient=5&lyapunov_steps=100&orbits=2"
     state = after(f"/site?{query}&view.x_count=3&view.y_count=2", {"do.page": "/scan"})
     assert (state.path, state.scenario) == ("/scan", Scenario.parse(query))
     assert "figure" in ask("scan", state.query, "/scan")
@@ -195,12 +205,12 @@ def test_stable_ranges_of_a_whole_number_end_at_whole_numbers():
 def test_a_start_stays_only_with_its_own_variable():
     state = at(f"/site?{SIR}&x0_1=990&view.start_1=990&view.start_2=10&view.starts=1:2")
     other = after(state, {"equations": "dx/dt = x (1 - x)"})
-    assert (other.scenario.x0_1, other.settings) == (1, {})
+    assert remembered.texts(other).keys() == {"model", "equations"}
     mended = after(state, {"equations": "dS/dt = -b S I; dI/dt = b S I - 2 I"})
     assert (mended.scenario.x0_1, mended.settings) == (990, state.settings)
     grown = after(state, {"equations": "dR/dt = I; dS/dt = -b S I; dI/dt = b S I - I"})
-    assert (grown.scenario.x0_1, grown.scenario.x0_2) == (1, 990)
-    assert grown.settings == {"view.start_2": "990", "view.start_3": "10"}
+    starts = {key: x for key, x in remembered.texts(grown).items() if "x0" in key or "start" in key}
+    assert starts == {"x0_2": "990", "view.start_2": "990", "view.start_3": "10"}
 
 
 def test_a_zoom_stays_with_its_key():
@@ -291,3 +301,81 @@ def test_a_drawing_leaves_the_scenario_with_its_network_and_comes_back_with_it()
     away = after(drawn, {"network": "scattered"})
     assert "patches" not in str(away.scenario)
     assert after(away, {"network": "ring"}, {"network": "drawn"}).scenario == drawn.scenario
+
+
+@pytest.mark.parametrize("network", [DRAWN, UPLOADED])
+@pytest.mark.parametrize(
+    "meanwhile",
+    [[], [{"r": "2.5"}], [{"do.example": "period_four"}], [{"do.page": "/oscillators"}]],
+)
+def test_a_landscape_is_still_there_after_other_pages(network, meanwhile):
+    state = at(f"/landscape?model=occupancy&{network}&dispersal=2")
+    away = after(state, {"do.page": "/"}, *meanwhile)
+    assert after(away, {"do.page": "/landscape"}).scenario == state.scenario
+    assert after(away, {"model": "occupancy"}).scenario == state.scenario
+
+
+def test_the_largest_drawing_outlasts_every_model_and_page():
+    patches = ";".join(f"{index}.125:{index % 17}.375:1.625" for index in range(200))
+    state = at(f"/landscape?model=occupancy&network=drawn&patches={patches}&e=0.37")
+    away = after(state, {"network": "ring"}, *({"model": name} for name in MODELS))
+    away = after(away, *({"do.page": path} for path in PAGES), {"do.page": "/landscape"})
+    assert after(away, {"model": "occupancy"}, {"network": "drawn"}).scenario == state.scenario
+
+
+def test_an_upload_stays_in_the_picker():
+    ring = after(f"/?{UPLOADED}", {"network": "ring"}, {"sites": "9"}, {"model": "logistic"})
+    offered = [each.value for each in controls(ring)[0] if isinstance(each, html.Option)]
+    assert ISLANDS.name in offered
+    assert after(ring, {"network": ISLANDS.name}).scenario["landscape"] == ISLANDS
+
+
+def test_an_upload_has_the_dispersal_of_its_dialog():
+    state = at(f"/landscape?model=occupancy&{DRAWN}&dispersal=2&kernel=gaussian")
+    upload = {"do.upload": ISLANDS.name}
+    for uploaded in (after(state, upload), after(state, upload, {"dispersal": "9"}, upload)):
+        assert (uploaded.scenario.dispersal, uploaded.scenario.kernel) == (5, "cauchy")
+        assert after(uploaded, {"network": "drawn"}).scenario == state.scenario
+
+
+def test_values_outlast_a_typing_mistake_that_is_mended_along_with_other_changes():
+    state = at("/site?equations=dN/dt=r N (1 - N/K)&p_r=0.3&range_r=0:1&p_K=500&view.start_1=7")
+    slips = ({"equations": "dN/dt = rN (1 - N/K)"}, {"equations": "N' = rN (1 - N/K)"})
+    mended = after(state, *slips, {"equations": "dP/dt = -P; dN/dt = r N (1 - N/K) - h N"})
+    assert (mended.scenario.p_r, mended.scenario.p_K, mended.get("view.start_2")) == (0.3, 500, 7)
+    assert slider_of(mended.scenario, "p_r").slider[:2] == (0, 1)
+
+
+def test_scan_runs_from_the_start_that_was_typed_on_one_site():
+    state = after(f"/site?{SIR}&sites=1", {"view.start_1": "990"}, {"view.start_2": "10"})
+    scanned = after(state, {"do.page": "/scan"})
+    assert simulate(scanned.scenario).states[0].ravel().tolist() == [990, 10]
+    assert controls(after(scanned, {"x0_2": "5"}, {"do.page": "/site"}))[1]["view.start_2"] == "5"
+    ring = after("/site?r=3&view.start_1=0.2", {"do.page": "/scan"}, {"do.page": "/"})
+    assert ring.scenario == Scenario(r=3)
+
+
+def test_a_threshold_stays_with_the_model_whose_densities_it_measures():
+    rossler = after("/?threshold=0.05&noise=0.01", {"model": "rossler"})
+    assert (rossler.scenario.threshold, rossler.scenario.noise) == (0, 0.01)
+    assert after(rossler, {"model": "ricker"}).scenario.threshold == 0.05
+
+
+def test_what_a_detour_drops_passes_to_the_next_option_that_can_use_it():
+    assert after("/?sites=7", {"network": "moore"}, {"network": "star"}).scenario.sites == 7
+    assert after("/?sites=7", {"model": "lorenz"}, {"model": "logistic"}).scenario.sites == 7
+
+
+def test_an_edit_during_play_loses_nothing():
+    away = after("/?r=3.3", {"view.time": "5", "model": "logistic"})
+    assert after(away, {"view.time": "9", "model": "ricker"}).scenario.r == 3.3
+
+
+def test_a_link_holds_no_idle_key_and_the_page_does_not_forget_it(ask):
+    query = ask("page", "network=mixed&alpha=0.3", edits=[{"network": "ring"}])["query"]
+    assert Scenario.parse(query).ignored == ()
+    assert "alpha" not in ask("share", query, origin="https://school.example")["link"]
+    assert Scenario.parse(ask("page", query, edits=[{"network": "mixed"}])["query"]).alpha == 0.3
+    flow = after("/site?network=global&m=0.2", {"model": "allee"})
+    assert query_keys(flow.link_query) == {"model": "allee"}
+    assert after(flow, {"do.page": "/"}).scenario.m == 0.2
