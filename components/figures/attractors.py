@@ -7,9 +7,9 @@ import numpy as np
 from metapop_core.analysis.equilibria.fixed_points import Equilibrium
 from metapop_core.base import Array, Message
 
-from .one_site import equilibrium_marks
+from .one_site import attractor_dots, equilibrium_marks, run_path
 from .palette import BLUE, MUTED, ORANGE
-from .style import NO_HOVER, Figure, axis, dots, figure, line, literal, path, plain, with_markers
+from .style import NO_HOVER, Figure, axis, dots, figure, line, literal, path, plain
 
 
 def _span(values: Array) -> tuple[float, float]:
@@ -30,7 +30,11 @@ def portrait(
     """`run` and `late` are [point, component], of which two are `shown`."""
     run, data = run[:, shown], []
     if late is None:
-        data.append(with_markers(path(run, width=0.5 if is_map else 2), 5, is_map))
+        data.append(run_path(run, BLUE, is_map))
+    elif is_map:
+        late = late[:, shown]
+        data.append(run_path(run, ORANGE, is_map, Message("From the start")))
+        data.append(attractor_dots(late, Message("In the long run")))
     else:
         late = late[:, shown]
         data.append(path(run, Message("From the start"), ORANGE, width=1) | {"opacity": 0.7})

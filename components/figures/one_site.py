@@ -11,12 +11,25 @@ from metapop_core.analysis.trajectories import Trajectories
 from metapop_core.base import Array, Message
 from metapop_core.tasks.equilibria import Equilibria
 from metapop_core.tasks.phase_plane import PhasePlane
-from metapop_core.tasks.plot_box import levelled
+from metapop_core.tasks.plot_box import jumps_about, levelled
 from metapop_core.tasks.rule_curve import RuleCurve
 
 from . import style
 from .palette import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, SERIES, SKY, STABLE_FILL, VERMILION
-from .style import NO_HOVER, Figure, Part, axis, dots, figure, in_a_row, line, margin, path, rule
+from .style import (
+    NO_HOVER,
+    Figure,
+    Part,
+    axis,
+    dots,
+    figure,
+    in_a_row,
+    line,
+    margin,
+    path,
+    plain,
+    rule,
+)
 
 _OTHER_RUNS = (ORANGE, GREEN, PURPLE, SKY, MUTED)
 _MOST_MARKED = 120
@@ -139,6 +152,18 @@ def per_head(curve: RuleCurve, is_map: bool, density: str) -> Figure:
     return figure([line(curve.x, curve.per_head)], x, y, shapes=[rule(curve.steady)])
 
 
+def run_path(run: Array, colour: str, is_map: bool, name: str = "") -> Part:
+    """A map's generations are dots, which a line joins only where each lies near the last."""
+    if is_map and jumps_about(run):
+        return dots(*run.T, name, colour, size=4)
+    return style.with_markers(path(run, name, colour, width=0.5 if is_map else 2), 5, is_map)
+
+
+def attractor_dots(late: Array, name: str = "") -> Part:
+    trace = dots([], [], name, BLUE, size=2 if len(late) > _MOST_MARKED else 8) | NO_HOVER
+    return trace | {"x": plain(late[:, 0], 5), "y": plain(late[:, 1], 5)}
+
+
 def phase_plane(plane: PhasePlane, names: Sequence[str], is_map: bool) -> Figure:
     tails, heads = plane.arrows.transpose(1, 2, 0)
     field = (
@@ -148,9 +173,8 @@ def phase_plane(plane: PhasePlane, names: Sequence[str], is_map: bool) -> Figure
     data = [field, dots(heads[0], heads[1], colour=_GREY, size=3.5) | NO_HOVER]
     for name, points, colour in zip(names, plane.nullclines, (VERMILION, PURPLE), strict=True):
         data.append(path(points, Message("{species} steady", species=name), colour, "dash", 2))
-    for start, states in enumerate(plane.states):
-        run = path(states, colour=_run_colour(start), width=0.5 if is_map else 2)
-        data.append(style.with_markers(run, 5, is_map))
+    data += [] if plane.late is None else [attractor_dots(plane.late)]
+    data += [run_path(each, _run_colour(start), is_map) for start, each in enumerate(plane.states)]
     colours = [_run_colour(start) for start in range(len(plane.states))]
     data.append(dots(*plane.states[:, 0].T, symbol="diamond", size=10, color=colours))
     data += equilibrium_marks(

@@ -8,20 +8,18 @@ from metapop_core import Scenario
 from metapop_core.analysis.front import is_invasion
 from metapop_core.base import Array, Key, Message, sentences
 from metapop_core.scenario import rule_of, scan_base
-from metapop_core.scenario.keys import GIVEN_STARTS
 from metapop_core.tasks.axes import Axis, numeric_keys, slider_of, without_swept
 from metapop_core.tasks.bifurcation import (
     Samples,
     alone,
     diagram,
+    evenly_inked,
     padded,
     samples_needed,
     span_of,
     usual_size,
 )
 from metapop_core.tasks.clock import runs_in_time
-from metapop_core.tasks.peak_diagram import evenly_inked, peak_diagram
-from metapop_core.tasks.stuck_starts import stuck_starts, stuck_values
 from metapop_core.tasks.work import Work
 
 from ..figures.bifurcation import bifurcation_image, bifurcation_plot
@@ -37,7 +35,7 @@ from .compute import Compute
 from .panel import COUPLED, Drawing, Panel
 
 _COLUMNS = {"isolated": 801, "opening": 801, "cluster": 401, "network": 201}
-_FLOW_COLUMNS = {"isolated": 301, "cluster": 101, "network": 101}
+_FLOW_COLUMNS = {"isolated": 301, "opening": 301, "cluster": 101, "network": 101}
 _Span = tuple[float, float]
 
 
@@ -65,10 +63,6 @@ def _chosen(state: PageState) -> tuple[str, list[str], str]:
     return source, keys, choices.swept_key(state, "view.bifurcation_over", keys, *preferred)
 
 
-def _shows_peaks(scenario: Scenario, source: str) -> bool:
-    return runs_in_time(scenario) and source in _FLOW_COLUMNS
-
-
 def _diagram_with_image(
     scenario: Scenario,
     axis: Axis,
@@ -79,7 +73,7 @@ def _diagram_with_image(
     holding: _Span,
     minor: _Span,
 ) -> Work[tuple[Samples, Part, _Span]]:
-    of_peaks = _shows_peaks(scenario, source)
+    of_peaks = runs_in_time(scenario)
 
     def picture(samples: Samples) -> tuple[Samples, Part, _Span]:
         size = usual_size(scenario, component)
@@ -90,8 +84,7 @@ def _diagram_with_image(
             shown,
         )
 
-    task = peak_diagram if of_peaks else diagram
-    return task(scenario, axis, source, site, component).then(picture)
+    return diagram(scenario, axis, source, site, component).then(picture)
 
 
 def zoomed_sweep(state: PageState, key: str) -> tuple[Axis, Sweep]:
@@ -113,7 +106,7 @@ def sampled(
 ) -> tuple[Samples, Part, _Span]:
     """The densities, their picture, and its range: the zoom, or `padded` round the spans."""
     axis, zoom = zoomed_sweep(state, key)[0], choices.zoom(state, key)
-    of_peaks = _shows_peaks(scenario, source)
+    of_peaks = runs_in_time(scenario)
     columns = (_FLOW_COLUMNS if of_peaks else _COLUMNS)[source]
     axis = axis if slider_of(state.scenario, key).whole else replace(axis, count=columns)
     length = {
@@ -144,15 +137,10 @@ def left_out(state: PageState, key: str, span: _Span, runs: Array, *others: Arra
     )
 
 
-def stuck_note(
-    state: PageState, compute: Compute, scenario: Scenario, key: str, samples: Samples
-) -> str:
-    """Where the user's start ends exactly on an unstable point, and so hides the attractor."""
-    if scenario["start"] not in GIVEN_STARTS or not rule_of(scenario).discrete:
-        return ""
-    axis = replace(zoomed_sweep(state, key)[0], count=len(samples.values))
-    stuck = compute.get(stuck_starts, without_swept(scenario, axis), axis, choices.component(state))
-    values = stuck_values(samples, stuck)
+def stuck_note(key: str, samples: Samples) -> str:
+    """Where a map's start ends exactly on an unstable point, and so hides the attractor."""
+    assert samples.exponents is not None
+    values = samples.values[samples.exponents > 0]
     if not len(values):
         return ""
     return Message(
@@ -171,11 +159,11 @@ def _draw(state: PageState, compute: Compute) -> Drawing:
     scenario = alone(state.scenario) if source == "isolated" else state.scenario
     samples, image, span = sampled(state, compute, scenario, source, key)
     title, column = choices.density_title(state), "density"
-    if _shows_peaks(scenario, source):
+    if runs_in_time(scenario):
         title, column = Message("Peaks of {density}", density=title), "peak"
         note: str = Message("Without peaks, the last value is drawn.")
     else:
-        note = stuck_note(state, compute, scenario, key, samples)
+        note = stuck_note(key, samples)
     if source != "isolated":
         title = Message("{density} at site {site}", density=title, site=choices.chosen_site(state))
     return Drawing(

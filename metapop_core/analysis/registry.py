@@ -19,6 +19,7 @@ from . import (
     totals,
     variability,
 )
+from .attractors import period
 from .equilibria import stability
 from .lyapunov import spectrum
 from .quantity import Quantity
@@ -30,6 +31,7 @@ _MODULES = (
     survival,
     stability,
     spectrum,
+    period,
     totals,
     variability,
     dispersion,

@@ -4,15 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base import Array, eigenvalues
+from ..base import Array
 from ..scenario import Batch
 from ..systems.family import lone_site
-from .equilibria.fixed_points import excess_growth
-from .flow_attractor import flow_attractor
 from .lyapunov.sampler import NormSampler, is_lost
-from .quantity import Study
-from .synchronous_orbits import site_growth
-from .trajectories import followed, starting_at
+from .trajectories import followed
 
 GAP = 1e-8  # between twins, as a share of the start
 
@@ -21,13 +17,6 @@ MEAN_GENERATIONS = 600
 _TOLERANCE = 1e-5
 _MOST_MEANS_IN_TIME = 200
 _ROUNDING = 1e-14
-
-
-@dataclass(frozen=True)
-class Exponent:
-    """ln L, per generation or per unit of time. It is NaN where the run's end is not known."""
-
-    value: float
 
 
 @dataclass(frozen=True)
@@ -53,18 +42,6 @@ class RunningMeans:
     times: Array
     means: Array
     starts: Array
-
-
-def exponent_of(batch: Batch, start: Array) -> Exponent:
-    rule = batch.rule
-    if rule.is_linear:
-        values = eigenvalues(rule.jacobian(start, batch.parameters))
-    elif rule.discrete:
-        return Exponent(float(site_growth(Study(starting_at(batch, start))).value[0, 0]))
-    else:
-        return Exponent(flow_attractor(batch, start).exponent)
-    excess = excess_growth(rule, values).max()
-    return Exponent(float(np.log1p(excess) if rule.discrete else excess))
 
 
 def twins_of(batch: Batch, starts: Array, times: Array) -> Twins:

@@ -8,14 +8,12 @@ from ..base import Array, Cost, Message, ScenarioError, eigenvalues, keeping
 from ..expressions.program import evaluate
 from ..expressions.reader import read_equations
 from ..models.flows import Flow
-from ..scenario import Batch, scan_base
+from ..scenario import Batch, Scenario, scan_base
 from ..systems.cost import stepping
-from ..systems.coupling import ISOLATED
 from ..systems.disturbances import UNDISTURBED
-from ..systems.family import coupled
-from ..systems.recording import blocks
+from ..systems.driver import observed
+from ..systems.family import lone_site, with_tangent
 from .equilibria.fixed_points import without_rounding
-from .solver_steps import Stepper, lone_site, through_cost
 
 Start = tuple[float, ...]
 
@@ -40,13 +38,9 @@ class Trajectories:
     growth_rates: Array | None
 
 
-def opening_states(batch: Batch) -> Array:
-    return batch.start_densities
-
-
 def start_states(batch: Batch, start: Start | None, others: tuple[Start, ...] = ()) -> Array:
     """The starts as [component, start], checked. None stands for the scenario's own."""
-    starts = [tuple(opening_states(batch)[:, 0]) if start is None else start, *others]
+    starts = [tuple(batch.start_densities[:, 0]) if start is None else start, *others]
     for each in starts:
         if len(each) != batch.components or not np.isfinite(each).all():
             names = ", ".join(batch.rule.components)
@@ -60,13 +54,16 @@ def start_states(batch: Batch, start: Start | None, others: tuple[Start, ...] = 
     return np.array(starts, dtype=float).T
 
 
-def starting_at(batch: Batch, starts: Array | None = None) -> Batch:
-    """The batch of one undisturbed site from `starts[component, cell]`, or its `opening_states`."""
-    starts = opening_states(batch) if starts is None else starts
-    calm = {**UNDISTURBED, "edges": "periodic"}
-    given = {f"x0_{q}": np.resize(each, batch.size) for q, each in enumerate(starts, start=1)}
-    scenario = scan_base(batch.scenario, {"start": "uniform", **calm})
-    return Batch(scenario, batch.varied | given, batch.replica)
+def undisturbed(scenario: Scenario, start: Start = ()) -> Scenario:
+    """The scenario of a site with no noise or losses, from that start or else from its x0."""
+    given = {f"x0_{index}": float(each) for index, each in enumerate(start, start=1)}
+    return scan_base(scenario, {"start": "uniform", "edges": "periodic", **UNDISTURBED, **given})
+
+
+def starting_at_x0(batch: Batch) -> Batch:
+    """The batch of an `undisturbed` site."""
+    given = {f"x0_{index}": each for index, each in enumerate(batch.start_densities, start=1)}
+    return Batch(undisturbed(batch.scenario), batch.varied | given, batch.replica)
 
 
 def site_times(batch: Batch) -> Array:
@@ -82,7 +79,7 @@ def followed(
 ) -> tuple[Array, tuple[str, ...]]:
     """States as [time, component, start], and why each start stops, if it does.
 
-    The batch has one cell, or one for each start. A map's `times` are consecutive.
+    The batch has one cell, or one for each start.
     """
     count = starts.shape[1]
     if count == 1 and batch.rule.discrete:  # NumPy is quicker on two values than on one
@@ -90,19 +87,13 @@ def followed(
         return states[..., :1], failures[:1]
     if batch.size != count:
         batch = batch.replicated(count)
-    if batch.rule.discrete:
-        system = coupled(batch, ISOLATED, starts[:, None, None])
-        states = np.concatenate(list(blocks(system, int(times[0]), len(times))))
-        return states[:, :, 0, 0], tuple(system.failures())
-    system = lone_site(batch, starts, tolerance)
-    return Stepper(system).through(times[-1]).at(times), tuple(system.failures())
+    system = lone_site(batch, starts, tolerance=tolerance)
+    return np.concatenate(list(observed(system, times)))[:, :, 0, 0], tuple(system.failures())
 
 
 def following_cost(batch: Batch, times: Array, starts: int) -> Cost:
     kept = keeping(len(times) * starts * batch.components * batch.size, Message("The run"), "steps")
-    if batch.rule.discrete:
-        return kept + stepping(batch, 1.5 * float(times[-1]), 1, starts)
-    return kept + through_cost(batch, float(times[-1]), starts)
+    return kept + stepping(with_tangent(batch), 1.5 * float(times[-1]), 1, starts)
 
 
 def trajectories_of(batch: Batch, starts: Array, times: Array) -> Trajectories:

@@ -5,15 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from ..analysis.bifurcation import sample_batch
+from ..analysis.attractors.bifurcation import diagram_cost, diagram_rows, point_count, sites_of
 from ..analysis.totals import TOTAL
 from ..base import Array, Cost, Message, keeping
 from ..scenario import Batch, Scenario, scan_base
 from ..scenario.keys import GIVEN_STARTS
-from ..systems.cost import balancing, stepping
 from ..systems.disturbances import UNDISTURBED
-from ..systems.family import running
-from ..systems.starts import lone_start, settling_time
+from ..systems.starts import lone_start
 from .axes import Axis
 from .sweeps import affordable, along, stacked
 from .work import Work
@@ -26,10 +24,11 @@ _FARTHEST = 5
 
 @dataclass(frozen=True)
 class Samples:
-    """`points[value, generation]`, along the swept `values`."""
+    """`points[value, generation]`, along the swept `values`. See `diagram_rows` for `exponents`."""
 
     values: Array
     points: Array
+    exponents: Array | None = None
 
 
 def alone(scenario: Scenario) -> Scenario:
@@ -47,34 +46,28 @@ def samples_needed(source: str, zoomed: bool) -> int:
     return (200 if source in ("cluster", "network") else 400) * (5 if zoomed else 1)
 
 
-def sites_of(batch: Batch, source: str) -> int:
-    return {"cluster": batch.sites, "network": batch.sites * batch.clusters}.get(source, 1)
-
-
 def _cost(batch: Batch, source: str) -> Cost:
-    steps = batch.scenario["steps"]
-    kept = keeping(steps * batch.size, Message("The diagram"), "steps")
-    if source == "network":
-        return kept + running(batch, batch.scenario["transient"] + steps)
-    kept += balancing(batch) if source == "cluster" else Cost()
-    return kept + stepping(batch, settling_time(batch) + steps, sites_of(batch, source))
+    kept = keeping(point_count(batch) * batch.size, Message("The diagram"), "steps")
+    return kept + diagram_cost(batch, source)
 
 
 def diagram(
     scenario: Scenario, axis: Axis, source: str, site: int, component: int
 ) -> Work[Samples]:
-    """The densities of the `isolated` site, or a site of an equal `cluster` or the `network`.
-
-    They are taken at as many of the axis's values as is quick.
-    """
-    compute = partial(sample_batch, source=source, site=site, component=component)
-    work = affordable(
-        lambda each: along(
-            scenario, each, compute, partial(_cost, source=source), partial(sites_of, source=source)
-        ),
-        axis,
+    """A map's late densities or a flow's late peaks, at as many of the values as is quick."""
+    compute = partial(diagram_rows, source=source, site=site, component=component)
+    cost, width = partial(_cost, source=source), partial(sites_of, source=source)
+    work = affordable(lambda each: along(scenario, each, compute, cost, width), axis)
+    return as_samples(work, point_count(Batch(scenario)) + 1).then(
+        lambda rows: Samples(rows.values, rows.points[:, :-1], rows.points[:, -1])
     )
-    return as_samples(work, scenario["steps"])
+
+
+def evenly_inked(samples: Samples) -> Samples:
+    """Each row's peaks repeat to fill it, so that a slow cycle is as dark as a quick one."""
+    counts = np.maximum(np.isfinite(samples.points).sum(axis=1, keepdims=True), 1)
+    repeated = np.arange(samples.points.shape[1]) % counts
+    return Samples(samples.values, np.take_along_axis(samples.points, repeated, axis=1))
 
 
 def as_samples(work: Work[tuple[Array, list[Array | None]]], length: int) -> Work[Samples]:

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ..analysis.bifurcation import sample_batch
+from ..analysis.attractors.bifurcation import kept_values
 from ..base import Array
 from ..scenario import Batch, Scenario
 from ..systems.cost import stepping
@@ -30,7 +30,7 @@ def histogram(scenario: Scenario, component: int) -> Work[tuple[Array, Array]]:
 
 
 def _histogram(batch: Batch, component: int) -> tuple[Array, Array]:
-    points = sample_batch(batch, "isolated", 0, component)
+    points = kept_values(batch, "isolated", 0, component)
     points = points[np.isfinite(points).all(axis=1)]
     least = 1e-6 * float(np.abs(batch.typical).max()) or 1.0
     low, high = float(points.min(initial=0)), float(points.max(initial=0))

@@ -7,22 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.attractor import Attractor, late_times, map_attractor
+from ..analysis.attractors.one_site import Attractor, attractor_cost, attractor_of
 from ..analysis.dispersion import local_jacobian
 from ..analysis.equilibria.branches import Branches, branch_points, branches_of
-from ..analysis.equilibria.fixed_points import equilibria_cost, growth_sign
-from ..analysis.flow_attractor import flow_attractor, flow_attractor_cost
-from ..analysis.peaks import MOST_PEAKS, peaks_cost, site_peaks
+from ..analysis.equilibria.fixed_points import growth_sign
 from ..analysis.registry import QUANTITIES
 from ..analysis.scan import Estimates, estimates
 from ..analysis.sensitivity import (
     GAP,
     MEAN_GENERATIONS,
     OTHER_STARTS,
-    Exponent,
     RunningMeans,
     Twins,
-    exponent_of,
     running_means_of,
     twins_of,
 )
@@ -30,16 +26,15 @@ from ..analysis.trajectories import (
     Start,
     Trajectories,
     following_cost,
-    opening_states,
     site_times,
     start_states,
-    starting_at,
+    starting_at_x0,
     trajectories_of,
+    undisturbed,
 )
-from ..base import Array, Cost, Message, ScenarioError
+from ..base import Cost, Message, ScenarioError
 from ..scenario import Batch, Feature, Scenario, offers, rule_of, scan_base, search_seconds
 from .axes import Axis
-from .bifurcation import Samples, as_samples
 from .sweeps import Scanned, affordable, along, scanned
 from .work import Work, in_one_part
 
@@ -82,24 +77,20 @@ def trajectories(
     return in_one_part(part, cost, "simulate", str(scenario))
 
 
+def started_at(scenario: Scenario, start: Start | None = None) -> Scenario:
+    """The scenario whose `period` and `L` are those of the `attractor` from that start."""
+    batch = site_batch(scenario)
+    given = start_states(batch, start)
+    is_own = np.array_equal(given, batch.start_densities)
+    return undisturbed(one_site(scenario), () if is_own else tuple(given[:, 0]))
+
+
 def attractor(scenario: Scenario, start: Start | None = None) -> Work[Attractor]:
-    """The fate of the run from `start`, or from the scenario's own."""
-    batch = site_batch(scenario)
-    if batch.rule.discrete:
-        find = map_attractor
-        cost = following_cost(batch, late_times(batch), 1) + equilibria_cost(batch)
-    else:
-        find, cost = flow_attractor, flow_attractor_cost(batch)
-    part = partial(find, batch, start_states(batch, start))
-    return in_one_part(part, cost, "measure", str(scenario), "period")
-
-
-def exponent(scenario: Scenario, start: Start | None = None) -> Work[Exponent]:
-    """The logarithm of a map's `L`, or a flow's exponent on the attractor that `start` reaches."""
-    batch = site_batch(scenario)
-    cost = QUANTITIES["L"].cost(batch) if batch.rule.discrete else flow_attractor_cost(batch)
-    part = partial(exponent_of, batch, start_states(batch, start))
-    return in_one_part(part, cost, "measure", str(scenario), "L")
+    """The end of the run from `start`, or from the scenario's own."""
+    batch = Batch(started_at(scenario, start))
+    cost = attractor_cost(batch) + QUANTITIES["L"].cost(batch)
+    command = "measure", str(batch.scenario), "period", "L"
+    return in_one_part(partial(attractor_of, batch), cost, *command)
 
 
 def twins(scenario: Scenario, start: Start | None = None) -> Work[Twins]:
@@ -142,22 +133,9 @@ def growth_curve(scenario: Scenario, name: str, axis: Axis) -> Work[Scanned]:
 
 def _growth_from_start(batch: Batch, names: Sequence[str], memo: dict[Hashable, Any]) -> Estimates:
     if batch.rule.discrete:
-        return estimates(starting_at(batch), names, memo)
+        return estimates(starting_at_x0(batch), names, memo)
     neutral = growth_sign(batch.rule, local_jacobian(batch)) == 0
     return {
         name: replace(found, value=np.where(neutral, 0, found.value))
         for name, found in estimates(batch, names, memo).items()
     }
-
-
-def peaks(scenario: Scenario, axis: Axis, component: int) -> Work[tuple[Samples, Array]]:
-    """A flow's late peaks along the axis, from the scenario's own start, and its exponents."""
-    site_batch(scenario)
-    compute, cost = partial(_peaks, component=component), partial(peaks_cost, tangent=True)
-    work = as_samples(along(scenario, axis, compute, cost, lambda _: 8), 1 + MOST_PEAKS)
-    return work.then(lambda found: (Samples(found.values, found.points[:, 1:]), found.points[:, 0]))
-
-
-def _peaks(batch: Batch, component: int) -> Array:
-    starts = np.broadcast_to(opening_states(batch), (batch.components, batch.size))
-    return site_peaks(batch, starts, component)

@@ -11,10 +11,11 @@ from ..base import Array
 from ..scenario import Batch, Scenario
 from .contours import chained, zero_segments
 from .one_site import site_batch
-from .plot_box import Box, plot_box
+from .plot_box import Box, jumps_about, plot_box
 from .work import Work, in_one_part
 
 _GRID = 72
+_LATE_GENERATIONS = 1500
 _ARROWS = 15
 _ARROW_LENGTH = 0.6 / _ARROWS  # as a share of the box
 
@@ -25,6 +26,7 @@ class PhasePlane:
 
     `nullclines[q]` is where component q does not change, as [point, (x, y)] with NaN between the
     pieces. `arrows[arrow, (tail, head), (x, y)]` are equally long when the box is drawn square.
+    Where a map's first run jumps about, `late[generation, component]` fills in its attractor.
     """
 
     box: Box
@@ -32,6 +34,7 @@ class PhasePlane:
     nullclines: tuple[Array, ...]
     arrows: Array
     equilibria: tuple[Equilibrium, ...]
+    late: Array | None
 
 
 def phase_plane(
@@ -41,14 +44,19 @@ def phase_plane(
     batch = site_batch(scenario, components=2)
     starts, times = start_states(batch, start, others), site_times(batch)
     cost = following_cost(batch, times, starts.shape[1]) + equilibria_cost(batch)
+    if batch.rule.discrete:
+        cost += following_cost(batch, np.arange(_LATE_GENERATIONS), 1)
     return in_one_part(partial(_phase_plane, batch, starts, times), cost, "simulate", str(scenario))
 
 
 def _phase_plane(batch: Batch, starts: Array, times: Array) -> PhasePlane:
     states, points = followed(batch, starts, times)[0], equilibria_of(batch)
-    box = plot_box(batch, states, points)
+    box, late = plot_box(batch, states, points), None
+    if batch.rule.discrete and jumps_about(states[..., 0]):
+        late = followed(batch, starts[:, :1], len(times) + np.arange(_LATE_GENERATIONS))[0][..., 0]
+        late = late if np.isfinite(late).all() else None
     nullclines, arrows = _nullclines(batch, box), _arrows(batch, box)
-    return PhasePlane(box, states.transpose(2, 0, 1), nullclines, arrows, points)
+    return PhasePlane(box, states.transpose(2, 0, 1), nullclines, arrows, points, late)
 
 
 def _places(box: Box, shares: Array) -> Array:

@@ -11,6 +11,7 @@ Box = tuple[tuple[float, float], ...]
 _FARTHEST = 12  # as a multiple of the equilibrium or the start
 _UNSEEN = 1e-6
 _ROUNDING = 1e-12
+_LONGEST_STEP = 0.15  # as a share of a run's range
 
 
 def plot_box(batch: Batch, states: Array, points: tuple[Equilibrium, ...]) -> Box:
@@ -42,6 +43,15 @@ def plot_box(batch: Batch, states: Array, points: tuple[Equilibrium, ...]) -> Bo
     low = np.where(dips, np.minimum(low, -0.1 * reach), 0)
     high = np.where(dips, np.maximum(high, 0.1 * reach), reach)
     return tuple(zip(low.tolist(), high.tolist(), strict=True))
+
+
+def jumps_about(run: Array) -> bool:
+    """Whether a map's `run[generation, component]` takes steps so long that lines would hide it."""
+    run = run[np.isfinite(run).all(axis=1)]
+    if len(run) < 2:
+        return False
+    is_long = np.any(np.abs(np.diff(run, axis=0)) > _LONGEST_STEP * np.ptp(run, axis=0), axis=1)
+    return bool(is_long.mean() > 0.5)
 
 
 def beyond(span: tuple[float, float], *values: Array) -> tuple[bool, bool]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from metapop_core.analysis.attractors.classifier import End
 from metapop_core.analysis.totals import TOTAL
 from metapop_core.base import Message
 from metapop_core.scenario import rule_of
@@ -35,7 +36,7 @@ def _shown(state: PageState) -> list[int]:
 def _portrait(state: PageState, compute: Compute) -> Drawing:
     scenario, shown, names = site(state), _shown(state), rule_of(state.scenario).components
     run = compute.get(trajectories, scenario, start(state), ()).states[0]
-    late = None if is_map(state) else compute.get(attractor, scenario, start(state)).path
+    late = compute.get(attractor, scenario, start(state)).path
     points = compute.get(equilibria, scenario).points
     parts = {"from the start": run} | ({} if late is None else {"in the long run": late})
     tables: list[Table] = [
@@ -60,14 +61,14 @@ def _return_map(state: PageState, compute: Compute) -> Drawing:
     found, component = compute.get(attractor, site(state), start(state)), choices.component(state)
     pairs = found.peak_pairs[-1 if component == TOTAL else component] if found.peak_pairs else None
     note = ""
-    if found.kind == "equilibrium":
+    if found.kind in (End.REST, End.EXTINCTION):
         level = found.last if found.point is None else found.point.state
         pairs = np.full((1, 2), level.sum() if component == TOTAL else level[component])
         note = Message("No peaks last: the dot is where it rests.")
     elif pairs is None or not len(pairs) or component in found.extinct:
         return Drawing(note=Message("This run has no lasting peaks."))
     table = dict(zip(("peak", "next_peak"), np.transpose(pairs), strict=True))
-    is_few = found.kind in ("cycle", "equilibrium")
+    is_few = found.kind in (End.CYCLE, End.REST, End.EXTINCTION)
     figure = figures.return_map(pairs, choices.density_title(state), is_few)
     return Drawing(figure, lambda: table, note)
 

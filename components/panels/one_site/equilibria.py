@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from metapop_core.analysis.attractor import LONGEST_PERIOD, Attractor
+from metapop_core.analysis.attractors.classifier import End
+from metapop_core.analysis.attractors.one_site import Attractor
 from metapop_core.analysis.equilibria.fixed_points import Equilibrium
 from metapop_core.analysis.verdicts import side_of_one
-from metapop_core.base import Array, Message, listed
+from metapop_core.base import Array, Key, Message, listed
 from metapop_core.models.typed import CUSTOM
 from metapop_core.scenario import Feature, rule_of
 from metapop_core.tasks.equilibria import equilibria
@@ -17,7 +18,7 @@ from ...text.wording import brief, decimal, formula, separated
 from .. import choices
 from ..compute import Compute
 from ..panel import Drawing, verdict_drawing
-from .runs import exponent_of, is_forced, is_map, site, site_panel, start
+from .runs import is_forced, is_map, site, site_panel, start
 
 _MOST_LISTED = 5
 
@@ -87,66 +88,74 @@ _BALANCED = Message(
 )
 
 
-def _at_rest(point: Equilibrium, extinct: bool) -> tuple[str, str, str]:
-    if point.unstable:
-        place = _place(point.state)
-        return (
-            "marginal",
-            Message("Ends on an unstable equilibrium, {place}.", place=place),
-            _BALANCED,
+def _at_rest(end: Attractor) -> tuple[str, str, str]:
+    point = end.point
+    if end.crashed:
+        why = Message(
+            "A crash, or rounding, takes it to exactly 0. The number is the growth there."
         )
-    if extinct:
+        return "none", Message("Dies out."), why
+    if point is not None and point.unstable:
+        headline = Message("Ends on an unstable equilibrium, {place}.", place=_place(point.state))
+        return "marginal", headline, _BALANCED
+    if end.kind == End.EXTINCTION:
         return "none", Message("Dies out."), ""
+    if point is None:
+        return "stable", Message("Comes to rest."), ""
     if point.stability == "half-stable":
         why = Message("It attracts from one side only: a push past it sends the run away.")
         return "marginal", Message("Settles on a half-stable equilibrium."), why
     return "stable", Message("Settles on an equilibrium."), ""
 
 
-def _ending(end: Attractor, rate: float, discrete: bool) -> tuple[str, str, str]:
-    """The kind of verdict, its headline, and an explanation where that needs one."""
-    repels = discrete and side_of_one(float(np.exp(rate))) == "above"
-    if end.crashed:
-        why = Message(
-            "A crash, or rounding, takes it to exactly 0. The number is the growth there."
+def _on_a_cycle(end: Attractor, discrete: bool, is_late: bool) -> tuple[str, str, str]:
+    period = brief(end.period)
+    if discrete and side_of_one(float(np.exp(end.exponent))) == "above":
+        headline = Message("Ends on an unstable cycle of period {period}.", period=period)
+        return "marginal", headline, _BALANCED
+    if is_late and np.isfinite(end.arrival):
+        headline = Message(
+            "A cycle of period {period}, from generation {first:,}.",
+            period=period,
+            first=int(end.arrival),
         )
-        return "none", Message("Dies out."), why
-    if end.point is not None:
-        extinct = not end.point.state.any() if discrete else len(end.extinct) == len(end.last)
-        return _at_rest(end.point, extinct)
-    if end.kind == "equilibrium" and len(end.extinct) == len(end.last):
-        return "none", Message("Dies out."), ""
-    if end.kind == "equilibrium":
-        return "stable", Message("Comes to rest."), ""
-    if end.kind == "chaos":
+        return "cycle", headline, ""
+    if is_late:
+        return "cycle", Message("Heads for a cycle of period {period}.", period=period), ""
+    return "cycle", Message("A cycle of period {period}.", period=period), ""
+
+
+def _ending(end: Attractor, discrete: bool, is_late: bool) -> tuple[str, str, str]:
+    """The kind of verdict, its headline, and an explanation where that needs one."""
+    if end.kind in (End.REST, End.EXTINCTION):
+        return _at_rest(end)
+    if end.kind == End.CYCLE:
+        return _on_a_cycle(end, discrete, is_late)
+    if end.kind == End.CHAOS:
         return "chaotic", Message("Chaos."), ""
-    if end.kind == "stops":
+    if end.kind == End.STOP:
         return "none", Message("The run stops."), ""
-    if end.kind == "diverges" and end.trend == "down":
+    if end.kind == End.ESCAPE and end.trend == "down":
         why = Message("A real population would be gone on reaching 0.")
         return "none", Message("Falls without bound."), why
-    if end.kind == "diverges" and end.trend == "swinging":
+    if end.kind == End.ESCAPE and end.trend == "swinging":
         return "none", Message("Swings ever wider."), ""
-    if end.kind == "diverges":
+    if end.kind == End.ESCAPE:
         return "none", Message("Grows without bound."), ""
-    if end.kind == "cycle" and repels:
-        headline = Message(
-            "Ends on an unstable cycle of period {period}.", period=brief(end.period)
-        )
-        return "marginal", headline, _BALANCED
-    if end.kind == "cycle":
-        return "cycle", Message("A cycle of period {period}.", period=brief(end.period)), ""
     if end.trend:
         return "marginal", Message("Not settled yet."), ""
-    if not discrete:
-        why = Message(
-            "No equilibrium, cycle or chaos shows. It may settle or grow slowly, or mix two "
-            "rhythms and never repeat."
-        )
-        return "marginal", Message("Its end is not known."), why
-    if repels:
-        return "chaotic", Message("Chaos."), ""
-    return "marginal", Message("No period up to {period}.", period=LONGEST_PERIOD), ""
+    why = Message(
+        "No equilibrium, cycle or chaos shows. It may settle or grow slowly, or mix two "
+        "rhythms and never repeat."
+    )
+    return "marginal", Message("Its end is not known."), why
+
+
+def _is_late(state: PageState, end: Attractor) -> bool:
+    """Whether the series ends before it shows the rest, or the cycle twice."""
+    if not is_map(state) or not end.arrival:
+        return bool(np.isinf(end.arrival))
+    return bool(end.arrival + 2 * end.period > state.scenario["steps"])
 
 
 def _about_flow(state: PageState, end: Attractor, points: tuple[Equilibrium, ...]) -> list[str]:
@@ -156,12 +165,12 @@ def _about_flow(state: PageState, end: Attractor, points: tuple[Equilibrium, ...
     if 0 < len(end.extinct) < len(names):
         lost = listed([names[index] for index in end.extinct])
         told.append(Message("Gone in the end: {names}.", names=lost))
-    if end.kind in ("cycle", "chaos", "none") or (is_forced(state) and end.until < 1e9):
+    if end.kind in (End.CYCLE, End.CHAOS, End.UNKNOWN) or (is_forced(state) and end.until < 1e9):
         until = f"{float(f'{end.until:.2g}'):,.10g}"
         told.append(Message("Judged from a run to time {time}.", time=until))
-    if end.kind == "cycle" and end.period > state.scenario["duration"]:
+    if end.kind == End.CYCLE and end.period > state.scenario["duration"]:
         told.append(Message("Raise Duration to see a whole cycle."))
-    if end.kind == "chaos" and any(each.stability == "stable" for each in points):
+    if end.kind == End.CHAOS and any(each.stability == "stable" for each in points):
         told.append(Message("It may yet fall into a stable equilibrium."))
     return told
 
@@ -169,7 +178,7 @@ def _about_flow(state: PageState, end: Attractor, points: tuple[Equilibrium, ...
 def _verdict(state: PageState, compute: Compute) -> Drawing:
     scenario, begun, scale = site(state), start(state), choices.scale(state)
     end = compute.get(attractor, scenario, begun)
-    rate = exponent_of(state, compute)
+    rate, is_late = end.exponent, _is_late(state, end)
     run = compute.get(trajectories, scenario, begun, ())
     numbers = ""
     if run.growth_rates is not None:
@@ -178,7 +187,7 @@ def _verdict(state: PageState, compute: Compute) -> Drawing:
     elif not np.isnan(rate) and is_map(state):
         value = formula(f"{scale.name('L')} = {decimal(scale(np.exp(rate)))}")
         numbers = Message("{quantity} {value}.", quantity=scale.title, value=value)
-    elif end.kind == "chaos":
+    elif end.kind == End.CHAOS:
         places = int(np.clip(-np.floor(np.log10(end.stderr or rate)), 0, 12))
         value, error = decimal(rate, places), decimal(end.stderr, places)
         numbers = Message("Lyapunov exponent {value} ± {error}.", value=value, error=error)
@@ -192,12 +201,16 @@ def _verdict(state: PageState, compute: Compute) -> Drawing:
     found = Message("Equilibrium: {points}.", "Equilibria: {points}.", **about) if points else ""
     if len(points) > _MOST_LISTED:
         found = Message("The table below lists {count} equilibria.", count=len(points))
-    kind, headline, why = _ending(end, rate, is_map(state))
+    kind, headline, why = _ending(end, is_map(state), is_late)
     if end.point and not any(np.array_equal(end.point.state, each.state) for each in known):
         found = Message("It ends near {place}.", place=_place(end.point.state))
-    failure = end.failure if end.kind == "stops" else run.failures[0]
+    failure = end.failure if end.kind == End.STOP else run.failures[0]
     told = [] if is_map(state) else _about_flow(state, end, known)
-    if end.kind == "chaos" and len(points) > 2:
+    if is_late:
+        length = Key("steps" if is_map(state) else "duration")
+        late = Message("The series ends before it gets there: raise {key} to see it.", key=length)
+        told.insert(0, late)
+    if end.kind == End.CHAOS and len(points) > 2:
         found = Message("The table below lists {count} equilibria.", count=len(points))
     return verdict_drawing(kind, headline, numbers, why, failure, *told, found)
 

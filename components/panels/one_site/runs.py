@@ -149,6 +149,7 @@ def _phase_plane(state: PageState, compute: Compute) -> Drawing:
     plane = compute.get(phase_plane, site(state), start(state), _clicked(state))
     names = _names(state)
     parts = {f"start {index + 1}": each for index, each in enumerate(plane.states)}
+    parts |= {} if plane.late is None else {"in the long run": plane.late}
     parts |= {f"{name} steady": each for name, each in zip(names, plane.nullclines, strict=True)}
     tables: list[Table] = [
         {"line": name, names[0]: xy[:, 0], names[1]: xy[:, 1]} for name, xy in parts.items()
@@ -157,15 +158,8 @@ def _phase_plane(state: PageState, compute: Compute) -> Drawing:
     return Drawing(figure, lambda: joined(tables), run_leaves(plane.box, plane.states))
 
 
-def exponent_of(state: PageState, compute: Compute) -> float:
-    """A flow's comes with its attractor, which the verdict needs in any case."""
-    if is_map(state) or rule_of(state.scenario).is_linear:
-        return compute.get(one_site_tasks.exponent, site(state), start(state)).value
-    return compute.get(one_site_tasks.attractor, site(state), start(state)).exponent
-
-
 def _exponent(state: PageState, compute: Compute) -> tuple[float, str]:
-    value = exponent_of(state, compute)
+    value = compute.get(one_site_tasks.attractor, site(state), start(state)).exponent
     return value, "" if np.isnan(value) else Message("ln L = {value}.", value=brief(value))
 
 

@@ -4,12 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from metapop_core.analysis.peaks import may_be_chaotic
-from metapop_core.base import Array, Message, sentences
+from metapop_core.analysis.attractors.classifier import may_be_chaotic
+from metapop_core.base import Message, sentences
 from metapop_core.scenario import Batch, rule_of
 from metapop_core.tasks.axes import Axis, without_swept
-from metapop_core.tasks.bifurcation import Samples, padded, span_of, usual_size
-from metapop_core.tasks.one_site import branches, growth_curve, peaks
+from metapop_core.tasks.bifurcation import (
+    Samples,
+    diagram,
+    evenly_inked,
+    padded,
+    span_of,
+    usual_size,
+)
+from metapop_core.tasks.one_site import branches, growth_curve
 from metapop_core.tasks.plot_box import levelled
 
 from ...figures import one_site
@@ -39,10 +46,10 @@ def _has_cloud(state: PageState) -> bool:
     return may_be_chaotic(Batch(site(state)))
 
 
-def _peaks(state: PageState, compute: Compute) -> tuple[Samples, Array]:
+def _peaks(state: PageState, compute: Compute) -> Samples:
     axis = _axis(state, 301 if _has_cloud(state) else 101)[0]
     scenario = without_swept(started_site(state), axis)
-    return compute.get(peaks, scenario, axis, choices.component(state))
+    return compute.get(diagram, scenario, axis, "opening", 0, choices.component(state))
 
 
 def _diagram(state: PageState, compute: Compute) -> Drawing:
@@ -67,17 +74,18 @@ def _diagram(state: PageState, compute: Compute) -> Drawing:
             state, compute, scenario, "opening", axis.key, spans[0], minor
         )
     elif not rule.is_linear:
-        samples = _peaks(state, compute)[0]
+        samples = _peaks(state, compute)
         lines += [] if _has_cloud(state) else [one_site.peaks(samples.values, samples.points)]
         spans.append(span_of(samples.points, size))
     if not rule.is_linear:
         parts["run"], runs = (samples.values, samples.points), samples.points
-    stuck = bifurcation.stuck_note(state, compute, scenario, axis.key, samples) if as_points else ""
+    stuck = bifurcation.stuck_note(axis.key, samples) if as_points else ""
     if not as_points:
         span = zoom[2:] if zoom else padded(size, *spans, minor=minor)
     title = choices.density_title(state)
     if not is_map(state) and not rule.is_linear and _has_cloud(state):
-        image, title = bifurcation_image(samples, span), Message("{name}, at its peaks", name=title)
+        image = bifurcation_image(evenly_inked(samples), span)
+        title = Message("{name}, at its peaks", name=title)
     return Drawing(
         bifurcation_plot(sweep, title, image, span, lines),
         lambda: joined(
@@ -89,8 +97,8 @@ def _diagram(state: PageState, compute: Compute) -> Drawing:
 
 
 def _exponents(state: PageState, compute: Compute) -> Drawing:
-    (samples, exponents), sweep = _peaks(state, compute), _axis(state, 2)[1]
-    if np.isnan(exponents).all():
+    samples, sweep = _peaks(state, compute), _axis(state, 2)[1]
+    if (exponents := samples.exponents) is None or np.isnan(exponents).all():
         return Drawing(note=Message("The run diverges or stops at every value."))
     figure = growth_plot(
         sweep, samples.values, levelled(exponents), Message("Lyapunov exponent"), None

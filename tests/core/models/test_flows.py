@@ -52,7 +52,9 @@ def test_small_lotka_volterra_cycles_have_the_linear_period():
 
 
 def test_a_spiral_has_no_period():
-    assert "alike" in measure(Scenario(model="mimura_murray", sites=1), "period").reasons["period"]
+    assert (
+        "to rest" in measure(Scenario(model="mimura_murray", sites=1), "period").reasons["period"]
+    )
 
 
 def test_mimura_murray_settles_at_five_and_ten():

@@ -6,8 +6,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from metapop_core import Scenario, simulate
-from metapop_core.analysis.solver_steps import through_cost
-from metapop_core.analysis.trajectories import followed
+from metapop_core.analysis.trajectories import followed, following_cost
 from metapop_core.base.deadline import OutOfTime, deadline
 from metapop_core.scenario import Batch
 from metapop_core.systems import legs
@@ -82,7 +81,7 @@ def test_too_many_pulses_are_refused_rather_than_skipped():
 @pytest.mark.parametrize("season", ["sin(6.28 s)", "max(0, sin(6.28 s))"])
 def test_seasons_are_priced_by_their_number(season):
     batch = Batch(typed(f"dx/dt = r x (1 - x/(1 + 0.5 {season})); ds/dt = 1"))
-    short, long = (through_cost(batch, time, 1).seconds for time in (300, 30_000))
+    short, long = (following_cost(batch, np.array([time]), 1).seconds for time in (300, 30_000))
     assert long / short == pytest.approx(100, rel=0.1)
 
 

@@ -7,13 +7,12 @@ from metapop_core import Scenario, ScenarioError
 from metapop_core.models import MODELS
 from metapop_core.scenario import Feature, offers, rule_of, scan_base
 from metapop_core.tasks.axes import Axis, slider_axis
+from metapop_core.tasks.bifurcation import diagram
 from metapop_core.tasks.equilibria import equilibria
 from metapop_core.tasks.one_site import (
     attractor,
     branches,
-    exponent,
     one_site,
-    peaks,
     running_means,
     trajectories,
     twins,
@@ -158,20 +157,23 @@ def test_the_trace_diagram_names_each_region_by_the_kind_found_there():
 @pytest.mark.parametrize(
     ("text", "kind", "period"),
     [
-        ("r=1.5", "equilibrium", 1),
+        ("r=1.5", "rest", 1),
         ("r=2.6", "cycle", 4),
         ("model=logistic&r=3.835", "cycle", 3),
-        ("r=2.88", "none", np.nan),
-        ("model=geometric&r=1&immigration=1", "diverges", np.nan),
+        ("r=2.88", "chaos", np.nan),
+        ("model=geometric&r=1&immigration=1", "escape", np.nan),
         ("model=linear_pair&a11=0&a21=-1", "cycle", 4),
-        ("model=exponential_growth", "diverges", np.nan),
-        ("model=mimura_murray", "equilibrium", np.nan),
+        ("model=exponential_growth", "escape", np.nan),
+        ("model=mimura_murray", "rest", np.nan),
         ("model=lotka_volterra&r=0.02&d=0.02&a=0.02&b=0.02&x0_1=1.01", "cycle", 100 * np.pi),
     ],
 )
 def test_the_attractor_and_its_period(text, kind, period):
     found = shown(attractor, text)
-    assert (found.kind, found.period) == (kind, pytest.approx(period, rel=1e-3, nan_ok=True))
+    assert (found.kind.name.lower(), found.period) == (
+        kind,
+        pytest.approx(period, rel=1e-3, nan_ok=True),
+    )
 
 
 @pytest.mark.parametrize(
@@ -185,7 +187,7 @@ def test_the_attractor_and_its_period(text, kind, period):
     ],
 )
 def test_running_means_settle_on_the_exponent(text, expected):
-    assert shown(exponent, text).value == pytest.approx(expected, abs=1e-3)
+    assert shown(attractor, text).exponent == pytest.approx(expected, abs=1e-3)
     np.testing.assert_allclose(shown(running_means, text).means[:, -1], expected, atol=0.01)
 
 
@@ -207,8 +209,8 @@ def test_the_logistic_branches_exchange_stability():
 
 def test_the_peaks_leave_the_equilibrium_at_mimura_murrays_hopf_point():
     s, axis = "model=mimura_murray", Axis("a", 40, 20, 2)
-    (found, exponents), level = shown(peaks, s, axis, 0), shown(branches, s, axis, 0)
+    found, level = shown(diagram, s, axis, "opening", 0, 0), shown(branches, s, axis, 0)
     steady, cycling = np.nanmin(found.points, axis=1)
     assert steady == pytest.approx(level.stable[-1, 0], rel=1e-4)
     assert cycling > level.unstable[-1, 1] + 1
-    assert exponents[0] < exponents[1] == 0
+    assert found.exponents[0] < found.exponents[1] == 0

@@ -6,7 +6,7 @@ from metapop_core.analysis.peak_search import peak_wavenumber
 from metapop_core.scenario.as_text import as_custom
 from metapop_core.tasks.axes import Axis
 from metapop_core.tasks.equilibria import equilibria
-from metapop_core.tasks.one_site import branches, exponent, trajectories
+from metapop_core.tasks.one_site import attractor, branches, trajectories
 from metapop_core.tasks.phase_plane import phase_plane
 from metapop_core.tasks.rule_curve import rule_curve
 
@@ -60,7 +60,7 @@ def test_the_box_reaches_below_zero_only_for_a_run_that_does():
 
 def test_the_lorenz_flow_has_its_known_exponent():
     s = typed("dx/dt = 10 (y - x); dy/dt = x (28 - z) - y; dz/dt = x y - 8z/3")
-    assert exponent(s).run().value == pytest.approx(0.906, abs=0.1)
+    assert attractor(s).run().exponent == pytest.approx(0.906, abs=0.1)
 
 
 def test_a_third_variable_that_only_follows_changes_no_growth():

@@ -1,0 +1,1 @@
+"""Where a run ends: at rest, on a cycle, in chaos, extinct or beyond all bounds."""

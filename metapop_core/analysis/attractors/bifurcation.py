@@ -1,0 +1,165 @@
+"""The points of a bifurcation diagram: what one site keeps visiting, in each cell of a batch.
+
+A `source` is the `isolated` site, a site of an equal `cluster` or of the `network`, or the
+`opening` site, which starts at x0 as on the One site page. Only the network has the scenario's
+noise, threshold and unequal sites. Sites are numbered across the clusters.
+"""
+
+import numpy as np
+
+from ...base import Array, Cost, eigenvalues, total
+from ...scenario import Batch
+from ...scenario.keys import GIVEN_STARTS
+from ...systems.cost import balancing, stepping
+from ...systems.coupling import equal_clusters
+from ...systems.disturbances import is_noisy
+from ...systems.family import System, coupled, lone_site, running, started, with_tangent
+from ...systems.recording import blocks
+from ...systems.starts import settled_cluster, settled_site, settling_time
+from ..equilibria.fixed_points import excess_growth
+from ..lyapunov.exponents import largest_exponent
+from ..totals import TOTAL, weights_of
+from ..trajectories import starting_at_x0
+from .classifier import End, Ends, classify, classifying_cost, is_driven, may_be_chaotic
+from .peaks import peaks_in
+from .record import Record
+
+MOST_PEAKS = 120
+
+# A diagram's hundreds of runs are judged by eye, so they are shorter and coarser than a verdict's.
+_TOLERANCE = 1e-5
+_STRETCHES = (128, 256, 512, 1024)
+_RUNAWAY = 1e6  # growth within one stretch
+_SHORT_CYCLES = 60  # a multiple of their periods
+_CLEARLY_UNSTABLE = 0.01
+_WITH_NOISE = 2  # at each piece of noise, all cells wait for the slowest
+
+
+def sites_of(batch: Batch, source: str) -> int:
+    return {"cluster": batch.sites, "network": batch.sites * batch.clusters}.get(source, 1)
+
+
+def _set_out(batch: Batch, source: str) -> System:
+    """A map has settled. A flow from x0 has not, since it goes on until its end is known."""
+    if source == "network":
+        system = started(batch)
+        system.advance_to(settling_time(batch) if batch.rule.discrete else 0)
+        return system
+    if source == "cluster":
+        return coupled(batch, equal_clusters(batch), settled_cluster(batch))
+    if source == "opening" and not batch.rule.discrete:
+        return lone_site(batch, batch.start_densities)
+    batch = starting_at_x0(batch) if source == "opening" else batch
+    time = settling_time(batch) if batch.rule.discrete else 0
+    return lone_site(batch, settled_site(batch)[:, 0, 0], time=time)
+
+
+def kept_values(batch: Batch, source: str, site: int, component: int) -> Array:
+    """As [cell, step]: `steps` generations or frames, once the run has settled."""
+    return _kept(_set_out(batch, source), site, component)[:, :-1]
+
+
+def _kept(system: System, site: int, component: int) -> Array:
+    """With a last column of NaN."""
+    batch, (_, sites, clusters, _) = system.batch, system.state.shape
+    points, done = np.empty((batch.scenario["steps"] + 1, batch.size)), 0
+    for block in blocks(system, int(system.time[0]), len(points) - 1):
+        chosen = block[:, :, site % sites, site // sites % clusters].swapaxes(0, 1)
+        points[done : done + len(block)] = (
+            total(chosen) if component == TOTAL else chosen[component]
+        )
+        done += len(block)
+    points[-1] = np.nan
+    return points.T
+
+
+def point_count(batch: Batch) -> int:
+    return int(batch.scenario["steps"]) if batch.rule.discrete else MOST_PEAKS
+
+
+def diagram_rows(batch: Batch, source: str, site: int, component: int) -> Array:
+    """As [cell, (*points, exponent)]: a map's generations, or a flow's peaks, padded with NaN.
+
+    The Lyapunov exponent is given for a flow's `opening`, and for a map where the user's start has
+    landed exactly on an unstable point or cycle. Elsewhere it is NaN.
+    """
+    system = _set_out(batch, source)
+    if batch.rule.discrete:
+        rows = _kept(system, site, component)
+        if source == "opening" or batch.scenario["start"] in GIVEN_STARTS:
+            rows[:, -1] = _exponents_if_stuck(system)
+        return rows
+    rows, ends = _late_peaks(system, site, component)
+    if source == "opening":
+        rows[:, -1] = np.where(np.isnan(rows[:, 0]), np.nan, _exponents(batch, ends))
+    return rows
+
+
+def _late_peaks(system: System, site: int, component: int) -> tuple[Array, Ends]:
+    """A site that rests or has no peaks has one point. One that escapes or stops has none."""
+    batch = system.batch
+    rows, runs_away = (
+        np.full((batch.size, MOST_PEAKS + 1), np.nan),
+        np.zeros(batch.size, dtype=bool),
+    )
+
+    def read(cells: Array, record: Record) -> None:
+        heights = peaks_in(record, batch.components, component)[::-1][:MOST_PEAKS]
+        rows[cells, : len(heights)] = heights.T
+        first, _, last = record.sizes.max(axis=1)
+        runs_away[cells] = last > _RUNAWAY * first
+
+    ends = classify(system, site, _STRETCHES, _TOLERANCE, read)
+    weights = weights_of(batch.components, component)
+    level = (
+        ends.are(End.REST, End.EXTINCTION) | np.isnan(rows[:, 0]) | ends.gone[weights > 0].all(0)
+    )
+    rows[level] = np.nan
+    rows[level, 0] = total(ends.state * weights[:, None])[level]
+    rows[ends.are(End.ESCAPE, End.STOP) | (ends.are(End.UNKNOWN) & runs_away)] = np.nan
+    return rows, ends
+
+
+def _exponents(batch: Batch, ends: Ends) -> Array:
+    """Without seasons it is an eigenvalue at rest, and exactly 0 on a cycle."""
+    found = np.full(batch.size, np.nan)
+    if not is_driven(batch):
+        values = eigenvalues(batch.rule.jacobian(ends.state, batch.parameters))
+        at_rest = excess_growth(batch.rule, values).max(axis=-1)
+        found = np.select(
+            [ends.are(End.REST, End.EXTINCTION), ends.are(End.CYCLE)], [at_rest, 0], found
+        )
+    if len(cells := np.flatnonzero(np.isnan(found) & ~ends.are(End.ESCAPE, End.STOP))):
+        own = batch.take(cells)
+        value = largest_exponent(own, ends.state[:, cells], ends.time[cells]).value
+        # Without chaos, growth is that of a transient.
+        found[cells] = np.where((value <= 0) | may_be_chaotic(batch), value, np.nan)
+    return found
+
+
+def _exponents_if_stuck(system: System) -> Array:
+    batch, state = system.batch, system.state[:, 0, 0].copy()
+    found, alone = np.full(batch.size, np.nan), lone_site(batch, state, time=system.time)
+    alone.advance_to(system.time + _SHORT_CYCLES)
+    repeats = np.all(system.state == alone.state, axis=(0, 1, 2)) & (not batch.rule.is_linear)
+    if len(cells := np.flatnonzero(repeats)):
+        span = np.array([_SHORT_CYCLES])
+        value = largest_exponent(batch.take(cells), state[:, cells], system.time[0], span).value
+        found[cells] = np.where(value > _CLEARLY_UNSTABLE, value, np.nan)
+    return found
+
+
+def diagram_cost(batch: Batch, source: str) -> Cost:
+    sites, steps = sites_of(batch, source), batch.scenario["steps"]
+    if batch.rule.discrete and source == "network":
+        return running(batch, settling_time(batch) + steps)
+    start = balancing(batch) if source == "cluster" else Cost()
+    if batch.rule.discrete:
+        return start + stepping(batch, settling_time(batch) + steps, sites)
+    steps = sum(_STRETCHES if batch.components + batch.rule.forced > 1 else _STRETCHES[:2])
+    run = classifying_cost(batch, steps, sites)
+    if source == "opening":
+        return run * (2 if may_be_chaotic(batch) or is_driven(batch) else 1)
+    if source == "network":
+        return running(batch, 0) + run * (_WITH_NOISE if is_noisy(batch).any() else 1)
+    return start + stepping(with_tangent(batch), settling_time(batch), sites) + run

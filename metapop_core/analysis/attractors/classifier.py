@@ -1,0 +1,266 @@
+"""Run a batch until the end of each cell is known, for maps and flows, at one site or many.
+
+The run goes in ever longer stretches of its own steps, and each is judged by itself. A cell stops
+once its end is known, and its stretches are the same in any batch.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+from ...base import Array, Cost
+from ...expressions.tree import names
+from ...scenario import Batch
+from ...systems.cost import one_step
+from ...systems.coupling import whole_system
+from ...systems.disturbances import is_noisy
+from ...systems.family import Failure, System, coupled, is_continuous
+from ...systems.forcing import forcing_of
+from ...systems.starts import ATTRACTOR_BOUND
+from ...systems.time_scale import time_scale
+from .record import Record, record_generations, record_steps, series_of
+from .rest import equilibrium_ahead, follows_rule, leaves_for_good, standing_still, vanishing
+from .returns import Returns, returns_of, swings
+
+STRETCHES = (128, 128, 256, 384, 512, 768, 1024, 1536, 2048)
+TOLERANCE = 1e-6
+
+_DRIVEN_STEPS = 800  # before any verdict: a quiet spell may only be the time between two seasons
+_PATIENCE = 1200  # steps, before a run may count as irregular
+_MANY_RETURNS, _SOME_RETURNS, _SLOW_TURNS = 32, 6, 3
+_REACH = 1e6  # of a stretch, as a multiple of the time so far
+_NOISY_STEPS_PER_RADIAN = 8
+_LEAST_SWING = 1e-5
+_CLEAR_GAIN = 4  # in the logarithm of a difference. Shear alone adds less.
+_SECONDS_PER_STEP, _SECONDS_PER_VALUE = 70e-6, 40e-9
+
+
+class End(IntEnum):
+    """A run is IRREGULAR if it keeps swinging, and does not repeat. Its exponent tells more."""
+
+    UNKNOWN = 0
+    REST = 1
+    EXTINCTION = 2
+    CYCLE = 3
+    IRREGULAR = 4
+    CHAOS = 5
+    ESCAPE = 6
+    STOP = 7  # the equations have no value, or the solver gives up
+
+
+@dataclass(frozen=True)
+class Ends:
+    """By cell: the `kind` of `End`, the `time` at which it was known, and the `period`.
+
+    That is NaN without a cycle, but 1 for a map at rest. `state[component, cell]` is where one
+    site rests, or else where it was last. The components that are `gone` vanish at every site.
+    `failure` is what a system that has failed says of it.
+    """
+
+    kind: Array
+    time: Array
+    period: Array
+    state: Array
+    gone: Array
+    failure: Array
+
+    def are(self, *kinds: End) -> Array:
+        return np.isin(self.kind, kinds)
+
+    def with_exponents(self, exponent: Array, stderr: Array) -> "Ends":
+        """An irregular run is chaos if its exponent is clearly above 0, and otherwise unknown."""
+        parts = (exponent > 3 * np.nan_to_num(stderr)) & (exponent * self.time > _CLEAR_GAIN)
+        decided = np.where(parts, End.CHAOS, End.UNKNOWN)
+        return replace(self, kind=np.where(self.are(End.IRREGULAR), decided, self.kind))
+
+
+# Is given some cells, and the stretch by which their ends were judged.
+Reader = Callable[[Array, Record], object]
+
+
+def driving_clocks(batch: Batch) -> Array:
+    """By component, whether it changes steadily and drives another, and so stands for the time."""
+    updates = batch.rule.updates
+    if batch.rule.discrete:
+        return np.zeros(len(updates), dtype=bool)
+    used = [any(name in names(rate) for rate in updates.values()) for name in updates]
+    drift = forcing_of(batch.rule.with_clock).drift(batch.parameters)
+    return np.array(used) & (drift[: len(updates)] != 0)
+
+
+def is_driven(batch: Batch) -> bool:
+    return batch.rule.forced or bool(driving_clocks(batch).any())
+
+
+def may_be_chaotic(batch: Batch) -> bool:
+    """With one or two variables, a flow ends at rest or on a cycle (Poincaré-Bendixson)."""
+    return batch.rule.discrete or batch.components + batch.rule.forced > 2
+
+
+def classify(
+    system: System,
+    site: int = 0,
+    stretches: Sequence[int] = STRETCHES,
+    tolerance: float = TOLERANCE,
+    read: Reader | None = None,
+) -> Ends:
+    """The ends of the runs from the system's state. A map's system must be its scenario's whole."""
+    batch, size = system.batch, system.batch.size
+    run, judge = _Run(system, site, tolerance), _Judge(system, site)
+    kinds, states = np.zeros(size, dtype=int), np.zeros((batch.components, size))
+    ends = Ends(kinds, np.zeros(size), np.zeros(size), states, states > 0, kinds.astype(object))
+    for index, count in enumerate(stretches):
+        cells, record, is_last = run.cells, run.record(count), index == len(stretches) - 1
+        with np.errstate(all="ignore"):
+            found, swing = judge(cells, record, *run.losses(), is_last)
+        done = np.flatnonzero(~found.are(End.UNKNOWN) | is_last)
+        for name, values in vars(found).items():
+            getattr(ends, name)[..., cells[done]] = values[..., done]
+        if read is not None and len(done):
+            read(cells[done], record.take(done))
+        if len(done) == len(cells):
+            break
+        run.go_on(np.flatnonzero(found.are(End.UNKNOWN)), swing)
+    return ends
+
+
+class _Run:
+    """The `cells` of a system whose ends are still open."""
+
+    def __init__(self, system: System, site: int, tolerance: float) -> None:
+        self._system, self._site, self._tolerance = system, site, tolerance
+        self.cells = self._places = np.arange(system.batch.size)
+        self._began = system.time.copy()
+        if is_continuous(system):
+            system.tolerance, self._scale = tolerance, time_scale(system.batch)
+
+    def record(self, count: int) -> Record:
+        system = self._system
+        if not is_continuous(system):
+            return record_generations(system, count, self._site)
+        length = _REACH * np.maximum(system.time - self._began, self._scale)
+        if system.is_disturbed:  # cells that keep one time share their draws of the noise
+            noisy = self._scale * count / _NOISY_STEPS_PER_RADIAN
+            length = np.where(is_noisy(system.batch), noisy, length)
+        until = system.time.copy()
+        until[self.cells] += length[self.cells]
+        return record_steps(system, count, self._site, until).take(self.cells)
+
+    def losses(self) -> tuple[Array, Array]:
+        """By open cell, ESCAPE or STOP where the system has failed, and what it says."""
+        system = self._system
+        kinds = np.where(system.failed, End.ESCAPE, End.UNKNOWN)
+        if is_continuous(system):
+            grows = np.isin(system.failure, (Failure.BLOWS_UP, Failure.RUNS_AWAY))
+            kinds[system.failed & ~grows] = End.STOP
+        return kinds[self._places], np.array(system.failures(), dtype=object)[self._places]
+
+    def go_on(self, kept: Array, swing: Array) -> None:
+        system = self._system
+        if is_continuous(system):
+            # In a small swing, the solver's error would pass for a slow spiral.
+            tolerance = np.full(system.batch.size, self._tolerance)
+            tolerance[self.cells] *= np.clip(np.nan_to_num(swing), _LEAST_SWING, 1)
+            system.tolerance, self._places = tolerance, self.cells[kept]
+        elif len(kept) < len(self.cells):  # no cell of a map can wait, so the others go on alone
+            batch, state = system.batch.take(kept), system.state[..., kept]
+            self._system = coupled(batch, whole_system(batch), state, time=system.time[0])
+            self._places = np.arange(len(kept))
+        self.cells = self.cells[kept]
+
+
+class _Judge:
+    """Judges one stretch after another. It keeps each series' largest size so far."""
+
+    def __init__(self, system: System, site: int) -> None:
+        self._batch = batch = system.batch
+        self._began, self._driven = system.time.copy(), is_driven(batch)
+        self._steps = 0 if is_continuous(system) else int(system.time[0])
+        self._largest = np.abs(series_of(system.state[None], site)[0])
+        series = np.arange(len(self._largest)) % batch.components
+        self._judged = ~driving_clocks(batch)[series, None]
+        self._typical = np.where(batch.typical != 0, np.abs(batch.typical), np.inf)[series]
+
+    def __call__(
+        self, cells: Array, record: Record, kind: Array, failure: Array, is_last: bool
+    ) -> tuple[Ends, Array]:
+        """The ends so far, given the `kind` of any that are lost, and each cell's widest swing."""
+        self._steps += len(record.times) - 1
+        batch, now, began = self._batch.take(cells), record.times[-1], self._began[cells]
+        late = record if batch.rule.discrete else record.since(began / 2 + now / 2)
+        largest = self._largest[:, cells] = np.fmax(self._largest[:, cells], record.sizes.max(0))
+        gone = vanishing(late, np.minimum(largest, self._typical[:, cells])) & self._judged
+        judged, state = self._judged & ~gone, np.where(gone, 0, record.values[-1])
+        period = np.full(len(cells), np.nan)
+
+        def mark(end: End, where: Array, among: Array | slice = slice(None)) -> None:
+            kind[among] = np.where(where & (kind[among] == End.UNKNOWN), end, kind[among])
+
+        def still_open(where: Array | bool = True) -> Array:
+            return np.flatnonzero((kind == End.UNKNOWN) & where)
+
+        mark(End.ESCAPE, np.any((largest >= ATTRACTOR_BOUND) & judged, axis=0))
+        if not self._driven or self._steps >= _DRIVEN_STEPS:
+            mark(End.REST, np.all(standing_still(late) | ~judged, axis=0))
+            if not self._driven and len(own := still_open(follows_rule(batch, record))):
+                sites, stretch = batch.take(own), late.take(own)
+                point = equilibrium_ahead(sites, stretch, gone[:, own], (now - began)[own])
+                mark(End.REST, ~np.isnan(point[0]), own)
+                mark(End.ESCAPE, leaves_for_good(sites, stretch), own)
+                state[:, own] = np.where(np.isnan(point), state[:, own], point)
+            # Sites may take many turns to drift apart from a cycle that they share at first.
+            may_part = len(state) > batch.components and record.rates is not None
+            if len(own := still_open(not may_part or self._steps >= _PATIENCE)):
+                returns = returns_of(record.take(own), judged[:, own])
+                period[own] = returns.periods()
+                # A map that repeats every generation is at rest, or else it drifts.
+                mark(End.CYCLE, period[own] > batch.rule.neutral, own)
+                if is_last or self._steps >= _PATIENCE:
+                    steady = _is_steady(late, judged)[own]
+                    mark(End.IRREGULAR, steady & _never_repeats(returns, is_last), own)
+        rests = kind == End.REST
+        gone = np.where(rests, state == 0, gone)[-batch.components :]
+        kind[rests & np.all(gone | ~self._judged[: len(gone)], axis=0)] = End.EXTINCTION
+        period = np.where(
+            rests & batch.rule.discrete, 1, np.where(kind == End.CYCLE, period, np.nan)
+        )
+        found = Ends(kind, now, period, state[: batch.components], gone, failure)
+        return found, swings(late, judged).max(axis=0)
+
+
+def _never_repeats(returns: Returns, is_last: bool) -> Array:
+    """The many spikes of a single burst do not repeat either, so slow series must turn too."""
+    enough = returns.counts >= _SOME_RETURNS
+    if not is_last:
+        enough = (returns.counts >= _MANY_RETURNS) & returns.are_far_from_repeating()
+    return enough & (returns.slowest >= _SLOW_TURNS)
+
+
+def _is_steady(late: Record, judged: Array) -> Array:
+    """Runs also fail to repeat as they spiral in or out, or pass through ever deeper troughs."""
+    spreads, depths = late.spreads, np.log(late.sizes.max(axis=0) / late.lows)
+    narrows = np.all(spreads[1:] < 0.99 * spreads[:-1], axis=0)
+    widens = np.all(spreads[1:] > 1.5 * spreads[:-1], axis=0)
+    deepens = np.all(depths[1:] > 1.15 * depths[:-1] + 1, axis=0)
+    one_way = (late.lows[1:] >= late.highs[:-1]) | (late.highs[1:] <= late.lows[:-1])
+    settles = np.all(narrows | one_way.all(axis=0) | ~judged, axis=0)
+    return ~settles & ~np.any((widens | deepens) & judged, axis=0)
+
+
+def usual_steps(batch: Batch, sites: int) -> int:
+    """For a price. One that will not settle takes all the STRETCHES, and a scan usually has one."""
+    if batch.components + batch.rule.forced == sites == 1 and not batch.rule.discrete:
+        return sum(STRETCHES[:2])
+    return sum(STRETCHES[: 8 if batch.size > 1 else 6 if may_be_chaotic(batch) or sites > 1 else 4])
+
+
+def classifying_cost(batch: Batch, steps: float, sites: float = 1) -> Cost:
+    """Of that many steps in all, with their record."""
+    once, values = one_step(batch, sites), batch.components * batch.size
+    if batch.rule.discrete:
+        step = once.seconds + 2e-6 + 3e-9 * values * (sites + 8)
+    else:
+        step = 1.15 * (_SECONDS_PER_STEP + 6 * once.seconds + _SECONDS_PER_VALUE * values * sites)
+    return Cost(5e-3 + steps * step, once.bytes + values * (250 * sites + 50 * steps))
