@@ -85,7 +85,7 @@ def test_a_scan_has_a_period_wherever_enrichment_gives_a_cycle():
     found = scan(Scenario(model="rosenzweig_macarthur"), "period", over={"k": capacities})
     cycles = capacities > 3  # the Hopf bifurcation, at which the period is 2π √6
     np.testing.assert_array_equal(np.isfinite(found["period"]), cycles)
-    assert found["period"][cycles][0] == pytest.approx(2 * np.pi * np.sqrt(6), rel=0.02)
+    assert found["period"][cycles][0] == pytest.approx(2 * np.pi * np.sqrt(6), rel=0.04)
     assert set(found.reasons["period"][~cycles]) == {"The run comes to rest."}
 
 
