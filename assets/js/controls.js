@@ -284,7 +284,7 @@ export function startControls() {
     draft = null;
   });
   on("changed", ({ changes }) => {
-    if (changes?.network?.startsWith("file:")) exampleHint = "";
+    if (changes?.["do.upload"]) exampleHint = "";
     if (OTHER_EQUATIONS.some((name) => name in (changes ?? {}))) draft = null;
   });
   onMutation(showNewControls, { attributeFilter: ["min", "max", "step"] });

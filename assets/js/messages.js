@@ -121,9 +121,6 @@ export const messages = inLanguage({
   matrix: "A matrix",
   edgeList: "An edge list",
   coordinates: "Coordinates",
-  checkReading: "Check how it was read",
-  detectColumn: "Detect",
-  noColumn: "None: equal weights",
   rowsAre: "Rows are",
   fromSitesAre: "“From” sites are",
 });

@@ -42,7 +42,7 @@ function drawing({ places, links }) {
 }
 
 /** The file's first rows. Where it has columns with roles, a picker stands over each. */
-function tableOf({ caption, rows, columns, roles }, setRole) {
+function tableOf({ caption, rows, columns, roles, labelled }, setRole) {
   const table = element("table", { className: columns ? "roles" : "cells" });
   const cell = (tag, text) => element(tag, { textContent: text, title: text });
   if (columns) {
@@ -60,7 +60,7 @@ function tableOf({ caption, rows, columns, roles }, setRole) {
   }
   const body = table.createTBody();
   rows.forEach((cells, row) => {
-    const tag = (column) => (columns || (row && column) ? "td" : "th");
+    const tag = (column) => (labelled && !(row && column) ? "th" : "td");
     body.insertRow().append(...cells.map((text, column) => cell(tag(column), text)));
   });
   for (const row of columns ? table.rows : []) {

@@ -50,7 +50,7 @@ def _table(reading: Reading) -> dict[str, Any]:
         x or Message("Column {number}", number=n) for n, x in enumerate(columns.headings, 1)
     ]
     return {
-        "caption": Message("The role of each column"),
+        "caption": Message("The roles of the {count} columns", count=len(columns)),
         "roles": [(role, ROLE.options[role]) for role in roles],
         "columns": [
             {
@@ -91,4 +91,4 @@ def _corner(landscape: Landscape) -> dict[str, Any]:
         for name, row in zip(labels, weights, strict=True)
     ]
     caption = Message("The weights of the first sites, as read")
-    return {"caption": caption, "rows": [[Message("From \\ to"), *labels], *rows]}
+    return {"caption": caption, "rows": [[Message("From \\ to"), *labels], *rows], "labelled": True}

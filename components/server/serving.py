@@ -10,6 +10,7 @@ import select
 import socket
 import sys
 from contextlib import suppress
+from typing import Any
 from urllib.parse import parse_qsl
 
 from dash import Dash
@@ -94,15 +95,11 @@ class _Channel(HTTPChannel):
     error_task_class = _Refusal
 
 
-def serve(app: Dash, listener: socket.socket) -> None:
-    """Until a KeyboardInterrupt."""
-    address, port = listener.getsockname()[:2]
-    if ipaddress.ip_address(address).is_loopback:
-        guard_loopback(app.server, port)
+def waitress_server(app: Flask, listener: socket.socket) -> Any:
     # A page asks for several plots at once, so a short queue is normal.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(
-        hosted(app),
+        app,
         sockets=[listener],
         threads=_THREADS,
         connection_limit=_most_connections(),
@@ -112,6 +109,15 @@ def serve(app: Dash, listener: socket.socket) -> None:
         max_request_body_size=MOST_BODY_BYTES,
     )
     server.channel_class = _Channel
+    return server
+
+
+def serve(app: Dash, listener: socket.socket) -> None:
+    """Until a KeyboardInterrupt."""
+    address, port = listener.getsockname()[:2]
+    if ipaddress.ip_address(address).is_loopback:
+        guard_loopback(app.server, port)
+    server = waitress_server(hosted(app), listener)
     try:
         server.run()
     finally:

@@ -1,4 +1,7 @@
 import json
+import socket
+import threading
+from http.client import HTTPConnection
 
 import pytest
 from flask import Flask
@@ -6,6 +9,7 @@ from flask import Flask
 from components.files.store import Store
 from components.pages.edits import edited
 from components.server import file_routes as routes
+from components.server import serving
 from components.state.library import Library
 from components.state.page_state import read_link
 from metapop_core import ScenarioError
@@ -83,6 +87,19 @@ def test_every_route_bounds_its_body(post, monkeypatch, route):
     answer = post(route, b"x" * 11)
     assert answer.status_code == 413
     assert "larger than" in answer.json["failure"]
+
+
+def test_waitress_too_refuses_a_body_past_the_limit_in_our_words(store):
+    app = Flask(__name__)
+    app.register_blueprint(routes.routes(store))
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        server = serving.waitress_server(app, listener)
+        threading.Thread(target=server.run, daemon=True).start()
+        client = HTTPConnection(*listener.getsockname(), timeout=30)
+        client.request("POST", "/files/upload?language=pt", headers={"Content-Length": str(10**8)})
+        answer = client.getresponse()
+        assert (answer.status, "de 50 MB" in json.load(answer)["failure"]) == (413, True)
+        server.trigger.pull_trigger(server.close)
 
 
 @pytest.mark.parametrize(
