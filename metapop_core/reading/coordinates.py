@@ -130,7 +130,9 @@ def _propose_name(columns: Columns) -> int | None:
 def _read_column(columns: Columns, column: int, decimal: str) -> Array:
     """Any cell that is no number is NaN."""
     values = np.full(len(columns.rows), np.nan)
-    if sites := [site for site, cell in enumerate(columns.cells(column)) if is_number(cell)]:
+    cells = columns.cells(column)
+    readable = set(filter(is_number, set(cells)))
+    if sites := [site for site, cell in enumerate(cells) if cell in readable]:
         rows = [columns.rows[site] for site in sites]
         block = Numbers(columns.table, rows, [column], lambda *_: columns.title(column), decimal)
         values[sites] = block.read([])[:, 0] + 0.0

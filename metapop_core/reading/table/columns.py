@@ -1,8 +1,10 @@
 """A table's columns, each with a role that the user set or that a reader proposes."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from ...base import Choice, Message, ScenarioError, quoted
 from ..report import Answer, Question, ask, first_few
@@ -59,13 +61,18 @@ class Columns:
     def free(self) -> list[int]:
         return [column for column in range(len(self)) if column not in self.roles]
 
+    @cached_property
+    def _body(self) -> list[list[str]]:
+        return [self.table.cells(row, len(self)) for row in self.rows]
+
     def cells(self, column: int) -> list[str]:
-        return [self.table.cell(row, column) for row in self.rows]
+        """All of them, which is slow for a table of millions."""
+        return [cells[column] for cells in self._body]
 
     def holds_numbers(self, column: int) -> bool:
         """Whether most of its filled cells are numbers."""
-        found = [is_number(cell) for cell in self.samples[column] if not is_missing(cell)]
-        return 2 * sum(found) > len(found)
+        filled = Counter(cell for cell in self.samples[column] if not is_missing(cell))
+        return 2 * sum(filled[cell] for cell in filled if is_number(cell)) > filled.total()
 
     def holds_labels(self, column: int) -> bool:
         """Whether it has text or whole numbers, and no fractions."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 
 import numpy as np
@@ -50,6 +50,7 @@ def _plain(cell: str) -> str:
     return _TRUTHS.get(text, text)
 
 
+@lru_cache(maxsize=4096)
 def _marks(text: str) -> str:
     """The decimal marks under which the text is a number."""
     text = _UNIT.sub("", text)
