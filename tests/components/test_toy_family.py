@@ -26,8 +26,8 @@ def test_it_is_short():
 
 
 def test_it_simulates():
-    s = Scenario.parse("model=sand&m=0.9")
-    assert str(s) == "model=sand&sites=5&spill=0.5&steps=4&transient=0"
+    s = Scenario.parse("model=sand&spill=0.5")
+    assert str(s) == "model=sand"
     assert simulate(s).states[:, 0, :, 0] == pytest.approx(BINOMIAL)
     later = simulate(s.replace(steps=2), initial=simulate(s).states[2])
     assert later.states[:, 0, :, 0] == pytest.approx(BINOMIAL[2:])

@@ -156,7 +156,7 @@ def test_each_key_changes_the_run_of_any_model_or_is_refused(name):
 @pytest.mark.parametrize(
     "text",
     [
-        "model=ricker&r=3&sites=3&noise=0.1&threshold=0.06&transient=0&lyapunov_steps=100",
+        "model=ricker&r=3&sites=3&noise=0.1&threshold=0.02&transient=0&lyapunov_steps=100",
         "model=lorenz&space=network&sites=2&m=0.46&spread=1&duration=3&lyapunov_steps=10&orbits=2",
         "model=occupancy&sites=3&e=0.3&transient=0&steps=10",
     ],

@@ -37,7 +37,7 @@ def test_an_offered_command_runs_as_shown_from_any_folder(shell, tmp_path, monke
 
 def test_a_query_has_only_the_quotes_that_cmd_knows():
     line = command_line("metapop", ["simulate", str(Scenario(model="custom", equations="x'=x/2"))])
-    assert ("'" in line, line.count('"'), "&" in line.split('"')[1]) == (False, 2, True)
+    assert line == 'metapop simulate "equations=x\'=x/2"'
 
 
 def test_only_a_user_at_this_computer_is_shown_its_paths(app):
