@@ -18,7 +18,7 @@ ALLEE = Message(
     "population: a larger one may persist where that would not."
 )
 FED = Message("The empty state is no equilibrium, so no population stays rare.")
-_FORCED = Message("A model whose rates depend on the time has no one rate of growth when rare.")
+_FORCED = Message("A model that depends on the time has no one rate of growth when rare.")
 _NO_SLOPE = Message("The equations have no finite slope at the empty state.")
 _UNDISTURBED = Message("Theory leaves out chance and the extinction threshold.")
 

@@ -13,10 +13,11 @@ from ..expressions.derivative import derivatives, directional
 from ..expressions.mathml import typeset
 from ..expressions.program import evaluate, evaluate_all
 from ..expressions.reader import read_equations, read_expression
-from ..expressions.tree import JUMPS, ONE, Call, Node, names, substitute, terms
+from ..expressions.tree import JUMPS, ONE, Call, Name, Node, names, substitute, terms
 
 TIME = "t"
 
+_PERIODIC = ("sin", "cos", "tan", "mod")
 _HALVINGS = 56
 _JUST_ABOVE_ZERO = 1e-150
 
@@ -68,6 +69,15 @@ class Rule:
         """Whether it depends on the TIME, in a map the generation. It then has no equilibria."""
         uses_time = any(TIME in names(each) for each in self.updates.values())
         return uses_time and TIME not in self.updates
+
+    @cached_property
+    def has_trend(self) -> bool:
+        """Whether the TIME enters other than through a periodic function. It then has no past."""
+        exposed: set[Node] = {Name(TIME)} if self.forced else set()
+        for term in self._update_terms:
+            if isinstance(term, Call) and term.operation not in _PERIODIC:
+                exposed |= {term} if exposed.intersection(term.arguments) else set()
+        return not exposed.isdisjoint(self.updates.values())
 
     @cached_property
     def with_clock(self) -> dict[str, Node]:

@@ -15,7 +15,7 @@ from ..expressions.definitions import expanded
 from ..expressions.reader import Equation, read_equations
 from ..expressions.spelling import GREEK, LONGEST_NAME, NAME, as_shown, in_ascii
 from ..expressions.tokens import KEY, mistake, tokens
-from ..expressions.tree import Name, Node, substitute
+from ..expressions.tree import ZERO, Name, Node, substitute
 from . import newton
 from .built_in import ALL_SIZES
 from .flows import AT_ONE_SITE, Flow
@@ -83,6 +83,12 @@ class Typed(Rule):
             )
             for each in self.parameters
         )
+
+    @cached_property
+    def at_time_zero(self) -> "Typed":
+        """With the time held there."""
+        held = {name: substitute(tree, {TIME: ZERO}) for name, tree in self.trees.items()}
+        return replace(self, trees=held)
 
     @property
     def no_equilibrium(self) -> Message:
@@ -201,7 +207,7 @@ def typed_rule(text: str) -> Typed:
         fields["on_network"] = twin.on_network if isinstance(twin, Flow) else {}
         return _of_bounded_size(TypedFlow(**fields, solution=solution, defaults=AT_ONE_SITE))
     rule = _of_bounded_size(TypedMap(**fields))
-    return replace(rule, defaults=FROM_THE_START) if rule.is_linear else rule
+    return replace(rule, defaults=FROM_THE_START) if rule.is_linear or rule.has_trend else rule
 
 
 def _is_flow(text: str, equations: tuple[Equation, ...]) -> bool:

@@ -9,7 +9,7 @@ from ..base import Array, Cost, Message, ScenarioError
 from ..models.typed import EQUATIONS
 from ..scenario import Batch, Feature, Scenario, family_of, matters, offers, scan_base
 from ..scenario.family import TIMES, FamilyKeys, family_for
-from ..scenario.keys import GIVEN_STARTS
+from ..scenario.keys import GIVEN_STARTS, TIME_RANGE
 from .coupling import ISOLATED, Coupling
 from .solver.adaptive import Failure
 from .system import STILL_FINITE, ContinuousSystem, System, TangentSystem, is_continuous
@@ -24,6 +24,17 @@ __all__ = [
     "TangentSystem",
     "is_continuous",
 ]
+
+# How a flow declares the keys of its Lyapunov numbers.
+AVERAGING: dict[str, dict[str, Any]] = {
+    "orbits": {"slider": (1, 200, 1)},
+    "lyapunov_steps": {
+        "label": Message("Time averaged"),
+        "slider": (50, 2000, 50),
+        "allowed": TIME_RANGE,
+        "whole": False,
+    },
+}
 
 
 class Settling(NamedTuple):
@@ -146,7 +157,8 @@ def with_tangent(batch: Batch) -> Batch:
     model = {key: scenario[key] for key in ("model", EQUATIONS.key) if matters(scenario, key)}
     base = Scenario(**model, space="network", sites=1)
     starts = (f"x0_{index + 1}" for index in range(batch.components))
-    own = [key for key in (*batch.parameters, *starts) if matters(scenario, key)]
+    carried = (*batch.parameters, *starts, *AVERAGING, "count")
+    own = [key for key in carried if matters(scenario, key)]
     given = {key: scenario[key] for key in own if not batch.is_automatic(key)}
     given |= {"start": "uniform" if scenario["start"] in GIVEN_STARTS else "near_sync"}
     varied = {key: values for key, values in batch.varied.items() if key in own}

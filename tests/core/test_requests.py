@@ -76,7 +76,7 @@ REQUESTS = {
     "lam": [("", 3.3)],
     "p_lam": [("", 3.3)],
 }
-OF_ESTIMATES = {"lyapunov_steps": 120, "orbits": 3, "count": 2, "replicates": 3}
+OF_ESTIMATES = {"lyapunov_steps": 101, "orbits": 3, "count": 2, "replicates": 3}
 FAMILIES = [
     "model=ricker",
     "model=rosenzweig_macarthur",
@@ -157,6 +157,8 @@ def test_each_key_changes_the_run_of_any_model_or_is_refused(name):
     "text",
     [
         "model=ricker&r=3&sites=3&noise=0.1&threshold=0.02&transient=0&lyapunov_steps=100",
+        "model=lorenz&lyapunov_steps=10&orbits=2&duration=1",
+        "model=lorenz&sites=3&lyapunov_steps=10&orbits=2&duration=1",
         "model=lorenz&space=network&sites=2&m=0.46&spread=1&duration=3&lyapunov_steps=10&orbits=2",
         "model=occupancy&sites=3&e=0.3&transient=0&steps=10",
     ],

@@ -7,10 +7,10 @@ from ...base import Array, Cost, Message, ScenarioError
 from ...models.flows import Flow
 from ...models.rule import Rule
 from ...scenario import Batch, Feature, Group, search_seconds
-from ...scenario.keys import IN_TIME, RATES, TIME_RANGE
+from ...scenario.keys import IN_TIME, RATES
 from ..cost import balancing, drawing_noise, one_step, stepping
 from ..coupling import whole_system
-from ..family import Family
+from ..family import AVERAGING, Family
 from ..network_keys import NetworkKeys
 from ..starts import initial_state, settling_time
 from .cost import solving, time_and_stops
@@ -42,13 +42,7 @@ class FlowsOnNetwork(NetworkKeys, Family):
         "threshold": {
             "help": Message("A density that falls below it, or is below it at a frame, is 0.")
         },
-        "orbits": {"slider": (1, 200, 1)},
-        "lyapunov_steps": {
-            "label": Message("Time averaged"),
-            "slider": (50, 2000, 50),
-            "allowed": TIME_RANGE,
-            "whole": False,
-        },
+        **AVERAGING,
     }
 
     def defaults(self, rule: Rule) -> Mapping[str, float | str]:

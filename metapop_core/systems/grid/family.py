@@ -8,9 +8,10 @@ import numpy as np
 from ...base import Array, Cost, Message, ScenarioError
 from ...models.rule import Rule
 from ...scenario import Batch, Feature, Group
+from ...scenario.family import FAMILIES
 from ...scenario.keys import GIVEN_STARTS, IN_TIME, RATES, USUAL_SQUARE_SIDE
 from ..cost import effort
-from ..family import Family
+from ..family import AVERAGING, Family
 from ..field import least_values
 from ..frames import FrameSystem, frame_times
 from ..lsoda_cost import evaluations, landmark_count, paces
@@ -33,17 +34,25 @@ class FlowsOnGrid(Family):
             ),
         },
         **IN_TIME,
-        **RATES,  # ignored here, and allowed, so that a link that lacks space=network is told so
+        **AVERAGING,
+        **RATES,  # idle beside space=continuum
     }
 
+    def defaults(self, rule: Rule) -> Mapping[str, float | str]:
+        """Lyapunov numbers are those of one site, averaged as on a network."""
+        linked = FAMILIES[self.on_network].defaults(rule)
+        return {**rule.defaults, **{key: linked[key] for key in AVERAGING}}
+
     def keys_that_matter(self, rule: Rule, values: Mapping[str, Any]) -> set[str]:
-        keys = {"space", "sites", "duration", "steps", "start", "transient"}
+        keys = {"space", "sites", "duration", "steps", "start", "transient", *AVERAGING}
         indices, from_x0 = (
             range(1, len(rule.components) + 1),
             values["start"] in GIVEN_STARTS,
         )
         if values["sites"] > 1:
             keys |= {"length", "dimensions", *(f"D_{index}" for index in indices)}
+        else:
+            keys.add("count")
         if not from_x0:
             keys |= {"seed"} if values["start"] == "random" else {"seed", "spread"}
         if from_x0 or not rule.always_has_equilibrium:
