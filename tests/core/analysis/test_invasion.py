@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from metapop_core import Scenario, measure, scan, simulate
+from metapop_core.analysis.front import front_in
+from metapop_core.scenario import Batch
 
 MAP = "model=beverton_holt&lam=1.5&m=0.3&sites=601&start=point&x0_1=0.5&transient=0&steps=400"
 RING = "model=logistic_growth&r=1&space=network&sites=401&m=4&start=point&transient=0&duration=50"
@@ -70,6 +72,8 @@ def test_the_invader_meets_the_others_at_their_equilibrium(text, resident):
         ("start=point", "speed", "met an end: add"),
         ("start=point&transient=2000", "speed", "transient=0"),
         ("start=point&x0_1=0", "speed", "dies out"),
+        ("model=beverton_holt&lam=0.8&start=point&transient=0&sites=9", "speed", "dies out"),
+        ("model=allee&start=point&sites=41&x0_1=1.5&D_1=1&duration=20", "speed", "dies out"),
         ("start=random", "speed", "start=invader"),
     ],
 )
@@ -82,6 +86,20 @@ def test_no_speed_comes_with_its_reason(text, name, cause):
 def test_mere_diffusion_is_no_invasion():
     found = measure(Scenario(model="diffusion", duration=1), "speed")
     assert "no invasion" in found.warnings["speed"]
+
+
+@pytest.mark.parametrize(
+    "space", [{"sites": 301, "length": 150, "D_1": 0, "D_2": 1}, {"sites": 151, "m_1": 0, "m_2": 2}]
+)
+def test_an_epidemic_wave_is_an_invasion_though_its_total_stays_level(space):
+    s = Scenario(model="custom", equations="dS/dt = -2 S I; dI/dt = 2 S I - I", **space)
+    s = s.replace(start="invader", x0_1=1, x0_2=1, transient=0, duration=30)
+    found = measure(s, "speed")
+    assert found["speed"] == pytest.approx(2, rel=0.06)  # 2 √(D (β S − γ))
+    assert not found.warnings
+    assert front_in(Batch(s)).fate == "advances"
+    assert front_in(Batch(s.replace(duration=80))).fate == "crossed"
+    assert "met an end" in measure(s.replace(duration=80), "speed").reasons["speed"]
 
 
 def test_a_scan_equals_its_cells():

@@ -225,18 +225,16 @@ def test_plain_exponential_growth_is_followed():
 
 
 @pytest.mark.parametrize(
-    ("text", "exponent", "time"),
+    ("text", "exponent"),
     [
-        ("dN/dt = 0.01 N (1 - N/1000)", -0.01, 3000),
-        ("dN/dt = 0.1 N (1 + 0.5 sin(2 pi t/365) - N)", -0.1, 3650),
+        ("dN/dt = 0.01 N (1 - N/1000)", -0.01),
+        ("dN/dt = 0.1 N (1 + 0.5 sin(2 pi t/365) - N)", -0.1),
     ],
 )
-def test_a_flow_in_days_gets_a_warning_until_it_is_averaged_for_long_enough(text, exponent, time):
-    s = Scenario(model="custom", equations=text, space="network", sites=1, orbits=2)
-    assert "too slowly" in measure(s, "L").warnings["L"]
-    longer = measure(s.replace(lyapunov_steps=time, transient=time), "L")
-    assert np.log(longer["L"]) == pytest.approx(exponent, rel=0.01)
-    assert not longer.warnings
+def test_a_flow_in_days_is_averaged_for_long_enough(text, exponent):
+    found = measure(Scenario(equations=text, space="network", sites=1, orbits=2), "L")
+    assert np.log(found["L"]) == pytest.approx(exponent, rel=0.01)
+    assert not found.warnings
 
 
 def test_a_slow_curve_of_theory_takes_fewer_orbits_unless_they_were_chosen():
