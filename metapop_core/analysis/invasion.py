@@ -52,7 +52,8 @@ def course_of_invader(fronts: Array) -> tuple[Array, Array]:
     widening = distance[late] / np.maximum(distance[early], 1)
     travels = (widening > 1) & (crest[late] * np.sqrt(widening) > CHANGE * crest[early])
     gains = travels | (amount[late] > CHANGE * amount[early])
-    falls = CHANGE * amount[-1] < np.minimum(amount[0], amount[len(fronts) // 2])
+    half, quarter = len(fronts) // 2 + 1, max(len(fronts) // 4, 1)
+    falls = CHANGE * amount[-quarter:].max(axis=0) < amount[:half].min(axis=0)  # and not by a swing
     return gains, (amount[-1] <= 0) & ~(gains & at_end.any(axis=0)) | falls & ~gains
 
 
@@ -77,7 +78,8 @@ def _speed(study: Study) -> Estimate:
     reason[at_end & ~dies] = Message(
         "The front has met an end: add sites or length, or shorten the run."
     )
-    reason[np.isinf(distance[0]) & ~dies & (batch["transient"] > 0)] = Message(
+    at_once = np.isinf(distance[:_FEWEST_FRAMES]).any(axis=0)
+    reason[at_once & ~dies & (batch["transient"] > 0)] = Message(
         "The front has met an end before the first kept state: set {none}.",
         none=Key("transient", 0),
     )

@@ -32,10 +32,11 @@ _ORBITS_APART = 1e-6
 _SHORT_CYCLES = 60  # a multiple of their periods
 
 
-def settling_time(batch: Batch) -> int:
+def settling_time(batch: Batch) -> Array:
+    """By cell or for all, how long an orbit is given to reach its attractor."""
     if own := family(batch).settling:
         return own.time(batch)
-    return max(_LEAST_SETTLING, int(batch.scenario["transient"]))
+    return np.array([max(_LEAST_SETTLING, int(batch.scenario["transient"]))])
 
 
 def initial_state(batch: Batch) -> Array:
@@ -133,17 +134,17 @@ def _settled_as_one(batch: Batch, coupling: Coupling) -> Array:
     if family(batch).settling or batch.rule.forced:
         return _settled(batch, coupling, lone_start(batch)[:, None, None])
     system = coupled(batch, coupling, lone_start(batch)[:, None, None])
-    system.advance(settling_time(batch) - _LEAST_SETTLING // 2 - _SHORT_CYCLES)
+    system.advance_to(settling_time(batch) - _LEAST_SETTLING // 2 - _SHORT_CYCLES)
     stays = repeats_exactly(system) | (batch.replica == 0)
     system.state *= np.where(stays, 1, draws(batch, Stream.SETTLING, (1, 1), 1 - _ORBITS_APART, 1))
-    system.advance(_LEAST_SETTLING // 2)
+    system.advance_to(settling_time(batch))
     return system.state
 
 
 def repeats_exactly(system: System) -> Array:
     """Advance, and say by cell whether it is on an equilibrium or short cycle to the last bit."""
     before = system.state.copy()
-    system.advance(_SHORT_CYCLES)
+    system.advance_to(system.time + _SHORT_CYCLES)
     return np.all(system.state == before, axis=(0, 1, 2))
 
 

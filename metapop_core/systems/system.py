@@ -162,9 +162,6 @@ class DiscreteSystem(System):
         if time is not None:
             self._set_time(time)
 
-    def advance(self, steps: int) -> None:
-        self.iterate(steps, None)
-
     def _set_time(self, time: Array | float) -> None:
         self.generation = int(np.min(time))
         self._times = None if _is_common(time) else np.asarray(time, dtype=int)

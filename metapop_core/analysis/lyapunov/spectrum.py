@@ -15,7 +15,9 @@ from ...scenario import Batch, Feature, offers, state_width
 from ...systems.cost import stepping
 from ...systems.coupling import whole_system
 from ...systems.family import TangentSystem, coupled, running, started, with_tangent
+from ...systems.recording import dropped_steps
 from ...systems.streams import Stream, generator
+from ...systems.time_scale import time_scale
 from ..estimate import DIVERGED, SEGMENTS, Estimate
 from ..quantity import Quantity, Study
 from .averages import SHEAR_GAIN, average
@@ -102,15 +104,19 @@ def _largest(study: Study) -> Estimate:
     return replace(found, range=None)
 
 
+def _generations_averaged(batch: Batch) -> float:
+    """Or a flow's time scales."""
+    return float((averaged_time(batch) / time_scale(batch)).max()) + TANGENT_SETTLING
+
+
 def _largest_cost(batch: Batch) -> Cost:
     if _diffuses(batch):
         return Cost()
     batch = with_tangent(batch)
-    steps = averaged_time(batch).max() + TANGENT_SETTLING
     if not batch.rule.discrete:
-        tangent = stepping(batch, steps, batch.sites * batch.clusters) * 1.5
-        return running(batch, batch.scenario["transient"]) + tangent
-    return running(batch, batch.scenario["transient"] + 2 * steps)
+        tangent = stepping(batch, averaged_time(batch), batch.sites * batch.clusters) * 2
+        return running(batch, dropped_steps(batch)) + tangent
+    return running(batch, dropped_steps(batch) + 2 * _generations_averaged(batch))
 
 
 def spectrum_cost(batch: Batch) -> Cost:
@@ -118,10 +124,9 @@ def spectrum_cost(batch: Batch) -> Cost:
         return Cost()
     batch = with_tangent(batch)
     one, columns = batch.take(np.arange(1)), spectrum_length(batch)
-    steps = averaged_time(batch).max() + TANGENT_SETTLING
-    vectors = stepping(
-        one, steps / 2 if batch.rule.discrete else steps, batch.sites * batch.clusters, columns
-    )
+    steps = _generations_averaged(one)
+    span = steps / 2 if batch.rule.discrete else 1.5 * averaged_time(one)
+    vectors = stepping(one, span, batch.sites * batch.clusters, columns)
     return (
         _largest_cost(one) + vectors + factoring(state_width(batch), columns) * (steps / 4)
     ) * batch.size
