@@ -1,11 +1,11 @@
-"""Who may compute. Requests, planning, quick work and jobs share one set of rules.
+"""Who may compute. Requests, planning, slight and quick work and jobs share one set of rules.
 
 A claim beyond its resource's `Limits` is refused. Of those that wait, the lowest `_rank` is next.
 """
 
 import threading
 import time
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import inf
@@ -18,10 +18,11 @@ from ..panels.compute import BusyError
 from .caller import Caller
 from .job import Job
 
-Resource = Literal["request", "planning", "quick", "job"]
+Resource = Literal["request", "planning", "slight", "quick", "job"]
 
 OTHER_JOBS = Message("The server is busy with other long work. This waits for its turn.")
 _OWN_JOBS = Message("This waits for the other long work on your page.")
+_COMPUTING: tuple[Resource, ...] = ("slight", "quick")
 _MOST_WAITING = 40  # each holds one of the server's threads
 _MOST_WAIT_SECONDS = 8.0
 _CROWDED_SECONDS = 30.0
@@ -34,6 +35,7 @@ class Limits(NamedTuple):
     """Numbers of claims, whether granted or waiting."""
 
     slots: float = inf  # granted at once
+    slots_per_tab: float = inf
     per_tab: float = inf
     per_address: float = inf
     in_all: float = inf
@@ -44,25 +46,31 @@ class Limits(NamedTuple):
 
 @dataclass(eq=False)
 class Claim:
-    """A caller's hold on a resource, or its place in the queue for one."""
+    """A caller's hold on a resource, or its place in the queue for one.
+
+    `give_way` is called when its work should leave the server's own process to others.
+    """
 
     caller: Caller = field(default_factory=Caller)
     optional: bool = False
     bytes: int = 0
+    give_way: Callable[[], None] = lambda: None
     granted: threading.Event = field(default_factory=threading.Event)
 
 
 class Scheduler:
     def __init__(self, workers: int) -> None:
-        def queue(slots: int) -> Limits:
+        def queue(slots: int, own: float = inf) -> Limits:
             most = slots + _MOST_WAITING
-            return Limits(slots, in_all=most, reserved=4, optional_until=(1, slots - 1))
+            return Limits(slots, own, in_all=most, reserved=4, optional_until=(1, slots - 1))
 
         self._workers = workers
         self._limits: dict[Resource, Limits] = {
             # A browser opens six connections, or more to a proxy that speaks HTTP/2.
             "request": Limits(per_tab=16, optional_until=(12, 12)),
-            "planning": queue(4),
+            # These two run in threads, which share a core. A tab would gain nothing from more.
+            "planning": queue(4, own=2),
+            "slight": queue(workers + 1, own=1),
             "quick": queue(workers + 1),  # one more is ready when a process comes free
             "job": Limits(per_tab=6, per_address=48, in_all=64),  # a screen has six panels
         }
@@ -96,8 +104,8 @@ class Scheduler:
         granted, waiting = self.granted[resource], self.waiting[resource]
         with self._lock:
             present = [each.caller for each in granted + waiting]
-            if resource == "quick" and set(present) - {caller}:
-                self._crowded_until = time.monotonic() + _CROWDED_SECONDS
+            if resource in _COMPUTING:
+                self._note_crowd(caller)
             self.check(resource, claim, present)
             waiting.append(claim)
             self._grant(resource)
@@ -138,11 +146,22 @@ class Scheduler:
         overdue = time.monotonic() - first.served_at >= _PREEMPT_SECONDS
         return (first, largest) if overdue and lead(largest)[0] >= 2 else None
 
+    def _note_crowd(self, caller: Caller) -> None:
+        claims = [each for name in _COMPUTING for each in self.granted[name] + self.waiting[name]]
+        if any(each.caller != caller for each in claims):
+            self._crowded_until = time.monotonic() + _CROWDED_SECONDS
+            for claim in claims:
+                claim.give_way()
+
     def _grant(self, resource: Resource) -> None:
         granted, waiting = self.granted[resource], self.waiting[resource]
-        while waiting and len(granted) < self._limits[resource].slots:
+        limits = self._limits[resource]
+        while len(granted) < limits.slots:
             holders = [each.caller for each in granted]
-            claim = min(waiting, key=lambda each: _rank(each.caller, holders, {}))
+            ready = [each for each in waiting if holders.count(each.caller) < limits.slots_per_tab]
+            if not ready:
+                return
+            claim = min(ready, key=lambda each: _rank(each.caller, holders, {}))
             waiting.remove(claim)
             granted.append(claim)
             claim.granted.set()

@@ -3,6 +3,7 @@
 The time is the thread's own on the processor, so work is not blamed for waiting behind others.
 """
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,14 +19,18 @@ class OutOfTime(BaseException):
 
 
 @dataclass
-class _Deadline:
+class Deadline:
     """The thread's clock is slow to read. It cannot reach `end` before the wall's reads `look`."""
 
     end: float
     look: float = 0.0
 
+    def expire(self) -> None:
+        """Stop the work at its next check. Any thread may call this."""
+        self.end = self.look = -math.inf
 
-_current: ContextVar[_Deadline | None] = ContextVar("deadline", default=None)
+
+_current: ContextVar[Deadline | None] = ContextVar("deadline", default=None)
 
 
 def check_deadline() -> None:
@@ -37,11 +42,12 @@ def check_deadline() -> None:
 
 
 @contextmanager
-def deadline(seconds: float) -> Iterator[None]:
+def deadline(seconds: float) -> Iterator[Deadline]:
     """In this thread, `check_deadline` raises after that long. An outer deadline still holds."""
     end, outer = _time_used() + seconds, _current.get()
-    token = _current.set(_Deadline(min(end, outer.end) if outer else end))
+    limit = outer if outer and outer.end <= end else Deadline(end)
+    token = _current.set(limit)
     try:
-        yield
+        yield limit
     finally:
         _current.reset(token)

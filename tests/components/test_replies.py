@@ -5,6 +5,7 @@ import sys
 from contextlib import nullcontext
 from pathlib import Path
 
+from components.compute.policy import Allowance, Policy
 from components.pages.replies import answer
 from components.panels.compute import BusyError
 from components.state.library import Library
@@ -57,7 +58,7 @@ def test_a_busy_moment_does_not_end_the_job_of_play(ask, compute, monkeypatch):
         keys.append(key)
         raise BusyError
 
-    monkeypatch.setattr("components.compute.server_compute._QUICK_SECONDS", -1)
+    monkeypatch.setattr(Policy, "allowance", Allowance(quick_seconds=-1))
     assert ask("playback_frames", "r=3&sites=4") == {"again": True}
     with monkeypatch.context() as patch:
         patch.setattr(compute.results, "once", busy)

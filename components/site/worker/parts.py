@@ -1,14 +1,13 @@
 """Doing one part of a job. This is all that the second worker runs."""
 
 import pickle
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from metapop_core import ScenarioError
 from metapop_core.base import Message
 from metapop_core.base.errors import NeedsSciPy
-from metapop_core.tasks.work import Work, perform
+from metapop_core.tasks.work import perform
 
 
 @contextmanager
@@ -30,13 +29,3 @@ def perform_packed(part: bytes) -> bytes:
     except ScenarioError as error:
         result = error
     return pickle.dumps(result, pickle.HIGHEST_PROTOCOL)
-
-
-def checked(work: Work[Any]) -> Work[Any]:
-    work.cost.check("This", "sites, side, clusters or steps")
-    return work
-
-
-def planned_and_run(plan: Callable[[], Work[Any]]) -> Any:
-    """Where even planning is too slow for a request."""
-    return checked(plan()).run()

@@ -2,25 +2,31 @@
 
 import os
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from urllib.parse import quote
 
 import pytest
 
-from components.compute import server_compute
+from components.compute import policy, server_compute
 from components.compute.caller import Caller
 from metapop_core import Scenario, ScenarioError
 from metapop_core.base import Cost
 from metapop_core.base.deadline import check_deadline
 from metapop_core.networks import generated
 from metapop_core.tasks.work import Work, in_one_part
-from tests.components.waiting import outcome, until
+from tests.components.waiting import for_tab, outcome, until
+
+
+def allow(monkeypatch, **changes):
+    monkeypatch.setattr(policy.Policy, "allowance", policy.Policy.allowance._replace(**changes))
 
 
 @pytest.fixture(autouse=True)
 def short_deadlines(monkeypatch):
-    monkeypatch.setattr(server_compute, "_GRACE_SECONDS", 0.05)
+    allow(monkeypatch, grace_seconds=0.05)
+    monkeypatch.setattr(server_compute, "_SLIGHT_DEADLINE", 0.05)
 
 
 def spin():
@@ -29,11 +35,11 @@ def spin():
 
 
 def underpriced(_scenario):
-    return Work([os.getpid, spin], Cost(0.01), list, ("simulate", "r=3&m=0"))
+    return Work([os.getpid, spin], Cost(0.1), list, ("simulate", "r=3&m=0"))
 
 
 def deaf(_scenario):
-    return in_one_part(partial(time.sleep, 600), Cost(0.01))
+    return in_one_part(partial(time.sleep, 600), Cost(0.1))
 
 
 def slow_to_plan(_scenario, server):
@@ -62,6 +68,26 @@ def test_quick_work_becomes_a_job_that_keeps_its_parts_and_can_be_cancelled(comp
     assert stopped.text == "Cancelled. How long it will take is not known."
 
 
+def test_slight_work_is_done_while_another_tabs_overruns_hold_every_process(compute, monkeypatch):
+    def endless(_scenario, _number):
+        return in_one_part(spin, Cost(0.01))
+
+    allow(monkeypatch, grace_seconds=600)
+    hog, other = for_tab(compute, "hog"), for_tab(compute, "other")
+    with ThreadPoolExecutor(3) as threads:
+        plots = [threads.submit(hog.get, endless, Scenario(), number) for number in range(3)]
+        try:
+            until(lambda: len(compute.scheduler.granted["quick"]) == 3)
+            assert other.get(lambda _: in_one_part(partial(abs, -7), Cost(0.01)), Scenario()) == 7
+            assert not any(each.done() for each in plots)
+            # The one that had the server's own process has left it, and waits for another.
+            until(lambda: len(compute.quick_pool._unfinished) == 3)
+        finally:
+            for claim in compute.scheduler.granted["quick"]:
+                claim.give_way()
+            compute.quick_pool.close()
+
+
 def test_work_that_overran_is_not_tried_as_quick_again(compute, monkeypatch):
     assert compute.if_quick(underpriced, Scenario()) is None
     monkeypatch.setattr(server_compute, "perform_within", None)
@@ -77,11 +103,11 @@ def test_a_worker_that_never_checks_is_ended(compute, monkeypatch):
 
 
 def test_slow_planning_asks_and_moves_to_a_worker(compute, monkeypatch):
-    monkeypatch.setattr(server_compute, "_PLANNING_SECONDS", 0.05)
+    allow(monkeypatch, planning_seconds=0.05)
     request = (slow_to_plan, Scenario(), os.getpid())
     question = outcome(compute, *request)
     assert (question.stage, "not known" in question.text) == ("ask", True)
-    monkeypatch.setattr(server_compute, "deadline", None)
+    monkeypatch.setattr(policy, "deadline", None)
     until(lambda: outcome(replace(compute, consents=[question.token]), *request) == 7)
 
 
@@ -123,7 +149,7 @@ def test_the_sidebar_builds_no_large_network(ask, monkeypatch, network):
 
 def test_the_drawing_of_a_network_is_priced_apart_from_its_run(ask, monkeypatch):
     query = "network=random_regular&sites=30&radius=2"
-    monkeypatch.setattr(server_compute, "_GRACE_SECONDS", 60)  # only the price decides here
+    allow(monkeypatch, grace_seconds=60)  # only the price decides here
     monkeypatch.setattr("metapop_core.tasks.layout.building_cost", lambda _: Cost(100))
     assert "figure" in ask("heatmap", query)
     assert ask("network", query)["pending"]["stage"] == "ask"

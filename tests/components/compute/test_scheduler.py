@@ -2,6 +2,7 @@ import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from itertools import product
 
 import pytest
 
@@ -62,7 +63,9 @@ def test_a_slot_that_does_not_come_is_refused_and_leaves_nothing_behind(monkeypa
 
 def test_under_load_slider_frames_are_refused_while_plots_are_still_drawn(ask, compute):
     scheduler = compute.scheduler
-    with scheduler.hold("quick", ANA), scheduler.hold("quick", BO):
+    with ExitStack() as stack:
+        for resource, caller in product(("slight", "quick"), (ANA, BO)):
+            stack.enter_context(scheduler.hold(resource, caller))
         refused = [ask("slider_frames", QUERY, key="m"), ask("preview", QUERY, panels=["heatmap"])]
         assert [(each["busy"], "busy" in each["failure"]) for each in refused] == [(True, True)] * 2
         assert "figure" in ask("heatmap", QUERY)
@@ -79,7 +82,11 @@ def test_a_lone_user_s_slider_frames_are_not_refused_for_their_own_plots():
         assert not scheduler.crowded
 
 
-def test_a_crowd_s_work_goes_to_other_processes_and_gives_the_same_replies(ask, compute):
+def test_a_crowd_s_work_goes_to_other_processes_and_gives_the_same_replies(
+    ask, compute, monkeypatch
+):
+    monkeypatch.setattr("components.compute.server_compute._SLIGHT_PATIENCE", 60)
+
     def where(_scenario):
         return in_one_part(os.getpid, Cost())
 
@@ -113,8 +120,8 @@ def test_those_who_wait_for_a_refused_request_compute_the_result_themselves(comp
     scheduler = compute.scheduler
     with (
         ThreadPoolExecutor(2) as threads,
-        scheduler.hold("quick", ANA),
-        scheduler.hold("quick", BO),
+        scheduler.hold("slight", ANA),
+        scheduler.hold("slight", BO),
     ):
         frames = threads.submit(for_tab(compute, "a", optional=True).get, task, Scenario())
         planning.wait()
