@@ -1,13 +1,16 @@
 """Films: plots whose frames the browser steps through by itself."""
 
+import math
 from typing import Any
+
+import numpy as np
 
 from metapop_core.base import Array, Message, Parameter, in_context, sentences
 from metapop_core.tasks.frames import highest, pictured
 
 from ..figures.style import encoded
 from ..state.page_state import PageState
-from ..text.wording import brief
+from ..text.wording import brief, formula
 from ..widgets.controls import Component, Form, command
 
 
@@ -48,4 +51,6 @@ def grid_film(grids: Array, captions: list[str]) -> dict[str, Any]:
 def time_captions(times: Array) -> list[str]:
     if times.dtype.kind == "i":
         return [Message("Generation {time}.", time=time) for time in times.tolist()]
-    return [Message("Time {time:.2f}.", time=time) for time in times.tolist()]
+    span = float(np.ptp(times)) or 1
+    places = max(0, 3 - math.floor(math.log10(span))) if not 1 <= span < 1000 else 2
+    return [Message("Time {time}.", time=formula(f"{time:.{places}f}")) for time in times.tolist()]

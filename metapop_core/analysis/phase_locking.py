@@ -11,7 +11,7 @@ import numpy as np
 from ..base import Array, Cost, Message, sentences
 from ..base.deadline import check_deadline
 from ..scenario import Batch, Feature, offers, scan_base, state_width
-from ..scenario.keys import MOST_GENERATIONS, MOST_TIME
+from ..scenario.keys import MOST_GENERATIONS
 from ..systems.disturbances import is_noisy
 from ..systems.family import running, started
 from ..systems.lsoda_cost import paces
@@ -107,7 +107,7 @@ def _sample_counts(batch: Batch) -> Array:
 def _refined(batch: Batch, turning: Array) -> Array:
     frames = batch.scenario["steps"]
     wanted = np.fmax(_SAMPLES_PER_RADIAN * turning * batch["duration"], _FEWEST_SAMPLES)
-    most = min(_MOST_VALUES // state_width(batch), MOST_GENERATIONS - MOST_TIME)
+    most = min(_MOST_VALUES // state_width(batch), MOST_GENERATIONS - 1)
     gaps = max(frames - 1, 1)
     factor = np.minimum(2 ** np.ceil(np.log2(wanted / gaps)), most // gaps)
     noisy = offers(batch.scenario, Feature.NETWORK) & is_noisy(batch)
@@ -130,12 +130,13 @@ def _by_cell(batch: Batch) -> Iterator[tuple[int, SitePhases]]:
         kept = blocks(system, dropped_steps(part), count)
         series = np.concatenate([block[:, 0].swapaxes(1, 2) for block in kept])
         intervals = part["duration"] / max(count - 1, 1) if smooth else 1
+        starts = np.full(part.size, part["transient"] if smooth else dropped_steps(part)).tolist()
         for index, failure in enumerate(system.failures()):
             interval = float(np.broadcast_to(intervals, part.size)[index])
             sites = series[..., index].reshape(count, -1)
             yield (
                 cells[index],
-                _phases(sites, part.scenario["transient"], interval, smooth, failure),
+                _phases(sites, starts[index], interval, smooth, failure),
             )
 
 

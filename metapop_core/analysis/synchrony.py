@@ -20,7 +20,7 @@ from ..scenario import Batch, Feature, distinct_sites
 from ..systems import coupling
 from ..systems.cost import balancing, stepping
 from ..systems.disturbances import is_noisy, sites_vary
-from ..systems.flows.alone import with_tangent
+from ..systems.family import with_tangent
 from ..systems.individuals import individuals_of
 from ..systems.starts import settling_time, starts_all_equal
 from .differences import ONE_CLUSTER, ONE_SITE

@@ -205,7 +205,10 @@ def typed_rule(text: str) -> Typed:
     if continuous:
         solution = in_own_keys(twin.solution) if isinstance(twin, Flow) else ""
         fields["on_network"] = twin.on_network if isinstance(twin, Flow) else {}
-        return _of_bounded_size(TypedFlow(**fields, solution=solution, defaults=AT_ONE_SITE))
+        defaults = dict(AT_ONE_SITE)
+        if twin and "duration" in twin.defaults:
+            defaults["duration"] = twin.defaults["duration"]
+        return _of_bounded_size(TypedFlow(**fields, solution=solution, defaults=defaults))
     rule = _of_bounded_size(TypedMap(**fields))
     return replace(rule, defaults=FROM_THE_START) if rule.is_linear or rule.has_trend else rule
 

@@ -19,7 +19,7 @@ from .time_scale import time_scale
 
 # While the time scale is within these multiples of the usual one, the defaults stay as they are.
 _USUAL = 0.105, 10**0.5
-_ROUND_FACTORS = np.array([x * 10.0**n for n in range(-9, 9) for x in (1, 2, 5)] + [1e9])
+_FACTORS = np.array([x * 10.0**n for n in range(-12, 12) for x in (1, 3)])
 _DROPPED_STEPS, _MOST_DROPPED_STEPS = 100, 10_000
 
 
@@ -27,7 +27,7 @@ def default_time(batch: Batch, key: str) -> Array:
     """By cell, the default of `duration`, `transient` or `lyapunov_steps`, in the model's time."""
     if not (usual := declared_default(batch, key)):
         return np.zeros(1)
-    factor = window_stretch(batch) if key == "duration" else stretch(batch, key != "transient")
+    factor = window_stretch(batch) if key == "duration" else stretch(batch)
     values, position = np.unique(np.clip(usual * factor, *TIME_RANGE), return_inverse=True)
     tidy = np.array([float(f"{each:.12g}") for each in values])
     return tidy if len(tidy) == 1 else tidy[position]
@@ -40,12 +40,10 @@ def declared_default(batch: Batch, key: str) -> float:
 def stretch(batch: Batch, finely: bool = False) -> Array:
     """By cell, how many times slower the model is than its declared defaults assume.
 
-    It is a power of ten, so that a time axis stands still while a slider moves. For a time that is
-    not on view it may, `finely`, also be two or five times one.
+    It moves in a few round steps, so that a time axis stands still while a slider moves.
     """
     ratio = time_scale(batch) / _usual_time_scale(_built_in(batch))
-    factors = _ROUND_FACTORS[:: 1 if finely else 3]
-    nearest = factors[np.searchsorted(np.sqrt(factors[1:] * factors[:-1]), ratio)]
+    nearest = _FACTORS[np.searchsorted(np.sqrt(_FACTORS[1:] * _FACTORS[:-1]), ratio)]
     return np.where((ratio > _USUAL[0]) & (ratio < _USUAL[1]), 1, nearest)
 
 

@@ -112,7 +112,9 @@ def _in_own_time(scenario: Scenario, parameter: Parameter) -> Parameter:
     key = stem(parameter.key)
     if offers(scenario, Feature.GENERATIONS) or key not in (*TIMES, *RATES):
         return parameter
-    factor = float(window_stretch(Batch(scenario))[0]) ** (1 if key in TIMES else -1)
+    factor = float(window_stretch(Batch(scenario))[0])
+    if key in RATES:
+        factor = 10.0 ** -round(math.log10(factor))
     low, high, step = (float(f"{factor * each:.12g}") for each in parameter.slider)
     return replace(parameter, slider=(low, high, step)) if parameter.allows(high) else parameter
 
