@@ -49,7 +49,7 @@ def _keys(declarations: Iterable[Declaration]) -> str:
     rows = [
         (
             f"`{each.key}`",
-            value_text(each.default),
+            "[the model's](models.md#starts)" if each.key == "x0_1" else value_text(each.default),
             ", ".join(f"`{name}`" for name in each.options)
             if isinstance(each, Choice)
             else each.requirement.removeprefix("a number "),
@@ -65,6 +65,8 @@ def _model(rule: Rule) -> str:
     parts = [f"### `{rule.name}`", rule.summary, f"```text\n{lines}\n```"]
     if rule.parameters:
         parts.append(_keys(rule.parameters))
+    if rule.start:
+        parts.append(f"It starts at `{rule.start}`.")
     if rule.defaults:
         own = ", ".join(f"`{key}={value_text(value)}`" for key, value in rule.defaults.items())
         parts.append(f"Its own defaults: {own}.")

@@ -5,6 +5,7 @@ import os
 import shlex
 import sys
 from typing import Any
+from urllib.parse import urlsplit
 
 from metapop_core import Scenario, ScenarioError
 from metapop_core.base import Choice, quoted
@@ -20,6 +21,8 @@ from metapop_core.scenario import query, rule_of
 
 from ..files.saved import file_named, read_scenario
 from ..files.store import Store
+from ..migrations import upgraded_link
+from ..state.library import Library
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,6 +61,9 @@ def _read(options: argparse.Namespace) -> Scenario:
     network = _from_file(options) or inside
     if name and network is None:
         network = Store(getattr(options, "uploads", None)).find(name)
+    if (inner := query.query_of(text)) != text.strip():
+        page = "/" + urlsplit(text).path.rstrip("/").rpartition("/")[2]
+        text = upgraded_link(page, inner, Library(lambda _: network).with_uploads)
     if network is None:
         return Scenario.parse(text)
     if name and name != network.name:

@@ -11,7 +11,7 @@ from metapop_core.reading.landscape import FILE_PREFIX
 from metapop_core.scenario import query
 from metapop_core.tasks.axes import numeric_keys, slider_of
 
-from ..migrations import VERSION, renamed_keys, upgraded, written_keys
+from ..migrations import MARK, VERSION, renamed_keys, upgraded, written_keys
 from ..state.lesson import Step
 from ..state.page_state import PageState, read_link
 from ..state.solutions import searched_stops
@@ -50,13 +50,15 @@ def read_step(table: object, place: str, on_pages: bool, version: float) -> Step
         if version < 2 and (newer := [name for name in _SINCE_VERSION_2 if name in fields]):
             message = Message("{name} needs version = 2 at the top of the file.", name=newer[0])
             raise ScenarioError(message)
-        step, claims = _with_homework(_without_claims(fields, version < VERSION), fields), []
+        # A link that was copied from today's page says so.
+        is_old = version < VERSION and f"{MARK}={VERSION}" not in fields.query("link")
+        step, claims = _with_homework(_without_claims(fields, is_old), fields), []
         before, after, tables = step.before, step.after, fields.entries("claims")
         if on_pages:
             _check_versions(step)
     for number, claim in enumerate(tables, start=1):
         with located(Message("{place}, claim {number}", place=place, number=number)):
-            old_keys = dict(step.written) if version < VERSION else None
+            old_keys = dict(step.written) if is_old else None
             claims.append(read_claim(claim, before, after, old_keys))
     return replace(step, claims=tuple(claims))
 

@@ -55,10 +55,16 @@ def upgraded_link(path: str, text: str, with_uploads: WithUploads = dict) -> str
     with suppress(ScenarioError):
         pairs = query.pairs(f"?{text}")
         texts = dict(pairs)
-        is_whole = len(texts) == len(pairs) and next(iter(texts), "") == "model"
-        if is_whole and MARK not in texts and _bears_a_trace(path, texts, with_uploads):
+        if len(texts) == len(pairs) and _is_old(path, texts, with_uploads):
+            texts.pop(MARK, None)
             return query.join(upgraded(path, texts, with_uploads))
     return text
+
+
+def _is_old(path: str, texts: Texts, with_uploads: WithUploads) -> bool:
+    if MARK in texts:
+        return texts[MARK] in map(str, range(1, VERSION))
+    return next(iter(texts), "") == "model" and _bears_a_trace(path, texts, with_uploads)
 
 
 def _bears_a_trace(path: str, texts: Texts, with_uploads: WithUploads) -> bool:
@@ -82,7 +88,7 @@ def _bears_a_trace(path: str, texts: Texts, with_uploads: WithUploads) -> bool:
         return is_example
     # The examples are maps. Choosing a flow or oscillators dropped all but the lasting keys.
     if offers(scenario, Feature.NETWORK) or offers(scenario, Feature.PULLS):
-        return is_example and _begins(keys, lasting[:4])
+        return is_example and _begins(tuple(key for key in keys if key != "sites"), lasting[:4])
     later = keys[keys.index("sites") :] if "sites" in keys else ()
     has_chosen_moves = any(stem(key) in MOVES for key in later)
     return path not in ("/", "/landscape") and _begins(keys, lasting[:2]) and not has_chosen_moves

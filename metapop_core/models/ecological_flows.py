@@ -127,7 +127,9 @@ BLASIUS_HUPPERT_STONE = Flow(
 SEASONAL_SIR = Flow(
     name="seasonal_sir",
     label="Seasonal SIR epidemic",
-    summary="Measles every other year, in years and shares of a city (Earn and others 2000).",
+    summary=(
+        "Measles every other year, in years and shares of a city (after Earn and others 2000)."
+    ),
     equations="""
         dS/dt = b * (1 - S) - beta * (1 + epsilon * cos(2 * pi * t)) * S * I
         dI/dt = beta * (1 + epsilon * cos(2 * pi * t)) * S * I - (gamma + b) * I

@@ -121,7 +121,6 @@ MIMURA_MURRAY = Flow(
     components=_PREY_AND_PREDATORS,
     equilibrium="P = (b - c/e + sqrt((b - c/e)^2 + 4 * (a + c/e))) / 2; Q = (P - 1) / e",
     other_equilibria=("P = (b + sqrt(b^2 + 4 * a)) / 2; Q = 0",),
-    start="P = 4; Q = 8",
     defaults={
         **AT_ONE_SITE,
         "sites": 200,

@@ -28,7 +28,8 @@ class PatchRule(Rule):
 OCCUPANCY = PatchRule(
     name="occupancy",
     label="Patch occupancy",
-    summary="Small patches are soon lost, and remote ones are slow to be colonized (Hanski 1994).",
+    summary="Small patches are soon lost (Hanski 1994), and remote ones are slow to be colonized "
+            "(Moilanen 2004).",
     equations=(
         "P(0 → 1) = C_i = 1 − exp(−c S_i − M)\n"
         "P(1 → 0) = min(1, e / A_i^x) (1 − R C_i)\n"

@@ -1,4 +1,7 @@
-"""Random numbers. Each purpose and each replica has its own stream of the seed."""
+"""Random numbers. Each purpose and each replica has its own stream of the seed.
+
+A seed gives the same draws under the same NumPy, which does not promise them across its versions.
+"""
 
 from enum import IntEnum
 

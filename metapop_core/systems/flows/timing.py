@@ -20,10 +20,17 @@ def defaults_of(rule: Flow) -> dict[str, float | str]:
 
 
 def settling_time(batch: Batch) -> Array:
-    """By cell, before time 0, for a start on the attractor."""
+    """By cell, before time 0, for a start on the attractor.
+
+    A `transient` that is given decides it, unless it is cut short to see the run's beginning.
+    """
     assert isinstance(batch.rule, Flow)
-    usual = float(defaults_of(batch.rule)["transient"]) * stretch(batch, finely=True)
-    return usual if batch.is_automatic("transient") else np.maximum(usual, batch["transient"])
+    declared = float(defaults_of(batch.rule)["transient"])
+    usual = declared * stretch(batch, finely=True)
+    if batch.is_automatic("transient"):
+        return usual
+    given = batch["transient"]
+    return np.where(given >= declared, given, np.maximum(usual, given))
 
 
 def migration_rate(batch: Batch) -> Array:
