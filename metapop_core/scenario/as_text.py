@@ -11,7 +11,7 @@ from ..models.rule import Rule
 from ..models.typed import CUSTOM, VALUE_PREFIX, own_key, range_key
 from .family import Feature
 from .lists import FACTOR_PREFIX
-from .scenario import Scenario, family_of, given_keys, is_automatic, offers, read_literally, rule_of
+from .scenario import Scenario, family_of, given_keys, offers, read_literally, rule_of
 
 
 def as_custom(scenario: Scenario, worded: Callable[[str], str] = str) -> Scenario:
@@ -50,10 +50,7 @@ def as_custom(scenario: Scenario, worded: Callable[[str], str] = str) -> Scenari
         given["vary"] = VALUE_PREFIX + scenario["vary"]
     opened = read_literally(given)
     defaults = [
-        key
-        for each in (scenario, opened)
-        for key in family_of(each).defaults(rule_of(each))
-        if not is_automatic(scenario, key)
+        key for each in (scenario, opened) for key in family_of(each).defaults(rule_of(each))
     ]
     differing = {key: scenario[key] for key in defaults if opened[key] != scenario[key]}
     return read_literally(given | differing)

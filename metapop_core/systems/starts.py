@@ -5,9 +5,12 @@ on the attractor. Its differences are factors of at most 1: an absolute one can 
 larger factor can leave the logistic map's domain.
 """
 
+from copy import copy
+
 import numpy as np
 
 from ..base import Array
+from ..models.typed import Typed
 from ..scenario import Batch, distinct_sites, matters
 from ..scenario.keys import GIVEN_STARTS, LATTICES
 from .coupling import (
@@ -165,15 +168,20 @@ def settled_cluster(batch: Batch) -> Array:
 
 
 def _settled(batch: Batch, coupling: Coupling, state: Array) -> Array:
-    """A forced rule settles before time 0, to be in step with its seasons. From x0 it cannot."""
+    """A forced rule settles before time 0, to be in step with its seasons. From x0 it cannot.
+
+    A trend has no past, and stands still until then.
+    """
     is_start = batch.scenario["start"] in GIVEN_STARTS
+    if isinstance(rule := batch.rule, Typed) and rule.has_trend and not is_start:
+        batch = copy(batch)
+        batch.rule = rule.at_time_zero
     if own := family(batch).settling:
         return own.settled(batch, coupling, state, is_start)
     length = 0 if is_start and batch.rule.forced else settling_time(batch)
     system = coupled(batch, coupling, state, time=-length * batch.rule.forced)
     system.advance_to(system.time + length)
-    # Before time 0, a term such as ln(t) has no value.
-    return np.where(system.failed & batch.rule.forced, state, system.state)
+    return system.state
 
 
 def _beside_equilibrium(batch: Batch, sites: int) -> Array:

@@ -57,9 +57,9 @@ def test_another_model_or_page_and_back_loses_nothing():
     assert after("/patterns", grid, *back, {"do.page": "/"}).scenario["sites"] == 7
 
 
-def test_a_released_link_to_a_flow_opens_as_it_did():
+def test_a_link_with_a_network_opens_a_flow_on_it():
     state = after("/", "model=lotka_volterra&network=ring&m=0.3")
-    assert (state.path, state.scenario["space"]) == ("/site", "continuum")
+    assert (state.path, state.scenario["space"]) == ("/", "network")
 
 
 @pytest.mark.parametrize(("view", "dropped"), [("", 100), ("&view.time=0", 0)])

@@ -51,9 +51,14 @@ def test_a_settled_start_is_in_step_with_its_seasons():
     assert first[3] == pytest.approx(first[0]) != first[1]
 
 
-def test_a_term_that_has_no_past_still_runs():
-    s = Scenario(equations="x' = 2 x/(1 + x) + 1/sqrt(1 + t)", sites=2)
-    assert 0.4 < measure(s, "L")["L"] < 0.5  # the slope 2/(1 + x)² falls short of 1/2 while x > 1
+@pytest.mark.parametrize("text", ["x' = x e^(1 - x/(5 + t/10))", "dx/dt = x (1 - x/(5 + sqrt(t)))"])
+def test_a_trend_sets_out_from_the_attractor_of_time_0(text):
+    s = Scenario(equations=text, space="network", sites=1, start="near_sync", spread=0, transient=0)
+    assert simulate(s).states[0].item() == pytest.approx(5, rel=1e-3)
+
+
+def test_a_map_with_a_trend_is_shown_from_its_start():
+    assert simulate(Scenario(equations="x' = x + t")).times[0] == 0
 
 
 def test_it_has_no_equilibrium():
