@@ -117,8 +117,8 @@ NOTES = {
     "model=linear_pair&sites=3": {"histogram": "isolated site diverges", **NO_EQUILIBRIUM},
     "model=seed_bank&sites=3": NO_EQUILIBRIUM,
     "model=blood_cells&sites=3": NO_EQUILIBRIUM,
-    "model=seasonal_sir&sites=3": dict.fromkeys(AT_EQUILIBRIUM, "depend on the time")
-    | {"turing-region": "depend on the time"},
+    "model=seasonal_sir&sites=3": dict.fromkeys(AT_EQUILIBRIUM, "depends on the time")
+    | {"turing-region": "depends on the time"},
     "model=rossler&sites=3": dict.fromkeys(AT_EQUILIBRIUM, "no positive equilibrium"),
 }
 

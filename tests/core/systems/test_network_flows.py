@@ -108,7 +108,7 @@ def test_a_forced_flow_has_no_equilibrium_and_settles_in_step_with_its_seasons()
     run = simulate(s)
     exact = 2 + (np.sin(run.times) - np.cos(run.times)) / 2
     np.testing.assert_allclose(run.states[:, 0, 0, 0], exact, rtol=1e-4)
-    assert "depend on the time" in measure(s, "growth").reasons["growth"]
+    assert "depends on the time" in measure(s, "growth").reasons["growth"]
 
 
 def test_a_text_may_define_t_itself():
