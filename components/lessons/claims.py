@@ -47,7 +47,7 @@ def read_claim(
         **bounds,
     )
     if old_keys is not None and claim.changes:
-        changes = upgraded_changes(old_keys, query.split(claim.changes))
+        changes = upgraded_changes(before, old_keys, query.split(claim.changes))
         claim = replace(claim, changes=query.join(changes))
     scenario = claim.scenario(before, after)
     for key in query.split(claim.changes):

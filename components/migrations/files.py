@@ -20,4 +20,4 @@ def stored_text(content: bytes) -> str:
     try:
         return decoded(content, json.detect_encoding(content))
     except ScenarioError:
-        return content.decode("windows-1252", "replace")
+        return decoded(content.decode("windows-1252", "replace").encode())

@@ -50,9 +50,9 @@ def upgraded(path: str, texts: Texts, with_uploads: WithUploads = dict) -> dict[
     return keys | settings
 
 
-def upgraded_changes(old: Texts, changes: Texts) -> dict[str, str]:
-    """What does to the upgraded keys what `changes` did to the `old` ones, as in a claim."""
-    before, after = _upgraded(old, dict)[1], dict(old)
+def upgraded_changes(before: Scenario, old: Texts, changes: Texts) -> dict[str, str]:
+    """What does to the upgraded scenario what a claim's `changes` did to the `old` keys."""
+    after = dict(old)
     if changes.get("model", before["model"]) != before["model"]:  # it began from its own defaults
         dropped = {"vary", *old_defaults(rule_of(before), old)} if not _is_map(before) else {"vary"}
         after = {key: text for key, text in old.items() if key in GENERAL.keys() - dropped}
@@ -112,13 +112,14 @@ def _upgraded(old: Texts, with_uploads: WithUploads) -> tuple[dict[str, str], Sc
     if keys.get("vary") in renamed:
         keys["vary"] = renamed[keys["vary"]]
     scenario = read_literally(with_uploads(keys))
-    if offers(scenario, Feature.DIFFUSION):
+    if offers(scenario, Feature.DIFFUSION) and keys.keys() & set(_OF_ESTIMATES):
         keys = {key: text for key, text in keys.items() if key not in _OF_ESTIMATES}
+        scenario = read_literally(with_uploads(keys))
     shape = {key: value_text(scenario[key]) for key in ("space", "dimensions")}
     defaults = old_defaults(rule_of(scenario), shape)
-    while missing := _missing(read_literally(with_uploads(keys)), keys, defaults):
+    while missing := _missing(scenario, keys, defaults):
         keys |= missing
-    scenario = read_literally(with_uploads(keys))
+        scenario = read_literally(with_uploads(keys))
     given = {"model": scenario["model"], **given_keys(scenario)}
     return {key: value_text(value) for key, value in given.items()}, scenario
 
