@@ -60,12 +60,13 @@ def master_stability(batch: Batch, sigmas: Array) -> Estimate:
         count = _orbit_count(batch, len(sigmas))
         scenario = scan_base(batch.scenario, {"orbits": count})
         orbits = Batch(scenario, batch.varied | rates).replicated(count)
-        modes = Coupling(Modes(1 - sigmas[:, None]))
+        modes = Coupling(Modes(1 - np.r_[0, sigmas][:, None]))  # the uniform mode comes first
         system = coupled(orbits, ISOLATED, settled_site(orbits), modes)
         system.tangent[...] = draws(orbits, Stream.TANGENT, (1, 1), -1, 1)  # for a smooth curve
         growth = exponents(system, 1, count)
         largest = growth.largest()
-        numbers, errors = growth.number[:, 0], growth.stderr[:, 0]
+        blocks = np.where(sigmas == 0, 0, 1 + np.arange(len(sigmas)))
+        numbers, errors = growth.number[blocks, 0], growth.stderr[blocks, 0]
         site = Estimate(numbers, numbers * errors, None, largest.reason, largest.warning)
     reason, warning = (np.array(x, dtype=object).flat[0] for x in (site.reason, site.warning))
     return Estimate(site.value, site.stderr, None, reason, warning)

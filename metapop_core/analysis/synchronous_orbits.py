@@ -18,7 +18,8 @@ from ..systems.starts import (
     settling_time,
 )
 from .estimate import Estimate
-from .lyapunov.exponents import Exponents, averaged_time, exponents
+from .lyapunov.exponents import averaged_time, exponents
+from .lyapunov.over_orbits import Exponents
 from .modes import (
     move_exponents,
     with_uniform_row,

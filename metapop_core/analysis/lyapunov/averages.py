@@ -20,7 +20,7 @@ from .sampler import Samples
 SHEAR_GAIN = 3
 
 _WINDOWS = 7
-_SOLVER_BIAS = 5  # in an exponent, as a multiple of the tolerance per time scale
+_SOLVER_BIAS = 3  # in an exponent, as a multiple of the tolerance per time scale
 
 
 class Average(NamedTuple):

@@ -36,7 +36,8 @@ def doubts_about(system: TangentSystem, exponent: Array, span: Array) -> Array:
     if is_continuous(system):
         speed = np.abs(system.velocity())
         moves = np.any(speed * span > _AT_REST * np.abs(system.state), axis=(0, 1, 2))
-        too_short = moves & (span < _FEWEST_TIME_SCALES * scale) & (not batch.rule.is_linear)
+        is_set = not (batch.is_automatic("lyapunov_steps") or batch.rule.is_linear)
+        too_short = moves & (span < _FEWEST_TIME_SCALES * scale) & is_set
         balanced = repels & ~speed.any(axis=(0, 1, 2))
         kinds = np.select([system.failed, balanced, too_short], [1, 2, 3])
         return np.array(["", LOST, _BALANCED, _TOO_SHORT], dtype=object)[kinds]

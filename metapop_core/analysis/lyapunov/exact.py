@@ -11,9 +11,9 @@ from .sampler import Samples
 
 # These are gains in the logarithm of a difference, or of the speed, over the time averaged.
 _TRANSIENT_GAIN = 4  # more than a difference gains or loses before it follows the eigenvalue
-_ESCAPE_GAIN = 10
+_ESCAPE = 10
 # A trend in the speed, as a share of its swings, that a spiral and a straight approach exceed.
-_LEVEL, _LEVEL_IF_ALIGNED = 0.15, 0.6
+_LEVEL, _LEVEL_ALIGNED = 0.15, 0.6
 _ALIGNED = 0.03  # the share of a tangent that lies across the orbit
 _ROUNDING = 1e-12
 
@@ -50,51 +50,55 @@ def with_eigenvalues(system: TangentSystem, found: Average, span: Array, rests: 
 
 
 class Bearings:
-    """Notes, at each checkpoint, how a flow's own tangent lies against its velocity.
+    """Notes, at each checkpoint, how a flow's own tangent, `vector[row, cell]`, lies to its course.
 
     Without seasons or noise, the velocity is itself a small difference: a shift along the orbit.
     On an orbit that neither comes to rest nor runs away, its exponent is exactly 0. The largest
-    exponent is then 0 or the one across the orbit, which shear and the solver hardly bias.
+    exponent is then 0 or the one across the orbit, which shear and the solver bias far less.
     """
 
-    def __init__(self, system: ContinuousSystem, units: Array) -> None:
-        self._system, self._units = system, units[:, None, None]
+    def __init__(self, system: ContinuousSystem, vector: Array, units: Array) -> None:
+        self._system, self._vector, self._units = system, vector, units[:, None, None]
         self._positive = system.state > 0
         self._notes: list[Array] = []
 
     def __call__(self) -> None:
-        system, cells = self._system, self._system.batch.size
+        system, shape = self._system, self._vector.shape
         velocity = system.velocity()
-        speed = total(np.abs(velocity / self._units).reshape(-1, cells))
+        speed = total(np.abs(velocity / self._units).reshape(shape))
         # On a log scale, a deep trough does not squeeze the differences across the orbit.
         self._positive &= system.state > 0
-        scale = np.where(self._positive, system.state, self._units)
-        heading, vector = ((each / scale).reshape(-1, cells) for each in (velocity, system.tangent))
+        scale = np.where(self._positive, system.state, self._units).reshape(shape)
+        heading, vector = velocity.reshape(shape) / scale, self._vector.real / scale
         heading /= total(np.abs(heading))
         along = heading * (total(heading * vector) / total(heading * heading))
         self._notes.append(np.log([speed, *(total(np.abs(x)) for x in (vector - along, vector))]))
 
-    def judge(self, samples: Samples, found: Average) -> tuple[Array, Average]:
-        """By cell, whether the orbit keeps moving. If so, the exponent becomes that across it.
+    def judge(self, samples: Samples, found: Average) -> tuple[Average, Array, Array]:
+        """What was `found` for the first block, and by cell whether the orbit moves or creeps.
 
-        That is minus infinity where the tangent has fallen into line with the velocity.
+        Where it keeps moving, the exponent becomes that across it, or 0 if that is negative.
+        One that creeps has gone only a little way in one direction, and its end is not known.
         """
-        (speeds, across, whole), span = np.array(self._notes).swapaxes(0, 1), samples.times[-1]
-        wait, gain, count = samples.times[1], found.value[0] * span, len(samples.gains)
-        trend = faded_average(np.diff(speeds, axis=0) * count).value
-        sideways = faded_average((samples.gains + np.diff(across, axis=0)[:, None]) / wait)
+        system, span, count = self._system, samples.times[-1], len(samples.gains)
+        speeds, across, whole = np.array(self._notes).swapaxes(0, 1)
+        sideways = faded_average((samples.gains[:, 0] + np.diff(across, axis=0)) * count / span)
+        trend, chance, *_ = faded_average(np.diff(speeds, axis=0) * count)
+        gain, slack = found.value * span, 4 * found.bias * span
         aligned = np.max((across - whole)[count // 2 :], axis=0) < np.log(_ALIGNED)
-        slack = 2 * found.bias[0] * span
         aligned &= np.abs(gain - trend) < SHEAR_GAIN + slack
-        level = np.ptp(speeds, axis=0) * np.where(aligned, _LEVEL_IF_ALIGNED, _LEVEL)
+        level = np.abs(trend) < np.ptp(speeds, axis=0) * np.where(aligned, _LEVEL_ALIGNED, _LEVEL)
+        moves = level | (np.abs(trend) < 2 * chance) | (~aligned & (gain > 0) & (trend < _ESCAPE))
         # At rest the speed is only rounding, and has no trend either. But every difference dies.
-        moves = (np.abs(trend) < level) & np.isfinite(level)
-        moves &= np.fmax(gain, sideways.value[0] * span) > trend - 1 - slack
-        steady = ~(is_noisy(self._system.batch) & self._system.is_disturbed)
-        moves &= steady
+        moves &= np.isfinite(trend) & (np.fmax(gain, sideways.value * span) > -1 - slack - chance)
+        steady = ~(is_noisy(system.batch) & system.is_disturbed) & (not system.batch.rule.is_linear)
+        creeps = steady & ~moves & aligned & (np.abs(trend) < _ESCAPE)
         # An orbit that still gathers speed, as beside a weak repeller, will not do so for ever.
-        hastens = steady & ~moves & (trend > 0) & (trend < _ESCAPE_GAIN)
-        bias = found.bias + np.where(hastens, trend / span, 0)
-        kept = np.where(aligned, 0, sideways)
-        kept[0], kept[3] = np.where(aligned, -np.inf, sideways.value), np.where(aligned, 0, bias)
-        return moves, Average(*np.where(moves, kept, found._replace(bias=bias)))
+        hastens = steady & ~moves & (trend > 0) & (trend < _ESCAPE)
+        found = found._replace(bias=found.bias + np.where(hastens, trend / span, 0))
+        sideways = sideways._replace(bias=found.bias)
+        if len(self._vector) <= 2:  # in a plane there is no chaos (Poincaré and Bendixson)
+            aligned, sideways = aligned | level, sideways._replace(value=np.fmin(sideways.value, 0))
+        is_cycle = aligned | (sideways.value < -2 * np.hypot(sideways.noise, sideways.bias))
+        judged = np.where(moves & steady, np.where(is_cycle, 0, sideways), found)
+        return Average(*judged), moves & steady, creeps

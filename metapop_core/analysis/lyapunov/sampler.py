@@ -38,6 +38,8 @@ class Sampler:
         self.system, self.vectors = system, vectors
         self.began = self._now = system.time.copy()
         self._gained, self._mean_rate = np.zeros((2, *vectors.shape[1:]))
+        if is_continuous(system):
+            system.shift[...] = 0
 
     def gain_until(self, time: Array) -> Array:
         """The logarithm of each vector's growth since the last call, as [block, cell]."""
@@ -207,7 +209,7 @@ def sample(
     span: Array,
     stretches: int,
     least_settling: Array | float = 0,
-    at_checkpoint: Callable[[], object] = lambda: None,
+    at_checkpoint: Callable[[], object] | None = None,
 ) -> Samples:
     """Let the tangent find its direction, and then follow it for the `span`, which is by cell."""
     if is_continuous(sampler.system):
@@ -219,5 +221,6 @@ def sample(
     gains = []
     for time in times:
         gains.append(sampler.gain_until(first + time))
-        at_checkpoint()
+        if at_checkpoint:
+            at_checkpoint()
     return Samples(times, np.where(is_lost(sampler.system), np.nan, gains[1:]))

@@ -108,7 +108,7 @@ def test_runs_do_what_the_transverse_number_says(seed):
     exponent = np.log(measure(s, "transverse")["transverse"])
     system = started(Batch(s).replicated(8))
     before = np.ptp(system.state, axis=1).max(axis=(0, 1))
-    system.advance_to(1)
+    system.advance_to(s.duration)
     gain = np.median(np.ptp(system.state, axis=1).max(axis=(0, 1)) / before)
     assert abs(exponent) > 0.03
     assert gain > 10 if exponent > 0 else gain < 0.01
