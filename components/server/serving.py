@@ -80,13 +80,13 @@ class _Refusal(ErrorTask):
     """waitress refuses a body that is too large before the app sees it, and in its own words."""
 
     def execute(self) -> None:
-        request = self.request
+        request: Any = self.request
         if not (isinstance(request.error, RequestEntityTooLarge) and "/files/" in request.path):
             return super().execute()
         reply = in_language({"failure": TOO_LARGE}, dict(parse_qsl(request.query)))
         body = json.dumps(reply).encode()
         self.status, self.content_length = "413 Request Entity Too Large", len(body)
-        self.response_headers.append(("Content-Type", "application/json"))
+        self.response_headers = [("Content-Type", "application/json")]
         self.set_close_on_finish()
         return self.write(body)
 
@@ -98,7 +98,7 @@ class _Channel(HTTPChannel):
 def waitress_server(app: Flask, listener: socket.socket) -> Any:
     # A page asks for several plots at once, so a short queue is normal.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    server = create_server(
+    server: Any = create_server(
         app,
         sockets=[listener],
         threads=_THREADS,

@@ -217,7 +217,7 @@ def _complete_sites(
     if (bare & ~out).any():
         note = Message("Areas can be used only with {names} removed.", names=names["names"])
         reading.notes.append(note)
-    return ~out
+    return np.asarray(~out)
 
 
 def _column_notes(columns: Columns, numbers: dict[int, Array]) -> list[str]:

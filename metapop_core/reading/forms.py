@@ -13,7 +13,7 @@ from .matrix_labels import repeats_its_labels
 from .options import FORM, ReadOptions
 from .reading import Reading
 from .report import ask
-from .roles import ROLES_OF, is_header, named_form, names_values
+from .roles import ROLES_OF, is_header, named_form, names_values, role_of
 from .table import read_table
 from .table.cells import Table
 from .table.columns import NO_ROWS, OTHER, Columns, has_header
@@ -113,7 +113,8 @@ def _is_square(table: Table, width: int) -> bool:
     if any(2 * sum(map(is_text, cells)) > len(body) for cells in list(zip(*body, strict=True))[1:]):
         return False
     if len(table) == width + 1:  # labels above only
-        return width > 3 or not is_number(top[0]) or top in (["0", "1", "2"], ["1", "2", "3"])
+        is_counted = top in (["0", "1", "2"], ["1", "2", "3"])
+        return role_of(top[0]) != "name" and (width > 3 or is_text(top[-1]) or is_counted)
     if len(table) == width - 1:  # beside only
         return (width > 3 or is_text(top[0])) and is_number(top[-1])
     return len(table) == width or (len(table) < width and not top[0])

@@ -49,15 +49,17 @@ _WHOLE = {
     "|elevation|altitude|quality|habitat( type)?|type|species|feature|group|scenario|layer"
     "|replicate|status",
 }
-# These match one word of it, unless another says that the column was derived, as in log_area.
+_AREA = "[aá]reas?|fläche|superficie"
+_AREA_UNIT = "ha|hect[aá]re?a?s?|acres|(sq )?k?m ?2|sq k?m"
+# These match some of its words, unless another says that the column was derived, as in log_area.
 _WORDS = {
-    "resistance": r"resist\w*|reff",
-    "distance": r"\w*dist(ance|ancia|ância|anz)?s?|distk?m|km|lc[dp]",
-    "area": r"[aá]reas?(ha|k?m2)?|fläche|superficie|ha|hect[aá]re?a?s?|acres|k?m2",
+    "resistance": r"\b(resist\w*|reff)\b",
+    "distance": r"(dist(ance|ancia|ância|anz)?s?|distk?m|\blc[dp]|(?<!sq )\bkm|\bmiles)\b(?! 2)",
+    "area": rf"\b({_AREA})({_AREA_UNIT})?\b|^((\w+ )?(size|surface|extent) (in )?)?({_AREA_UNIT})$",
 }
 _DERIVED = re.compile(
     r"log\d*|ln|sqrt|scaled|ratio|pct|percent|density|inv|inverse|decay|kernel|exp|weight(s|ed)?"
-    "|prob|probability|flow|flux|per|por|migrants|rate|shared|boundary|border"
+    "|prob|probability|flow|flux|per|por|migrants|rate|shared|boundary|border|code|id|class"
 )
 
 
@@ -70,9 +72,11 @@ def role_of(heading: str) -> str | None:
         if re.fullmatch(pattern, core):
             return role
     if "/" not in heading and not any(map(_DERIVED.fullmatch, words)):
-        for role, pattern in reversed(_WORDS.items()):
-            if any(re.fullmatch(pattern, word) for word in words):
+        for role, pattern in _WORDS.items():
+            if re.search(pattern, " ".join(words)):
                 return role
+        if re.fullmatch(_AREA_UNIT, " ".join(words[len(bare) :])):
+            return "area"
     if bare and re.fullmatch(_IDS, bare[-1]) and (not core or is_name(heading)):
         return "name"
     return None

@@ -107,24 +107,26 @@ def ask_which_way() -> Question:
 def ask_if_distances(links: Links, size: int) -> None:
     """Numbers that no heading explains are weights only if they cannot well be distances.
 
-    Distances are 0 from a site to itself. They are alike both ways, or else no detour shortens
-    them. Numbers up to 1 are usually chances, so of those both signs are wanted.
+    Distances are alike both ways, and no detour shortens them. Either sign raises the question.
+    It takes both where all numbers are at most 1, as chances are, or some lead from a site to
+    itself. Where both of those hold, they are weights.
     """
     sources, targets, numbers = links
+    against = int(numbers.max(initial=0) <= 1) + int((sources == targets).any())
     size = min(size, _PROBED_SITES)
-    if not len(numbers) or (sources == targets).any() or numbers.min() == numbers.max():
+    inside = (sources < size) & (targets < size) & (sources != targets)
+    if not inside.any() or (against and not np.ptp(numbers[inside])):
         return
-    inside = (sources < size) & (targets < size)
     given = np.full((size, size), np.inf)
     given[sources[inside], targets[inside]] = numbers[inside]
     given = np.where(np.isfinite(given), given, given.T)
     known = np.isfinite(given)
     detours = (given[:, :, None] + given[None]).min(axis=1)
-    unlike = (given > _SLACK * given.T).sum()
-    alike = 2 * unlike <= (1 - _MOST) * known.sum()
-    direct = (given <= _SLACK * detours)[known].sum() >= _MOST * size * (size - 1) and size > 2
-    is_full = inside.sum() >= _MOST * known.sum()
-    if (alike or (direct and is_full)) if numbers.max() > 1 else (alike and direct):
+    alike = 2 * (given > _SLACK * given.T).sum() <= (1 - _MOST) * known.sum()
+    direct = (given <= _SLACK * detours)[known].sum() >= _MOST * known.sum()
+    # Among few links there are no detours to compare with.
+    has_detours = size > 2 and inside.sum() >= _MOST * size * (size - 1)
+    if int(alike) + int(direct and (alike or has_detours)) > against:
         doubt = Message(
             "Are these numbers weights, so that more migrants go where they are large, or "
             "distances or resistances, so that fewer do?"

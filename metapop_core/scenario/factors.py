@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base import Array, Key, Message, ScenarioError, quoted, sentences, suggestion, texts
 from ..models.rule import Rule
-from ..reading.links import first_few
+from ..reading.report import first_few
 from .lists import AREA, FACTOR_PREFIX, is_list, numbers_in
 from .places import Values, areas_of, places_of, removed_sites
 

@@ -109,6 +109,11 @@ def test_thirty_ponds_keep_their_sizes_under_any_heading():
         ("frogs per ha,area_ha", None, "area_ha"),
         ("depth,quality", None, ""),
         ("frogs/m2,depth", "roles", None),
+        ("trees_ha,biomass (kg ha-1)", "roles", None),
+        ("area code,dist to protected area", "roles", None),
+        ("depth,Pond (km^2)", None, "Pond (km^2)"),
+        ("Shape_Leng,Shape_Area", None, "Shape_Area"),
+        ("area_sq_km,perimeter_km", None, "area_sq_km"),
     ],
 )
 def test_only_a_sure_heading_is_taken_for_the_area(headings, question, area):
@@ -178,6 +183,21 @@ def test_road_distances_are_never_read_as_weights_without_a_question(seed):
     pairs = [(a, b) for a, b in itertools.permutations(range(size), 2) if a < b or seed % 2]
     listed = "from,to,Strecke\n" + "".join(f"p{a},p{b},{cells[a, b]}\n" for a, b in pairs)
     assert asked(matrix) == asked(listed) == "values"
+
+
+@pytest.mark.parametrize(
+    ("text", "option"),
+    [
+        (",A,B\nA,0,300\nB,300,0\n", "values"),
+        (",A,B,C\nA,NA,12,30\nB,12,NA,25\nC,30,25,NA\n", "values"),
+        (",A,B,C\nA,5,120,300\nB,120,5,250\nC,300,250,5\n", "values"),
+        ("from,to,d\nA,B,.3\nB,A,.3\nB,C,.9\nC,B,.9\n", "values"),
+        ("id,E,N,size\n1,10,20,2\n2,310,21,1\n3,11,420,3\n4,50,60,7\n", "form"),
+        ("A,60.1,19.2\nB,60.2,19.3\nC,60.3,19.1\nD,60.0,19.0\n", "form"),
+    ],
+)
+def test_a_small_table_that_could_be_two_things_is_asked_about(text, option):
+    assert asked(text) == option
 
 
 @pytest.mark.parametrize("seed", range(20))

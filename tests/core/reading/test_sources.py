@@ -52,7 +52,7 @@ def test_a_workbooks_largest_sheet_is_read():
 
 def test_a_fault_in_a_workbook_is_named_as_the_spreadsheet_names_it():
     with pytest.raises(ScenarioError, match=r"Cell C5 of the sheet 'flow' .* negative"):
-        read(xlsx(flow=[*ROWS[:-1], [None, 7, -1, 0]]))
+        read(xlsx(flow=[*ROWS[:-1], [None, 7, -1, 0]]), values="weights")
 
 
 def test_a_workbook_that_unpacks_too_far_or_is_damaged_is_refused(monkeypatch):
