@@ -8,8 +8,7 @@ from ..base import Array
 from ..networks import cluster_network
 from ..scenario import Batch
 from ..systems import coupling
-from ..systems.family import coupled
-from ..systems.flows.alone import with_tangent
+from ..systems.family import coupled, with_tangent
 from ..systems.starts import (
     distinct_orbits,
     settled_cluster,

@@ -7,7 +7,6 @@ import numpy as np
 from ...base import Array
 from ...models.flows import ON_A_NETWORK, Flow
 from ...scenario import Batch
-from ..time_scale import local_rates as local_rates
 from ..timing import stretch
 
 _OF_THE_GRID = ("sites", "start", "transient", "length", "D_1", "D_2")
@@ -26,7 +25,7 @@ def settling_time(batch: Batch) -> Array:
     """
     assert isinstance(batch.rule, Flow)
     declared = float(defaults_of(batch.rule)["transient"])
-    usual = declared * stretch(batch, finely=True)
+    usual = declared * stretch(batch)
     if batch.is_automatic("transient"):
         return usual
     given = batch["transient"]

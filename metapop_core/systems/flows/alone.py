@@ -1,5 +1,0 @@
-"""One site of a flow on a grid."""
-
-from ..family import with_tangent
-
-__all__ = ["with_tangent"]
