@@ -31,6 +31,7 @@ _DRIVEN_STEPS = 800  # before any verdict: a quiet spell may only be the time be
 _PATIENCE = 1200  # steps, before a run may count as irregular
 _MANY_RETURNS, _SOME_RETURNS, _SLOW_TURNS = 32, 6, 3
 _REACH = 1e6  # of a stretch, as a multiple of the time so far
+_VERY_OLD = 1e5  # time scales
 _NOISY_STEPS_PER_RADIAN = 8
 _LEAST_SWING = 1e-5
 _CLEAR_GAIN = 4  # in the logarithm of a difference. Shear alone adds less.
@@ -178,8 +179,10 @@ class _Judge:
         self._batch = batch = system.batch
         self._began, self._driven = system.time.copy(), is_driven(batch)
         self._steps = 0 if is_continuous(system) else int(system.time[0])
-        self._largest = np.abs(series_of(system.state[None], site)[0])
-        series = np.arange(len(self._largest)) % batch.components
+        self._old_age = _VERY_OLD * time_scale(batch)
+        now = series_of(system.state[None], site)[0]
+        series = np.arange(len(now)) % batch.components
+        self._largest = np.maximum(np.abs(now), np.abs(batch.start_densities[series]))
         self._judged = ~driving_clocks(batch)[series, None]
         self._typical = np.where(batch.typical != 0, np.abs(batch.typical), np.inf)[series]
 
@@ -190,8 +193,9 @@ class _Judge:
         self._steps += len(record.times) - 1
         batch, now, began = self._batch.take(cells), record.times[-1], self._began[cells]
         late = record if batch.rule.discrete else record.since(began / 2 + now / 2)
+        is_old = now - began > self._old_age[cells]
         largest = self._largest[:, cells] = np.fmax(self._largest[:, cells], record.sizes.max(0))
-        gone = vanishing(late, np.minimum(largest, self._typical[:, cells])) & self._judged
+        gone = vanishing(late, np.minimum(largest, self._typical[:, cells]), is_old) & self._judged
         judged, state = self._judged & ~gone, np.where(gone, 0, record.values[-1])
         period = np.full(len(cells), np.nan)
 
@@ -203,7 +207,7 @@ class _Judge:
 
         mark(End.ESCAPE, np.any((largest >= ATTRACTOR_BOUND) & judged, axis=0))
         if not self._driven or self._steps >= _DRIVEN_STEPS:
-            mark(End.REST, np.all(standing_still(late) | ~judged, axis=0))
+            mark(End.REST, np.all(standing_still(late, is_old) | ~judged, axis=0))
             if not self._driven and len(own := still_open(follows_rule(batch, record))):
                 sites, stretch = batch.take(own), late.take(own)
                 point = equilibrium_ahead(sites, stretch, gone[:, own], (now - began)[own])

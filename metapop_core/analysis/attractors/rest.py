@@ -15,25 +15,31 @@ from .record import Record
 STILL = 1e-7  # a range, as a share of the value
 
 _ROUNDING = 1e-11
-_GONE, _CANCELLED = 1e-9, 1e-13  # as shares of a usual size
+_FADED, _GONE, _CANCELLED = 1e-4, 1e-9, 1e-13  # as shares of a usual size
 _NEAR = 1e-4
 _AS_PREDICTED = 0.15  # the error allowed in a rate of decay
 _LEAST_DECAY = 0.1  # over the record, in the logarithm of a gap
 _NO_GROWTH = 1e-2  # over the whole run, in the logarithm of a difference
 
 
-def vanishing(late: Record, usual: Array) -> Array:
-    """By [series, cell], whether it keeps falling far below its `usual` size, or is 0."""
+def vanishing(late: Record, usual: Array, is_old: Array) -> Array:
+    """By [series, cell], whether it keeps falling far below its `usual` size, or is 0.
+
+    What still falls in a very old run does so as a power of the time, and need not be followed far.
+    """
     first, middle, last = late.sizes
     falling = (middle < first) & (last < middle) & (last < 0.9 * first)
     cancelled = (last <= _CANCELLED * usual) & (last == first)
-    return (falling & (last <= _GONE * usual)) | cancelled | (last == 0)
+    return (falling & (last <= np.where(is_old, _FADED, _GONE) * usual)) | cancelled | (last == 0)
 
 
-def standing_still(late: Record) -> Array:
-    """By [series, cell]. A slow drift is told from the end of a decay by not slowing down."""
+def standing_still(late: Record, is_old: Array | bool = False) -> Array:
+    """By [series, cell]. A slow drift is told from the end of a decay by not slowing down.
+
+    In a very old run, though, mere rounding adds up to a drift.
+    """
     (low, high), spreads = late.span, late.spreads
-    allowed = np.where(spreads[-1] < 0.8 * spreads[0], STILL, _ROUNDING)
+    allowed = np.where((spreads[-1] < 0.8 * spreads[0]) | is_old, STILL, _ROUNDING)
     return high - low <= allowed * np.abs(late.values[-1])
 
 

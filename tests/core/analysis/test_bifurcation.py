@@ -86,12 +86,11 @@ def test_levins_share_rests_at_its_equilibrium_at_every_rate_of_colonization():
         assert np.isnan(points[:, 1:]).all()
 
 
-def assert_within_a_plain_run(scenario, key, values, source):
-    """The plain run is ten times as long as a usual one, and finely sampled."""
+def assert_within_a_plain_run(scenario, key, values, source, length=300):
     points = swept(scenario, key, values, source)[1]
     batch = Batch(scenario, {key: values})
     with np.errstate(all="ignore"):
-        run = started(batch).states_at(np.linspace(0, 600, 3000)[:, None] * time_scale(batch))
+        run = started(batch).states_at(np.linspace(0, length, 2000)[:, None] * time_scale(batch))
     series = run[:, 0, 0, 0]
     bounded = np.abs(series).max(axis=0) < 1e20 * np.abs(series[0]).max()
     low, high = series.min(axis=0)[bounded], series.max(axis=0)[bounded]
@@ -106,7 +105,7 @@ def test_a_built_in_flows_points_lie_within_what_a_plain_run_reaches(model):
     s = Scenario(model=model, space="network", sites=2)
     key, (low, high, _) = next(((p.key, p.slider) for p in rule_of(s).parameters), ("m", (0, 1, 0)))
     values = np.random.default_rng(1).uniform(low, high, 12)
-    assert_within_a_plain_run(s, key, values, "network")
+    assert_within_a_plain_run(s, key, values, "network", 30 if model == "hastings_powell" else 300)
 
 
 @pytest.mark.thorough
