@@ -253,6 +253,8 @@ def _space(state: PageState, space: str) -> PageState:
 
 
 def _changed(scenario: Scenario, keys: Mapping[str, str]) -> Scenario:
+    if "network_seed" in keys:  # it chooses the destroyed sites anew
+        scenario = _without(scenario, "destroyed_first")
     if "classes" in keys:  # more classes may not leave room for the shares that were chosen
         with suppress(ScenarioError):
             return scenario.replace(**keys)

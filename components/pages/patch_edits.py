@@ -5,14 +5,18 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from metapop_core import Scenario, ScenarioError
 from metapop_core.base import Message, number_text, quoted, read_number
-from metapop_core.scenario import given_keys, shape_of
+from metapop_core.scenario import given_keys, matters, shape_of
 from metapop_core.scenario.lists import FACTOR_PREFIX, is_list
-from metapop_core.scenario.places import places_of
+from metapop_core.scenario.places import destroyed_count, destruction_ranks, places_of
 
 from ..panels.landscape.factors import OWN, factors_of, is_drawable
 from ..state.page_state import PageState
+
+_DESTRUCTION = ("destroyed", "sites", "destroyed_first")
 
 
 def _with(scenario: Scenario, changes: dict[str, Any]) -> Scenario:
@@ -60,7 +64,26 @@ def _redrawn(scenario: Scenario, patches: list[str], **changes: Any) -> Scenario
 
 def _add(scenario: Scenario, patch: str) -> Scenario:
     longer = {key: [*factors, "1"] for key, factors in _lists(scenario).items()}
-    return _redrawn(scenario, [*_patches(scenario), patch], **longer)
+    patches = [*_patches(scenario), patch]
+    losses = _destroying(scenario, _destroyed(scenario), len(patches))
+    return _redrawn(scenario, patches, **longer, **losses)
+
+
+def _destroyed(scenario: Scenario, **changes: Any) -> set[int]:
+    """The sites that Habitat destroyed takes, counted from 1."""
+    share, sites, first = (changes.get(key, scenario[key]) for key in _DESTRUCTION)
+    ranks = destruction_ranks(sites, scenario["network_seed"], first)
+    return set((np.flatnonzero(ranks < destroyed_count(share, sites)) + 1).tolist())
+
+
+def _destroying(scenario: Scenario, lost: set[int], sites: int) -> dict[str, Any]:
+    """The keys that destroy just these among a new number of sites, with the share that they are."""
+    if not scenario["destroyed"] or not matters(scenario, "destroyed_first") or not sites:
+        return {"destroyed_first": None}
+    shares = (scenario["destroyed"], *(round(len(lost) / sites, digits) for digits in (2, 3)))
+    share = next(each for each in shares if destroyed_count(each, sites) == len(lost))
+    by_seed = _destroyed(scenario, destroyed=share, sites=sites, destroyed_first="")
+    return {"destroyed": share, "destroyed_first": None if by_seed == lost else sorted(lost)}
 
 
 def _place(scenario: Scenario, text: str) -> Scenario:
@@ -82,9 +105,13 @@ def _erase(scenario: Scenario, text: str) -> Scenario:
     def without(items: list[str]) -> list[str]:
         return items[:site] + items[site + 1 :]
 
-    removed = [each - (each > site + 1) for each in _removed(scenario) - {site + 1}]
+    def renumbered(sites: set[int]) -> set[int]:
+        return {each - (each > site + 1) for each in sites - {site + 1}}
+
+    patches, removed = without(_patches(scenario)), sorted(renumbered(_removed(scenario)))
+    losses = _destroying(scenario, renumbered(_destroyed(scenario)), len(patches))
     shorter = {key: without(factors) for key, factors in _lists(scenario).items()}
-    return _redrawn(scenario, without(_patches(scenario)), removed=removed, **shorter)
+    return _redrawn(scenario, patches, removed=removed, **shorter, **losses)
 
 
 def _removed(scenario: Scenario) -> set[int]:
@@ -121,7 +148,7 @@ def _own_factor(scenario: Scenario, text: str) -> Scenario:
 
 def without_lists(scenario: Scenario, network: Mapping[str, object]) -> Scenario:
     """Ready for another network, on which these sites mean nothing, and a column may be missing."""
-    bare = _with(scenario, dict.fromkeys([*_lists(scenario), "removed"]))
+    bare = _with(scenario, dict.fromkeys([*_lists(scenario), "removed", "destroyed_first"]))
     with suppress(ScenarioError):
         bare.replace(**network)
         return bare

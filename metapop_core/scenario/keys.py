@@ -75,6 +75,8 @@ _GENERAL: tuple[Declaration, ...] = (
           help="They hold nothing, and migrants sent there are lost."),
     Parameter("destroyed", "Habitat destroyed", 0, (0, 1, 0.01), (0, 1),
               help="The share of sites that hold nothing. The network's seed chooses them."),
+    Sites("destroyed_first", "Sites destroyed first", "", 0,
+          help="Habitat destroyed takes these before any others."),
     _count("network_seed", "Network seed", 0, (0, 100, 1), 2**32 - 1,
            "The same seed gives the same random network."),
     Choice("scaling", "Scaling of links",

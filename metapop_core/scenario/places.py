@@ -102,16 +102,22 @@ def _defaulting(choice: Declaration, option: str) -> Choice:
 
 def removed_sites(values: Values, sites: int) -> Array:
     """By site, whether `removed` lists it."""
-    removed = np.zeros(sites, dtype=bool)
-    removed[numbers_in(values["removed"])[:, 0].astype(int) - 1] = True
-    return removed
+    return _listed(values["removed"], sites)
+
+
+def _listed(text: str, sites: int) -> Array:
+    return np.isin(np.arange(1, sites + 1), numbers_in(text))
+
+
+def destroyed_count(share: Any, sites: int) -> Array:
+    return np.asarray(np.floor(share * sites + 0.5 + 1e-9))
 
 
 @lru_cache(maxsize=16)
-def destruction_ranks(sites: int, seed: int) -> Array:
-    """By site, how many are destroyed before it."""
+def destruction_ranks(sites: int, seed: int, first: str = "") -> Array:
+    """By site, how many are destroyed before it. `first` lists those that precede all others."""
     draw = Random(f"destroyed {seed}").random
-    return np.argsort(np.argsort([draw() for _ in range(sites)], kind="stable"))
+    return np.argsort(np.lexsort(([draw() for _ in range(sites)], ~_listed(first, sites))))
 
 
 def check_places(values: Values, matter: Container[str], sites: int) -> None:
@@ -123,15 +129,16 @@ def check_places(values: Values, matter: Container[str], sites: int) -> None:
             most=MOST_SITES,
         )
         raise ScenarioError(text, "sites")
-    if "removed" in matter and (last := numbers_in(values["removed"]).max(initial=0)) > sites:
-        text = Message(
-            "{key} lists site {site:.0f}, but there is only {count:,} site.",
-            "{key} lists site {site:.0f}, but there are only {count:,} sites.",
-            key=Key("removed"),
-            site=float(last),
-            count=sites,
-        )
-        raise ScenarioError(text, "removed")
+    for key in ("removed", "destroyed_first"):
+        if key in matter and (last := numbers_in(values[key]).max(initial=0)) > sites:
+            text = Message(
+                "{key} lists site {site:.0f}, but there is only {count:,} site.",
+                "{key} lists site {site:.0f}, but there are only {count:,} sites.",
+                key=Key(key),
+                site=float(last),
+                count=sites,
+            )
+            raise ScenarioError(text, key)
 
 
 def areas_of(values: Values, sites: int, key: str = "network") -> Array:

@@ -86,4 +86,5 @@ def readable(values: Mapping[str, str]) -> str:
 
 def _safe_in(key: str) -> str:
     """Lists stay legible. In equations, `;` keeps the spelling that released links have."""
-    return ":,;" if key in ("patches", "removed") or key.startswith(FACTOR_PREFIX) else ":,"
+    is_list = key in ("patches", "removed", "destroyed_first") or key.startswith(FACTOR_PREFIX)
+    return ":,;" if is_list else ":,"

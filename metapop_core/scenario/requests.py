@@ -29,7 +29,7 @@ MOVES = frozenset({*_LINKS, *_WEIGHTS, *_MIGRANTS, "clusters"})
 _OF_ESTIMATES = frozenset({"seed", "lyapunov_steps", "orbits", "count", "replicates"})
 # In a family that offers these features, some choice makes these keys matter.
 _QUALIFIERS = {
-    Feature.PLACES: {*_LINKS, "edges", "network_seed"},
+    Feature.PLACES: {*_LINKS, "edges", "network_seed", "destroyed_first"},
     Feature.PULLS: {*_LINKS, *_WEIGHTS, "edges", "network_seed"},
     Feature.NETWORK: {*_WEIGHTS, *_MIGRANTS, "noise_range", "variation", "spread", "x0"},
     Feature.NETWORK | Feature.PLACES: {"site_size"},

@@ -216,6 +216,8 @@ class Scenario:
         # Also at destroyed=0, which stands for every value while that key is scanned.
         if "destroyed" in matter & given.keys() and (values["destroyed"] or values["network_seed"]):
             matter.add("network_seed")
+        if "destroyed" in (matter & given.keys()) - {each.key for each in rule.parameters}:
+            matter.add("destroyed_first")
         for key in declared:
             shared = keys.stem(key)
             if shared in ("m", "mu") and key != shared and key not in given:
@@ -399,7 +401,7 @@ def _kept_and_changed(scenario: Scenario, changes: Keys) -> tuple[dict[str, Any]
         stale |= {*family.defaults(rule), *scenario._family.defaults(old)} - {"order"}
     if "network" in changes and str(changes.get("sites")) == "1":  # one site, to stand for all
         own = {each.key for each in rule.parameters}  # as `destroyed` is in Levins's model
-        stale |= {"removed", "destroyed", *filter(is_factor, kept)} - own
+        stale |= {"removed", "destroyed", "destroyed_first", *filter(is_factor, kept)} - own
     if family is not scenario._family:  # a flow's rate of migration may be no map's fraction
         numbers = {key: each for key in kept if isinstance(each := declared.get(key), Parameter)}
         shared = (key for key in numbers if keys.stem(key) in keys.GENERAL)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base import Array, Tape, buffer, operand
 from ..scenario import Batch, factors_by_site, matters, state_width, usual_factors
-from ..scenario.places import destruction_ranks, removed_sites
+from ..scenario.places import destroyed_count, destruction_ranks, removed_sites
 from .noise_memory import Remembered
 from .noise_range import correlator, noise_ranges
 from .streams import Stream, generator
@@ -51,7 +51,7 @@ def loses_sites(batch: Batch) -> Array:
 def _destroyed_count(batch: Batch) -> Array:
     if "destroyed" in batch.parameters:  # Levins's model takes that share from every site
         return np.zeros(1)
-    return np.floor(batch["destroyed"] * batch.sites + 0.5 + 1e-9)
+    return destroyed_count(batch["destroyed"], batch.sites)
 
 
 def lost_sites(batch: Batch) -> Array:
@@ -59,7 +59,8 @@ def lost_sites(batch: Batch) -> Array:
     lost = removed_sites(batch.scenario, batch.sites)[:, None]
     if not (count := _destroyed_count(batch)).any():
         return lost
-    return lost | (destruction_ranks(batch.sites, batch.scenario["network_seed"])[:, None] < count)
+    seed, first = batch.scenario["network_seed"], batch.scenario["destroyed_first"]
+    return lost | (destruction_ranks(batch.sites, seed, first)[:, None] < count)
 
 
 def record_losses(tape: Tape, lost: Array | None, array: Array) -> None:

@@ -2,6 +2,7 @@
 
 import pickle
 from contextlib import suppress
+from random import Random
 
 import numpy as np
 import pytest
@@ -18,8 +19,9 @@ from components.state.page_state import read_link
 from components.widgets.controls import Component, Form
 from metapop_core import Scenario, ScenarioError, simulate
 from metapop_core.models import MODELS
-from metapop_core.scenario import Feature, offers
+from metapop_core.scenario import Batch, Feature, offers
 from metapop_core.scenario.query import split as query_keys
+from metapop_core.systems.disturbances import lost_sites
 from metapop_core.tasks.axes import slider_of, stable_ranges
 from tests.components.files.islands import islands
 
@@ -379,3 +381,25 @@ def test_a_link_holds_no_idle_key_and_the_page_does_not_forget_it(ask):
     flow = after("/site?network=global&m=0.2", {"model": "allee"})
     assert query_keys(flow.link_query) == {"model": "allee"}
     assert after(flow, {"do.page": "/"}).scenario.m == 0.2
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_adding_or_erasing_a_patch_leaves_the_others_destroyed_or_whole(seed):
+    def destroyed(state):
+        return lost_sites(Batch(state.scenario))[:, 0].tolist()
+
+    random = Random(seed)
+    keys = f"sites=9&network_seed={seed}&destroyed={0.05 + 0.15 * seed:.2f}"
+    state = at(f"/landscape?model=occupancy&network=scattered&{keys}")
+    expected = destroyed(state)
+    for step in range(12):
+        if random.random() < 0.6:
+            state = after(state, {"do.add_patch": f"{step}:-1:1"})
+            expected.append(False)
+        else:
+            state = after(
+                state, {"do.erase_patch": str(1 + (site := random.randrange(len(expected))))}
+            )
+            del expected[site]
+        assert destroyed(state) == expected
+        assert abs(state.scenario.destroyed * len(expected) - sum(expected)) <= 0.5
