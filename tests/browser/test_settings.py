@@ -109,3 +109,58 @@ def test_a_swipe_scrolls_past_a_slider_and_a_sideways_one_moves_it(visit):
     assert slider.bounding_box()["y"] != top
     user.type("r", "3")
     assert user.scenario.m == moved == float(slider.input_value())
+
+
+CUT_OFF = """() => [...document.querySelectorAll(".field input[type=text]")]
+  .filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.name)"""
+
+
+def test_a_box_shows_all_of_its_digits(user):
+    typed = "equations=dN/dt=r N (1-N/K)&p_r=0.000123456&p_K=1000000&range_K=-1000000:25000000"
+    for path in ("/site", "/scan"):
+        user.open(f"{path}?{typed}&view.start_1=123456789.25&view.x_count=2&view.y_count=2")
+        user.type("p_r", "1/3")
+        for width in (1366, 390):
+            user.page.set_viewport_size({"width": width, "height": 768})
+            assert user.page.evaluate(CUT_OFF) == []
+            assert user.page.evaluate("document.documentElement.scrollWidth") <= width
+    user.page.locator("#box-p_K").fill("123456789012")
+    assert user.page.evaluate(CUT_OFF) == []
+
+
+def test_arrows_pass_over_a_menu_and_enter_or_tab_chooses(user):
+    user.open(f"/?r=3.3&sites=4&{QUICK}")
+    keyboard, before = user.page.keyboard, user.page.url
+    for name in ("model", "do.example", "network"):
+        menu = user.page.locator(f"select[name='{name}']")
+        shown = menu.input_value()
+        menu.focus()
+        for key in ["ArrowDown"] * 30 + ["End", "s"]:
+            keyboard.press(key)
+        user.wait()
+        expect(user.page.locator(".field > .hint")).to_have_text("Press Enter to choose it.")
+        assert (user.page.url, user.page.locator("dialog").count()) == (before, 0)
+        keyboard.press("Escape")
+        expect(menu).to_have_value(shown)
+    user.page.focus("#picker-model")
+    for keys, model in ((("ArrowDown", "Enter"), "logistic"), (("ArrowUp", "Tab"), "ricker")):
+        for key in keys:
+            keyboard.press(key)
+        user.wait()
+        assert user.scenario.model == model
+    assert user.scenario.r == 3.3
+    user.page.click("#picker-model")  # in the open list, Enter chooses at once
+    keyboard.press("ArrowDown")
+    keyboard.press("Enter")
+    user.page.wait_for_url("**model=logistic*")
+
+
+def test_a_drawing_is_still_there_after_synchrony(user):
+    user.open("/landscape?model=occupancy&network=drawn&patches=0:0:1;2:1:3;1:4:2&replicates=10")
+    before = user.scenario
+    for path in ("/", "/landscape"):
+        user.page.click(f"[data-page='{path}']")
+        user.wait()
+        user.page.reload()
+        user.wait()
+    assert user.scenario == before
