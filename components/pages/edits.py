@@ -373,7 +373,7 @@ def _network(state: PageState, name: str) -> PageState:
         return state
     was_upload, is_upload = scenario["network"] == "file", name.startswith(FILE_PREFIX)
     if is_upload and not was_upload:
-        network["clusters"] = None
+        network["clusters"] = 1
     if is_upload or was_upload:
         network |= dict.fromkeys(_OF_A_FILE)
     if name != "drawn":

@@ -164,3 +164,20 @@ def test_a_drawing_is_still_there_after_synchrony(user):
         user.page.reload()
         user.wait()
     assert user.scenario == before
+
+
+def test_an_upload_can_be_chosen_again_after_a_ring(user, app, tmp_path, monkeypatch):
+    monkeypatch.setattr(app.server.extensions["metapop-uploads"], "folder", tmp_path)
+    user.open(f"/?r=3&{QUICK}")
+    user.page.select_option("#picker-network", "file")
+    with user.page.expect_file_chooser() as chooser:
+        user.page.get_by_role("button", name="Choose a file").click()
+    links = b"from,to,weight\nAsh,Elm,1\nElm,Ash,2\nElm,Oak,1\nOak,Elm,3\n"
+    chooser.value.set_files({"name": "woods.csv", "mimeType": "text/csv", "buffer": links})
+    user.page.get_by_role("button", name="Use this network").click()
+    user.page.wait_for_url("**network=file:*")
+    uploaded = user.setting("network")
+    user.pick("network", "ring")
+    user.page.select_option("#picker-network", label="Upload: 3 sites, from Ash")
+    user.wait()
+    assert (user.setting("network"), user.page.locator("dialog").count()) == (uploaded, 0)

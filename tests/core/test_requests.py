@@ -36,6 +36,7 @@ REQUESTS = {
     "kernel": [("network=scattered", "gaussian")],
     "removed": [("", "2")],
     "destroyed": [("", 0.4)],
+    "destroyed_first": [("destroyed=0.2", "2;3")],
     "network_seed": [("network=scattered", 3)],
     "scaling": [("network=star", "lossy")],
     "balance": [("network=scattered&scaling=source", True), ("network=star&scaling=lossy", True)],
