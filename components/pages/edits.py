@@ -1,75 +1,44 @@
-"""What a control or a button does to the page's state. A refused edit changes nothing."""
+"""An edit of the page's state, which switching back undoes. A refused edit changes nothing."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from metapop_core import Scenario, ScenarioError
-from metapop_core.base import Message, Parameter, quoted
-from metapop_core.reading.landscape import FILE_PREFIX
+from metapop_core import ScenarioError
+from metapop_core.base import Parameter
 from metapop_core.scenario import (
     Feature,
     declared_keys,
     family_of,
     given_keys,
     offers,
-    scan_base,
-    shape_of,
-    value_text,
 )
-from metapop_core.scenario.keys import GENERAL, RANDOM_NETWORKS, stem
+from metapop_core.scenario.keys import GENERAL, stem
 from metapop_core.scenario.lists import FACTOR_PREFIX, is_list
 from metapop_core.scenario.query import VIEW_PREFIX
 from metapop_core.tasks.axes import numeric_keys
-from metapop_core.tasks.clock import runs_in_time
-from metapop_core.tasks.turing import in_space
 
-from ..panels.compute import STOPPED
 from ..panels.landscape.factors import OWN
 from ..panels.scan import scanned_keys
 from ..state import remembered
-from ..state.examples import EXAMPLES
-from ..state.guides import LESSONS_PATH, OF_A_GUIDE, check_guide, explained, opened
-from ..state.page_state import ON_NETWORKS, PageState, read_link
+from ..state.page_state import PageState
 from ..state.remembered import PAGE, Entry
-from ..state.settings import MOST_KICKS, MOST_PINS, MOST_STARTS, OF_THE_VIEWER
-from ..widgets.controls import ENDS
-from .equation_edits import as_text, with_slider_end, with_values_by_name
-from .patch_edits import PATCH_ACTIONS, without_lists
+from .actions import applied, option_of
+from .patch_edits import PATCH_ACTIONS
 
 PLAYING = frozenset({"view.time", "view.frame"})  # they come with any edit during play
-TYPED_STARTS = tuple(f"view.start_{index}" for index in range(1, 9))
-
-_OF_ONE_RUN = dict.fromkeys(("view.time", "view.kicks", "view.frame"))
-# A grid and a network each have their own usual values of these.
-_OF_A_SPACE = ("sites", "start", "spread", "transient", "steps")
-# In the units of one model's densities, or of one landscape's distances.
-_OF_A_MODEL = ("threshold", "individuals")
-_OF_A_FILE = ("dispersal", "kernel")
-_RANGES = {
-    f"view.{axis}_{part}": f"view.{axis}"
-    for axis in "xy"
-    for part in ("from", "to", "count", "scale")
-}
-_OUTDATES = {
-    "model": ("view.zoom", "view.component", "view.starts", *_OF_ONE_RUN, *TYPED_STARTS),
-    "space": ("view.zoom", *_OF_ONE_RUN),
-    "do.page": ("view.frame",),
-    "transient": ("view.time",),
-    "view.bifurcation_over": ("view.zoom",),
-    "view.component": ("view.zoom",),
-    **{axis: [name for name in _RANGES if _RANGES[name] == axis] for axis in _RANGES.values()},
-}
 
 
 def edited(state: PageState, changes: Mapping[str, str | None]) -> PageState:
     """`changes` maps scenario keys, `view.*` settings and `do.*` actions to their values."""
     if len(own := {name: changes[name] for name in changes if name not in PLAYING}) == 1:
-        state = _applied(state, {name: changes[name] for name in changes if name in PLAYING})
+        state = applied(state, {name: changes[name] for name in changes if name in PLAYING})
         changes = own
     if changes.get("network") and offers(state.scenario, Feature.DIFFUSION):
         state = edited(state, {"space": "network"})
-    after = _superseded(state, _applied(state, changes), changes)
+    if "do.upload" in changes:
+        state = edited(state, {"network": changes["do.upload"]})
+    after = _superseded(state, applied(state, changes), changes)
     if len(changes) == 1:
         [(name, option)] = changes.items()
         if option and (back := _way_back(state, after, name, option)):
@@ -79,7 +48,7 @@ def edited(state: PageState, changes: Mapping[str, str | None]) -> PageState:
 
 def _way_back_from(state: PageState, entry: Entry) -> dict[str, str]:
     with suppress(ScenarioError):
-        return remembered.texts(_applied(state, {entry.name: entry.option}))
+        return remembered.texts(applied(state, {entry.name: entry.option}))
     return {}
 
 
@@ -92,17 +61,11 @@ def _superseded(state: PageState, after: PageState, keys: Collection[str]) -> Pa
             outdated = [key for key in outdated if not key.startswith(VIEW_PREFIX)]
         if outdated and entry.is_picker and entry.is_for(state):
             old, new = (_way_back_from(each, entry) for each in (state, after))
-            kept += remembered.without_values(
-                entry, [x for x in outdated if old.get(x) != new.get(x)]
-            )
+            changed = [key for key in outdated if old.get(key) != new.get(key)]
+            kept += remembered.without_values(entry, changed)
         else:
             kept.append(entry)
     return after if kept == found else remembered.with_entries(after, kept)
-
-
-def _option(scenario: Scenario, key: str) -> str:
-    is_upload = key == "network" and scenario[key] == "file"
-    return value_text(scenario["landscape" if is_upload else key])
 
 
 def _way_back(state: PageState, after: PageState, name: str, option: str) -> tuple[str, str] | None:
@@ -116,7 +79,7 @@ def _way_back(state: PageState, after: PageState, name: str, option: str) -> tup
         return (name, f"{key}:{OWN}") if factors and is_list(factors) else (name, f"{key}:")
     if name == "do.as_text" or name in PATCH_ACTIONS:  # they may pick typed equations, or a drawing
         key = "network" if name in PATCH_ACTIONS else "model"
-        return (key, _option(scenario, key)) if scenario[key] != after.scenario[key] else None
+        return (key, option_of(scenario, key)) if scenario[key] != after.scenario[key] else None
     if name in ("view.x", "view.y"):
         return name, scanned_keys(state)[name]
     if name == "view.component":
@@ -126,13 +89,10 @@ def _way_back(state: PageState, after: PageState, name: str, option: str) -> tup
     if name == "equations" or name not in (declared := declared_keys(scenario)):
         return None
     if isinstance(declared[name], Parameter):  # most numbers change nothing else, and are dragged
-        others = {key: each for key, each in given_keys(scenario).items() if key != name}
-        is_alone = others == {
-            key: x for key, x in given_keys(after.scenario).items() if key != name
-        }
-        if is_alone and all(each.name != name for each in remembered.entries(state)):
+        old, new = ({**given_keys(each), name: None} for each in (scenario, after.scenario))
+        if old == new and all(each.name != name for each in remembered.entries(state)):
             return None
-    return name, _option(scenario, name)
+    return name, option_of(scenario, name)
 
 
 def _picked(
@@ -140,13 +100,13 @@ def _picked(
 ) -> PageState:
     """Restore what belongs to the new option, and remember what the way back would not restore."""
     if name in declared_keys(after.scenario):
-        option = _option(after.scenario, name)
+        option = option_of(after.scenario, name)
         after = _inheriting(state, after, name, option)
     returned = after = remembered.restored(after, name, option)
     # The way back begins on the page that the new model leads to.
     path = "/landscape" if offers(after.scenario, Feature.PRESENCE) else after.path
     with suppress(ScenarioError):
-        returned = _applied(replace(after, path=path), dict([back]))
+        returned = applied(replace(after, path=path), dict([back]))
     entry = Entry(*back, lost := remembered.losses(state, returned, back[0]))
     if entry.name == "model" and not offers(state.scenario, Feature.GENERATIONS):
         lost["space"] = state.scenario["space"]  # the way back may begin in the other one
@@ -175,240 +135,18 @@ def _inheriting(state: PageState, after: PageState, name: str, option: str) -> P
             free = shared - remembered.texts(after).keys() - {"space"}
             values = {key: text for key, text in values.items() if text and key in free}
         if values:
-            direct = {}
-            with suppress(ScenarioError):
-                earlier = remembered.with_values(
-                    _applied(state, {name: entry.option}), entry.values
-                )
-                direct = remembered.texts(_applied(earlier, {name: option}))
-            values = {
-                key: text for key, text in values.items() if direct and direct.get(key, "") == text
-            }
+            values = _surviving(state, entry, values, {name: option})
             after = remembered.with_values(after, values)
         kept[:0] = remembered.without_values(entry, values)
     return remembered.with_entries(after, kept)
 
 
-def _applied(state: PageState, changes: Mapping[str, str | None]) -> PageState:
-    keys = {}
-    for name, value in changes.items():
-        state = state.with_settings(dict.fromkeys(_OUTDATES.get(name, ())))
-        if name in _RANGES:
-            state = _own_range(state, _RANGES[name])
-        if name in _ACTIONS:
-            state = _ACTIONS[name](state, value or "")
-        elif name.partition(".")[0] in ENDS:
-            state = with_slider_end(state, name, value or "")
-        elif name.startswith(VIEW_PREFIX):
-            state = state.with_settings({name: value})
-        else:
-            keys[name] = value or ""
-    after = replace(state, scenario=_in_its_space(state, keys)) if keys else state
-    if "model" in keys:
-        after = _without_lost_sweeps(after)
-    return with_values_by_name(state, after) if "equations" in keys else after
-
-
-def _without_lost_sweeps(state: PageState) -> PageState:
-    """A plot over a key that this model lacks goes with the last model, and so does its range."""
-    offered = (*numeric_keys(state.scenario, settings=True), "none")
-    for name, key in list(state.settings.items()):
-        if (name.endswith("_over") or name in _RANGES.values()) and key not in offered:
-            state = state.with_settings(dict.fromkeys((name, *_OUTDATES.get(name, ()))))
-    return state
-
-
-def _own_range(state: PageState, axis: str) -> PageState:
-    """A range belongs to the key on show, whichever was chosen under another model."""
-    key = scanned_keys(state)[axis]
-    stale = _OUTDATES[axis] if state.get(axis, key) != key else ()
-    return state.with_settings({**dict.fromkeys(stale), axis: key})
-
-
-def _in_its_space(state: PageState, keys: Mapping[str, str]) -> Scenario:
-    """On a page of networks, a chosen flow takes over the network. A map needs no `space`."""
-    scenario = state.scenario
-    rule_keys = {key: keys[key] for key in keys.keys() & {"model", "equations"}}
-    if not rule_keys:
-        return _changed(scenario, keys)
-    if keys.get("model", scenario["model"]) != scenario["model"]:
-        scenario = scenario.replace(**dict.fromkeys(_OF_A_MODEL))
-    space: str | None = "network"
-    on_network = scan_base(scenario, {"sites": 1, "network": "ring", **rule_keys, "space": space})
-    if offers(on_network, Feature.GENERATIONS):
-        space = None
-    elif not (runs_in_time(on_network) and (state.path in ON_NETWORKS or runs_in_time(scenario))):
-        space = "continuum"
-    return scenario.replace(**{"space": space, **keys})
-
-
-def _space(state: PageState, space: str) -> PageState:
-    if space == state.scenario["space"]:
-        return state
-    changes = {"space": space, **dict.fromkeys(_OF_A_SPACE)}
+def _surviving(
+    state: PageState, entry: Entry, values: dict[str, str], edit: dict[str, str]
+) -> dict[str, str]:
+    """Those of the entry's values that the edit would keep, if it came right after the way back."""
     with suppress(ScenarioError):
-        return replace(state, scenario=state.scenario.replace(**changes))
-    # Hill's rule was idle, with no control to turn it off, and this flow may not allow it.
-    return replace(state, scenario=state.scenario.replace(**changes, migration=None))
-
-
-def _changed(scenario: Scenario, keys: Mapping[str, str]) -> Scenario:
-    if "network_seed" in keys:  # it chooses the destroyed sites anew
-        scenario = _without(scenario, "destroyed_first")
-    if "classes" in keys:  # more classes may not leave room for the shares that were chosen
-        with suppress(ScenarioError):
-            return scenario.replace(**keys)
-        scenario = _without(scenario, "share")
-    return scenario.replace(**keys)
-
-
-def _without(scenario: Scenario, *shared: str) -> Scenario:
-    unwanted = [key for key in given_keys(scenario) if stem(key) in shared]
-    return scenario.replace(**dict.fromkeys(unwanted)) if unwanted else scenario
-
-
-def _example(state: PageState, name: str) -> PageState:
-    if name not in EXAMPLES:
-        raise ScenarioError(Message("{name} is not an example.", name=quoted(name)))
-    example, _ = read_link(EXAMPLES[name].path, EXAMPLES[name].query, state.library)
-    of_pages = [each for each in remembered.entries(state) if each.name == remembered.PAGE]
-    return _keeping(
-        state, remembered.with_entries(example, of_pages), *OF_THE_VIEWER, "view.theory"
-    )
-
-
-def _open(state: PageState, link: str) -> PageState:
-    path, _, text = link.partition("?")
-    target, problems = read_link(path, text, state.library)
-    if not text:
-        target = replace(target, scenario=state.scenario)
-    if problems:
-        raise ScenarioError(problems[0])
-    check_guide(target)
-    return _keeping(state, opened(target), *OF_THE_VIEWER)
-
-
-def _keeping(old: PageState, new: PageState, *names: str) -> PageState:
-    return new.with_settings({name: old.settings[name] for name in names if name in old.settings})
-
-
-def _page(state: PageState, path: str) -> PageState:
-    return replace(_leave(state, "") if path == LESSONS_PATH else state, path=path)
-
-
-def _leave(state: PageState, _: str) -> PageState:
-    """The lesson or figure ends, and with a lesson its hiding of theory."""
-    hiding = ("view.theory",) if state.get("view.lesson") else ()
-    return state.with_settings(dict.fromkeys((*OF_A_GUIDE, *hiding)))
-
-
-def _theory(state: PageState, shown: str) -> PageState:
-    return explained(state.with_settings({"view.theory": shown or None}))
-
-
-def _new_start(state: PageState, _: str) -> PageState:
-    scenario = state.scenario.replace(seed=(state.scenario["seed"] + 1) % 2**32)
-    from_start = {"view.time": 0} if state.get("view.time") == 0 else {}
-    return replace(state, scenario=scenario).with_settings(_OF_ONE_RUN | from_start)
-
-
-def _kick(state: PageState, generation: str) -> PageState:
-    kicks = state.get("view.kicks", ())
-    if len(kicks) == MOST_KICKS:
-        raise ScenarioError(
-            Message("A run takes {most} kicks at most. New start clears them.", most=MOST_KICKS)
-        )
-    return state.with_settings(
-        {"view.kicks": ",".join(dict.fromkeys([*map(str, kicks), generation]))}
-    )
-
-
-def _start(state: PageState, point: str) -> PageState:
-    """A clicked start. When there are too many, the oldest makes way."""
-    earlier = state.settings.get("view.starts", "").split(",")[1 - MOST_STARTS :]
-    return state.with_settings({"view.starts": ",".join([*filter(None, earlier), point])})
-
-
-def _dimensions(state: PageState, count: str) -> PageState:
-    """A line's number of grid points is far too many for the side of a square."""
-    dimensions = state.scenario.replace(sites=1, dimensions=count)["dimensions"]
-    return replace(state, scenario=in_space(state.scenario, dimensions))
-
-
-def _pin(state: PageState, _: str) -> PageState:
-    pins = dict.fromkeys([*state.get("view.pins", ()), state.scenario])
-    if len(pins) > MOST_PINS:
-        raise ScenarioError(
-            Message("There is room for {most} pinned curves. Unpin clears them.", most=MOST_PINS)
-        )
-    return state.with_settings({"view.pins": "|".join(map(str, pins))})
-
-
-def _link(state: PageState, shared: str, together: bool) -> PageState:
-    """Give all components the first one's rate, or give each a rate of its own."""
-    if shared not in ("m", "mu"):
-        raise ScenarioError(Message("{shared} is not a rate of migration.", shared=quoted(shared)))
-    scenario = state.scenario
-    own = [f"{shared}_{index + 1}" for index in range(shape_of(scenario)[2])]
-    rates = {shared: scenario[own[0]]} if together else {key: scenario[key] for key in own}
-    return replace(state, scenario=_without(scenario, shared).replace(**rates))
-
-
-def _consent(state: PageState, token: str) -> PageState:
-    others = [
-        each for each in state.get("view.run", ()) if each.lstrip(STOPPED) != token.lstrip(STOPPED)
-    ]
-    return state.with_settings({"view.run": ",".join([*others[-5:], token])})
-
-
-def _network(state: PageState, name: str) -> PageState:
-    """A reach that the new network is too small for goes back to its default.
-
-    Random links start with a reach of 2, since at 1 they make only rings and chains.
-    Balancing is switched off, because a new network may not allow it.
-    A first upload is the whole landscape, and is not copied into each of several clusters.
-    """
-    scenario, network = state.scenario, state.library.with_uploads({"network": name})
-    if name in (scenario["network"], _option(scenario, "network")):
-        return state
-    was_upload, is_upload = scenario["network"] == "file", name.startswith(FILE_PREFIX)
-    if is_upload and not was_upload:
-        network["clusters"] = 1
-    if is_upload or was_upload:
-        network |= dict.fromkeys(_OF_A_FILE)
-    if name != "drawn":
-        network["patches"] = None
-    scenario = without_lists(_without(scenario, "balance"), network)
-    wider = {"radius": 2} if name in RANDOM_NETWORKS and scenario["radius"] == 1 else {}
-    with suppress(ScenarioError):
-        return replace(state, scenario=scenario.replace(**network, **wider))
-    return replace(state, scenario=scenario.replace(**network, radius=None))
-
-
-def _upload(state: PageState, name: str) -> PageState:
-    """The dialog's dispersal distance and kernel hold, also if this file was in use before."""
-    state = edited(state, {"network": name})
-    return replace(state, scenario=_without(state.scenario, *_OF_A_FILE))
-
-
-_ACTIONS: dict[str, Callable[[PageState, str], PageState]] = {
-    **PATCH_ACTIONS,
-    "network": _network,
-    "do.upload": _upload,
-    "space": _space,
-    "dimensions": _dimensions,
-    "view.theory": _theory,
-    "do.start": _start,
-    "do.page": _page,
-    "do.open": _open,
-    "do.as_text": as_text,
-    "do.leave": _leave,
-    "do.example": _example,
-    "do.new_start": _new_start,
-    "do.kick": _kick,
-    "do.pin": _pin,
-    "do.link": lambda state, shared: _link(state, shared, together=True),
-    "do.unlink": lambda state, shared: _link(state, shared, together=False),
-    "do.run": _consent,
-    "do.cancel": lambda state, token: _consent(state, STOPPED + token),
-}
+        earlier = remembered.with_values(applied(state, {entry.name: entry.option}), entry.values)
+        direct = remembered.texts(applied(earlier, edit))
+        return {key: text for key, text in values.items() if direct.get(key, "") == text}
+    return {}

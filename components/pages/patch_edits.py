@@ -77,7 +77,7 @@ def _destroyed(scenario: Scenario, **changes: Any) -> set[int]:
 
 
 def _destroying(scenario: Scenario, lost: set[int], sites: int) -> dict[str, Any]:
-    """The keys that destroy just these among a new number of sites, with the share that they are."""
+    """The keys that destroy just these among a new number of sites."""
     if not scenario["destroyed"] or not matters(scenario, "destroyed_first") or not sites:
         return {"destroyed_first": None}
     shares = (scenario["destroyed"], *(round(len(lost) / sites, digits) for digits in (2, 3)))

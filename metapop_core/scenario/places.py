@@ -117,7 +117,8 @@ def destroyed_count(share: Any, sites: int) -> Array:
 def destruction_ranks(sites: int, seed: int, first: str = "") -> Array:
     """By site, how many are destroyed before it. `first` lists those that precede all others."""
     draw = Random(f"destroyed {seed}").random
-    return np.argsort(np.lexsort(([draw() for _ in range(sites)], ~_listed(first, sites))))
+    draws = np.array([draw() for _ in range(sites)])
+    return np.argsort(np.lexsort((draws, ~_listed(first, sites))))
 
 
 def check_places(values: Values, matter: Container[str], sites: int) -> None:
