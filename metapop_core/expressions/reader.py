@@ -114,7 +114,7 @@ class _Reader:
 
     def shorthand_at(self, index: int) -> tuple[str, tuple[str, ...]] | None:
         """The name and the arguments of one whose equation begins there."""
-        first, arguments = self.tokens[index], []
+        first, arguments = self.tokens[index], list[str]()
         if first.kind != "name" or self.tokens[index - 1].kind != "end":
             return None
         if self.tokens[index + 1].text == "=":
