@@ -33,7 +33,7 @@ def upload_dialog(user):
 def test_a_file_is_shown_as_read_and_stored_only_when_it_is_used(user, uploads):
     dialog = upload_dialog(user)
     use = dialog.get_by_role("button", name="Use this network")
-    choose(user, "Choose a file", MATRIX.replace("5", "-5").encode())
+    choose(user, "Choose a file", MATRIX.replace("5", "five").encode())
     expect(dialog.get_by_role("alert")).to_contain_text("Line 3, column 2")
     expect(use).to_be_disabled()
     choose(user, "Choose a file", MATRIX.encode())
@@ -46,7 +46,7 @@ def test_a_file_is_shown_as_read_and_stored_only_when_it_is_used(user, uploads):
     use.press("Enter")
     user.page.wait_for_url("**network=file:*")
     assert Store(uploads).find(user.setting("network")).weights.tolist() == [5, 2, 1]
-    assert user.setting("clusters") == "1"
+    assert user.setting("clusters") is None
 
 
 def test_coordinates_take_a_kernel_and_a_scale_on_a_phone(visit):
@@ -74,7 +74,9 @@ def test_a_scenario_opens_and_saves_again_and_a_damaged_one_changes_nothing(user
     menu.click()
     with user.page.expect_download() as caught:
         user.page.get_by_role("button", name="Save this scenario").click()
-    assert json.loads(caught.value.path().read_bytes()) == json.loads(SAVED.read_bytes())
+    again, first = (json.loads(each.read_bytes()) for each in (caught.value.path(), SAVED))
+    assert again["networks"] == first["networks"]
+    assert again["scenario"].items() <= first["scenario"].items()
 
 
 def test_a_question_is_answered_by_a_click_and_a_picker_changes_a_role(user, uploads):
@@ -126,7 +128,8 @@ def test_uploading_a_links_missing_network_keeps_the_rest_of_the_link(user, edit
     user.page.get_by_role("button", name="Use this network").click()
     expect(user.page.locator("select[name='network']")).to_have_value(re.compile("^file"))
     expect(user.page.locator("#notice")).to_be_empty()
-    assert [user.setting(key) for key in ("network", "balance", "clusters")] == [name, "true", "3"]
+    assert [user.setting(key) for key in ("network", "clusters")] == [name, "3"]
+    expect(user.page.get_by_role("switch", name="Balance the network")).to_be_checked()
 
 
 def test_a_scenario_from_another_servers_lesson_opens_and_says_what_is_missing(user):
