@@ -124,7 +124,13 @@ class Batch:
 
     def cells(self) -> Iterator["Batch"]:
         """Each cell as a batch of its own, for a solver whose steps depend on the cell."""
-        return (self.take(np.array([cell])) for cell in range(self.size))
+        searches = self.is_automatic("x0_1") and isinstance(self.rule, Typed)
+        for cell in range(self.size):
+            own = self.take(np.array([cell]))
+            if searches:  # one search for all cells takes little longer than that for one
+                own.equilibrium = self.equilibrium[:, [cell]]
+                own.default_start = self.default_start[:, [cell]]
+            yield own
 
     def take(self, cells: Array) -> "Batch":
         varied = {key: values[cells] for key, values in self.varied.items()}
@@ -174,4 +180,6 @@ def search_seconds(batch: Batch, all_of_them: bool = False) -> float:
     if not isinstance(batch.rule, Typed):
         return 0
     distinct = max(map(len, [*batch.parameters.values(), *_given_start(batch)]))
+    if matters(batch.scenario, "site_size") and not all_of_them:  # each site starts at its own
+        distinct *= batch.sites * batch.clusters
     return newton.seconds(batch.rule, distinct, all_of_them)

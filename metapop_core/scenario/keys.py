@@ -132,10 +132,10 @@ _GENERAL: tuple[Declaration, ...] = (
             "uniform": "The same everywhere", "point": "One occupied site",
             "invader": "The last species invades"},
            help="The state at generation 0."),
-    Choice("site_size", "Size of unequal sites",
-           {"own": "Each starts at its own", "unfactored": "All start as if without factors"},
-           help="With its own, theory and Hill's rule take the median site. Otherwise they take "
-                "a site whose factors are all 1."),
+    Choice("site_size", "Site size",
+           {"own": "Each its own", "unfactored": "As if without factors"},
+           help="The size at which unequal sites start. Theory takes the median site, or else one "
+                "without factors."),
     Parameter("spread", "Spread", 0.01, (0, 0.5, 0.005), (0, 1),
               help="The relative size of the differences at the start."),
     Parameter("length", "Length", 10, (0.5, 20, 0.1), (1e-3, 1e6),

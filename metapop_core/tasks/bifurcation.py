@@ -8,8 +8,9 @@ import numpy as np
 from ..analysis.attractors.bifurcation import diagram_cost, diagram_rows, point_count, sites_of
 from ..analysis.totals import TOTAL
 from ..base import Array, Cost, Message, keeping
-from ..scenario import Batch, Scenario, scan_base
+from ..scenario import Batch, Scenario, is_automatic, scan_base, usual_factors
 from ..scenario.keys import GIVEN_STARTS
+from ..scenario.lists import FACTOR_PREFIX
 from ..systems.disturbances import UNDISTURBED
 from ..systems.starts import lone_start
 from .axes import Axis
@@ -35,9 +36,12 @@ def alone(scenario: Scenario) -> Scenario:
     """The scenario of one isolated site, as theory has it: without noise or a threshold."""
     changes: dict[str, object] = dict(UNDISTURBED)
     changes |= {"network": "ring", "sites": 1, "clusters": 1, "start": "near_sync", "spread": 0}
+    changes |= {FACTOR_PREFIX + key: repr(x) for key, x in usual_factors(scenario).items()}
     if scenario["start"] in GIVEN_STARTS:
-        densities = enumerate(lone_start(Batch(scenario))[:, 0].tolist(), start=1)
-        changes |= {"start": "uniform", **{f"x0_{index}": each for index, each in densities}}
+        changes["start"] = "uniform"
+        for index, density in enumerate(lone_start(Batch(scenario))[:, 0].tolist(), start=1):
+            if not is_automatic(scenario, f"x0_{index}"):  # or else it follows the swept key
+                changes[f"x0_{index}"] = density
     return scan_base(scenario, changes)
 
 

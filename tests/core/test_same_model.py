@@ -11,6 +11,8 @@ from metapop_core.models.flows import Flow
 from metapop_core.models.map import Map
 from metapop_core.scenario import Batch, rule_of
 from metapop_core.scenario.as_text import as_custom
+from metapop_core.tasks.axes import Axis
+from metapop_core.tasks.bifurcation import alone, diagram
 from tests.core.textbook import TEXTBOOK
 
 BUILT_IN = {name: Scenario(model=name) for name, x in MODELS.items() if isinstance(x, Map | Flow)}
@@ -136,6 +138,13 @@ def test_theory_too_takes_equal_factors_for_the_value():
     names = ("L", "Lambda", "transverse", "rho", "mean")
     factored = measure(scenario.replace(factor_r="1.9;1.9;1.9"), *names)
     assert dict(factored) == pytest.approx(dict(measure(scenario.replace(r=3.8), *names)))
+
+
+@pytest.mark.parametrize("start", ["near_sync", "uniform"])
+def test_the_diagram_of_an_isolated_site_is_that_of_the_median_one(start):
+    scenario = Scenario(model="logistic", r=2.5, sites=3, factor_k="0.2;0.5;4", start=start)
+    found = diagram(alone(scenario), Axis("k", 0.1, 10, 2), "isolated", 0, 0).run()
+    assert np.nanmax(found.points, axis=1) == pytest.approx([0.03, 3])
 
 
 @every_model
