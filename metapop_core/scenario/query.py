@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from urllib.parse import quote, unquote
 
 from ..base import Message, ScenarioError, quoted
-from .lists import FACTOR_PREFIX
 
 VIEW_PREFIX = "view."
 
@@ -73,18 +72,11 @@ def split(text: str) -> dict[str, str]:
 
 
 def join(values: Mapping[str, str]) -> str:
-    return "&".join(
-        f"{quote(key)}={quote(value, safe=_safe_in(key))}" for key, value in values.items()
-    )
+    """Lists, such as 1;0.5, stay legible."""
+    return "&".join(f"{quote(key)}={quote(value, safe=':,;')}" for key, value in values.items())
 
 
 def readable(values: Mapping[str, str]) -> str:
     """As `join`, for people and not for an address bar: a formula keeps its signs and spaces."""
     text = "&".join(f"{key}={quote(value, safe=_IN_FORMULAS)}" for key, value in values.items())
     return f"{text[:-1]}%20" if text.endswith(" ") else text  # `pairs` strips the text
-
-
-def _safe_in(key: str) -> str:
-    """Lists stay legible. In equations, `;` keeps the spelling that released links have."""
-    is_list = key in ("patches", "removed", "destroyed_first") or key.startswith(FACTOR_PREFIX)
-    return ":,;" if is_list else ":,"
