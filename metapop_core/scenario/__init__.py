@@ -1,6 +1,7 @@
 """The checked description of a run, and batches of runs."""
 
 from .batch import Batch, distinct_sites, search_seconds, state_width
+from .canonical import value_text
 from .family import Feature, Group
 from .scenario import (
     Scenario,
@@ -19,5 +20,4 @@ from .scenario import (
     shape_of,
     unambiguous,
     usual_factors,
-    value_text,
 )

@@ -72,10 +72,18 @@ def _qualifiers(family: FamilyKeys) -> frozenset[str]:
     return _OF_ESTIMATES.union(*own)
 
 
-def keys_on_network(rule: Rule, family: FamilyKeys, values: Mapping[str, Any]) -> set[str]:
+def _keys_on_network(rule: Rule, family: FamilyKeys, values: Mapping[str, Any]) -> set[str]:
     """Those that would matter with space=network, if that is another family."""
     other = FAMILIES.get(family.on_network)
     return other.keys_that_matter(rule, values) if other else set()
+
+
+def needing_network(
+    keys: set[str], rule: Rule, family: FamilyKeys, values: Mapping[str, Any]
+) -> set[str]:
+    """Of keys that do not matter, those that only a network would carry out, such as noise."""
+    left = {key for key in keys if stem(key) not in _qualifiers(family)}
+    return left and left & _keys_on_network(rule, family, values)
 
 
 def refusal(
@@ -108,7 +116,7 @@ def refusal(
     if shared in _qualifiers(family):
         return None
     if other := FAMILIES.get(family.on_network):
-        if shared in _qualifiers(other) or key in keys_on_network(rule, family, values):
+        if shared in _qualifiers(other) or key in _keys_on_network(rule, family, values):
             text = Message(
                 "{key} works only on a network: set {space}, or remove it.",
                 key=Key(key),
@@ -125,7 +133,7 @@ def refusal(
         )
         return ScenarioError(text, key)
     for meant in _COUNTERPARTS.get(shared, ()):
-        if meant in matter or meant in keys_on_network(rule, family, values):
+        if meant in matter or meant in _keys_on_network(rule, family, values):
             text = Message(
                 "{model} has no use for {key}: remove it, or use {other}.",
                 other=Key(meant),

@@ -11,34 +11,31 @@ from ..base import (
     Declaration,
     Key,
     Message,
-    Parameter,
     ScenarioError,
     listed,
-    number_text,
     quoted,
 )
-from ..models import PARAMETER_KEYS, rule_for
 from ..models.rule import Rule
-from ..models.typed import CUSTOM, EQUATIONS, RANGE_PREFIX, VALUE_PREFIX, own_key
+from ..models.typed import EQUATIONS, RANGE_PREFIX
 from ..reading.landscape import FILE_PREFIX, Landscape
-from . import keys, query, requests
+from . import keys, query
+from .canonical import Keys, canonical_text
+from .changes import family_in, kept_and_changed, rule_in, with_model
 from .factors import factor_refusals, median_factors, site_factors
-from .family import FamilyKeys, Feature, family_for
+from .family import FamilyKeys, Feature
 from .lists import numbers_in
 from .matrices import HASH_PREFIX, MATRIX_KEYS, matrix_name, read_matrix
 from .places import areas_of, check_places, network_declarations
+from .requests import ANY_VALUE, MOVES, asks_for_something, needing_network, refusal
 from .validation import (
     check_sizes,
     check_unambiguous,
     declared_name,
-    is_factor,
     is_of_another_model,
     read_value,
     shadowed,
     spelled,
 )
-
-Keys = Mapping[str, Any]
 
 HILL_REFUSED = Message(
     "At these parameter values no positive equilibrium was found, and {hill} needs one: "
@@ -106,7 +103,7 @@ class Scenario:
 
         A new model starts from its own defaults, and keys that the copy has no use for are dropped.
         """
-        kept, changes = _kept_and_changed(self, changes)
+        kept, changes = kept_and_changed(self._given, self._rule, self._family, changes)
         copy = type(self).__new__(type(self))
         copy._ask(kept, changes, self._family)
         return copy
@@ -167,14 +164,14 @@ class Scenario:
 
         `kept` come from a scenario of the `earlier` family. `scanned` may only imply other keys.
         """
-        raw = _with_model({**kept, **asked})
-        rule = _rule_of(raw)
+        raw = with_model({**kept, **asked})
+        rule = rule_in(raw)
         raw, asked = spelled(rule, raw), spelled(rule, asked)
-        wanted = asked | spelled(rule, dict.fromkeys(scanned, requests.ANY_VALUE))
+        wanted = asked | spelled(rule, dict.fromkeys(scanned, ANY_VALUE))
         check_unambiguous(rule, wanted, raw)
-        had_network = earlier is not None and earlier.has_network
-        implied = _implied_space(rule, raw, wanted, kept if had_network else {})
-        self._fill(raw := raw | implied)
+        in_use = kept if earlier is not None and earlier.has_network else {}
+        implied = self._fill_in_space(rule, raw, wanted, in_use)
+        raw |= implied
         refused = _refusals(self) | (_refusals(self, asked) if kept else {})
         # To move to a network unasked, at the price of other keys, would answer another question.
         is_clash = implied and not asked.keys() & {"model", EQUATIONS.key, "network"}
@@ -186,10 +183,29 @@ class Scenario:
         if not scanned:
             _check_parameters(self)
 
+    def _fill_in_space(self, rule: Rule, raw: Keys, wanted: Keys, in_use: Keys) -> dict[str, Any]:
+        """Fill it, on a network if the keys that are `wanted`, or were `in_use` on one, need that.
+
+        Returns the keys that this implies.
+        """
+        if "space" in raw or not family_in(rule, raw).on_network:
+            self._fill(raw)
+            return {}
+        asking = {key for key, x in {**in_use, **wanted}.items() if asks_for_something(key, x)}
+        implied: dict[str, Any] = {"space": "network"}
+        if not any(keys.stem(key) in MOVES for key in asking):
+            self._fill(raw)
+            asking = needing_network(asking - self._matter, rule, self._family, self._values)
+            if not asking & in_use.keys():
+                implied = _as_network(self, raw) if asking else {}
+        if implied:
+            self._fill({**raw, **implied})
+        return implied
+
     def _fill(self, raw: Keys) -> None:
         """Take the keys literally."""
-        rule = _rule_of(raw)
-        family = _family_of(rule, raw)
+        rule = rule_in(raw)
+        family = family_in(rule, raw)
         declared = keys.declarations(rule, family)
         given = {key: read_value(rule, declared, key, x) for key, x in spelled(rule, raw).items()}
         for name, parameter in shadowed(rule).items():
@@ -231,7 +247,7 @@ class Scenario:
             areas_of(values, sites)
         factors = site_factors(rule, values, matter, sites)
         active = {key: given[key] for key in declared if key in given and key in matter}
-        text = _text(rule, family, active, defaults, values)
+        text = canonical_text(rule, family, active, defaults, values)
         auto = frozenset(key for key in declared if keys.stem(key) in family.automatic)
         auto -= {*given, *implied}
         values = {key: value for key, value in values.items() if key not in auto}
@@ -306,54 +322,12 @@ def shape_of(scenario: Scenario) -> tuple[int, int, int]:
     return scenario["clusters"], sites, len(scenario._rule.components)
 
 
-def value_text(value: object) -> str:
-    if isinstance(value, Landscape):
-        return value.name
-    if isinstance(value, np.ndarray):
-        return matrix_name(value)
-    return number_text(value) if isinstance(value, int | float) else str(value)
+def _as_network(plain: Scenario, raw: Keys) -> dict[str, Any]:
+    """The keys that say the same on a network: of one site, or the global one for oscillators.
 
-
-def _text(rule: Rule, family: FamilyKeys, active: Keys, defaults: Keys, values: Keys) -> str:
-    """The model, its parameters, and the other keys that would differ if they were left out."""
-    texts = {}
-    for key, value in active.items():
-        usual = family.implied({**values, key: defaults[key]}, active.keys() - {key})
-        shared = keys.stem(key)  # m_1 follows m unless it is given, also along a scan
-        always = shared in family.automatic or (shared != key and shared in ("m", "mu"))
-        if always or value_text(value) != value_text(usual.get(key, defaults[key])):
-            texts[key] = value_text(value)
-    for name in shadowed(rule).keys() & texts.keys():
-        texts[VALUE_PREFIX + name] = value_text(values[VALUE_PREFIX + name])
-    first = {"model": rule.name} if rule.name != CUSTOM else {EQUATIONS.key: values[EQUATIONS.key]}
-    own = {each.key: texts[each.key] for each in rule.parameters if each.key in texts}
-    return query.readable(first | own | {key: x for key, x in texts.items() if key != "model"})
-
-
-def _with_model(raw: Keys) -> dict[str, Any]:
-    """Equations alone imply the typed model."""
-    return {"model": CUSTOM, **raw} if EQUATIONS.key in raw else dict(raw)
-
-
-def _implied_space(rule: Rule, raw: Keys, asked: Keys, from_network: Keys) -> dict[str, Any]:
-    """The keys that put a flow or oscillators on a network, where the `asked` ones need that.
-
-    `from_network` are keys that were in use on one.
+    A line or a square has none.
     """
-    family = _family_of(rule, raw)
-    if "space" in raw or not family.on_network:
-        return {}
-    wanted = {
-        key for key, x in {**from_network, **asked}.items() if requests.asks_for_something(key, x)
-    }
-    if any(keys.stem(key) in requests.MOVES for key in wanted):
-        return {"space": "network"}
-    plain = _literally(raw)
-    wanted &= _refusals(plain).keys() & requests.keys_on_network(rule, family, plain._values)
-    if wanted & from_network.keys():
-        return {"space": "network"}
-    # Noise and the like need a network. One site is one, and so is a group that all pull on all.
-    if not wanted or (offers(plain, Feature.DIFFUSION) and plain["sites"] > 1):
+    if offers(plain, Feature.DIFFUSION) and plain["sites"] > 1:
         return {}
     implied = {"space": "network"} | ({"network": "global"} if plain["sites"] > 1 else {})
     linked = _literally({**raw, **implied})
@@ -365,48 +339,8 @@ def _refusals(scenario: Scenario, among: Keys | None = None) -> dict[str, Scenar
     """Of the given keys, or `among` some that came together. Only those can excuse each other."""
     given = {key: x for key, x in scenario._given.items() if among is None or key in among}
     parts = (given, scenario._rule, scenario._family, scenario._values, scenario._matter)
-    found = {key: requests.refusal(key, *parts) for key in scenario.ignored if key in given}
+    found = {key: refusal(key, *parts) for key in scenario.ignored if key in given}
     return {key: error for key, error in found.items() if error}
-
-
-def _kept_and_changed(scenario: Scenario, changes: Keys) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The given keys without those of a model, class or name that has gone, and the changes."""
-    old = scenario._rule
-    removed = {declared_name(old, key): key for key, value in changes.items() if value is None}
-    for key in removed.keys() - declared_keys(scenario).keys() - {EQUATIONS.key}:
-        read_value(old, {}, key, None)  # raises, with the nearest known key
-    kept = {key: value for key, value in scenario._given.items() if key not in removed}
-    changes = _with_model({key: value for key, value in changes.items() if value is not None})
-    network, wanted = kept.get("network"), changes.get("network")
-    if (
-        isinstance(network, Landscape)
-        and isinstance(wanted, str)
-        and wanted in ("file", network.name)
-    ):
-        changes["network"] = network
-    if "model" in changes and _model_of(changes) != old.name:
-        kept = {key: value for key, value in kept.items() if key != EQUATIONS.key}
-    rule = _rule_of({**kept, **changes})
-    family = _family_of(rule, {**kept, **changes})
-    declared = keys.declarations(rule, family)
-    if rule.name != old.name:
-        stale = {key for key in kept if key in PARAMETER_KEYS or keys.stem(key) != key}
-        stale |= set(filter(is_factor, kept))
-        stale |= {"vary", *filter(own_key, kept), *(each.key for each in old.parameters)}
-    else:
-        stale = declared_keys(scenario).keys() - declared.keys()
-        stale |= {"vary"} if kept.get("vary") in stale else set()
-    if (rule.name, rule.family) != (old.name, old.family):
-        # Thirty sites and 2,000 dropped generations mean something else to a flow or a linear map.
-        stale |= {*family.defaults(rule), *scenario._family.defaults(old)} - {"order"}
-    if "network" in changes and str(changes.get("sites")) == "1":  # one site, to stand for all
-        own = {each.key for each in rule.parameters}  # as `destroyed` is in Levins's model
-        stale |= {"removed", "destroyed", "destroyed_first", *filter(is_factor, kept)} - own
-    if family is not scenario._family:  # a flow's rate of migration may be no map's fraction
-        numbers = {key: each for key in kept if isinstance(each := declared.get(key), Parameter)}
-        shared = (key for key in numbers if keys.stem(key) in keys.GENERAL)
-        stale |= {key for key in shared if not numbers[key].allows(kept[key])}
-    return {key: x for key, x in kept.items() if key not in stale}, spelled(rule, changes)
 
 
 def _literally(raw: Keys) -> Scenario:
@@ -417,8 +351,8 @@ def _literally(raw: Keys) -> Scenario:
 
 def read_literally(raw: Keys) -> Scenario:
     """No key implies another, and those that would be refused are dropped."""
-    rule = _rule_of(raw)
-    declared = keys.declarations(rule, _family_of(rule, raw))
+    rule = rule_in(raw)
+    declared = keys.declarations(rule, family_in(rule, raw))
     raw = {key: x for key, x in raw.items() if not is_of_another_model(rule, declared, key)}
     scenario = _literally(raw)
     refused = _refusals(scenario)
@@ -430,7 +364,7 @@ def scan_base(scenario: Scenario, changes: Keys) -> Scenario:
 
     The rule's parameters are left for the scan to check in each cell.
     """
-    kept, changes = _kept_and_changed(scenario, changes)
+    kept, changes = kept_and_changed(scenario._given, scenario._rule, scenario._family, changes)
     return _literally(kept | changes)
 
 
@@ -439,20 +373,6 @@ def for_scan(scenario: Scenario, scanned: Iterable[str]) -> Scenario:
     copy = Scenario.__new__(Scenario)
     copy._ask(scenario._given, {}, scanned=scanned)
     return copy
-
-
-def _model_of(raw: Mapping[str, object]) -> str:
-    model = keys.model_choice()
-    return str(model.read(raw.get("model", model.default)))
-
-
-def _rule_of(raw: Mapping[str, object]) -> Rule:
-    return rule_for(_model_of(raw), raw)
-
-
-def _family_of(rule: Rule, raw: Mapping[str, object]) -> FamilyKeys:
-    space = keys.GENERAL["space"]
-    return family_for(rule, str(space.read(raw.get("space", space.default))))
 
 
 def _check_parameters(scenario: Scenario) -> None:

@@ -198,6 +198,10 @@ def test_noise_lowers_the_coherence_of_equal_oscillators():
     # R = I₁(4R)/I₀(4R), for K = 2 and a diffusion of the phases of σ²/2 = 1/2
     s = Scenario.parse("model=kuramoto&width=0&coupling=2&noise=1")
     assert measure(s, "coherence")["coherence"] == pytest.approx(0.8315, abs=0.01)
+    swept = scan(
+        s.replace(noise=None, space=None, network=None), "coherence", over={"noise": [0, 1]}
+    )
+    assert swept["coherence"] == pytest.approx([1, 0.8315], abs=0.01)
 
 
 @pytest.mark.parametrize("more", [{}, {"model": "custom"}])
