@@ -13,7 +13,6 @@ from metapop_core import ScenarioError
 from metapop_core.base.messages import Message
 
 from ..panels.compute import ComputeError
-from .solver_warnings import divert_solver_warnings
 
 
 def tell(message: str) -> None:
@@ -47,7 +46,6 @@ def writing(name: object) -> Iterator[None]:
 def output(name: str | None) -> Iterator[TextIO]:
     """A bad path is refused before the work, and an existing file is replaced only after it."""
     if name is None:
-        divert_solver_warnings()
         yield sys.stdout
         return
     path = plain_file(name)

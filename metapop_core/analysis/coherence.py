@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base import Array, texts
 from ..scenario import Batch, Feature, Scenario, offers
-from ..systems.family import started, step_times
+from ..systems.family import runnable_parts, started, step_times
 from ..systems.recording import advance_to, dropped_steps
 from ..systems.system import OscillatorSystem
 from .estimate import Estimate, time_average
@@ -101,7 +101,7 @@ def rotation_of(batch: Batch, each_frame: Callable[[Array], object] | None = Non
 
 def _coherence(study: Study) -> Estimate:
     batch = study.batch
-    parts = [batch] if offers(batch.scenario, Feature.BATCHED) else batch.cells()
+    parts = runnable_parts(batch)
     found = [(time_average(x.coherence), x.system.failures()) for x in map(rotation_of, parts)]
     value, stderr = np.hstack([np.array([each.value, each.stderr]) for each, _ in found])
     failures = [why for _, each in found for why in each]

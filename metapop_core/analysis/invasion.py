@@ -4,6 +4,7 @@ import numpy as np
 
 from ..base import Array, Key, Message, mean, texts, total
 from ..scenario import Batch, Feature, matters, offers
+from ..systems.family import family
 from .estimate import Estimate
 from .quantity import Quantity, Study
 
@@ -83,7 +84,9 @@ def _speed(study: Study) -> Estimate:
         "The front has met an end before the first kept state: set {none}.",
         none=Key("transient", 0),
     )
-    value = np.where(at_end | dies, np.nan, slope)
+    doubts = family(batch).doubts(batch)
+    reason = np.where(doubts != "", doubts, reason)
+    value = np.where(at_end | dies | (doubts != ""), np.nan, slope)
     warning = texts("", batch.size)
     warning[~np.isnan(value) & ~gains] = Message(
         "The invader neither grows nor travels as a wave, so this is no invasion."

@@ -13,9 +13,9 @@ from ..base.deadline import check_deadline
 from ..scenario import Batch, Feature, offers, scan_base, state_width
 from ..scenario.keys import MOST_GENERATIONS
 from ..systems.disturbances import is_noisy
-from ..systems.family import running, started
-from ..systems.lsoda_cost import paces
+from ..systems.family import family, running, started
 from ..systems.recording import blocks, dropped_steps
+from ..systems.time_scale import fastest_rhythm
 from .estimate import Estimate, time_average
 from .quantity import Quantity, Study
 
@@ -99,14 +99,8 @@ def _sample_counts(batch: Batch) -> Array:
     frames = batch.scenario["steps"]
     if offers(batch.scenario, Feature.GENERATIONS):
         return np.full(batch.size, frames)
-    # Cell by cell: the pace of a whole scan is only an estimate, and no result may depend on it.
-    turning = np.concatenate([paces(cell)[1] for cell in batch.cells()])
-    return _refined(batch, turning)
-
-
-def _refined(batch: Batch, turning: Array) -> Array:
-    frames = batch.scenario["steps"]
-    wanted = np.fmax(_SAMPLES_PER_RADIAN * turning * batch["duration"], _FEWEST_SAMPLES)
+    radians = fastest_rhythm(batch) * batch["duration"]
+    wanted = np.fmax(_SAMPLES_PER_RADIAN * radians, _FEWEST_SAMPLES)
     most = min(_MOST_VALUES // state_width(batch), MOST_GENERATIONS - 1)
     gaps = max(frames - 1, 1)
     factor = np.minimum(2 ** np.ceil(np.log2(wanted / gaps)), most // gaps)
@@ -117,7 +111,7 @@ def _refined(batch: Batch, turning: Array) -> Array:
 
 def _by_cell(batch: Batch) -> Iterator[tuple[int, SitePhases]]:
     counts, smooth = _sample_counts(batch), not offers(batch.scenario, Feature.GENERATIONS)
-    if offers(batch.scenario, Feature.BATCHED):
+    if family(batch).is_batched(batch):
         groups = [np.flatnonzero(counts == count) for count in np.unique(counts)]
     else:
         groups = list(np.arange(batch.size)[:, None])
@@ -164,14 +158,8 @@ def _phase_locking(study: Study) -> Estimate:
     return Estimate(value, stderr, reason=reason, warning=warning)
 
 
-def _most_samples(batch: Batch) -> int:
-    if offers(batch.scenario, Feature.GENERATIONS):
-        return int(batch.scenario["steps"])
-    return int(_refined(batch, paces(batch)[1]).max())
-
-
 def phases_cost(batch: Batch) -> Cost:
-    count, sites = _most_samples(batch), batch.sites * batch.clusters * batch.size
+    count, sites = int(_sample_counts(batch).max()), batch.sites * batch.clusters * batch.size
     fine = Batch(scan_base(batch.scenario, {"steps": count}), batch.varied, batch.replica)
     peaks = Cost(sites * (1e-4 + 1e-7 * count), 24 * count * sites)
     return running(fine, dropped_steps(fine) + count) + peaks
@@ -183,7 +171,7 @@ QUANTITIES = (
         "Phase locking",
         _phase_locking,
         phases_cost,
-        lambda batch: state_width(batch) * max(1, _most_samples(batch) // 512),
+        lambda batch: state_width(batch) * max(1, int(_sample_counts(batch).max()) // 512),
         needs=Feature.DENSITIES,
     ),
 )

@@ -10,7 +10,7 @@ import numpy as np
 from ..base import Array, Cost, Key, Message, as_message, listed, sentences
 from ..scenario import Batch, Feature, offers, state_width
 from ..scenario.family import FAMILIES, family_for
-from ..systems.family import running, started
+from ..systems.family import family, runnable_parts, running, started
 from ..systems.recording import blocks, dropped_steps
 from .estimate import TOO_LARGE, Estimate
 from .negatives import lowest_of, must_be_positive, negative_warnings
@@ -102,10 +102,12 @@ class Study:
         return self._run[0][probe]
 
     def warned(self, found: Estimate) -> Estimate:
-        """With a warning on each value that was taken from negative densities."""
-        if lowest_of not in self._probes or np.isnan(found.value).all():
+        """With a warning on each value that came from negative densities, or a doubtful run."""
+        if np.isnan(found.value).all():
             return found
-        texts = negative_warnings(self.series(lowest_of), dropped_steps(self.batch))
+        texts = family(self.batch).doubts(self.batch)
+        if lowest_of in self._probes:
+            texts = negative_warnings(self.series(lowest_of), dropped_steps(self.batch))
         if not texts.any():
             return found
         own = np.broadcast_to(np.asarray(found.warning, dtype=object), len(texts))
@@ -119,7 +121,7 @@ class Study:
     def _run(self) -> tuple[dict[Probe, Array], list[str]]:
         batch, failures = self.batch, []
         series: dict[Probe, list[Array]] = {probe: [] for probe in self._probes}
-        for part in [batch] if offers(batch.scenario, Feature.BATCHED) else batch.cells():
+        for part in runnable_parts(batch):
             system = started(part)
             kept = blocks(system, dropped_steps(batch), batch.scenario["steps"])
             probed = [[probe(block) for probe in series] for block in kept]

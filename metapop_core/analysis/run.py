@@ -69,7 +69,7 @@ def follow(
     batch, whole = system.batch, offers(system.batch.scenario, Feature.GENERATIONS)
     watch = DeathWatch(batch.typical[:, 0], system.state.shape[:3]) if whole else None
     states = np.empty((count, *system.state.shape[2::-1]))
-    position, positive, warning = -first, must_be_positive(batch), ""
+    position, positive, warning = -first, must_be_positive(batch), family(batch).doubts(batch)[0]
     for block in blocks(system, 0, first + count, kicks):
         if watch is not None:
             watch.watch(block)

@@ -105,7 +105,7 @@ class Plan:
         )
 
     def _width(self, batch: Batch) -> int:
-        if not offers(batch.scenario, Feature.BATCHED) and any(
+        if not family(batch).is_batched(batch) and any(
             each.cost is run_cost for each in self._defined
         ):
             return CHUNK_VALUES // _RUNS_PER_CHUNK

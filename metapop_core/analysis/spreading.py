@@ -7,8 +7,9 @@ import numpy as np
 from ..base import Array
 from ..base.cosines import quickest_transforms
 from ..scenario import Batch
-from ..systems.frames import frame_times
-from ..systems.grid.solver import flow_start, grid_points
+from ..systems.family import step_times
+from ..systems.grid.starts import flow_start, grid_points
+from ..systems.recording import dropped_steps
 from .run import Run, simulate
 
 _VISIBLE = 0.1  # the least range of a pattern, as a share of its highest density
@@ -85,7 +86,8 @@ def _peaks_and_mode(frame: Array, relief: float) -> tuple[float, float]:
 
 
 def gaussian_of(batch: Batch) -> Gaussian:
-    times, positions, length = frame_times(batch), grid_points(batch), batch["length"][0]
+    times = step_times(batch, dropped_steps(batch) + np.arange(batch.scenario["steps"]))[:, 0]
+    positions, length = grid_points(batch), batch["length"][0]
     middle, variances = len(positions) // 2, 2 * batch["D_1"][0] * times
     # Beyond a variance of length² the images would have to go on and on, but two cosines do.
     source, spread = positions[middle], variances[:, None]

@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 
 from ..base import Array, Cost, Message, total
-from ..scenario import Batch, Feature, offers, state_width
-from ..systems.family import started
+from ..scenario import Batch, Feature, state_width
+from ..systems.family import runnable_parts, started
 from ..systems.recording import blocks, dropped_steps
 from .estimate import SEGMENTS, TOO_LARGE, Estimate, segment_edges, standard_error
 from .quantity import Quantity, Study, run_cost
@@ -51,7 +51,7 @@ def _moments(batch: Batch) -> tuple[Array, list[str]]:
 
 def _shared_moments(study: Study) -> tuple[Array, list[str]]:
     batch = study.batch
-    parts = [batch] if offers(batch.scenario, Feature.BATCHED) else batch.cells()
+    parts = runnable_parts(batch)
     found, failures = zip(*map(_moments, parts), strict=True)
     return np.concatenate(found, axis=-1), [text for each in failures for text in each]
 

@@ -1,7 +1,7 @@
-"""Linear equations whose matrix is a narrow band, in a few calls of NumPy however many they are.
+"""Linear equations whose matrix is a narrow band: by LAPACK, or in a few calls of NumPy.
 
-The unknowns are cut into chunks, kept apart by separators as wide as the band. All chunks are
-inverted at once, which leaves a small dense system for the separators: their Schur complement.
+For NumPy the unknowns are cut into chunks, kept apart by separators as wide as the band. All chunks
+are inverted at once, which leaves a small dense system for the separators: their Schur complement.
 """
 
 import math
@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .arrays import Array
+from .optional_scipy import has_scipy
 
 _DENSE_UP_TO = 48
 
@@ -20,6 +21,8 @@ def band_solver(diagonals: Array) -> Callable[[Array], Array]:
     The band is at least 1. It raises LinAlgError if A, or one of its chunks, is singular.
     """
     size, band = len(diagonals), diagonals.shape[1] // 2
+    if has_scipy():
+        return _by_lapack(diagonals, band)
     if size <= _DENSE_UP_TO:
         return np.linalg.inv(_chunks(diagonals, size)[0, :, band:-band]).dot
     inner = max(band, math.isqrt(size * band) // 2)
@@ -48,6 +51,18 @@ def band_solver(diagonals: Array) -> Callable[[Array], Array]:
         return found.ravel()[:size]
 
     return solve
+
+
+def _by_lapack(diagonals: Array, band: int) -> Callable[[Array], Array]:
+    """LAPACK stores a band by columns, so this is the transpose."""
+    from scipy.linalg import lapack
+
+    stored = np.zeros((len(diagonals), 3 * band + 1))
+    stored[:, band:] = diagonals
+    factors, pivots, singular = lapack.dgbtrf(stored.T, band, band, overwrite_ab=True)
+    if singular:
+        raise np.linalg.LinAlgError
+    return lambda right: lapack.dgbtrs(factors, band, band, right, pivots, trans=1)[0]
 
 
 def _chunks(diagonals: Array, length: int) -> Array:

@@ -1,17 +1,17 @@
 """The seam: all that analysis knows of how a family of models runs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, Protocol, cast
 
 import numpy as np
 
-from ..base import Array, Cost, Message, ScenarioError
+from ..base import Array, Cost, Message, ScenarioError, texts
 from ..models.typed import EQUATIONS
 from ..scenario import Batch, Feature, Scenario, family_of, matters, offers, scan_base
 from ..scenario.family import TIMES, FamilyKeys, family_for
 from ..scenario.keys import GIVEN_STARTS, TIME_RANGE
+from ..solvers.adaptive import Failure
 from .coupling import ISOLATED, Coupling
-from .solver.adaptive import Failure
 from .system import STILL_FINITE, ContinuousSystem, System, TangentSystem, is_continuous
 from .timing import Clock, default_time, dropped_count
 
@@ -55,10 +55,18 @@ class Family(FamilyKeys, Protocol):
     settling: Settling | None = None
 
     def start(self, batch: Batch, initial: Array | None = None) -> System:
-        """From `initial`, or the scenario's start. Unless BATCHED, the batch has one cell."""
+        """From `initial`, or the scenario's start. Unless `is_batched`, there is one cell."""
 
     def cost(self, batch: Batch, steps: float, copies: float = 1) -> Cost:
         """Of starting `copies` of each cell, and taking that many steps."""
+
+    def is_batched(self, batch: Batch) -> bool:
+        """Whether one system runs all these cells side by side."""
+        return Feature.BATCHED in self.offers
+
+    def doubts(self, batch: Batch) -> Array:
+        """By cell, why a run may not be that of the model, or nothing."""
+        return texts("", batch.size)
 
     def automatic_value(self, batch: Batch, key: str) -> Array:
         if key in TIMES:
@@ -111,6 +119,11 @@ class Family(FamilyKeys, Protocol):
 
 def family(batch: Batch) -> Family:
     return cast(Family, family_of(batch.scenario))
+
+
+def runnable_parts(batch: Batch) -> Iterable[Batch]:
+    """The batch itself, or its cells one by one where a system runs only one."""
+    return [batch] if family(batch).is_batched(batch) else batch.cells()
 
 
 def started(batch: Batch) -> System:

@@ -6,19 +6,22 @@ import numpy as np
 
 from ..base import Array
 from ..scenario import Batch
-from .solver.adaptive import Solver
+from ..solvers.adaptive import Solver
+from .driver import Event
 from .system import System, Watch
 
 
 class Solved(System):
-    """A solver as a bare system, which the driver can take from one breakpoint to the next.
+    """A solver as a bare system, which the driver can take from one event to the next.
 
-    `after_step` is told which cells have moved, and says whether it changed any values.
+    No step passes the next of the `breakpoints`. `after_step` is told which cells have moved.
     """
 
-    def __init__(self, batch: Batch, solver: Solver, state: Array) -> None:
-        self.batch, self.solver, self.state = batch, solver, state
-        self.after_step: Callable[[Array], bool] | None = None
+    def __init__(
+        self, batch: Batch, solver: Solver, state: Array, breakpoints: Event | None = None
+    ) -> None:
+        self.batch, self.solver, self.state, self._breakpoints = batch, solver, state, breakpoints
+        self.after_step: Callable[[Array], object] | None = None
 
     @property
     def time(self) -> Array:
@@ -29,13 +32,20 @@ class Solved(System):
         return np.asarray(self.solver.failure != 0)
 
     def advance_to(self, time: Array | float, watch: Watch | None = None) -> None:
-        solver, stop = self.solver, np.full(self.batch.size, time, dtype=float)
+        def after_step(moved: Array) -> Array | None:
+            halted = None if watch is None else watch()
+            if self.after_step is not None:
+                self.after_step(moved)
+            return halted
 
-        def after_step(moved: Array) -> bool:
-            if watch is not None and (halted := watch()) is not None:
-                np.copyto(stop, solver.time, where=halted)  # the solver reads it at each step
-            return self.after_step is not None and self.after_step(moved)
+        self._set_limit()
+        end = np.full(self.batch.size, time, dtype=float)
+        self.solver.run_to(end, after_step if watch or self.after_step else None)
 
-        solver.after_step = after_step if watch or self.after_step else None
-        solver.run_to(stop)
-        solver.after_step = None  # or the two would keep each other's arrays alive
+    def states_at(self, times: Array) -> Array:
+        self._set_limit()
+        return self.solver.values_at(times).reshape(len(times), *self.state.shape)
+
+    def _set_limit(self) -> None:
+        if self._breakpoints is not None:
+            self.solver.limit[...] = self._breakpoints.next_time(self)

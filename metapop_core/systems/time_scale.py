@@ -56,6 +56,13 @@ def local_rates(batch: Batch, state: Array) -> tuple[Array, Array]:
     return np.abs(values).max(axis=-1), np.abs(values.imag).max(axis=-1)
 
 
+def fastest_rhythm(batch: Batch) -> Array:
+    """By cell, the angular frequency of a site's quickest oscillation, or of its seasons."""
+    start = clocked(batch.rule.updates, batch.start_densities)[1]
+    seasons = forcing_of(batch.rule.with_clock).frequency(batch.parameters, start)
+    return np.asarray(np.maximum(local_rates(batch, batch.typical)[1], seasons))
+
+
 def _local_pace(batch: Batch) -> Array:
     rule, state, parameters = batch.rule, batch.typical, batch.parameters
     rate, unsettled = _slowest_rate(rule, state, parameters), np.isnan(batch.equilibrium[0])

@@ -3,8 +3,13 @@
 import numpy as np
 
 from ...base import Array, Cost, Message
-from ...scenario import Batch, Feature, offers, state_width
-from ...systems.family import System, is_continuous, lone_site, running, started
+from ...scenario import Batch, Feature, state_width
+from ...systems.family import (
+    family,
+    runnable_parts,
+    running,
+    started,
+)
 from ...systems.recording import dropped_steps
 from ..estimate import Estimate
 from ..quantity import Quantity, Study
@@ -20,15 +25,9 @@ _WHY_NONE = {
 }
 
 
-def at_start(batch: Batch) -> System:
-    if batch.sites == 1 and offers(batch.scenario, Feature.DIFFUSION):
-        return lone_site(batch, batch.start_densities)
-    return started(batch)
-
-
 def ends_of(batch: Batch, read: Reader | None = None) -> Ends:
     """Of the runs from the scenario's start, judged once its `transient` is over."""
-    system, stretches = at_start(batch), STRETCHES
+    system, stretches = started(batch), STRETCHES
     if batch.rule.discrete:  # a longer kept run may show a longer cycle
         stretches = (int(np.clip(batch.scenario["steps"], STRETCHES[0], _LONGEST_STRETCH)),)
         stretches += STRETCHES[1:]
@@ -40,16 +39,15 @@ def ends_of(batch: Batch, read: Reader | None = None) -> Ends:
 def ends_cost(batch: Batch) -> Cost:
     sites = batch.sites * batch.clusters
     judging = classifying_cost(batch, usual_steps(batch, sites), sites)
-    if sites == 1 and offers(batch.scenario, Feature.DIFFUSION):
-        return judging
+    if not family(batch).is_batched(batch):
+        judging *= batch.size
     return judging + running(batch, dropped_steps(batch))
 
 
 def _period(study: Study) -> Estimate:
-    if not (study.batch.rule.discrete or is_continuous(at_start(study.batch.take(np.array([0]))))):
-        return Estimate.missing(study.batch.size, Message("It needs two or more sites."))
-    ends = ends_of(study.batch)
-    return Estimate(ends.period, reason=_reasons(ends))
+    ends = [ends_of(part) for part in runnable_parts(study.batch)]
+    periods = np.concatenate([each.period for each in ends])
+    return Estimate(periods, reason=np.concatenate(list(map(_reasons, ends))))
 
 
 def _reasons(ends: Ends) -> Array:

@@ -3,26 +3,32 @@
 import numpy as np
 
 from ...base import Array, Cost
-from ...scenario import Batch, search_seconds
+from ...scenario import Batch
+from ...solvers import adaptive, explicit, implicit
 from ..disturbances import is_noisy
-from ..solver import adaptive, explicit, implicit
-from ..time_scale import local_rates, time_scale
+from ..time_scale import fastest_rhythm, local_rates, time_scale
 from ..timing import Clock
 from .noise import pieces
+from .pulses import has_pulses
 from .timing import migration_rate
 
 _STAGES = 6
 _SECONDS_PER_STEP = 50e-6  # of the solver's own work, beside the rates
 _SECONDS_PER_VALUE = 18e-9
-_BYTES_PER_VALUE = 250
+_BYTES_PER_VALUE = 450
 _FASTEST_FOLLOWED = 30  # a faster decay is stiff, and soon over
+_PER_PULSED_RADIAN = 5
+_WORTH_IMPLICIT = 3  # how much more than the implicit steps the explicit ones cost before it turns
 _ALONE = 0.6  # of the steps in a batch, where each stop waits for the slowest cell
 
 
-def _usual_state(batch: Batch) -> Array:
-    # An estimate must not wait for a search in every cell of a scan.
-    searched = search_seconds(batch) and batch.varied.keys() & batch.parameters.keys()
-    return batch.start_densities if searched else batch.typical
+def steps_needed(batch: Batch, time: Array | float) -> Array:
+    """By cell, those of order 5 that accuracy asks for in that time."""
+    scale, per_radian = time_scale(batch), _PER_PULSED_RADIAN if has_pulses(batch) else 2
+    changing = scale * local_rates(batch, batch.typical)[0]
+    pace = per_radian * scale * fastest_rhythm(batch) + 0.4
+    pace += 0.4 * np.minimum(changing, _FASTEST_FOLLOWED)
+    return np.asarray(np.minimum(pace, adaptive.STEPS_PER_TIME_SCALE) * time / scale)
 
 
 def solving(
@@ -38,18 +44,15 @@ def solving(
 
     The solver `stops` that often. Of its `sites`, so many `rows` depend on one another.
     """
-    scale = time_scale(batch)  # the unit of time from here on
-    changing, turning = (scale * each for each in local_rates(batch, _usual_state(batch)))
-    time, moving = time / scale, migration_rate(batch) * scale
     values, rows = batch.components * sites * copies, batch.components * rows
     step = _STAGES * rates.seconds + _SECONDS_PER_STEP + _SECONDS_PER_VALUE * values * batch.size
-    accurate = 2 * turning + 0.4 * np.minimum(changing, _FASTEST_FOLLOWED) + 7 * batch.rule.forced
-    accurate = (accurate + 0.4) * (_ALONE if batch.size * copies == 1 else 1)
-    accurate = np.minimum(accurate, adaptive.STEPS_PER_TIME) * time + 1.1 * stops + 20
-    stable = (changing + moving * (sites > 1)) * time / explicit.STABLE_UP_TO
+    accurate = steps_needed(batch, time) * (_ALONE if batch.size * copies == 1 else 1)
+    accurate += 1.1 * stops + 20
+    fastest = local_rates(batch, batch.typical)[0] + migration_rate(batch) * (sites > 1)
+    stable = fastest * time / (_STAGES * explicit.STABLE_UP_TO)
     dearer = implicit.relative_cost(rows, batch.components * sites / rows)
-    stiff = (stable > adaptive.PATIENCE * dearer * max(stops, 1)) & (rows <= implicit.MOST_ROWS)
-    most = adaptive.FREE_STEPS + adaptive.STEPS_PER_TIME * time
+    stiff = (stable > _WORTH_IMPLICIT * dearer * accurate) & (rows <= implicit.MOST_ROWS)
+    most = adaptive.FREE_STEPS + adaptive.STEPS_PER_TIME_SCALE * time / time_scale(batch)
     plain = np.where(stiff, 0, np.maximum(accurate, np.minimum(stable, most)))
     seconds, memory = float(plain.max()) * step, _BYTES_PER_VALUE * values * batch.size
     if count := int(stiff.sum()):
@@ -65,5 +68,5 @@ def time_and_stops(batch: Batch, steps: float) -> tuple[Array, float]:
     clock, counts = Clock.of(batch), np.ones(2)
     dropped = min(steps, clock.dropped)
     if is_noisy(batch).any():
-        counts = pieces(batch, clock.lengths, _usual_state(batch)).max(axis=1)
+        counts = pieces(batch, clock.lengths, batch.typical).max(axis=1)
     return clock.at(steps), dropped * counts[0] + (steps - dropped) * counts[1]

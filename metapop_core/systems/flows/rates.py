@@ -1,18 +1,23 @@
-"""The rates of a flow on a network, and of its tangent: growth and both moves act at once."""
+"""The rates of a flow, and of its tangent: growth and both moves act at once."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from ...base import Array, Tape, buffer
 from ...expressions import program
+from ...expressions.derivative import derivatives
 from ...models.rule import TIME
 from ...scenario import Batch
+from ...solvers.accuracy import GridAccuracy, SiteAccuracy
+from ...solvers.diffusion import Diffusion
+from ...solvers.equations import Equations, Layout, Part
 from .. import hill
 from ..coupling import Coupling
 from ..disturbances import record_losses, site_parameters
-from ..solver.accuracy import Accuracy, BlockError, block_sizes
-from ..solver.equations import Layout, Part
+from ..forcing import forcing_of
+from .switches import HeldRates, HeldRule, Switches, with_held_switches
 
 # A run is followed point by point. An orbit for theory needs only the right averages.
 RUN_TOLERANCE, ORBIT_TOLERANCE = 1e-6, 3e-4
@@ -20,10 +25,11 @@ _TANGENT_TOLERANCE = 2e-3
 _COLUMN_TOLERANCE = 1e-5  # the last of several vectors is a small difference between them
 
 
-class NetworkRates:
-    """The solver's `Equations`. `growth` is a rate per head that is added to the rule's.
+class FlowRates(Equations):
+    """What the solver solves. `growth` is a rate per head that is added to the rule's.
 
     The tangent's rates are less by `shift` times itself, which can keep it near a steady size.
+    With `diffusion`, the sites are its points, and the coupling must be ISOLATED.
     """
 
     def __init__(
@@ -33,24 +39,15 @@ class NetworkRates:
         modes: Coupling | None,
         columns: int | None,
         growth: Array | None,
+        diffusion: Diffusion | None = None,
     ) -> None:
-        self._shapes = [(batch.components, *coupling.shape, batch.size)]
-        parts = [Part(math.prod(self._shapes[0][:3]), 1)]
-        if modes is not None:
-            self._shapes.append((batch.components, *modes.shape, columns or batch.size))
-            rows = math.prod(self._shapes[1][: modes.block_axes])
-            parts.append(Part(rows, math.prod(self._shapes[1]) // (rows * batch.size), modes.dtype))
-        self.layout, self.forced = Layout(parts, batch.size), batch.rule.forced
+        self._tape, self._batch, self.diffusion = Tape(), batch, diffusion
+        forcing = forcing_of(batch.rule.with_clock)
+        self.forced, self.seasonal = batch.rule.forced, bool(forcing.terms)
+        self.smooth = not forcing.has_corners
+        self._lay_out(coupling, modes, columns)
         self.clock = buffer((batch.size,))
         self.trial, self.rates = self.layout.new(2)
-        self._tangent_tolerance = _COLUMN_TOLERANCE if columns else _TANGENT_TOLERANCE
-        self.accuracy = Accuracy(
-            self._shapes[0],
-            RUN_TOLERANCE if modes is None or coupling.disturbed else ORBIT_TOLERANCE,
-            batch["threshold"] if coupling.disturbed else 0,
-        )
-        self._views: dict[int, tuple[Array, list[Array]]] = {}
-        self._tape, self._batch = Tape(), batch
         values, rates = self.shaped(self.trial), self.shaped(self.rates)
         self._grow(values, rates, site_parameters(batch) if coupling.disturbed else None)
         self._move(values, rates, [coupling] if modes is None else [coupling, modes])
@@ -59,10 +56,32 @@ class NetworkRates:
                 self._add_product(growth, value, rate)
         for rate in rates:
             record_losses(self._tape, coupling.lost, rate)
+        self._has_emptied = False
         if modes is not None:
-            self._block_error = BlockError(self.layout.split(self.trial)[1].shape)
             self.shift = buffer(self._shapes[1])
             self._add_product(self.shift, values[1], rates[1], np.subtract)
+
+    def _lay_out(self, coupling: Coupling, modes: Coupling | None, columns: int | None) -> None:
+        batch, diffusion = self._batch, self.diffusion
+        sites = coupling.shape if diffusion is None else (diffusion.points, 1)
+        self._shapes, self.is_one_site = [(batch.components, *sites, batch.size)], sites == (1, 1)
+        if diffusion is not None:
+            self.layout = Layout([Part(batch.components, diffusion.points)], 1)
+            self.accuracy = GridAccuracy(self.layout, diffusion, RUN_TOLERANCE)
+            return
+        parts = [Part(math.prod(self._shapes[0][:3]), 1)]
+        if modes is not None:
+            self._shapes.append((batch.components, *modes.shape, columns or batch.size))
+            rows = math.prod(self._shapes[1][: modes.block_axes])
+            parts.append(Part(rows, math.prod(self._shapes[1]) // (rows * batch.size), modes.dtype))
+        self.layout = Layout(parts, batch.size)
+        self.accuracy = SiteAccuracy(
+            self.layout,
+            self._shapes[0],
+            RUN_TOLERANCE if modes is None or coupling.disturbed else ORBIT_TOLERANCE,
+            _COLUMN_TOLERANCE if columns else _TANGENT_TOLERANCE,
+            batch["threshold"] if coupling.disturbed else 0,
+        )
 
     def shaped(self, flat: Array) -> list[Array]:
         """The state, and the tangent if there is one."""
@@ -70,20 +89,39 @@ class NetworkRates:
         return [part.reshape(shape) for part, shape in zip(parts, self._shapes, strict=True)]
 
     def evaluate(self) -> None:
+        if self._switches is not None:
+            return self._switches.evaluate()
         for call in self._tape.calls:
             call()
+        return None
 
-    def error(self, before: Array, after: Array, estimate: Array, rounding: float) -> Array:
-        old, new, wrong = self._parts(before), self._parts(after), self._parts(estimate)
-        error = self.accuracy.error(old[0], new[0], wrong[0], rounding)
-        if len(new) == 1:
-            return error
-        return np.maximum(error, self._block_error(new[1], wrong[1]) / self._tangent_tolerance)
+    def jacobian(self) -> Array:
+        tape, slopes = self._slopes
+        tape.run()
+        np.copyto(slopes, 0, where=~np.isfinite(slopes))  # as for a root at a density of 0
+        return slopes
 
-    def sizes(self, values: Array) -> list[Array]:
-        state, *tangents = self.layout.split(values)
-        own = np.abs(state) + self.accuracy.floor.reshape(state.shape)
-        return [own, *(np.broadcast_to(block_sizes(each), each.shape) for each in tangents)]
+    @cached_property
+    def _slopes(self) -> tuple[Tape, Array]:
+        rule, tape, state = self._batch.rule, Tape(), self.shaped(self.trial)[0][..., 0, 0]
+        variables = dict(zip(rule.with_clock, [*state, self.clock], strict=False))
+        slopes = buffer((len(state), len(variables), state.shape[1]))
+        columns = (derivatives(list(rule.updates.values()), name) for name in variables)
+        outputs = [
+            (tree, slopes[row, column])
+            for column, trees in enumerate(columns)
+            for row, tree in enumerate(trees)
+        ]
+        program.record(tape, outputs, variables, self._batch.parameters)
+        return tape, slopes
+
+    def empty(self, values: Array, where: Array) -> None:
+        """Small differences end with the density. Its slope there is infinite, and 0 · ∞ is 0."""
+        for part in self.shaped(values):
+            np.copyto(part, 0, where=where.reshape(self._shapes[0]))
+        if len(self._shapes) > 1 and not self._has_emptied:
+            self._has_emptied = True
+            self._tape.record(np.nan_to_num, self.shaped(self.rates)[1], False)
 
     def ignore_uniform_shift(self) -> None:
         """From now on, the tangent's first block of sites gains no shift of all sites together."""
@@ -92,26 +130,27 @@ class NetworkRates:
             self._tape.scale(shift, -1 / len(sites), shift)
             self._tape.add(sites, shift, sites)
 
-    def _parts(self, flat: Array) -> list[Array]:
-        """The state, and the tangent by block. Every explicit step asks for the same three."""
-        if (known := self._views.get(id(flat))) is not None:
-            return known[1]
-        state, *tangents = self.layout.split(flat)
-        parts = [state.reshape(self._shapes[0]), *tangents]
-        if len(self._views) < 3:
-            self._views[id(flat)] = flat, parts
-        return parts
-
     def _grow(self, values: list[Array], rates: list[Array], own: dict[str, Array] | None) -> None:
-        rule = self._batch.rule
+        rule, parameters = self._batch.rule, own or self._batch.parameters
+        # On a grid some point is at a switch at every moment, so there the error control copes.
+        held = HeldRule(rule.updates, {}) if self.diffusion else with_held_switches(rule)
         variables = {TIME: self.clock} if self.forced else {}
         outputs = []
-        for value, rate, trees in zip(
-            values, rates, (rule.updates, rule.tangent_updates), strict=False
-        ):
+        for value, rate, trees in zip(values, rates, held[:2], strict=False):
             variables |= zip(trees, value, strict=True)
             outputs += list(zip(trees.values(), rate, strict=True))
-        program.record(self._tape, outputs, variables, own or self._batch.parameters)
+        self._switches: Switches | None = None
+        if held.switches:
+            named = {**parameters, **variables}
+            view = HeldRates(self._tape, named, self.clock, self.trial, values, rates)
+            self._switches = switches = Switches(held.switches, view)
+            for each, value, argument in zip(
+                held.switches, switches.held, switches.arguments, strict=True
+            ):
+                variables[each.name] = named[each.name] = value
+                outputs.append((each.argument, argument))
+        self.events = self._switches
+        program.record(self._tape, outputs, variables, parameters)
 
     def _move(self, values: list[Array], rates: list[Array], couplings: list[Coupling]) -> None:
         batch, tape = self._batch, self._tape

@@ -1,29 +1,35 @@
-"""A flow on a network, from one frame to the next."""
+"""A flow at one site, on a network or on a grid, as a system."""
 
 from functools import cache, partial
 
 import numpy as np
 
-from ...base import Array, Message
+from ...base import Array
 from ...models.balance import largest_balance
 from ...scenario import Batch
+from ...solvers.adaptive import Failure, Scales, Solver
+from ...solvers.diffusion import Diffusion
 from ..coupling import Coupling, whole_system
 from ..disturbances import is_noisy
-from ..driver import drive
+from ..driver import drive, observed
+from ..failures import why_stopped
+from ..forcing import clocked, forcing_of
 from ..solved import Solved
-from ..solver.adaptive import Failure, Solver
-from ..solver.implicit import MOST_ROWS
 from ..system import STILL_FINITE, ContinuousSystem, Watch
+from ..time_scale import time_scale
 from .noise import RandomWalk
 from .pulses import Pulses, has_pulses
-from .rates import NetworkRates
+from .rates import FlowRates
+
+_SCALES_PER_RUN = 100  # at least, for the budget of steps
+_STEPS_WITH_CORNERS = 256  # in a run, since a rate that is flat gives no sign of the next corner
 
 
 class FlowSystem(ContinuousSystem):
     """A state that advances in place, and optionally small differences that travel with it.
 
     The differences may have a coupling of their own, such as one block per mode. For a single cell
-    there may be several `columns` of them.
+    there may be several `columns` of them. With `diffusion`, the sites are a grid's points.
     """
 
     def __init__(
@@ -34,10 +40,11 @@ class FlowSystem(ContinuousSystem):
         modes: Coupling | None = None,
         columns: int | None = None,
         time: Array | float = 0,
+        diffusion: Diffusion | None = None,
     ) -> None:
+        self._diffusion = diffusion
         self.batch, self._coupling, self._modes, self._columns = batch, coupling, modes, columns
         self.has_own_tangent, self.is_disturbed = modes is coupling, coupling.disturbed
-        self.watch = None
         self._set_out(state, np.full(batch.size, time, dtype=float))
 
     def _set_out(self, state: Array, time: Array) -> None:
@@ -45,9 +52,14 @@ class FlowSystem(ContinuousSystem):
         noisy = coupling.disturbed and is_noisy(batch).any()
         self._walk = RandomWalk(batch, time) if noisy else None
         growth = self._walk.rate if self._walk else None
-        self.rates = NetworkRates(batch, coupling, self._modes, self._columns, growth)
-        scale = cache(partial(largest_balance, batch.rule, batch.parameters, batch.size))
-        self.solver = Solver(self.rates, time, scale)
+        self.rates = FlowRates(batch, coupling, self._modes, self._columns, growth, self._diffusion)
+        on_square = self._diffusion is not None and self._diffusion.dimensions == 2
+        self.solver = Solver(self.rates, time, _scales(batch, on_square))
+        # What happens at set times, to the state or to a tangent, needs a step that ends there.
+        # So does a square, which has no dense output.
+        self._lands = np.full(batch.size, self._modes is not None or on_square)
+        if coupling.disturbed:
+            self._lands |= is_noisy(batch) | (batch["threshold"] > 0)
         self.state, *tangent = self._arrays = self.rates.shaped(self.solver.values)
         if tangent:
             self.tangent = tangent[0]
@@ -58,7 +70,7 @@ class FlowSystem(ContinuousSystem):
         self._find_pulses()
 
     def _find_pulses(self) -> None:
-        give_up = partial(self.solver.give_up, why=Failure.TOO_FAST)
+        give_up = partial(self.solver.give_up, why=Failure.TOO_MANY_STOPS)
         self._pulses = Pulses(self.batch, self.state, give_up) if has_pulses(self.batch) else None
 
     @property
@@ -92,29 +104,38 @@ class FlowSystem(ContinuousSystem):
     def ignore_uniform_shift(self) -> None:
         self.rates.ignore_uniform_shift()
 
-    def flow_to(self, end: Array) -> None:
-        self.advance_to(end, self.watch and (lambda: (self.watch(), self.time >= end)[1]))
-
     def advance_to(self, time: Array | float, watch: Watch | None = None) -> None:
         if not np.any(self.time < time):
             return
-        solved = Solved(self.batch, self.solver, self.state)
-        solved.after_step = None if self._threshold is None else self._end_falling
-        self._clear_lost_sites()
-        self.rates.accuracy.prepare(self.state)
+        solved = self._solved(self._lands | (watch is not None))
         drive(solved, time, events=[x for x in (self._walk, self._pulses) if x], watch=watch)
         self.diverged_at = np.where(self.failure, self.time, STILL_FINITE)
-        self.rates.accuracy.tidy(self.state)
-        self._clear_lost_sites()
         if self._threshold is not None:
             self._empty(self.state < self._threshold)
+
+    def states_at(self, times: Array) -> Array:
+        if self._lands.any():
+            return super().states_at(times)
+        solved, times = (
+            self._solved(self._lands),
+            np.broadcast_to(times, (len(times), self.batch.size)),
+        )
+        blocks = list(observed(solved, times, [self._pulses] if self._pulses else []))
+        self.diverged_at = np.where(self.failure, self.time, STILL_FINITE)
+        return np.concatenate(blocks) if len(blocks) > 1 else blocks[0]
+
+    def _solved(self, lands: Array) -> Solved:
+        solved, self.solver.lands = Solved(self.batch, self.solver, self.state, self._pulses), lands
+        solved.after_step = None if self._threshold is None else self._end_falling
+        self._clear_lost_sites()
+        return solved
 
     def set_state(self, state: Array, time: Array | float | None = None) -> None:
         self.state[...] = state
         self._clear_lost_sites()
         lost = ~np.isfinite(self.state).all(axis=(0, 1, 2))
         self.solver.give_up(lost, Failure.BLOWS_UP)
-        self.solver.failure[~lost] = Failure.NONE
+        self.solver.revive(~lost)
         if time is not None:
             self.solver.time = np.full(self.batch.size, time, dtype=float)
             self._find_pulses()
@@ -128,13 +149,13 @@ class FlowSystem(ContinuousSystem):
         self._coupling = whole_system(self.batch) if old.disturbed else old
         self._modes = self._coupling if self.has_own_tangent else self._modes
         self._set_out(self.state, self.time)
-        self.tolerance, self.solver.failure = tolerance, failure
+        self.tolerance = tolerance
+        self.solver.failure = failure  # those cells are NaN, and so have stopped again
         if self._modes is not None:
             self.tangent[...] = arrays[1]
 
     def velocity(self) -> Array:
-        self.rates.trial[...], self.rates.clock[...] = self.solver.values, self.solver.time
-        self.rates.evaluate()
+        self.solver.evaluate()
         return self.rates.shaped(self.rates.rates)[0]
 
     def step(self) -> None:
@@ -143,47 +164,36 @@ class FlowSystem(ContinuousSystem):
         self.solver.values += self.rates.rates
 
     def failures(self) -> list[str]:
-        return list(map(_why, self.solver.failure.tolist(), self.solver.time.tolist()))
+        return list(map(why_stopped, self.solver.failure.tolist(), self.solver.time.tolist()))
 
-    def _end_falling(self, moved: Array) -> bool:
+    def _end_falling(self, moved: Array) -> None:
         """A density that falls below the threshold ends at once. Arrivals have until the frame."""
-        return self._empty((self.state < self._threshold) & (self.slope < 0) & moved)
+        self._empty((self.state < self._threshold) & (self.slope < 0) & moved)
 
     def _clear_lost_sites(self) -> None:
         """Their rates are 0, so that whatever was put there from outside would stay."""
         if self._lost is not None:
             self._empty(self._lost[:, None] & ~np.isnan(self.state))
 
-    def _empty(self, where: Array) -> bool:
+    def _empty(self, where: Array) -> None:
         for array in self._arrays:
             np.copyto(array, 0, where=where)
-        return bool(where.any())
 
 
-def _why(failure: int, time: float) -> str:
-    if failure == Failure.BLOWS_UP:
-        return Message("The solution blows up by time {time:.4g}.", time=time)
-    if failure == Failure.RUNS_AWAY:
-        return Message(
-            "The solution blows up: by time {time:.4g} it is far beyond the model's own sizes, and "
-            "changes ever faster.",
-            time=time,
-        )
-    if failure == Failure.UNDEFINED:
-        return Message(
-            "The equations have no real value by time {time:.4g}: look for 0/0, or for a root, "
-            "power or logarithm of a variable that reaches 0.",
-            time=time,
-        )
-    if failure == Failure.TOO_FAST:
-        return Message(
-            "The solver gives up at time {time:.4g}: the solution changes too fast.", time=time
-        )
-    if failure == Failure.TOO_STIFF:
-        return Message(
-            "The solver gives up at time {time:.4g}: the rates are too fast for it, and the method "
-            "for stiff equations takes at most {most} densities. Lower the rates, or reduce sites.",
-            time=time,
-            most=MOST_ROWS,
-        )
-    return ""
+def _scales(batch: Batch, on_square: bool) -> Scales:
+    forcing = forcing_of(batch.rule.with_clock)
+    span = cache(lambda: batch["transient"] + batch["duration"])
+    season = np.array(np.inf)
+    if on_square and forcing.terms:  # a square's even steps could fall in step with a season
+        start = clocked(batch.rule.updates, batch.start_densities)[1]
+        season = 1 / (forcing.frequency(batch.parameters, start) + np.finfo(float).tiny)
+
+    def longest_step(time: Array) -> Array:
+        share = 1 / _STEPS_WITH_CORNERS if forcing.has_corners else np.inf
+        return np.asarray(np.minimum(share * np.maximum(span(), np.abs(time)), season))
+
+    return Scales(
+        cache(partial(largest_balance, batch.rule, batch.parameters, batch.size)),
+        cache(lambda: np.minimum(time_scale(batch), span() / _SCALES_PER_RUN)),
+        longest_step if forcing.has_corners or on_square else None,
+    )

@@ -10,12 +10,18 @@ from ...models.rule import Rule
 from ...scenario import Batch, Feature, Group
 from ...scenario.family import FAMILIES
 from ...scenario.keys import GIVEN_STARTS, IN_TIME, RATES, USUAL_SQUARE_SIDE
-from ..cost import effort
-from ..family import AVERAGING, Family
+from ..cost import one_step
+from ..family import AVERAGING, Family, System
 from ..field import least_values
-from ..frames import FrameSystem, frame_times
-from ..lsoda_cost import evaluations, landmark_count, paces
-from .solver import solve
+from ..flows.cost import solving, steps_needed
+from ..timing import Clock
+from .resolution import refinement, why_unresolved
+from .starts import flow_start
+from .system import GridSystem, one_site
+
+_SITE_STEPS = 1.5  # as a multiple of those at a network's tolerance
+_GRID_STEPS = {1: 4, 2: 2}  # the same, by dimensions
+_SECONDS_PER_STEP, _SECONDS_PER_VALUE = 150e-6, 130e-9  # of a grid, beside the reaction
 
 
 class FlowsOnGrid(Family):
@@ -68,42 +74,41 @@ class FlowsOnGrid(Family):
     def site_count(self, values: Mapping[str, Any]) -> int:
         return int(values["sites"] ** values["dimensions"])
 
-    def start(self, batch: Batch, initial: Array | None = None) -> FrameSystem:
-        start = None if initial is None else initial[..., 0, 0]
-        if start is not None and start.min() < 0:
-            diffuses = np.ptp(start, axis=1).any()
-            if not batch.rule.signed or (diffuses and np.any(least_values(batch) > start.T)):
-                text = (
-                    Message(
-                        "initial holds {value:g}: densities that diffuse must be 0 or more.",
-                        value=start.min(),
-                    )
-                    if diffuses
-                    else Message(
-                        "initial holds {value:g}: a flow's densities must be 0 or more.",
-                        value=start.min(),
-                    )
-                )
-                raise ScenarioError(text, "initial")
-        return FrameSystem(batch, solve(batch, start))
+    def start(self, batch: Batch, initial: Array | None = None) -> System:
+        if initial is not None and initial.min() < 0:
+            _refuse_negative_densities(batch, initial[..., 0, 0])
+        state = flow_start(batch) if initial is None else initial
+        return one_site(batch, state) if batch.sites == 1 else GridSystem(batch, state)
 
-    def dropped_steps(self, batch: Batch) -> int:
-        return 0
+    def is_batched(self, batch: Batch) -> bool:
+        return batch.sites == 1
 
-    def times(self, batch: Batch, steps: Array) -> Array:
-        return frame_times(batch)[steps]
+    def doubts(self, batch: Batch) -> Array:
+        return why_unresolved(batch)
 
     def cost(self, batch: Batch, steps: float, copies: float = 1) -> Cost:
-        """The whole run is solved at the start, so steps cost nothing."""
-        scenario, values = batch.scenario, batch.sites * batch.components
-        frames, duration = scenario["steps"], scenario["transient"] + batch["duration"]
-        if batch.sites == 1 or scenario["dimensions"] == 1:
-            seconds = evaluations(batch, duration) * (6e-6 * batch.components + 4e-8 * values)
-            memory = (400 + 24 * frames) * values
-        else:  # steps enough to follow an oscillation, and to stay stable in a fast decay
-            changing, turning = paces(batch)
-            tries = frames + (3 * turning + 0.5 * changing) * duration
-            seconds = (tries + 30 * landmark_count(batch, duration)) * (3e-4 + 1.5e-7 * values)
-            memory = (800 + 16 * frames) * values
-        seconds = np.broadcast_to(seconds * effort(batch.rule) + 1e-3, batch.size)
-        return Cost(float(seconds.sum()) * copies, memory)
+        clock, dimensions = Clock.of(batch), batch.scenario["dimensions"]
+        time, kept = clock.at(steps), Cost(0, 16 * batch.sites * batch.components)
+        if batch.sites == 1 or (batch.scenario["start"] == "uniform" and batch.initial is None):
+            site = solving(batch, one_step(batch, 1, copies), _SITE_STEPS * time, 1, copies, 1, 0)
+            return Cost(site.seconds + 1e-3, site.bytes + kept.bytes)
+        values = batch.sites * batch.components * refinement(batch) ** dimensions
+        per_value = _SECONDS_PER_VALUE + 4e-9 * batch.rule.operations / batch.components
+        step = _SECONDS_PER_STEP + 2e-6 * batch.rule.operations + per_value * values
+        tries = _GRID_STEPS[dimensions] * steps_needed(batch, time) + steps
+        seconds = np.broadcast_to(tries * step + 2e-3, batch.size)
+        return Cost(float(seconds.sum()) * copies, 2500 * float(values.max()))
+
+
+def _refuse_negative_densities(batch: Batch, start: Array) -> None:
+    diffuses, value = np.ptp(start, axis=1).any(), start.min()
+    if diffuses and np.any(least_values(batch) > start.T):
+        text = Message(
+            "initial holds {value:g}: densities that diffuse must be 0 or more.", value=value
+        )
+        raise ScenarioError(text, "initial")
+    if not batch.rule.signed:
+        text = Message(
+            "initial holds {value:g}: a flow's densities must be 0 or more.", value=value
+        )
+        raise ScenarioError(text, "initial")

@@ -11,11 +11,11 @@ from ...networks import has_links
 from ...networks.linked import link_count
 from ...scenario import Batch, Feature, Group
 from ...scenario.keys import FRAMES, IN_TIME
+from ...solvers.adaptive import FREE_STEPS, STEPS_PER_TIME_SCALE
 from ..cost import balancing, drawing_noise
 from ..disturbances import is_noisy
 from ..family import Family
 from ..network_keys import NetworkKeys
-from ..solver.adaptive import FREE_STEPS, STEPS_PER_TIME
 from ..time_scale import time_scale
 from ..timing import Clock
 from .phases import MeanFieldSystem, steps_per_frame
@@ -109,7 +109,7 @@ class OscillatorsOnNetwork(NetworkKeys, Family):
         fastest = 0.64 * count if batch.scenario["frequencies"] == "lorentzian" else 4
         pace = 2 * batch["coupling"] + fastest * batch["width"]
         pieces = noise_pieces(batch).max(axis=1) @ [dropped, frames] * is_noisy(batch).any()
-        most = FREE_STEPS + STEPS_PER_TIME * time / time_scale(batch)
+        most = FREE_STEPS + STEPS_PER_TIME_SCALE * time / time_scale(batch)
         tries = np.minimum(pace * time, most).max()
         tries += 1.5 * (dropped + frames * stops_per_frame(batch) + pieces)
         links = link_count(batch) * batch.clusters if has_links(batch) else 0

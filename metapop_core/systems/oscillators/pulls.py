@@ -8,7 +8,7 @@ import numpy as np
 from ...base import Array, Tape, buffer, filled
 from ...networks import cluster_network, site_network
 from ...scenario import Batch
-from ..solver.equations import Layout, Part
+from ...solvers.equations import Accuracy, Equations, Layout, Part
 from ..streams import Stream, generator
 from .phases import unit_frequencies
 
@@ -50,10 +50,8 @@ def felt(batch: Batch, values: Array) -> Array:
     return field
 
 
-class PhaseRates:
-    """The solver's `Equations`. `drift` is added to the natural frequencies."""
-
-    forced = False
+class PhaseRates(Equations, Accuracy):
+    """What the solver solves, and how closely. `drift` is added to the natural frequencies."""
 
     def __init__(self, batch: Batch, drift: Array | None) -> None:
         shape, count = (batch.sites, batch.clusters, batch.size), batch.sites * batch.clusters
@@ -61,6 +59,7 @@ class PhaseRates:
         self.trial, self.rates = self.layout.new(2)
         phases, rates = (self.layout.split(x)[0].reshape(shape) for x in (self.trial, self.rates))
         self._tape = tape = Tape()
+        self.accuracy, self.tolerance = self, _TOLERANCE
         sine, cosine = buffer(shape), buffer(shape)
         tape.record(np.sin, phases, sine)
         tape.record(np.cos, phases, cosine)
@@ -81,7 +80,7 @@ class PhaseRates:
         self._tape.run()
 
     def error(self, before: Array, after: Array, estimate: Array, rounding: float) -> Array:
-        allowed = _TOLERANCE + rounding * np.abs(self.layout.split(after)[0])
+        allowed = self.tolerance + rounding * np.abs(self.layout.split(after)[0])
         return (np.abs(self.layout.split(estimate)[0]) / allowed).max(axis=(0, 1))
 
     def sizes(self, values: Array) -> list[Array]:

@@ -1,16 +1,19 @@
 """Oscillators on a network, from one frame to the next."""
 
+from functools import partial
+
 import numpy as np
 
 from ...base import Array, Message, mean
 from ...scenario import Batch
+from ...solvers.adaptive import Scales, Solver
 from ..disturbances import is_noisy
 from ..driver import drive
 from ..flows.noise import RandomWalk
 from ..solved import Solved
-from ..solver.adaptive import Solver
 from ..streams import Stream, draws
 from ..system import STILL_FINITE, OscillatorSystem, Watch
+from ..time_scale import time_scale
 from ..timing import Clock
 from .pulls import PhaseRates, dealt_frequencies, felt
 
@@ -55,7 +58,8 @@ class PhaseSystem(OscillatorSystem):
             [RandomWalk(batch, time, noise_pieces(batch))] if is_noisy(batch).any() else []
         )
         rates = PhaseRates(batch, self._walks[0].rate if self._walks else None)
-        solver, shape = Solver(rates, time), (1, batch.sites, batch.clusters, batch.size)
+        scales = Scales(partial(np.full, batch.size, np.inf), partial(time_scale, batch))
+        solver, shape = Solver(rates, time, scales), (1, batch.sites, batch.clusters, batch.size)
         self.state = rates.layout.split(solver.values)[0].reshape(shape)
         self.state[...], self._solved = phases, Solved(batch, solver, self.state)
         self.natural, self.diverged_at = dealt_frequencies(batch), np.full(batch.size, STILL_FINITE)

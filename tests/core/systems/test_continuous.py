@@ -22,7 +22,7 @@ def test_diffusion_keeps_its_mass_and_spreads_with_variance_2dt(dimensions, site
 
 @pytest.mark.parametrize(("dimensions", "tolerance"), [(1, 1e-3), (2, 1e-2)])
 def test_the_solvers_agree_with_a_plain_integration(dimensions, tolerance):
-    s = TURING.replace(sites=10, length=1, dimensions=dimensions, duration=3, steps=4, spread=0.2)
+    s = TURING.replace(sites=10, length=0.2, dimensions=dimensions, duration=3, steps=4, spread=0.2)
     run, shape = simulate(s), (10,) * dimensions + (2,)
 
     def rates(_, flat):
@@ -31,10 +31,12 @@ def test_the_solvers_agree_with_a_plain_integration(dimensions, tolerance):
         change = np.stack([p * (35 + 16 * p - p**2) / 9 - p * q, p * q - (1 + 0.4 * q) * q], -1)
         for axis in range(dimensions):
             padded = np.concatenate([u.take([0], axis), u, u.take([-1], axis)], axis)
-            change += np.diff(padded, 2, axis) * [0.0125, 1] / 0.1**2
+            change += np.diff(padded, 2, axis) * [0.0125, 1] / 0.02**2
         return change.ravel()
 
-    plain = solve_ivp(rates, (0, 3), run.states[0].ravel(), t_eval=run.times, rtol=1e-8, atol=1e-10)
+    plain = solve_ivp(
+        rates, (0, 3), run.states[0].ravel(), "LSODA", run.times, rtol=1e-8, atol=1e-10
+    )
     np.testing.assert_allclose(run.states.reshape(4, -1), plain.y.T, atol=tolerance)
 
 
@@ -82,7 +84,9 @@ def test_a_uniform_start_stays_uniform_though_it_is_unstable():
 
 @pytest.mark.parametrize("space", SPACES)
 def test_a_blow_up_keeps_what_was_computed(space):
-    s = Scenario.parse(space, model="exponential_growth", r=100, start="random", steps=21)
+    s = Scenario.parse(
+        space, model="exponential_growth", r=100, start="random", steps=21, duration=10
+    )
     run = simulate(s)
     assert "blows up" in run.failure
     assert 6.5 < run.diverged_at <= 7.5
@@ -93,36 +97,31 @@ def test_a_blow_up_keeps_what_was_computed(space):
 
 @pytest.mark.parametrize("steps", [2, 5, 200])
 def test_the_time_of_a_blow_up_does_not_wait_for_a_frame(steps):
-    run = simulate(Scenario(model="exponential_growth", r=100, steps=steps))
+    run = simulate(Scenario(model="exponential_growth", r=100, steps=steps, duration=10))
     assert run.diverged_at == pytest.approx(np.log(np.finfo(float).max) / 100, abs=0.1)
 
 
 def test_a_cell_that_blows_up_says_so_and_leaves_the_others_alone():
-    found = scan(Scenario(model="exponential_growth"), "mean", over={"r": [0, 100]})
+    found = scan(Scenario(model="exponential_growth", duration=10), "mean", over={"r": [0, 100]})
     assert found["mean"][0] == 1
     assert "blows up" in found.reasons["mean"][1]
 
 
-@pytest.mark.parametrize("transient", [0, 1])
-def test_a_solver_that_gives_up_says_when(transient):
-    s = Scenario(model="lotka_volterra", r=1000, d=1000, x0_1=1000, x0_2=1000, steps=3, duration=2)
-    run = simulate(s.replace(transient=transient))
-    assert "gives up" in run.failure
-    assert 0 < run.diverged_at < 1
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
+def test_a_solver_that_stalls_gives_up_at_the_same_point_in_any_unit_of_time(unit, monkeypatch):
+    monkeypatch.setattr("metapop_core.solvers.adaptive.FREE_STEPS", 300)
+    text = "dx/dt = -r (x - 1)/|x - 1|"
+    s = Scenario(model="custom", equations=text, p_r=unit, x0_1=2.1, duration=1e3 / unit, steps=3)
+    run = simulate(s)
+    assert run.diverged_at * unit == pytest.approx(1.1, rel=1e-3)
     np.testing.assert_array_equal(np.isnan(run.states[:, 0, 0, 0]), run.times > 0)
-
-
-def test_a_solver_that_stalls_gives_up_without_waiting_for_a_distant_frame(monkeypatch):
-    monkeypatch.setattr("metapop_core.systems.legs._CALLS_PER_CHECK", 1000)
-    run = simulate(Scenario(equations="dx/dt = -x/|x|", x0_1=1, duration=10_000, steps=2))
-    assert "gives up at time 1:" in run.failure
-    assert run.states[0] == 1
 
 
 @pytest.mark.parametrize("space", SPACES)
 @pytest.mark.parametrize("start", ["near_sync", "near_equilibrium", "random", "uniform", "point"])
 def test_a_run_goes_on_from_its_last_state(space, start):
     s = Scenario.parse(space, model="logistic_growth", start=start, duration=1, steps=2)
+    s = s.replace(length=0.5) if s.sites > 1 else s  # a grid that needs no finer one
     later = simulate(s, initial=simulate(s).states[-1]).states[-1]
     np.testing.assert_allclose(later, simulate(s.replace(transient=1)).states[-1], rtol=1e-4)
     assert simulate(s.replace(steps=1)).states.shape == (1, *later.shape)
@@ -159,7 +158,12 @@ def test_variables_that_fall_through_zero_diffuse_as_they_are(dimensions):
     ("rate", "failure"), [("sqrt(x) - 2", "no real value"), ("60x - x", "blows up")]
 )
 def test_leaving_the_domain_is_told_from_a_blow_up(rate, failure):
-    assert failure in simulate(Scenario(model="custom", equations=f"dx/dt = {rate}")).failure
+    assert (
+        failure
+        in simulate(
+            Scenario(model="custom", equations=f"dx/dt = {rate}", x0_1=1, duration=20)
+        ).failure
+    )
 
 
 def test_the_turing_threshold():

@@ -1,5 +1,4 @@
 import math
-import threading
 
 import numpy as np
 import pytest
@@ -9,7 +8,6 @@ from metapop_core import Scenario, simulate
 from metapop_core.analysis.trajectories import followed, following_cost
 from metapop_core.base.deadline import OutOfTime, deadline
 from metapop_core.scenario import Batch
-from metapop_core.systems import legs
 
 SPACES = ["sites=1", "sites=4", "sites=2&dimensions=2"]
 SEASON = 5 * (2 * math.sqrt(0.19) - 1.8 * math.acos(0.9))
@@ -74,7 +72,7 @@ def test_each_start_and_cell_meets_its_own_pulse():
 
 
 def test_too_many_pulses_are_refused_rather_than_skipped():
-    run = simulate(typed("dx/dt = max(0, sin(1e9 s)); ds/dt = 1"))
+    run = simulate(typed("dx/dt = max(0, sin(1e9 s)); ds/dt = 1", duration=20))
     assert "too many seasons or pulses" in run.failure
 
 
@@ -139,21 +137,3 @@ def test_the_exposed_and_the_infectious_pass_a_trough_together():
 def test_a_damped_swing_is_no_trough():
     s = typed("dx/dt = y; dy/dt = -2x - 2y", duration=150, steps=2)
     assert uneven_run(s, 1, -1)[-1, 0] / math.exp(-150) == pytest.approx(math.cos(150), rel=1e-5)
-
-
-@pytest.mark.skipif(legs.has_fortran_lsoda(), reason="it runs one solution at a time")
-def test_solutions_in_threads_neither_wait_for_nor_disturb_each_other():
-    scenarios = [Scenario(model="lotka_volterra", x0_1=x, duration=100) for x in (2, 3, 4)]
-    found = {}
-
-    def run(s):
-        found[s.x0_1] = simulate(s).states
-
-    threads = [threading.Thread(target=run, args=(s,), daemon=True) for s in scenarios]
-    with legs._ONE_AT_A_TIME:
-        for each in threads:
-            each.start()
-        for each in threads:
-            each.join(60)
-    for s in scenarios:
-        np.testing.assert_array_equal(found[s.x0_1], simulate(s).states)

@@ -66,7 +66,7 @@ def test_a_stiff_rule_follows_its_slow_path():
 
 
 def test_a_stiff_network_too_large_for_the_stiff_method_says_so(monkeypatch):
-    monkeypatch.setattr("metapop_core.systems.solver.adaptive.FREE_STEPS", 200)
+    monkeypatch.setattr("metapop_core.solvers.adaptive.FREE_STEPS", 200)
     run = simulate(Scenario.parse(f"{PREDATORS}&sites=400&m=1e6&start=random&transient=0"))
     assert "stiff" in run.failure
 

@@ -104,4 +104,5 @@ def test_no_conclusion_about_a_network_depends_on_the_unit_of_time(model):
     for speed in UNITS:
         found = conclusions(model, speed)
         assert (found["sync_share"], found["extinction"]) == (usual["sync_share"], 0)
-        assert found["mean"] == pytest.approx(usual["mean"], rel=0.2, abs=4 * found.stderr["mean"])
+        error = np.hypot(found.stderr["mean"], usual.stderr["mean"])
+        assert found["mean"] == pytest.approx(usual["mean"], rel=0.2, abs=4 * error)

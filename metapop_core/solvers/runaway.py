@@ -7,23 +7,26 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...base import Array
+from ..base import Array
 
 _GROWTH = 4  # in a stage
 _SLOWING = 1.5  # of a stage's time against the last. Growth as t² has 2.
 _QUICKENING = 1.25  # of the steps per unit of time
 _STAGES = 2
-_FEWEST_STEPS = 300  # in a stage. Cheaper growth is simply followed.
+_FEWEST_STEPS = 150  # in a stage. Cheaper growth is simply followed.
 _BEYOND = 100  # times the size at which the equations might yet hold it back
 
 
 class Runaway:
     """Watches each cell's largest value. `scale()` is by cell, and is asked for only if needed."""
 
-    def __init__(self, size: Array, time: Array, scale: Callable[[], Array]) -> None:
+    def __init__(self, cells: int, scale: Callable[[], Array]) -> None:
         self._scale = scale
-        self._size, self._time = size.copy(), time.copy()
-        self._length, self._pace, self._steps, self._stages = np.zeros((4, len(size)))
+        self._size, self._time = np.full((2, cells), np.nan)
+        self._length, self._pace, self._steps, self._stages = np.zeros((4, cells))
+
+    def begin(self, cells: Array, size: Array, time: Array) -> None:
+        self._size[cells], self._time[cells], self._stages[cells] = size[cells], time[cells], 0
 
     def found(self, cells: Array, size: Array, time: Array, steps: Array) -> Array:
         """Which of the `cells` run away. `steps` are all that each has taken."""
