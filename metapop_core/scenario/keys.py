@@ -15,7 +15,6 @@ from .lists import Patches, Sites, factor_of
 
 MOST_DENSITIES = 40_000
 MOST_GENERATIONS = 1_000_000
-MOST_TIME = 10_000
 TIME_RANGE = (1e-12, 1e12)
 USUAL_SQUARE_SIDE = 64
 
