@@ -36,13 +36,14 @@ def spectrum(found: Spectrum, pins: Sequence[Curve], scale: Scale) -> Figure:
 def convergence(found: Spectrum, scale: Scale) -> Figure:
     ranks = np.unique(np.linspace(0, len(found.numbers) - 1, 5).round().astype(int))
     data = [
-        line(found.generations, scale(found.history[:, rank]), f"#{rank + 1}", colour, width=2)
+        line(found.times, scale(found.history[:, rank]), f"#{rank + 1}", colour, width=2)
         for rank, colour in zip(ranks, SERIES, strict=False)
     ]
+    averaged = Message("Time averaged") if scale.in_time else Message("Generations averaged")
     y = axis(scale.title, scale.span(found.history[:, ranks]))
     return figure(
         data,
-        axis(Message("Generations averaged"), rangemode="tozero"),
+        axis(averaged, rangemode="tozero"),
         y,
         shapes=[rule(scale.threshold)],
         annotations=scale.beyond(found.history[:, ranks]),

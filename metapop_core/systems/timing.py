@@ -15,11 +15,12 @@ from ..models.rule import Rule
 from ..models.typed import VALUE_PREFIX, Typed
 from ..scenario import Batch, Feature, Scenario, declared_keys, offers
 from ..scenario.keys import TIME_RANGE
-from .time_scale import time_scale
+from .time_scale import local_rates, time_scale
 
 # While the time scale is within these multiples of the usual one, the defaults stay as they are.
 _USUAL = 0.105, 10**0.5
 _FACTORS = np.array([x * 10.0**n for n in range(-12, 12) for x in (1, 3)])
+_QUICK = 5  # times the slowest rate
 _DROPPED_STEPS, _MOST_DROPPED_STEPS = 100, 10_000
 
 
@@ -27,7 +28,8 @@ def default_time(batch: Batch, key: str) -> Array:
     """By cell, the default of `duration`, `transient` or `lyapunov_steps`, in the model's time."""
     if not (usual := declared_default(batch, key)):
         return np.zeros(1)
-    factor = window_stretch(batch) if key == "duration" else stretch(batch)
+    stretches = {"duration": window_stretch, "lyapunov_steps": _average_stretch}
+    factor = stretches.get(key, stretch)(batch)
     values, position = np.unique(np.clip(usual * factor, *TIME_RANGE), return_inverse=True)
     tidy = np.array([float(f"{each:.12g}") for each in values])
     return tidy if len(tidy) == 1 else tidy[position]
@@ -43,8 +45,21 @@ def stretch(batch: Batch, finely: bool = False) -> Array:
     It moves in a few round steps, so that a time axis stands still while a slider moves.
     """
     ratio = time_scale(batch) / _usual_time_scale(_built_in(batch))
-    nearest = _FACTORS[np.searchsorted(np.sqrt(_FACTORS[1:] * _FACTORS[:-1]), ratio)]
-    return np.where((ratio > _USUAL[0]) & (ratio < _USUAL[1]), 1, nearest)
+    return np.where((ratio > _USUAL[0]) & (ratio < _USUAL[1]), 1, _round(ratio))
+
+
+def _round(ratio: Array) -> Array:
+    return _FACTORS[np.searchsorted(np.sqrt(_FACTORS[1:] * _FACTORS[:-1]), ratio)]
+
+
+def _average_stretch(batch: Batch) -> Array:
+    """That of `lyapunov_steps`, which no axis shows. Typed equations follow their time scale
+    closely, and where a quick process makes each one dear to solve they average fewer.
+    """
+    if _built_in(batch) is not None:
+        return stretch(batch)
+    scale, fastest = time_scale(batch), local_rates(batch, batch.typical)[0]
+    return _round(scale / np.clip(scale * fastest / _QUICK, 1, _QUICK))
 
 
 def window_stretch(batch: Batch) -> Array:

@@ -14,8 +14,6 @@ from .. import choices
 from ..compute import Compute
 from ..panel import Drawing, Panel
 
-_DIVERGED = Drawing(note=Message("The run diverges, so it has no spectrum."))
-
 
 def _ranks(found: Spectrum) -> Array:
     return np.arange(len(found.numbers)) + 1
@@ -24,7 +22,7 @@ def _ranks(found: Spectrum) -> Array:
 def _spectrum(state: PageState, compute: Compute) -> Drawing:
     now = compute.get(spectrum, state.scenario)
     if np.isnan(now.numbers).any():
-        return _DIVERGED
+        return Drawing(note=now.reason)
     pins, curves = [], [("now", now)]
     for slot, label, scenario in choices.pins(state):
         other = compute.get(spectrum, scenario)
@@ -40,13 +38,14 @@ def _spectrum(state: PageState, compute: Compute) -> Drawing:
 def _convergence(state: PageState, compute: Compute) -> Drawing:
     found = compute.get(spectrum, state.scenario)
     if np.isnan(found.numbers).any():
-        return _DIVERGED
+        return Drawing(note=found.reason)
+    scale = choices.scale(state)
     table = {
-        "generations": found.generations[:, None],
+        "time" if scale.in_time else "generations": found.times[:, None],
         "rank": _ranks(found),
         "number": found.history,
     }
-    return Drawing(figures.convergence(found, choices.scale(state)), lambda: table)
+    return Drawing(figures.convergence(found, scale), lambda: table)
 
 
 SPECTRUM = Panel(

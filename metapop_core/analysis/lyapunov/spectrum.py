@@ -11,11 +11,12 @@ from functools import partial
 import numpy as np
 
 from ...base import Array, Cost, Key, Message, factoring
-from ...scenario import Batch, Feature, offers, state_width
+from ...scenario import Batch, Feature, given_keys, offers, state_width
 from ...systems.cost import stepping
 from ...systems.coupling import whole_system
 from ...systems.family import TangentSystem, coupled, running, started, with_tangent
 from ...systems.recording import dropped_steps
+from ...systems.starts import settling_time
 from ...systems.streams import Stream, generator
 from ...systems.time_scale import time_scale
 from ..estimate import DIVERGED, SEGMENTS, Estimate
@@ -35,11 +36,11 @@ _DIFFUSES = Message("It is computed at one site or on a network, and not with di
 
 @dataclass(frozen=True)
 class Spectrum:
-    """The numbers in falling order. `history` holds their estimates after each of `generations`."""
+    """The numbers in falling order. `history` holds their estimates at each of the `times`."""
 
     numbers: Array
     stderr: Array
-    generations: Array
+    times: Array
     history: Array
     warning: str = ""
     reason: str = DIVERGED
@@ -77,7 +78,9 @@ def _linearized(batch: Batch, columns: int | None) -> TangentSystem:
     """The run after its transient. The first vector is the same for any number of columns."""
     batch = with_tangent(batch)
     run = started(batch)
-    run.advance_to(batch["transient"])
+    # A flow from x0 drops nothing unless asked to, and its average is too short to hide that.
+    as_asked = batch.rule.discrete or "transient" in {*given_keys(batch.scenario), *batch.varied}
+    run.advance_to(batch["transient"] if as_asked else settling_time(batch))
     coupling = whole_system(batch)
     system = coupled(batch, coupling, run.state, coupling, columns, run.time)
     vectors = generator(batch, Stream.TANGENT).standard_normal((columns or 1, state_width(batch)))

@@ -85,7 +85,7 @@ def test_hard_contraction_does_not_underflow(lam, number):
 
 def test_the_history_ends_at_the_spectrum():
     spectrum = spectrum_of(Batch(Scenario.parse(CASES[0], lyapunov_steps=130)))
-    assert spectrum.generations[-1] == 130
+    assert spectrum.times[-1] == 130
     np.testing.assert_allclose(spectrum.history[-1], spectrum.numbers, rtol=1e-13)
 
 
