@@ -11,6 +11,7 @@ from metapop_core.analysis.registry import QUANTITIES
 from metapop_core.analysis.verdicts import (
     RETURN_CLASSES,
     STABILITY_CLASSES,
+    error_band,
     return_classes,
     share_above_one,
     stability_classes,
@@ -158,9 +159,12 @@ def _shown(state: PageState, result: Result, dimensions: int) -> Shown:
     if name == "site_value" and dimensions == 2:
         return Shown(Message("Value of the most valuable site"), highest_value(result[name]))
     if quantity.length and dimensions == 2:
-        return Shown(
-            Message("Share of the computed Lyapunov numbers above 1"), share_above_one(result[name])
+        # One of a flow's numbers is 1, which its error must not lift above.
+        numbers = (
+            error_band(result[name], result.stderr[name])[0] if scale.in_time else result[name]
         )
+        title = Message("Share of the computed Lyapunov numbers above 1")
+        return Shown(title, share_above_one(numbers))
     if name in _LYAPUNOV and scale.exponents:
         title = Message("Exponent: ln {name}", name=name)
         return Shown(title, scale(result[name]), scale.threshold)
