@@ -157,7 +157,8 @@ function remake(box, lesson, record, facts) {
   }
   if (record.late && record.given !== undefined) parts.push(hint(messages.givenLate));
   if (lesson.kind && hasChanged(lesson)) parts.push(hint(messages.stepChanged));
-  if (withheld?.step === stepOf(lesson)) parts.push(hint(messages.answerWithheld));
+  const isAwaited = withheld?.step === stepOf(lesson) && record.given === undefined;
+  if (isAwaited) parts.push(hint(messages.answerWithheld));
   if (lesson.kind) parts.push(offerOfFile(record));
   box.replaceChildren(element("div", { facts, outcome }, ...parts));
   const name = student()?.name;

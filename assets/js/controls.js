@@ -16,6 +16,8 @@ const MOST_ROWS = 20;
 const OTHER_EQUATIONS = ["model", "do.example", "do.open"];
 // Some of their options lead to another page or open a dialog, so keys must be able to pass them.
 const CONFIRMED_MENUS = ["model", "do.example", "network"];
+// As those of 8/3. They end in an ellipsis, to leave the slider some room.
+const ENDLESS_DECIMALS = /([.,]0*[1-9]\d{3})\d{6,}$/;
 const AS_TYPED = { autocapitalize: "off", autocorrect: "off", spellcheck: "false" };
 const typedIn = new WeakSet();
 const unannounced = new WeakSet();
@@ -64,9 +66,10 @@ function showText(area, value) {
   fitRows(area);
 }
 
-/** A box widens to show all of its text. During a drag it stays, or the track would shift. */
+/** A box widens to show its text. During a drag it stays, or the track would shift. */
 function fitWidth(box) {
-  box.style.setProperty("--characters", box.value.length);
+  const text = typedIn.has(box) ? box.value : box.value.replace(ENDLESS_DECIMALS, "$1…");
+  box.style.setProperty("--characters", text.length);
 }
 
 /** A phone would turn x' into X', which is another name. Dash has no properties for this. */
@@ -218,8 +221,10 @@ function handleInput(event) {
   const input = event.target;
   if (showing || !input.matches(CONTROLS) || input.tagName === "SELECT") return;
   if (input.tagName === "TEXTAREA") fitRows(input);
-  if (input.type === "text") fitWidth(input);
-  if (input.type !== "range") return void typedIn.add(input);
+  if (input.type !== "range") {
+    typedIn.add(input);
+    return fitWidth(input);
+  }
   if (input === scrolledPast) {
     event.stopPropagation();
     return showQuickly(input, page.values[input.name]);

@@ -119,13 +119,15 @@ def test_a_box_shows_all_of_its_digits(user):
     typed = "equations=dN/dt=r N (1-N/K)&p_r=0.000123456&p_K=1000000&range_K=-1000000:25000000"
     for path in ("/site", "/scan"):
         user.open(f"{path}?{typed}&view.start_1=123456789.25&view.x_count=2&view.y_count=2")
-        user.type("p_r", "1/3")
         for width in (1366, 390):
             user.page.set_viewport_size({"width": width, "height": 768})
             assert user.page.evaluate(CUT_OFF) == []
             assert user.page.evaluate("document.documentElement.scrollWidth") <= width
     user.page.locator("#box-p_K").fill("123456789012")
     assert user.page.evaluate(CUT_OFF) == []
+    user.type("p_r", "1/3")
+    assert user.page.evaluate(CUT_OFF) == ["p_r"]
+    expect(user.page.locator("#box-p_r")).to_have_css("text-overflow", "ellipsis")
 
 
 def test_arrows_pass_over_a_menu_and_enter_or_tab_chooses(user):
