@@ -11,7 +11,8 @@ from playwright.sync_api import sync_playwright
 
 def on_this_machine():
     """The one named by CHROMIUM or on the PATH. None stands for Playwright's own."""
-    names = (os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
+    usual = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    names = (os.environ.get("CHROMIUM"), *usual)
     return next(filter(None, (shutil.which(name) for name in names if name)), None)
 
 
@@ -26,7 +27,8 @@ def install():
             return
     if Path("/etc/debian_version").exists() and os.geteuid() == 0:
         subprocess.run(["apt-get", "update", "-qq"], check=True)
-        packages = ["chromium", "fonts-liberation"]
+        # The shell draws pages as Chromium does, and spends no time on a window round them.
+        packages = ["chromium-headless-shell", "fonts-liberation"]
         subprocess.run(["apt-get", "install", "-y", "-qq", *packages], check=True)
     else:
         subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
