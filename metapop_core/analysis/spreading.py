@@ -7,8 +7,7 @@ import numpy as np
 from ..base import Array
 from ..base.cosines import quickest_transforms
 from ..scenario import Batch
-from ..systems.family import step_times
-from ..systems.grid.starts import flow_start, grid_points
+from ..systems.family import started, step_times
 from ..systems.recording import dropped_steps
 from .run import Run, simulate
 
@@ -48,6 +47,12 @@ class Gaussian:
     densities: Array
     variances: Array
     row: int
+
+
+def grid_points(batch: Batch) -> Array:
+    """The positions along one side: the middles of `sites` equal cells."""
+    side = batch.scenario["sites"]
+    return (np.arange(side) + 0.5) * batch["length"][0] / side
 
 
 def pattern_of(batch: Batch) -> Pattern:
@@ -103,4 +108,4 @@ def gaussian_of(batch: Batch) -> Gaussian:
     shares = kernel * length / len(positions)
     if batch.scenario["dimensions"] == 2:
         shares = shares * shares[:, middle, None]
-    return Gaussian(times, positions, flow_start(batch)[0].sum() * shares, variances, middle)
+    return Gaussian(times, positions, started(batch).state[0].sum() * shares, variances, middle)

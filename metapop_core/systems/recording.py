@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from ..base import Array
-from ..scenario import Batch, Feature, offers
+from ..scenario import Batch
 from .driver import drive, observed
 from .family import family, step_times
 from .streams import Stream, draws
@@ -37,10 +37,10 @@ class Kicks:
 
 
 def advance_to(system: System, step: int, kicks: Collection[int] = ()) -> None:
-    """Run on to a step. A flow passes through each frame, so that all ways there agree."""
+    """Run on to a step. One that would feel it stops at each on the way, so that all ways agree."""
     batch, events = system.batch, [Kicks(system, kicks)] if kicks else []
-    if offers(batch.scenario, Feature.GENERATIONS):
-        drive(system, step, events=events)
+    if not system.feels_stops:
+        drive(system, step_times(batch, np.array([step]))[0], events=events)
         return
     times = step_times(batch, np.arange(step + 1))
     for _ in observed(system, times[((times > system.time) & ~system.failed).any(axis=1)], events):

@@ -33,6 +33,11 @@ class System(Protocol):
     def failed(self) -> Array:
         return np.asarray(self.diverged_at != STILL_FINITE)
 
+    @property
+    def feels_stops(self) -> bool:
+        """Whether the times at which it is stopped on the way can change where it arrives."""
+        return True
+
     def advance_to(self, time: Array | float, watch: Watch | None = None) -> None:
         """Take each cell on to its time. One that is there already, or beyond it, stays."""
 
@@ -128,6 +133,10 @@ class DiscreteSystem(System):
     @property
     def time(self) -> Array:
         return np.full(self.batch.size, self.generation) if self._times is None else self._times
+
+    @property
+    def feels_stops(self) -> bool:
+        return False
 
     def advance_to(self, time: Array | float, watch: Watch | None = None) -> None:
         if self._times is None and _is_common(time):

@@ -39,7 +39,7 @@ def declared_default(batch: Batch, key: str) -> float:
     return float(declared_keys(batch.scenario)[key].default)
 
 
-def stretch(batch: Batch, finely: bool = False) -> Array:
+def stretch(batch: Batch) -> Array:
     """By cell, how many times slower the model is than its declared defaults assume.
 
     It moves in a few round steps, so that a time axis stands still while a slider moves.

@@ -86,6 +86,10 @@ class FlowSystem(ContinuousSystem):
         return np.asarray(self.solver.failure != 0)
 
     @property
+    def feels_stops(self) -> bool:
+        return bool(self._lands.any())
+
+    @property
     def tolerance(self) -> Array | float:
         return self.rates.accuracy.tolerance
 

@@ -12,12 +12,6 @@ from .system import one_site
 _KNOTS = {1: 64, 2: 32}  # along a side, by dimensions
 
 
-def grid_points(batch: Batch) -> Array:
-    """The positions along one side: the middles of `sites` equal cells."""
-    side = batch.scenario["sites"]
-    return (np.arange(side) + 0.5) * batch["length"][0] / side
-
-
 def flow_start(batch: Batch) -> Array:
     """The densities at time 0, as [component, point, 1, cell]."""
     start, side = batch.scenario["start"], batch.scenario["sites"]
