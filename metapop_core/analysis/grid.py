@@ -83,7 +83,7 @@ class Grid:
 
     def _sorted(self) -> Iterator[Chunk]:
         declared = declared_keys(self.scenario)
-        whole = [key for key in self.axes if key in _LOOPED or getattr(declared[key], "whole", 0)]
+        whole = [x for x in self.axes if x in _LOOPED or getattr(declared[x], "whole", False)]
         smooth = [key for key in self.axes if key not in whole]
         # With the rule's parameters outermost, a chunk's cells share few isolated sites.
         own_keys = {parameter.key for parameter in rule_of(self.scenario).parameters}

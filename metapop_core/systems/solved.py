@@ -8,7 +8,7 @@ from ..base import Array
 from ..scenario import Batch
 from ..solvers.adaptive import Solver
 from .driver import Event
-from .system import System, Watch
+from .system import STILL_FINITE, System, Watch
 
 
 class Solved(System):
@@ -28,6 +28,10 @@ class Solved(System):
         return self.solver.time
 
     @property
+    def diverged_at(self) -> Array:  # type: ignore[override]
+        return np.where(self.failed, self.time, STILL_FINITE)
+
+    @property
     def failed(self) -> Array:
         return np.asarray(self.solver.failure != 0)
 
@@ -45,6 +49,12 @@ class Solved(System):
     def states_at(self, times: Array) -> Array:
         self._set_limit()
         return self.solver.values_at(times).reshape(len(times), *self.state.shape)
+
+    def set_state(self, state: Array, time: Array | float | None = None) -> None:
+        raise NotImplementedError("The system that owns the solver sets its state.")
+
+    def set_key(self, key: str, value: object) -> None:
+        raise NotImplementedError("The system that owns the solver sets its keys.")
 
     def _set_limit(self) -> None:
         if self._breakpoints is not None:

@@ -1,6 +1,7 @@
 """The synchronization error and the transverse Lyapunov number, against a parameter."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -68,7 +69,7 @@ def _draw_error(state: PageState, compute: Compute) -> Drawing:
     def table() -> Table:
         steps = kept_generations(state.scenario)[0] + np.arange(cloud.points.shape[1])
         times = np.array([x.at(steps) for x in clocks_along(state.scenario, key, cloud.values)])
-        now = {
+        now: dict[str, Any] = {
             "curve": "now",
             key: cloud.values[:, None],
             "time": times,

@@ -100,9 +100,10 @@ class RandomWalk:
 
     def _renew(self, due: Array) -> None:
         is_dropped, number, missed = self._position < self._clock.dropped, self._number, None
-        share = 1 / np.where(is_dropped, *self._counts)
+        share = 1 / np.where(is_dropped, self._counts[0], self._counts[1])
         if self._halvings.any():
-            left, halvings = 1 - self._position % 1, np.where(is_dropped, *self._halvings)
+            left = 1 - self._position % 1
+            halvings = np.where(is_dropped, self._halvings[0], self._halvings[1])
             share = np.where(left > share, share, np.maximum(left / 2, np.ldexp(share, -halvings)))
         self._position, self._number = self._position + due * share, number + due
         began, self.ends = self.ends, np.where(due, self._clock.at(self._position), self.ends)

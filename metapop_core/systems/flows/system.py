@@ -113,7 +113,7 @@ class FlowSystem(ContinuousSystem):
             return
         solved = self._solved(self._lands | (watch is not None))
         drive(solved, time, events=[x for x in (self._walk, self._pulses) if x], watch=watch)
-        self.diverged_at = np.where(self.failure, self.time, STILL_FINITE)
+        self.diverged_at = solved.diverged_at
         if self._threshold is not None:
             self._empty(self.state < self._threshold)
 
@@ -125,7 +125,7 @@ class FlowSystem(ContinuousSystem):
             np.broadcast_to(times, (len(times), self.batch.size)),
         )
         blocks = list(observed(solved, times, [self._pulses] if self._pulses else []))
-        self.diverged_at = np.where(self.failure, self.time, STILL_FINITE)
+        self.diverged_at = solved.diverged_at
         return np.concatenate(blocks) if len(blocks) > 1 else blocks[0]
 
     def _solved(self, lands: Array) -> Solved:
@@ -137,7 +137,7 @@ class FlowSystem(ContinuousSystem):
     def set_state(self, state: Array, time: Array | float | None = None) -> None:
         self.state[...] = state
         self._clear_lost_sites()
-        lost = ~np.isfinite(self.state).all(axis=(0, 1, 2))
+        lost = np.asarray(~np.isfinite(self.state).all(axis=(0, 1, 2)))
         self.solver.give_up(lost, Failure.BLOWS_UP)
         self.solver.revive(~lost)
         if time is not None:

@@ -36,6 +36,9 @@ def _pace(batch: Batch) -> Array:
 class MeanFieldSystem(OscillatorSystem):
     """One cell, in equal Runge-Kutta steps, from random phases unless it is given others."""
 
+    _slope: Array
+    _field: complex
+
     def __init__(self, batch: Batch, phases: Array | None = None) -> None:
         self.batch, self.diverged_at = batch, np.full(1, STILL_FINITE)
         self.state, self._time = draws(batch, Stream.START, (batch.sites, 1), 0, 2 * np.pi), 0.0
