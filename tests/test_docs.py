@@ -47,7 +47,8 @@ def test_a_python_example_runs(code, tmp_path):
 @pytest.mark.parametrize("line", examples("sh", r"^metapop ((?:measure|scan|simulate) .*)"))
 def test_a_command_runs(line, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    Path("reefs.csv").write_text("from,to\nA,B\nB,C\nC,A\n")
+    Path("reefs.csv").write_text("from,to\nA,B\nB,C\nC,A\nB,A\n")
+    Path("ponds.csv").write_text("x,y,Size\n0,0,2\n300,0,1\n")
     [saved] = blocks(TOP / "docs/scenario-files.md", "json")
     Path("metapop-synchrony.json").write_text(saved)
     assert main(shlex.split(line)) == 0

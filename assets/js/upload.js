@@ -47,7 +47,7 @@ function tableOf({ caption, rows, columns, roles, labelled }, setRole) {
   const cell = (tag, text) => element(tag, { textContent: text, title: text });
   if (columns) {
     const picker = ({ key, label, role }, index) => {
-      const choices = roles.map(([value, text]) => new Option(text, value));
+      const choices = roles.map(({ value, text }) => new Option(text, value));
       const select = element("select", { id: `upload-role-${index}` }, ...choices);
       select.value = role;
       select.ariaLabel = label;
@@ -105,6 +105,10 @@ function fieldOf({ key, label, help, options }) {
 function useNetwork(name) {
   if (name !== missingNetwork) return edit({ "do.upload": name });
   const url = new URL(location);
+  // Keys such as `balance` were idle while the network was missing.
+  const idle = new URLSearchParams(url.searchParams.get("view.idle") ?? "");
+  for (const [key, value] of idle) if (!url.searchParams.has(key)) url.searchParams.set(key, value);
+  url.searchParams.delete("view.idle");
   url.searchParams.set("network", name);
   history.pushState(null, "", url);
   readUrl();

@@ -51,7 +51,7 @@ def _table(reading: Reading) -> dict[str, Any]:
     ]
     return {
         "caption": Message("The roles of the {count} columns", count=len(columns)),
-        "roles": [(role, ROLE.options[role]) for role in roles],
+        "roles": [{"value": role, "text": ROLE.options[role]} for role in roles],
         "columns": [
             {
                 "key": columns.key(column),

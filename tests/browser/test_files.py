@@ -46,7 +46,7 @@ def test_a_file_is_shown_as_read_and_stored_only_when_it_is_used(user, uploads):
     use.press("Enter")
     user.page.wait_for_url("**network=file:*")
     assert Store(uploads).find(user.setting("network")).weights.tolist() == [5, 2, 1]
-    assert user.setting("clusters") is None
+    assert user.setting("clusters") == "1"
 
 
 def test_coordinates_take_a_kernel_and_a_scale_on_a_phone(visit):

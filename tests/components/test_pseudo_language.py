@@ -177,7 +177,8 @@ def test_the_upload_dialog(library, content):
     options = {"language": CODE}
     preview = answer_file("preview", FileRequest(content.encode(), options, None, ()))
     replies = json.loads(as_json([preview, reader_options(options)]))
-    assert bypassing(*replies, allowed=re.findall("[a-z]+", content)) == []
+    cells = re.findall(r"[a-z]+|\d\.\d", content)  # shown as the file has them
+    assert bypassing(*replies, allowed=cells) == []
 
 
 def test_users_labels_are_not_looked_up_even_if_they_are_words_of_ours(reply):
