@@ -160,11 +160,9 @@ def _shown(state: PageState, result: Result, dimensions: int) -> Shown:
         return Shown(Message("Value of the most valuable site"), highest_value(result[name]))
     if quantity.length and dimensions == 2:
         # One of a flow's numbers is 1, which its error must not lift above.
-        numbers = (
-            error_band(result[name], result.stderr[name])[0] if scale.in_time else result[name]
-        )
+        lowest = error_band(result[name], result.stderr[name])[0]
         title = Message("Share of the computed Lyapunov numbers above 1")
-        return Shown(title, share_above_one(numbers))
+        return Shown(title, share_above_one(lowest if scale.in_time else result[name]))
     if name in _LYAPUNOV and scale.exponents:
         title = Message("Exponent: ln {name}", name=name)
         return Shown(title, scale(result[name]), scale.threshold)

@@ -25,7 +25,7 @@ from .over_orbits import Exponents, over_orbits
 from .sampler import NormSampler, sample
 
 # Of a flow. To tell a cycle from a slow spiral takes several stretches in each turn.
-STRETCHES, _OWN_STRETCHES = 48, 128
+_STRETCHES, _OWN_STRETCHES = 32, 128
 _OWN_TOLERANCE = 3e-5
 _EXTENSION, _MOST_EXTENSIONS = 16, 2  # for an orbit that is slower than its time scale promised
 _AT_REST = 1e-3  # the change at its last speed over the time averaged, as a share of the sizes
@@ -100,7 +100,7 @@ def _of_flow(
     system: ContinuousSystem, block_axes: int, sideways: bool, span: Array, settling: Array | float
 ) -> _Run:
     batch, units = system.batch, _units(system)
-    sampler, stretches = NormSampler(system, block_axes, sideways, units), STRETCHES
+    sampler, stretches = NormSampler(system, block_axes, sideways, units), _STRETCHES
     if system.has_own_tangent:
         system.tolerance, stretches = np.minimum(system.tolerance, _OWN_TOLERANCE), _OWN_STRETCHES
     bearings = None

@@ -12,6 +12,7 @@ from .averages import SHEAR_GAIN, Average
 
 _SAME_WITHIN_ERRORS, _SAME_WITHIN = 5, 2e-3
 _DRIFT_SHARE = 0.7
+_ENOUGH_ORBITS = 12
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,10 @@ def over_orbits(batch: Batch, found: Average, orbits: int, span: Array, doubt: A
         return mean, total(np.where(agrees, (values - mean) ** 2, 0)) / (count * (count - 1))
 
     (value, across), (drift, by_chance), bias = pooled(each), pooled(drift), pooled(bias)[0]
-    noise = np.sqrt(np.fmax(pooled(noise**2)[0] / count, across))
+    in_time = pooled(noise**2)[0] / count
+    if not batch.rule.discrete:  # short windows overrate the swings, which enough orbits measure
+        in_time /= np.where(count < _ENOUGH_ORBITS, 1, 4)
+    noise = np.sqrt(np.fmax(in_time, across))
     drift, by_chance = np.abs(drift), np.where(count > 1, np.sqrt(by_chance), 2 * noise)
     # A drift counts beyond what chance explains, and in full where all growth may be mere shear.
     shear = np.where(value * span[first] < SHEAR_GAIN, np.fmin(drift + by_chance, value), 0)

@@ -19,13 +19,14 @@ from ...systems.recording import dropped_steps
 from ...systems.starts import settling_time
 from ...systems.streams import Stream, generator
 from ...systems.time_scale import time_scale
-from ..estimate import DIVERGED, SEGMENTS, Estimate
+from ..estimate import DIVERGED, Estimate
 from ..quantity import Quantity, Study
 from .averages import SHEAR_GAIN, average
 from .doubts import doubts_about
-from .exponents import STRETCHES, averaged_time, exponents
+from .exponents import averaged_time, exponents
 from .sampler import TANGENT_SETTLING, QRSampler, sample
 
+_STRETCHES = 40  # a multiple of those in which `average` divides a map's run and a flow's
 _TOO_SPREAD = Message(
     "The exponents are too far apart to be followed together: ask for the leading ones with "
     "{count}.",
@@ -61,7 +62,7 @@ def spectrum_of(batch: Batch) -> Spectrum:
     """The spectrum of a batch of one cell."""
     system = _linearized(batch, spectrum_length(batch))
     sampler, span = QRSampler(system), averaged_time(system.batch)
-    samples = sample(sampler, span, 4 * SEGMENTS if batch.rule.discrete else STRETCHES)
+    samples = sample(sampler, span, _STRETCHES)
     found, times = average(system, samples), samples.times[1:]
     order = np.argsort(-found.value[:, 0], kind="stable")
     exponent, noise, drift, bias = (each[order, 0] for each in found)

@@ -169,6 +169,21 @@ def test_lotka_volterras_spectrum_is_neutral():
     assert np.all(np.abs(found["spectrum"] - 1) < 2 * found.stderr["spectrum"])
 
 
+def test_unlinked_sites_on_a_cycle_with_a_jump_do_not_synchronize():
+    relay = "dx/dt = y; dy/dt = -x - 0.2 y + sign(y)"
+    s = Scenario(equations=relay, x0_1=1, x0_2=1, space="network", sites=3, m=0, orbits=4)
+    assert measure(s, "L")["L"] == 1
+    assert kind_of(s) == kind_of(s.replace(m_1=1e-7)) == "marginal"
+
+
+@pytest.mark.thorough
+def test_the_standard_error_of_chaos_matches_its_scatter_over_seeds():
+    s = Scenario(model="rossler", space="network", sites=2, m=0, m_1=0.1, orbits=16)
+    found = scan(s, "L", "transverse", over={"seed": range(10)})
+    for name, values in found.items():
+        assert 0.4 < values.std(ddof=1) / found.stderr[name].mean() < 1.6
+
+
 @pytest.mark.parametrize("model", [x for x in MAPS if x.end != "chaos"], ids=lambda x: x.name)
 def test_a_maps_running_mean_ends_at_the_exponent_of_its_own_start(model):
     s = model.scenario(sites=1)
