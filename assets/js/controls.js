@@ -185,12 +185,26 @@ function updateDraft({ values, refused }) {
   else if (value === draft.text || (value ?? draft.replaces) !== draft.replaces) draft = null;
 }
 
+/** A reply may redraw a group while the user is already typing in its next box. */
+function keepingTypedText(redraw) {
+  const box = document.activeElement;
+  const { id, value, selectionStart, selectionEnd } = box;
+  const isTyping = box.type === "text" && typedIn.has(box);
+  redraw();
+  if (!isTyping || box.id !== id) return;
+  unannounced.add(box);
+  showValue(box, value);
+  box.setSelectionRange(selectionStart, selectionEnd);
+}
+
 function showPage({ regions, example }) {
   updateDraft(page);
   // An example's hint outlasts its name: it says what to try, and the sliders must not shift.
   const sameModel = !("page" in regions || "equation" in regions);
   exampleHint = example || (sameModel ? exampleHint : "");
-  for (const [id, children] of Object.entries(regions)) setChildren(id, children);
+  keepingTypedText(() => {
+    for (const [id, children] of Object.entries(regions)) setChildren(id, children);
+  });
   showAll();
   unfold();
 }

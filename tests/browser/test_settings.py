@@ -111,8 +111,12 @@ def test_a_swipe_scrolls_past_a_slider_and_a_sideways_one_moves_it(visit):
     assert user.scenario.m == moved == float(slider.input_value())
 
 
-CUT_OFF = """() => [...document.querySelectorAll(".field input[type=text]")]
-  .filter((box) => box.scrollWidth > box.clientWidth).map((box) => box.name)"""
+CUT_OFF = """() => [...document.querySelectorAll(".field input[type=text]")].filter((box) => {
+  const [style, pen] = [getComputedStyle(box), new OffscreenCanvas(1, 1).getContext("2d")];
+  pen.font = `${style.fontWeight} ${style.fontSize} ${style.fontFamily}`;
+  const room = box.clientWidth - 2 * parseFloat(style.paddingLeft);
+  return box.clientWidth && pen.measureText(box.value).width > room + 0.5;
+}).map((box) => box.name)"""
 
 
 def test_a_box_shows_all_of_its_digits(user):
@@ -125,7 +129,10 @@ def test_a_box_shows_all_of_its_digits(user):
             assert user.page.evaluate("document.documentElement.scrollWidth") <= width
     user.page.locator("#box-p_K").fill("123456789012")
     assert user.page.evaluate(CUT_OFF) == []
-    user.type("p_r", "1/3")
+    user.page.locator("#box-p_r").fill("1/3")  # while the reply for K redraws both sliders
+    user.wait()
+    user.page.keyboard.press("Enter")
+    expect(user.page.locator("#box-p_r")).to_have_value(str(1 / 3))
     assert user.page.evaluate(CUT_OFF) == ["p_r"]
     expect(user.page.locator("#box-p_r")).to_have_css("text-overflow", "ellipsis")
 
