@@ -28,7 +28,8 @@ from .sampler import NormSampler, sample
 _STRETCHES, _OWN_STRETCHES = 32, 128
 _OWN_TOLERANCE = 3e-5
 _EXTENSION, _MOST_EXTENSIONS = 16, 2  # for an orbit that is slower than its time scale promised
-_AT_REST = 1e-3  # the change at its last speed over the time averaged, as a share of the sizes
+# The change at its last speed over the time averaged, as a share of a value or of its usual size.
+_AT_REST, _VANISHED = 1e-3, 1e-7
 _LEAST_GAIN = 0.7  # in the log of a difference across an orbit, for it to count as growth
 
 
@@ -111,8 +112,9 @@ def _of_flow(
     plain = found[0, 0].copy()
     if bearings:
         found[:, 0], moves, creeps = bearings.judge(samples, Average(*found[:, 0]))
-    change = np.abs(system.velocity()).max(axis=(1, 2)) * span
-    rests = np.all(change <= _AT_REST * units, axis=0) & ~moves
+    change = np.abs(system.velocity()) * span
+    still = change <= _AT_REST * np.abs(system.state) + _VANISHED * units[:, None, None]
+    rests = still.all(axis=(0, 1, 2)) & ~moves
     return _Run(found, plain, span, moves, rests, creeps & ~rests)
 
 

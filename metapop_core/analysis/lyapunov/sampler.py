@@ -24,6 +24,7 @@ _RESCALE_EVERY = 4  # generations
 _LONGEST_INTERVAL = 16  # generations between factorizations
 # Of the last vector, as it leans towards the others. A solver's steps have fewer digits to lose.
 _DIGITS_AIMED_AT, _DIGITS_AIMED_AT_IN_TIME, _MOST_DIGITS_LOST = 7.0, 1.75, 9.0
+_WIPED_OUT = 1e-12
 _FREE_FACTORIZATIONS, _FACTORIZATIONS_PER_TIME_SCALE = 500, 50
 
 
@@ -132,6 +133,7 @@ class QRSampler(Sampler):
         self._qr, self._interval = quickest_qr(self._columns.shape), 1.0
         self._in_time, self._time_scale = is_continuous(system), time_scale(system.batch)[0]
         self._made, self.gave_up = 0, False
+        self._wiped = np.zeros(self._columns.shape[1], dtype=bool)
         self._accept(self._factor()[1])
 
     def _advance(self, time: Array) -> Array:
@@ -175,6 +177,10 @@ class QRSampler(Sampler):
         """|R[i, i]|, and the digits lost in the worst of them."""
         sizes, stretch = self._qr.factor(self._columns)
         lost = float(np.log10((sizes / stretch).max()))
+        if self._in_time:
+            # Q brings back a direction that sliding along a switch has wiped out for good.
+            self._wiped |= stretch <= _WIPED_OUT * sizes
+            stretch = np.where(self._wiped, 0, stretch)
         return stretch, lost if np.isfinite(lost) else np.inf
 
     def _accept(self, lost: float) -> None:

@@ -13,6 +13,7 @@ from metapop_core.analysis.verdicts import side_of_one, synchrony_kind
 from metapop_core.models import chaotic_flows, ecological_flows, flows
 from metapop_core.scenario import Batch
 from metapop_core.tasks.master_stability import master_curve
+from metapop_core.tasks.one_site import attractor
 from tests.core.textbook import FLOWS, MAPS, TEXTBOOK, Textbook
 
 ENDS = {
@@ -174,6 +175,31 @@ def test_unlinked_sites_on_a_cycle_with_a_jump_do_not_synchronize():
     s = Scenario(equations=relay, x0_1=1, x0_2=1, space="network", sites=3, m=0, orbits=4)
     assert measure(s, "L")["L"] == 1
     assert kind_of(s) == kind_of(s.replace(m_1=1e-7)) == "marginal"
+
+
+def test_sliding_wipes_out_a_difference_across_the_switch():
+    harvest = "dN/dt = 0.5 N (1 - N/1000) - 0.2 N (1 + sign(N - 500)); dy/dt = N/500 - y"
+    found = measure(Scenario(equations=harvest, x0_1=100, x0_2=3), "L", "spectrum")
+    assert [found["L"], *found["spectrum"]] == pytest.approx([1 / np.e, 1 / np.e, 0], abs=1e-3)
+
+
+def test_a_decay_that_is_slower_than_exponential_is_not_called_stable():
+    value, error = exponent(Scenario(equations="dx/dt = -x^2", x0_1=1, sites=1))
+    assert abs(value) < 2 * error < 1e-3
+
+
+@pytest.mark.parametrize(
+    ("keys", "start", "expected"),
+    [
+        ({"model": "lorenz"}, None, 0.9056),
+        ({"equations": "x' = x exp(0.3 (x - 1) (1 - x/5))"}, (0.5,), -0.3),
+    ],
+)
+def test_one_site_shows_the_exponent_that_its_command_measures(keys, start, expected):
+    work = attractor(Scenario(**keys, sites=1), start)
+    shown = work.run().exponent
+    assert shown == pytest.approx(exponent(Scenario.parse(work.command[1]))[0], abs=1e-12)
+    assert shown == pytest.approx(expected, rel=0.015)
 
 
 @pytest.mark.thorough
