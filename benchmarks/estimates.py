@@ -3,7 +3,7 @@
 import numpy as np
 
 from metapop_core import Scenario
-from metapop_core.analysis.scan import Plan
+from metapop_core.analysis.scans.scan import Plan
 from metapop_core.networks import neighbourhood
 
 from .timing import interleaved

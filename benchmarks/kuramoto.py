@@ -3,7 +3,7 @@
 from functools import partial
 
 from metapop_core import Scenario
-from metapop_core.analysis.coherence import rotation_of
+from metapop_core.analysis.synchrony.coherence import rotation_of
 from metapop_core.scenario import Batch
 
 from .timing import Side, compare

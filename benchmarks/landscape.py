@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from metapop_core import Scenario, measure
-from metapop_core.tasks import landscape
-from metapop_core.tasks.risk import coarse_axis
+from metapop_core.tasks.landscape import patches as landscape
+from metapop_core.tasks.synchrony.risk import coarse_axis
 
 from .sparse_network import LINKS_PER_SITE, scenario_on
 from .timing import compare, interleaved

@@ -12,7 +12,7 @@ from symengine import Symbol
 from metapop_core import Scenario
 from metapop_core.base import Array
 from metapop_core.systems.flows.rates import ORBIT_TOLERANCE
-from metapop_core.tasks.master_stability import master_curve
+from metapop_core.tasks.synchrony.master_stability import master_curve
 
 from .timing import interleaved
 

@@ -4,10 +4,10 @@ The names below are the public interface. Everything else in the package may cha
 """
 
 from .analysis import run as _run
-from .analysis import scan as _scan
-from .analysis.move_matrix import move_matrix
 from .analysis.run import Run
-from .analysis.scan import Result
+from .analysis.scans import scan as _scan
+from .analysis.scans.scan import Result
+from .analysis.spatial.move_matrix import move_matrix
 from .analysis.warned import MetapopWarning, warned
 from .base import ScenarioError
 from .reading import read_network

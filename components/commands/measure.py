@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from metapop_core.analysis.scan import measure
+from metapop_core.analysis.scans.scan import measure
 
 from . import flags
 from .arguments import scenario_of

@@ -18,8 +18,8 @@ import numpy as np
 
 from metapop_core import __version__
 from metapop_core.analysis.estimate import Estimate
-from metapop_core.analysis.grid import Chunk
-from metapop_core.analysis.scan import Estimates, Plan
+from metapop_core.analysis.scans.cells import Chunk
+from metapop_core.analysis.scans.scan import Estimates, Plan
 from metapop_core.base.messages import Message
 from metapop_core.scenario import given_keys, value_text
 

@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager
 from tqdm import tqdm
 
 from metapop_core import Result, ScenarioError
-from metapop_core.analysis.scan import Plan
+from metapop_core.analysis.scans.scan import Plan
 from metapop_core.base.messages import Message
 from metapop_core.scenario import for_scan
 from metapop_core.tasks.axes import Axis, without_swept

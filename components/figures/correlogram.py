@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metapop_core.analysis.correlogram import Correlogram
+from metapop_core.analysis.spatial.correlogram import Correlogram
 from metapop_core.analysis.verdicts import error_band
 from metapop_core.base import Message
 

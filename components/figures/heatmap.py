@@ -4,7 +4,7 @@ import numpy as np
 
 from metapop_core.base import Array, Message
 from metapop_core.tasks.clock import Clock
-from metapop_core.tasks.layout import Layout
+from metapop_core.tasks.networks.layout import Layout
 
 from . import style
 from .palette import MUTED

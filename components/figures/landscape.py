@@ -6,8 +6,8 @@ from itertools import cycle
 import numpy as np
 
 from metapop_core.base import Array, Message
-from metapop_core.tasks.landscape import SPREAD, Ensemble
-from metapop_core.tasks.risk import Shares
+from metapop_core.tasks.landscape.patches import SPREAD, Ensemble
+from metapop_core.tasks.synchrony.risk import Shares
 
 from . import style
 from .colours import colour_bar

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metapop_core.analysis.phase_locking import SitePhases
+from metapop_core.analysis.synchrony.phase_locking import SitePhases
 from metapop_core.base import Array, Message
 
 from .palette import MUTED

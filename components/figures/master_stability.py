@@ -5,8 +5,8 @@ import numpy as np
 from metapop_core.analysis.verdicts import as_exponent, error_band
 from metapop_core.base import Array, Message
 from metapop_core.tasks.axes import below
-from metapop_core.tasks.master_stability import MasterCurve
-from metapop_core.tasks.stability_chart import Chart
+from metapop_core.tasks.synchrony.master_stability import MasterCurve
+from metapop_core.tasks.synchrony.stability_chart import Chart
 
 from . import style
 from .palette import BLUE, INK, MUTED, STABLE_FILL, VERMILION

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metapop_core.analysis.mode_growth import ModeGrowth
+from metapop_core.analysis.synchrony.mode_growth import ModeGrowth
 from metapop_core.base import Array, Message
 
 from .palette import BLUE, MUTED, VERMILION

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from metapop_core.analysis.attractors.sensitivity import RunningMeans, Twins
+from metapop_core.analysis.attractors.trajectories import Trajectories
 from metapop_core.analysis.equilibria.branches import Branches
 from metapop_core.analysis.equilibria.fixed_points import Equilibrium
-from metapop_core.analysis.sensitivity import RunningMeans, Twins
-from metapop_core.analysis.trajectories import Trajectories
 from metapop_core.base import Array, Message
-from metapop_core.tasks.equilibria import Equilibria
-from metapop_core.tasks.phase_plane import PhasePlane
-from metapop_core.tasks.plot_box import jumps_about, levelled
-from metapop_core.tasks.rule_curve import RuleCurve
+from metapop_core.tasks.one_site.equilibria import Equilibria
+from metapop_core.tasks.one_site.phase_plane import PhasePlane
+from metapop_core.tasks.one_site.plot_box import jumps_about, levelled
+from metapop_core.tasks.one_site.rule_curve import RuleCurve
 
 from . import style
 from .palette import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, SERIES, SKY, STABLE_FILL, VERMILION

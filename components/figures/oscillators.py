@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from metapop_core.analysis.rhythms import Pair, Rhythms
+from metapop_core.analysis.synchrony.oscillators import Pair, Rhythms
 from metapop_core.base import Array, Message
 from metapop_core.tasks.oscillators import Onset
 

@@ -4,7 +4,7 @@ from metapop_core import Result
 from metapop_core.analysis.verdicts import error_band
 from metapop_core.base import Array, Message
 from metapop_core.tasks.axes import below
-from metapop_core.tasks.risk import Population, Shares
+from metapop_core.tasks.synchrony.risk import Population, Shares
 
 from . import style
 from .palette import BLUE, BLUE_FILL, VERMILION, VERMILION_FILL

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from metapop_core.analysis.crowding import SlopePlane
-from metapop_core.analysis.front import Front
+from metapop_core.analysis.spatial.crowding import SlopePlane
+from metapop_core.analysis.spatial.front import Front
 from metapop_core.base import Array, Message
 
 from .palette import INK, MUTED, STABLE_FILL, UNSTABLE_FILL, VERMILION

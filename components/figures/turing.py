@@ -4,7 +4,7 @@ import numpy as np
 
 from metapop_core.base import Array, Message
 from metapop_core.tasks.contours import contour
-from metapop_core.tasks.turing import Dispersion, UnstableRegion
+from metapop_core.tasks.patterns.turing import Dispersion, UnstableRegion
 
 from .colours import stepped
 from .heatmap import LAYOUT, Range, density_map

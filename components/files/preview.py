@@ -12,7 +12,7 @@ from metapop_core.reading.reading import Reading
 from metapop_core.reading.report import Question
 from metapop_core.reading.roles import ROLE, ROLES_OF
 from metapop_core.reading.table.columns import OTHER
-from metapop_core.tasks import network_preview
+from metapop_core.tasks.networks import preview as network_preview
 
 from ..text.wording import formula
 

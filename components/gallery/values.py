@@ -11,8 +11,8 @@ from metapop_core import Scenario
 from metapop_core.analysis.equilibria.fixed_points import Equilibrium
 from metapop_core.analysis.verdicts import share_above_one
 from metapop_core.base import Message
-from metapop_core.tasks.equilibria import equilibria
-from metapop_core.tasks.spectra import spectrum
+from metapop_core.tasks.one_site.equilibria import equilibria
+from metapop_core.tasks.patterns.spectra import spectrum
 from metapop_core.tasks.sweeps import Scanned, scanned
 from metapop_core.tasks.window import kept_span, window
 from metapop_core.tasks.work import Work

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from metapop_core import Scenario, ScenarioError
-from metapop_core.analysis.scan import measure
+from metapop_core.analysis.scans.scan import measure
 from metapop_core.base import Message, sentences
 
 from ..state.lesson import Claim, Lesson

@@ -19,7 +19,7 @@ from metapop_core.scenario.keys import RANDOM_NETWORKS, stem
 from metapop_core.scenario.query import VIEW_PREFIX
 from metapop_core.tasks.axes import numeric_keys
 from metapop_core.tasks.clock import runs_in_time
-from metapop_core.tasks.turing import in_space
+from metapop_core.tasks.patterns.turing import in_space
 
 from ..panels.compute import STOPPED
 from ..panels.scan import scanned_keys

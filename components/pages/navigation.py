@@ -8,7 +8,7 @@ from metapop_core import ScenarioError
 from metapop_core.base import Message, number_text, quoted
 from metapop_core.scenario import Feature, offers, query
 from metapop_core.scenario.keys import stem
-from metapop_core.tasks.turing import in_space
+from metapop_core.tasks.patterns.turing import in_space
 
 from ..panels.choices import is_rewound
 from ..panels.one_site.runs import start

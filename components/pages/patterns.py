@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from metapop_core.analysis.front import is_invasion
+from metapop_core.analysis.spatial.front import is_invasion
 from metapop_core.base import Message
 from metapop_core.scenario import Feature
 

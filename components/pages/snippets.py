@@ -6,7 +6,7 @@ from metapop_core.analysis.verdicts import can_empty_a_site
 from metapop_core.reading.landscape import Landscape
 from metapop_core.scenario import Feature, matters, offers
 from metapop_core.tasks.axes import Axis, slider_axis
-from metapop_core.tasks.risk import coarse_axis
+from metapop_core.tasks.synchrony.risk import coarse_axis
 
 from ..panels import scan
 from ..panels.landscape import plots as landscape_plots

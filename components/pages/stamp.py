@@ -4,7 +4,7 @@ from metapop_core import Scenario, __version__
 from metapop_core.base import number_text
 from metapop_core.scenario import Feature, offers, query, rule_of, scan_base
 from metapop_core.scenario.keys import GIVEN_STARTS, stem
-from metapop_core.systems.disturbances import UNDISTURBED
+from metapop_core.systems.noise.disturbances import UNDISTURBED
 
 from ..panels.one_site.runs import site, start
 from ..state.guides import OF_A_GUIDE

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from metapop_core import Scenario
-from metapop_core.analysis.front import is_invasion
+from metapop_core.analysis.spatial.front import is_invasion
 from metapop_core.base import Array, Key, Message, sentences
 from metapop_core.scenario import rule_of, scan_base
 from metapop_core.tasks.axes import Axis, numeric_keys, slider_of, without_swept
@@ -30,8 +30,8 @@ from ..state.settings import SOURCE
 from ..text.wording import brief, symbol
 from ..widgets.controls import Component, Form, button
 from . import choices
-from .beyond import cut_off
 from .compute import Compute
+from .off_axis import cut_off
 from .panel import COUPLED, Drawing, Panel
 
 _COLUMNS = {"isolated": 801, "opening": 801, "cluster": 401, "network": 201}

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from metapop_core import Scenario
-from metapop_core.analysis.totals import TOTAL
+from metapop_core.analysis.series.totals import TOTAL
 from metapop_core.base import Key, Message, Verbatim, in_context
 from metapop_core.reading.landscape import FILE_PREFIX
 from metapop_core.scenario import matters, query, rule_of, shape_of, value_text

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from metapop_core import Scenario
-from metapop_core.analysis.mode_growth import ModeGrowth, along_the_orbit
+from metapop_core.analysis.synchrony.mode_growth import ModeGrowth, along_the_orbit
 from metapop_core.base import Message
 from metapop_core.scenario import rule_of
 from metapop_core.tasks.bifurcation import alone
-from metapop_core.tasks.histogram import histogram
-from metapop_core.tasks.spectra import growth_at_equilibrium, growth_on_orbit
+from metapop_core.tasks.patterns.spectra import growth_at_equilibrium, growth_on_orbit
+from metapop_core.tasks.synchrony.histogram import histogram
 from metapop_core.tasks.work import Work
 
 from ..figures import modes as figures

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from metapop_core.analysis.chimera import is_chimera
-from metapop_core.analysis.rhythms import (
+from metapop_core.analysis.synchrony.chimera import is_chimera
+from metapop_core.analysis.synchrony.oscillators import (
     Pair,
     RhythmKind,
     Rhythms,

@@ -26,7 +26,7 @@ from metapop_core.tasks.axes import (
     stable_ranges,
     without_swept,
 )
-from metapop_core.tasks.patch_map import highest_value
+from metapop_core.tasks.landscape.patch_map import highest_value
 from metapop_core.tasks.sweeps import Scanned, scanned
 
 from ..figures.scan import Shown, Side, scan_line, scan_map

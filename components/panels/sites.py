@@ -7,7 +7,7 @@ import numpy as np
 from metapop_core.base import Array, Message, sentences
 from metapop_core.scenario import rule_of, shape_of
 from metapop_core.tasks.frames import colour_range
-from metapop_core.tasks.layout import MOST_DRAWN, drawing
+from metapop_core.tasks.networks.layout import MOST_DRAWN, drawing
 from metapop_core.tasks.window import Window, component_of, portrait_length, while_all_live, window
 
 from ..figures import heatmap

@@ -3,11 +3,11 @@
 import numpy as np
 
 from metapop_core import Run, Scenario
-from metapop_core.analysis.extinction import NEVER
+from metapop_core.analysis.series.extinction import NEVER
 from metapop_core.analysis.verdicts import can_empty_a_site
 from metapop_core.base import Array, Message, listed
 from metapop_core.scenario import Batch, rule_of
-from metapop_core.systems.disturbances import loses_sites, lost_sites
+from metapop_core.systems.noise.disturbances import loses_sites, lost_sites
 from metapop_core.tasks.clock import clock_of
 
 from .wording import moment

@@ -2,10 +2,10 @@
 
 from dash import html
 
-from metapop_core.analysis.inflows import Inflows, inflows, is_slow_to_build
+from metapop_core.analysis.spatial.inflows import Inflows, inflows, is_slow_to_build
 from metapop_core.base import Message, listed, sentences
 from metapop_core.scenario import Batch, matters
-from metapop_core.systems.disturbances import sites_vary
+from metapop_core.systems.noise.disturbances import sites_vary
 
 from ..text.wording import brief, separated
 from .controls import Component, Form, command, toggle

@@ -20,7 +20,7 @@ from ..systems.coupling import (
     modes_separate,
     sites_can_be_equal,
 )
-from ..systems.disturbances import loses_sites, sites_vary
+from ..systems.noise.disturbances import loses_sites, sites_vary
 
 
 def _mended_in_common(network: Links) -> Message:

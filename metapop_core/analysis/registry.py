@@ -3,26 +3,18 @@
 from collections.abc import Sequence
 
 from ..base import Message, ScenarioError, quoted, sentences, suggestion
-from . import (
-    coherence,
-    correlation,
-    differences,
-    dispersion,
-    invasion,
-    invasion_theory,
-    master_stability,
-    occupancy,
-    persistence,
-    phase_locking,
-    survival,
-    synchrony,
-    totals,
-    variability,
-)
 from .attractors import period
 from .equilibria import stability
 from .lyapunov import spectrum
+from .persistence import extinction_risk as survival
+from .persistence import growth_when_rare as persistence
+from .persistence import occupancy
 from .quantity import Quantity
+from .series import totals, variability
+from .spatial import dispersion, invasion, invasion_theory
+from .synchrony import coherence, correlation, master_stability, phase_locking
+from .synchrony import error as differences
+from .synchrony import transverse as synchrony
 
 _MODULES = (
     synchrony,

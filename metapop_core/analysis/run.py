@@ -10,9 +10,9 @@ from ..base import Array, Message, ScenarioError, keeping, quoted
 from ..scenario import Batch, Feature, Scenario, offers, state_width
 from ..systems.family import STILL_FINITE, System, family, running, step_times
 from ..systems.recording import blocks, dropped_steps
-from .extinction import NEVER, DeathWatch
 from .initial import read_initial, starting_near
 from .negatives import lowest_of, must_be_positive, negative_warnings
+from .series.extinction import NEVER, DeathWatch
 
 
 @dataclass(frozen=True, eq=False)

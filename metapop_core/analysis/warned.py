@@ -12,7 +12,7 @@ from typing import ParamSpec, TypeVar
 import numpy as np
 
 from .run import Run
-from .scan import Result
+from .scans.scan import Result
 
 _Arguments = ParamSpec("_Arguments")
 _Found = TypeVar("_Found", Run, Result)

@@ -18,9 +18,9 @@ from ..networks.linked import (
 from ..networks.links import runs_dense
 from ..scenario import Batch, state_width
 from ..scenario.places import ON_A_MAP
-from .disturbances import is_noisy, stretch_length
 from .family import family
-from .noise_range import correlating
+from .noise.disturbances import is_noisy, stretch_length
+from .noise.spatial_correlation import correlating
 
 # Rough figures for one core of a laptop. They choose where work runs, and never change a result.
 _SECONDS_PER_CALL = 0.6e-6

@@ -9,7 +9,7 @@ from ..networks import cluster_network, site_network
 from ..networks.linked import links_of, loses_migrants
 from ..networks.network import Modes, Mover
 from ..scenario import Batch
-from .disturbances import loses_sites, lost_sites, sites_vary
+from .noise.disturbances import loses_sites, lost_sites, sites_vary
 
 _NOTHING, _EVERYTHING = np.zeros(1), np.ones(1)
 

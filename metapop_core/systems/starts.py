@@ -21,9 +21,9 @@ from .coupling import (
     migrants_die,
     sites_can_be_equal,
 )
-from .disturbances import is_noisy, places_differ, site_parameters, sites_vary
 from .family import System, coupled, family
-from .individuals import individuals_of
+from .noise.disturbances import is_noisy, places_differ, site_parameters, sites_vary
+from .noise.individuals import individuals_of
 from .streams import Stream, draws
 
 _LEAST_SETTLING = 1000

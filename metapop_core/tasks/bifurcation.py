@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 
 from ..analysis.attractors.bifurcation import diagram_cost, diagram_rows, point_count, sites_of
-from ..analysis.totals import TOTAL
+from ..analysis.series.totals import TOTAL
 from ..base import Array, Cost, Message, keeping
 from ..scenario import Batch, Scenario, is_automatic, scan_base, usual_factors
 from ..scenario.keys import GIVEN_STARTS
 from ..scenario.lists import FACTOR_PREFIX
-from ..systems.disturbances import UNDISTURBED
+from ..systems.noise.disturbances import UNDISTURBED
 from ..systems.starts import lone_start
 from .axes import Axis
 from .sweeps import affordable, along, stacked

@@ -5,9 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from ..analysis.differences import MeanError, cluster_error_of, error_of, in_step_below, mean_error
-from ..analysis.extinction import PATIENCE, all_have_died
 from ..analysis.negatives import lowest_of, must_be_positive, negative_warnings
+from ..analysis.series.extinction import PATIENCE, all_have_died
+from ..analysis.synchrony.error import (
+    MeanError,
+    cluster_error_of,
+    error_of,
+    in_step_below,
+    mean_error,
+)
 from ..analysis.verdicts import SynchronyOutcome, synchrony_outcome
 from ..base import Array, Cost, Message, keeping
 from ..scenario import Batch, Scenario, state_width

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from ..analysis.coherence import theory_of
 from ..analysis.quantity import run_cost
-from ..analysis.rhythms import Rhythms, rhythms_of
+from ..analysis.synchrony.coherence import theory_of
+from ..analysis.synchrony.oscillators import Rhythms, rhythms_of
 from ..base import Array, Message, ScenarioError, keeping
 from ..scenario import Batch, Feature, Scenario, offers
 from .axes import Axis

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..analysis.grid import Grid
-from ..analysis.scan import Plan, Result, estimates
+from ..analysis.scans.cells import Grid
+from ..analysis.scans.scan import Plan, Result, estimates
 from ..base import Array, Cost
 from ..networks.deferred import Unbalanceable
 from ..networks.linked import planning_over

@@ -5,7 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from ..analysis.differences import (
+from ..analysis.run import Run, follow
+from ..analysis.series.extinction import NEVER, DeathWatch
+from ..analysis.series.totals import TOTAL
+from ..analysis.synchrony.error import (
     Course,
     MeanError,
     cluster_error_of,
@@ -14,9 +17,6 @@ from ..analysis.differences import (
     in_step_below,
     mean_error,
 )
-from ..analysis.extinction import NEVER, DeathWatch
-from ..analysis.run import Run, follow
-from ..analysis.totals import TOTAL
 from ..analysis.verdicts import PatternOutcome, SynchronyOutcome, pattern_outcome, synchrony_outcome
 from ..base import Array, Cost, Message, keeping
 from ..scenario import Batch, Feature, Scenario, offers, state_width

@@ -7,7 +7,7 @@ from tests.components.waiting import until
 
 def test_work_that_outruns_its_estimate_can_be_cancelled(user, app, monkeypatch):
     monkeypatch.setattr(Policy, "allowance", Allowance(grace_seconds=0.2))
-    monkeypatch.setattr("metapop_core.analysis.scan.Plan._cost_of", lambda *_: Cost(1e-6))
+    monkeypatch.setattr("metapop_core.analysis.scans.scan.Plan._cost_of", lambda *_: Cost(1e-6))
     pool, status = app.server.extensions["metapop"].jobs.pool, user.page.locator("#scan .status")
     slow = "sites=2000&transient=100000&view.quantity=error&view.x_count=4&view.y_count=4"
     user.page.goto(f"{user.base}/scan?{slow}")

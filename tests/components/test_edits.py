@@ -21,7 +21,7 @@ from metapop_core import Scenario, ScenarioError, simulate
 from metapop_core.models import MODELS
 from metapop_core.scenario import Batch, Feature, offers
 from metapop_core.scenario.query import split as query_keys
-from metapop_core.systems.disturbances import lost_sites
+from metapop_core.systems.noise.disturbances import lost_sites
 from metapop_core.tasks.axes import slider_of, stable_ranges
 from tests.components.files.islands import islands
 

@@ -16,7 +16,7 @@ from metapop_core.analysis.lyapunov import exponents
 from metapop_core.scenario import matters
 from metapop_core.systems.flows import settling
 from metapop_core.tasks.axes import Axis
-from metapop_core.tasks.spectra import spectrum
+from metapop_core.tasks.patterns.spectra import spectrum
 from tests.core.test_without_scipy import scipy_blocked
 
 # Only lengths and counts shrink. The number of sites decides whether SciPy is needed.

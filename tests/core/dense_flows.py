@@ -5,7 +5,7 @@ from scipy.integrate import solve_ivp
 
 from metapop_core.networks import cluster_network, site_network
 from metapop_core.scenario import Batch, shape_of
-from metapop_core.systems.disturbances import site_parameters
+from metapop_core.systems.noise.disturbances import site_parameters
 
 
 def predators(x, t, p):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from metapop_core import Scenario, ScenarioError, measure, simulate
-from metapop_core.analysis.scan import Plan
+from metapop_core.analysis.scans.scan import Plan
 from metapop_core.scenario import Batch
 from metapop_core.systems.cost import stepping
 

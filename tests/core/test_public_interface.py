@@ -5,7 +5,7 @@ import pytest
 
 import metapop_core
 from metapop_core import Result, Scenario, ScenarioError, measure, scan, simulate
-from metapop_core.analysis.scan import Plan
+from metapop_core.analysis.scans.scan import Plan
 from metapop_core.base import Cost
 from tests.core.strategies import one_way_ring
 

@@ -5,7 +5,7 @@ import pytest
 
 from metapop_core import Scenario
 from metapop_core.analysis.run import simulate
-from metapop_core.analysis.scan import measure, scan
+from metapop_core.analysis.scans.scan import measure, scan
 from metapop_core.models import MODELS
 from metapop_core.models.flows import Flow
 from metapop_core.models.map import Map

@@ -9,14 +9,14 @@ import pytest
 from scipy import fft, interpolate, sparse, special
 
 from metapop_core import Scenario, measure, scan, simulate
-from metapop_core.analysis.coherence import scaled_bessel_sum
+from metapop_core.analysis.synchrony.coherence import scaled_bessel_sum
 from metapop_core.base.banded import band_solver
 from metapop_core.base.cosines import to_modes, to_points
 from metapop_core.base.errors import NeedsSciPy
 from metapop_core.base.spline import Spline
 from metapop_core.networks import linked
 from metapop_core.systems.oscillators.phases import unit_frequencies
-from metapop_core.tasks.placement import placed
+from metapop_core.tasks.networks.placement import placed
 
 
 @contextmanager

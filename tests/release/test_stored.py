@@ -20,7 +20,7 @@ from components.state.library import EMPTY
 from components.state.page_state import read_link
 from metapop_core import Scenario
 from metapop_core.analysis.run import simulate
-from metapop_core.analysis.scan import measure
+from metapop_core.analysis.scans.scan import measure
 from metapop_core.scenario import matters, query
 
 HERE = Path(__file__).parent

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from metapop_core.base import Message
-from metapop_core.tasks.landscape import Patches, ensemble, patch_values
-from metapop_core.tasks.patch_map import most_valuable
+from metapop_core.tasks.landscape.patch_map import most_valuable
+from metapop_core.tasks.landscape.patches import Patches, ensemble, patch_values
 
 from ...figures import patch_map as figures
 from ...figures.patch_map import Paint

@@ -8,9 +8,9 @@ from metapop_core import Scenario, ScenarioError
 from metapop_core.base import Array, Message, sentences
 from metapop_core.scenario import Feature, matters, shape_of
 from metapop_core.scenario.places import removed_sites
-from metapop_core.tasks.landscape import Patches, patches
-from metapop_core.tasks.layout import MOST_DRAWN
-from metapop_core.tasks.patch_map import Film, Ground, film, ground
+from metapop_core.tasks.landscape.patch_map import Film, Ground, film, ground
+from metapop_core.tasks.landscape.patches import Patches, patches
+from metapop_core.tasks.networks.layout import MOST_DRAWN
 
 from ...figures import patch_map as figures
 from ...state.page_state import PageState

@@ -8,10 +8,10 @@ from metapop_core.base import Array, Message
 from metapop_core.scenario import Feature, rule_of, shape_of
 from metapop_core.scenario.places import has_dispersal, places_of
 from metapop_core.tasks.axes import below, numeric_keys, without_swept
-from metapop_core.tasks.landscape import ensemble, patches, threshold_curve
-from metapop_core.tasks.patch_map import crossings
-from metapop_core.tasks.risk import coarse_axis
+from metapop_core.tasks.landscape.patch_map import crossings
+from metapop_core.tasks.landscape.patches import ensemble, patches, threshold_curve
 from metapop_core.tasks.sweeps import Scanned, scanned
+from metapop_core.tasks.synchrony.risk import coarse_axis
 
 from ...figures import landscape as figures
 from ...figures.sweeps import Stretches

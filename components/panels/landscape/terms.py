@@ -1,7 +1,7 @@
 """What the page's cards call things."""
 
 from metapop_core import Scenario
-from metapop_core.analysis.ensemble import is_random
+from metapop_core.analysis.persistence.ensemble import is_random
 from metapop_core.base import Message
 from metapop_core.scenario import Batch, Feature, offers
 

@@ -6,10 +6,10 @@ from contextlib import suppress
 import numpy as np
 
 from metapop_core import Result, Scenario, ScenarioError
-from metapop_core.analysis.totals import TOTAL
+from metapop_core.analysis.series.totals import TOTAL
 from metapop_core.base import Message, sentences
 from metapop_core.scenario import Feature, rule_of
-from metapop_core.tasks.landscape import Ensemble, ensemble, patches
+from metapop_core.tasks.landscape.patches import Ensemble, ensemble, patches
 from metapop_core.tasks.sweeps import scanned
 
 from ...state.page_state import PageState

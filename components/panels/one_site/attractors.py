@@ -3,11 +3,11 @@
 import numpy as np
 
 from metapop_core.analysis.attractors.classifier import End
-from metapop_core.analysis.totals import TOTAL
+from metapop_core.analysis.series.totals import TOTAL
 from metapop_core.base import Message
 from metapop_core.scenario import rule_of
-from metapop_core.tasks.equilibria import equilibria
-from metapop_core.tasks.one_site import attractor, trajectories
+from metapop_core.tasks.one_site.equilibria import equilibria
+from metapop_core.tasks.one_site.runs import attractor, trajectories
 
 from ...figures import attractors as figures
 from ...state.page_state import PageState

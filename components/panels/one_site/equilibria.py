@@ -9,8 +9,8 @@ from metapop_core.analysis.verdicts import side_of_one
 from metapop_core.base import Array, Key, Message, listed
 from metapop_core.models.typed import CUSTOM
 from metapop_core.scenario import Feature, rule_of
-from metapop_core.tasks.equilibria import equilibria
-from metapop_core.tasks.one_site import attractor, trajectories
+from metapop_core.tasks.one_site.equilibria import equilibria
+from metapop_core.tasks.one_site.runs import attractor, trajectories
 
 from ...figures.one_site import trace_determinant
 from ...state.page_state import PageState

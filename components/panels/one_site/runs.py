@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 
 from metapop_core import Scenario
-from metapop_core.analysis.trajectories import Start, start_states
+from metapop_core.analysis.attractors.trajectories import Start, start_states
 from metapop_core.base import Message, number_text, sentences
 from metapop_core.scenario import Batch, Feature, offers, rule_of
-from metapop_core.tasks import one_site as one_site_tasks
-from metapop_core.tasks.one_site import one_site, trajectories
-from metapop_core.tasks.phase_plane import phase_plane
-from metapop_core.tasks.rule_curve import RuleCurve, rule_curve
+from metapop_core.tasks.one_site import runs as one_site_tasks
+from metapop_core.tasks.one_site.phase_plane import phase_plane
+from metapop_core.tasks.one_site.rule_curve import RuleCurve, rule_curve
+from metapop_core.tasks.one_site.runs import one_site, trajectories
 
 from ...figures import one_site as figures
 from ...figures.style import plain
@@ -21,8 +21,8 @@ from ...text.tables import Table, joined
 from ...text.wording import brief, density_name
 from ...widgets.controls import Component, Form, button
 from .. import film
-from ..beyond import cut_off, run_leaves
 from ..compute import Compute
+from ..off_axis import cut_off, run_leaves
 from ..panel import Drawing, Panel
 
 _MOST_STAIRS = 100

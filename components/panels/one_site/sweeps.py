@@ -16,8 +16,8 @@ from metapop_core.tasks.bifurcation import (
     span_of,
     usual_size,
 )
-from metapop_core.tasks.one_site import branches, growth_curve
-from metapop_core.tasks.plot_box import levelled
+from metapop_core.tasks.one_site.plot_box import levelled
+from metapop_core.tasks.one_site.runs import branches, growth_curve
 
 from ...figures import one_site
 from ...figures.bifurcation import bifurcation_image, bifurcation_plot
@@ -27,8 +27,8 @@ from ...state.page_state import PageState
 from ...text.tables import joined, scan_table
 from ...widgets.controls import Component, Form
 from .. import bifurcation, choices
-from ..beyond import cut_off
 from ..compute import Compute
+from ..off_axis import cut_off
 from ..panel import Drawing
 from .runs import is_map, site, site_panel, started_site
 

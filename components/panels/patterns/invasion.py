@@ -3,11 +3,11 @@
 import math
 
 from metapop_core import Result
-from metapop_core.analysis.front import Fate, Front, is_invasion
-from metapop_core.analysis.invasion import why_no_front
+from metapop_core.analysis.spatial.front import Fate, Front, is_invasion
+from metapop_core.analysis.spatial.invasion import why_no_front
 from metapop_core.base import Message, sentences
 from metapop_core.scenario import Batch, Feature, offers
-from metapop_core.tasks.front import front
+from metapop_core.tasks.patterns.front import front
 from metapop_core.tasks.sweeps import scanned
 
 from ...figures.space import front_in_time

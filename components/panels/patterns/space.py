@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metapop_core.analysis.crowding import migration_curves, slope_plane
+from metapop_core.analysis.spatial.crowding import migration_curves, slope_plane
 from metapop_core.base import Message
 from metapop_core.scenario import rule_of, shape_of
 from metapop_core.scenario.keys import LATTICES

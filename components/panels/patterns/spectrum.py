@@ -4,7 +4,7 @@ import numpy as np
 
 from metapop_core.analysis.lyapunov.spectrum import Spectrum
 from metapop_core.base import Array, Message
-from metapop_core.tasks.spectra import spectrum
+from metapop_core.tasks.patterns.spectra import spectrum
 
 from ...figures import spectrum as figures
 from ...figures.sweeps import Curve

@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from metapop_core.analysis.front import is_invasion
-from metapop_core.analysis.spreading import Pattern, ends_elsewhere
+from metapop_core.analysis.spatial.front import is_invasion
+from metapop_core.analysis.spatial.patterns import Pattern, ends_elsewhere
 from metapop_core.analysis.verdicts import PatternKind, turing_kind
 from metapop_core.base import Array, Message, sentences
 from metapop_core.scenario import Feature, rule_of
 from metapop_core.tasks.axes import without_swept
 from metapop_core.tasks.frames import colour_range, range_with_zero, thinning
-from metapop_core.tasks.turing import dispersion, gaussian, pattern, unstable_region
+from metapop_core.tasks.patterns.turing import dispersion, gaussian, pattern, unstable_region
 
 from ...figures import heatmap, sites, turing
 from ...figures.style import plain

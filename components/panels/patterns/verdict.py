@@ -2,7 +2,7 @@
 
 import math
 
-from metapop_core.analysis.front import is_invasion
+from metapop_core.analysis.spatial.front import is_invasion
 from metapop_core.analysis.verdicts import (
     PatternKind,
     PatternOutcome,
@@ -15,7 +15,7 @@ from metapop_core.analysis.verdicts import (
 )
 from metapop_core.base import Message
 from metapop_core.scenario import Batch, Feature, offers, state_width
-from metapop_core.tasks.spectra import spectrum
+from metapop_core.tasks.patterns.spectra import spectrum
 from metapop_core.tasks.sweeps import scanned
 
 from ...state.page_state import PageState

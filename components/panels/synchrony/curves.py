@@ -10,8 +10,8 @@ from metapop_core.analysis.verdicts import deciding_number
 from metapop_core.base import Message, sentences
 from metapop_core.tasks.axes import Axis, below, numeric_keys, without_swept
 from metapop_core.tasks.clock import clock_of, clocks_along
-from metapop_core.tasks.cloud import cloud_mean, error_cloud, least_visible
 from metapop_core.tasks.sweeps import Scanned, curve
+from metapop_core.tasks.synchrony.error_cloud import cloud_mean, error_cloud, least_visible
 from metapop_core.tasks.window import kept_generations
 from metapop_core.tasks.work import Work
 

@@ -4,7 +4,7 @@ from metapop_core.analysis.verdicts import is_random
 from metapop_core.base import Message
 from metapop_core.networks.distances import has_distances, positions_of
 from metapop_core.scenario import Batch
-from metapop_core.tasks.correlogram import correlation_by_distance
+from metapop_core.tasks.synchrony.correlogram import correlation_by_distance
 
 from ...figures.correlogram import correlogram
 from ...state.page_state import PageState

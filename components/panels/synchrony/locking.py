@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from metapop_core.analysis.phase_locking import SitePhases
+from metapop_core.analysis.synchrony.phase_locking import SitePhases
 from metapop_core.base import Message, sentences
 from metapop_core.scenario import matters
-from metapop_core.tasks.site_phases import site_phases, without_migration
+from metapop_core.tasks.synchrony.site_phases import site_phases, without_migration
 
 from ...figures import locking as figures
 from ...state.page_state import PageState

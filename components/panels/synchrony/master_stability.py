@@ -3,8 +3,14 @@
 import numpy as np
 
 from metapop_core.base import Message, sentences
-from metapop_core.tasks.master_stability import MasterCurve, master_curve, mode_places
-from metapop_core.tasks.stability_chart import Chart, chart_of, mode_ratio, on_curve, stable_window
+from metapop_core.tasks.synchrony.master_stability import MasterCurve, master_curve, mode_places
+from metapop_core.tasks.synchrony.stability_chart import (
+    Chart,
+    chart_of,
+    mode_ratio,
+    on_curve,
+    stable_window,
+)
 
 from ...figures import master_stability as figures
 from ...state.page_state import PageState

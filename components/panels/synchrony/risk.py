@@ -4,9 +4,9 @@ import numpy as np
 
 from metapop_core.analysis.verdicts import can_empty_a_site, deciding_number, left_out
 from metapop_core.base import Message, sentences
-from metapop_core.tasks import risk
 from metapop_core.tasks.axes import numeric_keys, without_swept
 from metapop_core.tasks.sweeps import scanned
+from metapop_core.tasks.synchrony import risk
 
 from ...figures import risk as figures
 from ...state.page_state import PageState

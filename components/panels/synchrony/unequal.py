@@ -9,7 +9,7 @@ from metapop_core import Result, Scenario
 from metapop_core.base import Message
 from metapop_core.scenario import Feature, factors_by_site, matters
 from metapop_core.tasks.axes import Axis
-from metapop_core.tasks.patch_map import own_values
+from metapop_core.tasks.landscape.patch_map import own_values
 from metapop_core.tasks.sweeps import scanned
 
 from ...figures import landscape as figures

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from metapop_core import Result, Scenario
-from metapop_core.analysis.differences import MeanError
+from metapop_core.analysis.synchrony.error import MeanError
 from metapop_core.analysis.verdicts import (
     SynchronyKind,
     SynchronyOutcome,

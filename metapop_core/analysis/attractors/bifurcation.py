@@ -12,17 +12,17 @@ from ...scenario import Batch
 from ...scenario.keys import GIVEN_STARTS
 from ...systems.cost import balancing, stepping
 from ...systems.coupling import equal_clusters
-from ...systems.disturbances import is_noisy
 from ...systems.family import System, coupled, lone_site, running, started, with_tangent
+from ...systems.noise.disturbances import is_noisy
 from ...systems.recording import blocks
 from ...systems.starts import settled_cluster, settled_site, settling_time
 from ..equilibria.fixed_points import excess_growth
 from ..lyapunov.exponents import largest_exponent
-from ..totals import TOTAL, weights_of
-from ..trajectories import starting_at_x0
+from ..series.totals import TOTAL, weights_of
 from .classifier import End, Ends, classify, classifying_cost, is_driven, may_be_chaotic
 from .peaks import peaks_in
 from .record import Record
+from .trajectories import starting_at_x0
 
 MOST_PEAKS = 120
 

@@ -15,9 +15,9 @@ from ...expressions.tree import names
 from ...scenario import Batch
 from ...systems.cost import one_step
 from ...systems.coupling import whole_system
-from ...systems.disturbances import is_noisy
 from ...systems.family import Failure, System, coupled, is_continuous
 from ...systems.forcing import forcing_of
+from ...systems.noise.disturbances import is_noisy
 from ...systems.starts import ATTRACTOR_BOUND
 from ...systems.time_scale import time_scale
 from .record import Record, record_generations, record_steps, series_of

@@ -12,13 +12,13 @@ from ...systems.field import least_values
 from ...systems.starts import ATTRACTOR_BOUND
 from ..equilibria.fixed_points import Equilibrium, equilibria_cost, equilibria_of, equilibrium_at
 from ..quantity import Study
-from ..synchronous_orbits import site_growth
-from ..totals import TOTAL
-from ..trajectories import followed, site_times
+from ..series.totals import TOTAL
+from ..synchrony.synchronous_orbits import site_growth
 from .classifier import End, Ends, classifying_cost, driving_clocks, is_driven, may_be_chaotic
 from .peaks import peaks_in
 from .period import ends_cost, ends_of
 from .record import Record, record_steps, value_at
+from .trajectories import followed, site_times
 
 Trend = Literal["", "up", "down", "swinging"]
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base import Array
-from ..totals import weights_of
+from ..series.totals import weights_of
 from .record import Record, upward_zero, value_at
 from .returns import by_cell
 

@@ -8,7 +8,7 @@ from ...base import Array
 from ...models.rule import Rule
 from ...models.typed import Typed
 from ...scenario import Batch
-from ..totals import TOTAL
+from ..series.totals import TOTAL
 from .fixed_points import fixed_points, growth_sign
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from ...base import Array, total
 from ...base.linear_algebra import largest_real_part, matrices, spectral_radius
-from ...systems.disturbances import is_noisy
 from ...systems.family import ContinuousSystem, TangentSystem, is_continuous
+from ...systems.noise.disturbances import is_noisy
 from .averages import SHEAR_GAIN, Average, faded_average
 from .sampler import Samples
 

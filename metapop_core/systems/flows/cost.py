@@ -5,7 +5,7 @@ import numpy as np
 from ...base import Array, Cost
 from ...scenario import Batch
 from ...solvers import adaptive, explicit, implicit
-from ..disturbances import is_noisy
+from ..noise.disturbances import is_noisy
 from ..time_scale import fastest_rhythm, local_rates, time_scale
 from ..timing import Clock
 from .noise import pieces

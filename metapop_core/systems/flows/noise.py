@@ -14,7 +14,7 @@ import numpy as np
 
 from ...base import Array, buffer
 from ...scenario import Batch
-from ..disturbances import Noise, is_noisy
+from ..noise.disturbances import Noise, is_noisy
 from ..system import System
 from ..time_scale import local_rates, time_scale
 from ..timing import Clock

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...base import Array
 from ...scenario import Batch
-from ..disturbances import site_parameters
 from ..forcing import clocked, forcing_of
+from ..noise.disturbances import site_parameters
 from ..system import System
 from ..timing import stretch
 

@@ -15,8 +15,8 @@ from ...solvers.diffusion import Diffusion
 from ...solvers.equations import Equations, Layout, Part
 from .. import hill
 from ..coupling import Coupling
-from ..disturbances import record_losses, site_parameters
 from ..forcing import forcing_of
+from ..noise.disturbances import record_losses, site_parameters
 from .switches import HeldRates, HeldRule, Switches, with_held_switches
 
 # A run is followed point by point. An orbit for theory needs only the right averages.

@@ -10,10 +10,10 @@ from ...scenario import Batch
 from ...solvers.adaptive import Failure, Scales, Solver
 from ...solvers.diffusion import Diffusion
 from ..coupling import Coupling, whole_system
-from ..disturbances import is_noisy
 from ..driver import drive, observed
 from ..failures import why_stopped
 from ..forcing import clocked, forcing_of
+from ..noise.disturbances import is_noisy
 from ..solved import Solved
 from ..system import STILL_FINITE, ContinuousSystem, Watch
 from ..time_scale import time_scale

@@ -5,8 +5,8 @@ from ...scenario import Batch, Feature, search_seconds
 from ..cost import balancing, drawing_noise, stepping
 from ..coupling import whole_system
 from ..family import Family
-from ..individuals import counting
 from ..network_keys import NetworkKeys
+from ..noise.individuals import counting
 from ..starts import initial_state, settling_time
 from .system import MapSystem
 

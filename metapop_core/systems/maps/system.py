@@ -17,8 +17,8 @@ from ...models.rule import TIME
 from ...scenario import Batch
 from .. import hill
 from ..coupling import Coupling, whole_system
-from ..disturbances import Noise, is_noisy, record_losses, record_threshold, site_parameters
-from ..individuals import Census, individuals_of
+from ..noise.disturbances import Noise, is_noisy, record_losses, record_threshold, site_parameters
+from ..noise.individuals import Census, individuals_of
 from ..system import STILL_FINITE, DiscreteSystem
 
 

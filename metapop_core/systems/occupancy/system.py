@@ -11,7 +11,7 @@ import numpy as np
 from ...base import Array, buffer
 from ...base.deadline import check_deadline
 from ...scenario import Batch
-from ..disturbances import lost_sites
+from ..noise.disturbances import lost_sites
 from ..patches import connectivity, extinction_chance
 from ..streams import Stream, generator
 from ..system import DiscreteSystem

@@ -13,9 +13,9 @@ from ...scenario import Batch, Feature, Group
 from ...scenario.keys import FRAMES, IN_TIME
 from ...solvers.adaptive import FREE_STEPS, STEPS_PER_TIME_SCALE
 from ..cost import balancing, drawing_noise
-from ..disturbances import is_noisy
 from ..family import Family
 from ..network_keys import NetworkKeys
+from ..noise.disturbances import is_noisy
 from ..time_scale import time_scale
 from ..timing import Clock
 from .phases import MeanFieldSystem, steps_per_frame

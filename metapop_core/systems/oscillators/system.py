@@ -7,9 +7,9 @@ import numpy as np
 from ...base import Array, Message, mean
 from ...scenario import Batch
 from ...solvers.adaptive import Scales, Solver
-from ..disturbances import is_noisy
 from ..driver import drive
 from ..flows.noise import RandomWalk
+from ..noise.disturbances import is_noisy
 from ..solved import Solved
 from ..streams import Stream, draws
 from ..system import STILL_FINITE, OscillatorSystem, Watch

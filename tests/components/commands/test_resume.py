@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from metapop_core.analysis import scan as engine
+from metapop_core.analysis.scans import scan as engine
 
 # Six chunks, with vectors, ranges, invalid cells and cells that diverge.
 SCENARIO = "model=logistic&lyapunov_steps=100&transient=20&steps=20"

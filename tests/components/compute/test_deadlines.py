@@ -150,6 +150,6 @@ def test_the_sidebar_builds_no_large_network(ask, monkeypatch, network):
 def test_the_drawing_of_a_network_is_priced_apart_from_its_run(ask, monkeypatch):
     query = "network=random_regular&sites=30&radius=2"
     allow(monkeypatch, grace_seconds=60)  # only the price decides here
-    monkeypatch.setattr("metapop_core.tasks.layout.building_cost", lambda _: Cost(100))
+    monkeypatch.setattr("metapop_core.tasks.networks.layout.building_cost", lambda _: Cost(100))
     assert "figure" in ask("heatmap", query)
     assert ask("network", query)["pending"]["stage"] == "ask"

@@ -10,12 +10,12 @@ from components.panels import choices
 from components.panels.one_site import runs as site_runs
 from components.state.page_state import read_link
 from metapop_core import simulate
-from metapop_core.analysis.extinction import NEVER
+from metapop_core.analysis.series.extinction import NEVER
 from metapop_core.scenario import query
-from metapop_core.tasks.landscape import ensemble, patch_values, patches
-from metapop_core.tasks.one_site import trajectories, twins
+from metapop_core.tasks.landscape.patches import ensemble, patch_values, patches
+from metapop_core.tasks.one_site.runs import trajectories, twins
 from metapop_core.tasks.oscillators import rhythms
-from metapop_core.tasks.turing import pattern
+from metapop_core.tasks.patterns.turing import pattern
 from tests.core.test_without_scipy import scipy_blocked
 
 LESSONS = load_lessons()

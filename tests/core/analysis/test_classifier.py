@@ -9,7 +9,7 @@ from metapop_core.analysis.attractors.classifier import End
 from metapop_core.analysis.attractors.period import ends_of
 from metapop_core.models import MODELS
 from metapop_core.scenario import Batch, Feature, offers
-from metapop_core.tasks.one_site import attractor
+from metapop_core.tasks.one_site.runs import attractor
 from tests.core.textbook import TEXTBOOK
 
 KINDS = {

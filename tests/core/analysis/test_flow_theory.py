@@ -4,7 +4,7 @@ import pytest
 from metapop_core import Scenario, measure, scan, simulate
 from metapop_core.scenario import Batch
 from metapop_core.systems.family import started
-from metapop_core.tasks.master_stability import master_curve, mode_places
+from metapop_core.tasks.synchrony.master_stability import master_curve, mode_places
 from tests.core.dense_flows import rates_of
 
 PREDATORS = "model=rosenzweig_macarthur&space=network"

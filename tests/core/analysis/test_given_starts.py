@@ -4,7 +4,7 @@ import pytest
 from metapop_core import Scenario, ScenarioError, measure, scan, simulate
 from metapop_core.tasks.axes import Axis
 from metapop_core.tasks.bifurcation import alone, diagram
-from metapop_core.tasks.histogram import histogram
+from metapop_core.tasks.synchrony.histogram import histogram
 
 TWO_ATTRACTORS = "x' = max(r x (1 - x), min(3 (x - 1.2), 2 + x/2))"
 IKEDA = (

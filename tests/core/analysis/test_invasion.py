@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from metapop_core import Scenario, measure, scan, simulate
-from metapop_core.analysis.front import front_in
+from metapop_core.analysis.spatial.front import front_in
 from metapop_core.scenario import Batch
 
 MAP = "model=beverton_holt&lam=1.5&m=0.3&sites=601&start=point&x0_1=0.5&transient=0&steps=400"

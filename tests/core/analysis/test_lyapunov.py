@@ -5,15 +5,15 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from metapop_core import Scenario
+from metapop_core.analysis.attractors.sensitivity import running_means_of
 from metapop_core.analysis.lyapunov.exponents import largest_exponent
 from metapop_core.analysis.run import simulate
-from metapop_core.analysis.scan import measure, scan
-from metapop_core.analysis.sensitivity import running_means_of
+from metapop_core.analysis.scans.scan import measure, scan
 from metapop_core.analysis.verdicts import side_of_one, synchrony_kind
 from metapop_core.models import chaotic_flows, ecological_flows, flows
 from metapop_core.scenario import Batch
-from metapop_core.tasks.master_stability import master_curve
-from metapop_core.tasks.one_site import attractor
+from metapop_core.tasks.one_site.runs import attractor
+from metapop_core.tasks.synchrony.master_stability import master_curve
 from tests.core.textbook import FLOWS, MAPS, TEXTBOOK, Textbook
 
 ENDS = {

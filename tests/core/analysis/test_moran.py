@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from metapop_core import Scenario, ScenarioError, measure, simulate
-from metapop_core.tasks.correlogram import correlation_by_distance
+from metapop_core.tasks.synchrony.correlogram import correlation_by_distance
 
 WEAK = {"noise": 0.01, "noise_range": 1.5, "transient": 100, "start": "near_equilibrium"}
 

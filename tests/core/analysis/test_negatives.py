@@ -1,7 +1,7 @@
 import pytest
 
 from metapop_core import Scenario, measure, scan, simulate
-from metapop_core.tasks.risk import survival
+from metapop_core.tasks.synchrony.risk import survival
 
 # 0.5 goes to 1.05, and then to −0.2205.
 OVERSHOOT = Scenario.parse(

@@ -8,7 +8,8 @@ from metapop_core.reading.landscape import Landscape
 from metapop_core.scenario import Batch
 from metapop_core.systems import patches
 from metapop_core.systems.family import started
-from metapop_core.tasks import landscape, risk
+from metapop_core.tasks.landscape import patches as landscape
+from metapop_core.tasks.synchrony import risk
 
 PATCHES = np.array([[0, 0, 2], [1, 0, 1], [1.5, 1, 0.2], [3, 0.5, 3], [0.2, 2, 0.8]])
 DRAWN = Scenario(model="occupancy", network="drawn", patches=PATCHES, c=0.3, e=0.35, dispersal=1.5)

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from metapop_core import Scenario, measure, simulate
-from metapop_core.analysis.persistence import growth_alone, site_values
+from metapop_core.analysis.persistence.growth_when_rare import growth_alone, site_values
 from metapop_core.reading.landscape import Landscape
 from metapop_core.scenario import Batch, scan_base, shape_of
 from metapop_core.systems.time_scale import time_scale
-from metapop_core.tasks import landscape
+from metapop_core.tasks.landscape import patches as landscape
 
 UNEQUAL = "sites=5&m=0.3&factor_lam=2;0.5;1;0.25;0.7&lam=0.9"
 MAPS = [

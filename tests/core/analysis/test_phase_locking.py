@@ -5,8 +5,8 @@ import pytest
 
 from metapop_core import Scenario, measure, scan
 from metapop_core.scenario import Batch
-from metapop_core.systems.disturbances import site_parameters
-from metapop_core.tasks.site_phases import site_phases
+from metapop_core.systems.noise.disturbances import site_parameters
+from metapop_core.tasks.synchrony.site_phases import site_phases
 
 SPRINGS = Scenario(
     model="custom",

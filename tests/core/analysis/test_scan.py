@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from metapop_core import Scenario, ScenarioError, measure, scan
 from metapop_core.analysis.registry import QUANTITIES
-from metapop_core.analysis.scan import Plan
+from metapop_core.analysis.scans.scan import Plan
 from metapop_core.scenario import matters
 from tests.core.strategies import PARAMETERS, linked_scenarios, scenarios, seeded
 

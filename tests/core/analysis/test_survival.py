@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 from metapop_core import Scenario, measure, simulate
-from metapop_core.analysis.survival import extinctions
+from metapop_core.analysis.persistence.extinction_risk import extinctions
 from metapop_core.scenario import Batch
 from metapop_core.systems.family import started
 from metapop_core.systems.recording import blocks

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import assume, given
 
 from metapop_core import Scenario, measure, scan, simulate
-from metapop_core.analysis.differences import error_of
+from metapop_core.analysis.synchrony.error import error_of
 from metapop_core.scenario import Batch
 from metapop_core.systems.family import started
 from metapop_core.systems.recording import blocks

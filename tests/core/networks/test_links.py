@@ -3,13 +3,13 @@ import pytest
 from hypothesis import assume, given
 
 from metapop_core import Scenario, ScenarioError, measure, scan, simulate
-from metapop_core.analysis.inflows import inflows
-from metapop_core.analysis.scan import Plan
+from metapop_core.analysis.scans.scan import Plan
+from metapop_core.analysis.spatial.inflows import inflows
 from metapop_core.networks import balancing, deferred, generated, linked, site_network
 from metapop_core.scenario import Batch
 from metapop_core.systems.coupling import whole_system
 from metapop_core.systems.maps.system import MapSystem
-from metapop_core.tasks.layout import layout
+from metapop_core.tasks.networks.layout import layout
 from tests.core import dense_reference as dense
 from tests.core.dense_growth import assert_growth_is_the_dense_one
 from tests.core.strategies import landscape, linked_scenarios, one_way_ring, seeded

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from metapop_core import Scenario, ScenarioError, measure, move_matrix, read_network, scan, simulate
-from metapop_core.analysis.crowding import slope_plane
+from metapop_core.analysis.spatial.crowding import slope_plane
 from metapop_core.base import Tape
 from metapop_core.networks import site_network
 from metapop_core.networks.links import Links
@@ -14,7 +14,7 @@ from metapop_core.networks.small import SmallLinks
 from metapop_core.scenario import Batch
 from metapop_core.scenario.as_text import as_custom
 from metapop_core.scenario.places import places_of
-from metapop_core.systems.disturbances import lost_sites
+from metapop_core.systems.noise.disturbances import lost_sites
 from metapop_core.tasks.bifurcation import alone
 
 PONDS = "site,x,y,Area (ha),depth,soil\nA,0,0,2,1,clay\nB,3,4,0.5,NA,sand\nC,1,2,1,3,clay\n"

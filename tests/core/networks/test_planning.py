@@ -5,13 +5,13 @@ import pytest
 
 from metapop_core import Scenario, ScenarioError, measure, scan
 from metapop_core.analysis.registry import QUANTITIES
-from metapop_core.analysis.scan import Plan
+from metapop_core.analysis.scans.scan import Plan
 from metapop_core.networks import generated, linked
 from metapop_core.networks.links import Links
 from metapop_core.scenario import Batch
 from metapop_core.tasks.axes import Axis
 from metapop_core.tasks.bifurcation import diagram
-from metapop_core.tasks.layout import drawing
+from metapop_core.tasks.networks.layout import drawing
 
 
 @pytest.fixture

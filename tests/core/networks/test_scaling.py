@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from metapop_core import Scenario, measure, scan, simulate
-from metapop_core.analysis.inflows import inflows
+from metapop_core.analysis.spatial.inflows import inflows
 from metapop_core.networks import site_network
 from metapop_core.reading.landscape import Landscape
 from metapop_core.scenario import Batch

@@ -7,8 +7,8 @@ from hypothesis import assume, given
 from metapop_core import Scenario, measure, simulate
 from metapop_core.scenario import Batch
 from metapop_core.systems.coupling import whole_system
-from metapop_core.systems.disturbances import Noise, site_parameters
 from metapop_core.systems.maps.system import MapSystem
+from metapop_core.systems.noise.disturbances import Noise, site_parameters
 from tests.core import dense_reference as dense
 from tests.core.strategies import PARAMETERS, scenarios, seeded
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from metapop_core import Scenario, simulate
-from metapop_core.analysis.trajectories import followed, following_cost
+from metapop_core.analysis.attractors.trajectories import followed, following_cost
 from metapop_core.base.deadline import OutOfTime, deadline
 from metapop_core.scenario import Batch
 

@@ -5,7 +5,7 @@ import pytest
 
 from metapop_core import Scenario, simulate
 from metapop_core.scenario import Batch
-from metapop_core.systems.disturbances import site_parameters
+from metapop_core.systems.noise.disturbances import site_parameters
 
 APART = {"space": "network", "m": 0, "start": "uniform", "transient": 0, "steps": 5}
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from metapop_core import Scenario, measure
-from metapop_core.analysis.crowding import slope_plane
-from metapop_core.analysis.inflows import Inflows, inflows
-from metapop_core.tasks.layout import layout
-from metapop_core.tasks.spectra import growth_at_equilibrium, growth_on_orbit
+from metapop_core.analysis.spatial.crowding import slope_plane
+from metapop_core.analysis.spatial.inflows import Inflows, inflows
+from metapop_core.tasks.networks.layout import layout
+from metapop_core.tasks.patterns.spectra import growth_at_equilibrium, growth_on_orbit
 from tests.core.strategies import landscape, one_way_ring
 
 

@@ -8,8 +8,10 @@ from metapop_core.models import MODELS
 from metapop_core.scenario import Feature, offers, rule_of, scan_base
 from metapop_core.tasks.axes import Axis, slider_axis
 from metapop_core.tasks.bifurcation import diagram
-from metapop_core.tasks.equilibria import equilibria
-from metapop_core.tasks.one_site import (
+from metapop_core.tasks.one_site.equilibria import equilibria
+from metapop_core.tasks.one_site.phase_plane import phase_plane
+from metapop_core.tasks.one_site.rule_curve import rule_curve
+from metapop_core.tasks.one_site.runs import (
     attractor,
     branches,
     one_site,
@@ -17,8 +19,6 @@ from metapop_core.tasks.one_site import (
     trajectories,
     twins,
 )
-from metapop_core.tasks.phase_plane import phase_plane
-from metapop_core.tasks.rule_curve import rule_curve
 
 LOCAL = [name for name in MODELS if offers(Scenario(model=name), Feature.LOCAL_RULE)]
 

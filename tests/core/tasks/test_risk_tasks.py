@@ -7,9 +7,9 @@ from scipy.stats import binomtest
 from metapop_core import Scenario, measure, simulate
 from metapop_core.analysis.estimate import wilson_band
 from metapop_core.analysis.verdicts import left_out
-from metapop_core.tasks import risk
 from metapop_core.tasks.axes import Axis
 from metapop_core.tasks.frames import playback_frames, slider_frames
+from metapop_core.tasks.synchrony import risk
 from metapop_core.tasks.window import Stretch, kept_span, window
 
 RISKY = Scenario.parse(

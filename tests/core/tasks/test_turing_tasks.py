@@ -3,7 +3,13 @@ import pytest
 
 from metapop_core import Scenario, ScenarioError
 from metapop_core.tasks.axes import Axis
-from metapop_core.tasks.turing import dispersion, gaussian, in_space, pattern, unstable_region
+from metapop_core.tasks.patterns.turing import (
+    dispersion,
+    gaussian,
+    in_space,
+    pattern,
+    unstable_region,
+)
 
 TURING = Scenario(model="mimura_murray")
 

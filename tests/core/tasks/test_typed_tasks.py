@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from metapop_core import Scenario, measure
-from metapop_core.analysis.peak_search import peak_wavenumber
+from metapop_core.analysis.spatial.dispersion_peak import peak_wavenumber
 from metapop_core.scenario.as_text import as_custom
 from metapop_core.tasks.axes import Axis
-from metapop_core.tasks.equilibria import equilibria
-from metapop_core.tasks.one_site import attractor, branches, trajectories
-from metapop_core.tasks.phase_plane import phase_plane
-from metapop_core.tasks.rule_curve import rule_curve
+from metapop_core.tasks.one_site.equilibria import equilibria
+from metapop_core.tasks.one_site.phase_plane import phase_plane
+from metapop_core.tasks.one_site.rule_curve import rule_curve
+from metapop_core.tasks.one_site.runs import attractor, branches, trajectories
 
 
 def typed(text, **keys):

@@ -1,0 +1,96 @@
+"""The share of patches that are occupied, over many runs and in theory."""
+
+from functools import partial
+
+import numpy as np
+
+from ...base import Array, Cost, mean
+from ...base.deadline import check_deadline
+from ...scenario import Batch, Feature
+from ...systems.family import running, started
+from ...systems.noise.disturbances import lost_sites
+from ...systems.patches import connectivity, extinction_chance
+from ..estimate import Estimate, standard_error
+from ..quantity import Quantity, Study
+from ..series.replicates import last_generation, replicate_groups, replicates_cost, replicates_width
+
+
+def _add(state: Array, seen: Array) -> None:
+    seen += state
+
+
+def _ends(study: Study) -> Array:
+    """Each run's mean occupancy, and whether it has died out, as [2, replicate, cell]."""
+    batch, found = study.batch, []
+    steps = batch.scenario["steps"]
+    for group in replicate_groups(batch):
+        system = started(group)
+        system.advance_to(batch.scenario["transient"])
+        seen, state = system.state.copy(), system.state
+        system.advance_to(last_generation(batch), partial(_add, state, seen))
+        sums = seen.sum(axis=(0, 1, 2))  # of whole numbers, so exact in any order
+        found.append([sums / (steps * batch.sites), ~state.any(axis=(0, 1, 2))])
+    return np.concatenate(found, axis=1).reshape(2, -1, batch.size)
+
+
+def _occupancy(study: Study) -> Estimate:
+    shares = study.once(_ends)[0]
+    return Estimate(mean(shares), standard_error(shares))
+
+
+def extinct_share(study: Study) -> Estimate:
+    gone = study.once(_ends)[1]
+    share = gone.mean(axis=0)
+    return Estimate(share, np.sqrt(share * (1 - share) / len(gone)))
+
+
+def expected_occupancy(batch: Batch) -> tuple[Array, Array]:
+    """Theory for one cell, which is the same update with probabilities: the share occupied by
+    generation, and each site's over the kept ones.
+    """
+    first, shares = batch.scenario["transient"], np.empty(last_generation(batch) + 1)
+    sums, habitat, chance = np.zeros(batch.sites), ~lost_sites(batch), extinction_chance(batch)
+    c, mainland, rescue = (float(batch[key][0]) for key in ("c", "mainland", "rescue"))
+    p = habitat * 1.0
+    linked = connectivity(batch, p)
+    for generation in range(len(shares)):
+        check_deadline()
+        shares[generation] = p[:, 0].sum() / batch.sites
+        if generation >= first:
+            sums += p[:, 0]
+        colonized = -np.expm1(-c * np.maximum(linked(), 0) - mainland)
+        p[...] = habitat * ((1 - p) * colonized + p * (1 - chance * (1 - rescue * colonized)))
+    return shares, sums / batch.scenario["steps"]
+
+
+def expected_cost(batch: Batch) -> Cost:
+    return running(batch.take(np.arange(1)), last_generation(batch)) * batch.size
+
+
+def _theory(study: Study) -> Estimate:
+    return Estimate(np.array([expected_occupancy(cell)[1].mean() for cell in study.batch.cells()]))
+
+
+def runs_cost(batch: Batch) -> Cost:
+    """For the quantities that share these runs."""
+    return replicates_cost(batch)
+
+
+QUANTITIES = (
+    Quantity(
+        "occupancy",
+        "Share of patches occupied",
+        _occupancy,
+        runs_cost,
+        replicates_width,
+        needs=Feature.PRESENCE,
+    ),
+    Quantity(
+        "occupancy_theory",
+        "Share occupied, in theory",
+        _theory,
+        expected_cost,
+        has_stderr=False,
+        needs=Feature.PRESENCE,
+    ),
+)

@@ -1,0 +1,1 @@
+"""Statistics of a run's states over time, and of many runs."""

@@ -1,0 +1,96 @@
+"""The total's variation, split into the sites' own and their synchrony.
+
+With the standard deviations in time of the first component, synchrony_index is
+var(total) / (Σ sd)² (Loreau and de Mazancourt 2008), and cv_local is Σ sd / Σ mean.
+So cv² = synchrony_index · cv_local².
+"""
+
+from functools import partial
+
+import numpy as np
+
+from ...base import Array, Cost, Message, total
+from ...scenario import Batch, Feature, state_width
+from ...systems.family import runnable_parts, started
+from ...systems.recording import blocks, dropped_steps
+from ..estimate import SEGMENTS, TOO_LARGE, Estimate, segment_edges, standard_error
+from ..quantity import Quantity, Study, run_cost
+from .totals import total_of
+
+_STEADY_WITHIN = 1e-10  # as a share of the density: less is rounding
+_STEADY = Message("No site changes over the kept generations.")
+_EMPTY = Message("The mean population is 0.")
+_TOO_SHORT = Message("It needs two or more kept generations.")
+
+
+def _moments(batch: Batch) -> tuple[Array, list[str]]:
+    """var(total), Σ sd and Σ mean, each as [sample, cell], and by cell why the run failed.
+
+    The first sample is the whole run, and each of the others leaves one stretch out.
+    """
+    system, steps = started(batch), batch.scenario["steps"]
+    lengths = np.diff(segment_edges(steps))
+    stretches = iter(np.repeat(np.arange(len(lengths)), lengths).tolist())
+    sums = np.zeros((len(lengths), 2, 1 + batch.sites * batch.clusters, batch.size))
+    origin = unit = np.empty(0)
+    for block in blocks(system, dropped_steps(batch), steps):
+        sites = block[:, 0].reshape(len(block), -1, batch.size)
+        series = np.concatenate([total_of(block)[:, None], sites], axis=1)
+        if not origin.size:
+            origin, unit = series[0], np.where(series[0, 0] == 0, 1, np.abs(series[0, 0]))
+        shifts = (series - origin) / unit
+        for powers in np.stack([shifts, shifts * shifts], axis=1):
+            sums[next(stretches)] += powers  # one by one, to round the same in any batch
+    whole = total(sums)
+    counts = np.r_[steps, steps - lengths][:, None, None]
+    shift, square = np.concatenate([whole[None], whole - sums]).swapaxes(0, 1) / counts
+    variance = np.maximum(square - shift * shift, 0).swapaxes(0, 1)
+    means = (shift + origin / unit).swapaxes(0, 1)
+    return np.array([variance[0], total(np.sqrt(variance[1:])), means[0]]), system.failures()
+
+
+def _shared_moments(study: Study) -> tuple[Array, list[str]]:
+    batch = study.batch
+    parts = runnable_parts(batch)
+    found, failures = zip(*map(_moments, parts), strict=True)
+    return np.concatenate(found, axis=-1), [text for each in failures for text in each]
+
+
+def _jackknifed(samples: Array, undefined: Array, why: str, failures: list[str]) -> Estimate:
+    samples = np.where(undefined | ~np.isfinite(samples), np.nan, samples)
+    reasons = [
+        failure or (why if lost else TOO_LARGE)
+        for failure, lost in zip(failures, undefined.tolist(), strict=True)
+    ]
+    error = (len(samples) - 2) * standard_error(samples[1:])
+    return Estimate(samples[0], error, reason=np.array(reasons, dtype=object))
+
+
+def _synchrony_index(study: Study) -> Estimate:
+    if study.batch.scenario["steps"] == 1:
+        return Estimate.missing(study.batch.size, _TOO_SHORT)
+    (variance, deviations, means), failures = study.once(_shared_moments)
+    steady = deviations[0] <= _STEADY_WITHIN * np.abs(means[0])
+    index = np.where(np.isfinite(deviations), np.minimum(variance / deviations**2, 1), np.nan)
+    return _jackknifed(index, steady, _STEADY, failures)
+
+
+def _cv_local(study: Study) -> Estimate:
+    if study.batch.scenario["steps"] == 1:
+        return Estimate.missing(study.batch.size, _TOO_SHORT)
+    (_, deviations, means), failures = study.once(_shared_moments)
+    return _jackknifed(deviations / np.abs(means), means[0] == 0, _EMPTY, failures)
+
+
+def _cost(batch: Batch) -> Cost:
+    steps, values = batch.scenario["steps"], state_width(batch) * batch.size
+    return run_cost(batch) + Cost(steps * (1.5e-6 + 6e-9 * values), 80 * SEGMENTS * values)
+
+
+# The probe brings the warning about negative densities that `cv` has.
+_quantity = partial(Quantity, cost=_cost, probes=(total_of,), needs=Feature.DENSITIES)
+
+QUANTITIES = (
+    _quantity("synchrony_index", "Synchrony index", _synchrony_index),
+    _quantity("cv_local", "Variation of the sites", _cv_local),
+)

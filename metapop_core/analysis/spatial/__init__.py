@@ -1,0 +1,1 @@
+"""What happens across space: patterns, invading fronts and correlation by distance."""

@@ -1,0 +1,1 @@
+"""Whether sites or oscillators move together: in a run, and in theory."""

@@ -1,0 +1,97 @@
+"""The mean correlation in time between two sites (Moran 1953).
+
+With z the standard score of a site's first component, the mean over all pairs of N sites is the
+time average of ((Σz)² − Σz²) / (N (N − 1)). That costs O(N), and keeps no states: one pass finds
+each site's mean and variance, and a second pass over the same generations finds z.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...base import Array, Cost, Message, mean, sentences, total
+from ...scenario import Batch, state_width
+from ...systems.family import System, running, started
+from ...systems.recording import advance_to, blocks, dropped_steps
+from ..estimate import TOO_LARGE, Estimate, time_average
+from ..negatives import lowest_of, must_be_positive, negative_warnings
+from ..quantity import Quantity, Study
+from .error import ONE_SITE
+
+_STEADY_WITHIN = 1e-10  # as a share of the density: less is rounding
+_STEADY = Message("Fewer than two sites change over the kept generations.")
+
+
+def _standardizer(system: System, first: int) -> tuple[Callable[[Array], Array], Array]:
+    """What turns [time, site, cluster, cell] into z, and by cell the count of sites that change."""
+    batch, origin = system.batch, system.state[0].copy()
+    unit, steps = np.where(batch.typical[0] > 0, batch.typical[0], 1), batch.scenario["steps"]
+    sums, squares = np.zeros((2, *origin.shape))
+    for block in blocks(system, first, steps):
+        for shift in (block[:, 0] - origin) / unit:  # one by one, to round the same in any batch
+            sums += shift
+            squares += shift * shift
+    middle, variance = origin + unit * sums / steps, squares / steps - (sums / steps) ** 2
+    deviation = unit * np.sqrt(np.maximum(variance, 0))
+    changes = ~(deviation <= _STEADY_WITHIN * np.abs(middle))
+    weight = np.where(changes, np.where(np.isfinite(deviation), 1 / deviation, np.nan), 0)
+    return lambda densities: (densities - middle) * weight, changes.sum(axis=(0, 1))
+
+
+def _correlation(study: Study) -> Estimate:
+    """Pearson's, over the kept generations. Sites that never change have none, and are left out."""
+    batch, sites = study.batch, study.batch.sites * study.batch.clusters
+    if sites == 1:
+        return Estimate.missing(batch.size, ONE_SITE)
+    first, system = dropped_steps(batch), started(batch)
+    advance_to(system, first)
+    opening = system.state.copy()
+    scores, count = _standardizer(system, first)
+    failures = system.failures()
+    if batch.rule.discrete:
+        system.set_state(opening, first)
+    else:  # a solver's steps depend on those before them
+        system = started(batch)
+    pieces, lowest = [], []
+    for block in blocks(system, first, batch.scenario["steps"]):
+        z = scores(block[:, 0]).reshape(len(block), sites, -1).swapaxes(0, 1)
+        pieces.append(np.array([total(z) ** 2, total(z * z)]))
+        if must_be_positive(batch):
+            lowest.append(lowest_of(block))
+    together, apart = np.concatenate(pieces, axis=1)
+    products = (together - apart) / (count * (count - 1))
+    lost = (count < 2) | np.array(failures, dtype=bool)
+    value = np.where(lost, np.nan, np.clip(mean(products), -1, 1))
+    # A stretch of large swings raises the variances too, which to first order cancels this much.
+    error = time_average(products - value * apart / count).stderr
+    reasons = [
+        failure or (_STEADY if changing < 2 else TOO_LARGE)
+        for failure, changing in zip(failures, count.tolist(), strict=True)
+    ]
+    warnings = [
+        Message(
+            "{count} of {sites} sites does not change, and is left out.",
+            "{count} of {sites} sites do not change, and are left out.",
+            count=sites - changing,
+            sites=sites,
+        )
+        if 2 <= changing < sites
+        else ""
+        for changing in count.tolist()
+    ]
+    if lowest:
+        warnings = list(map(sentences, warnings, negative_warnings(np.concatenate(lowest), first)))
+    return Estimate(value, error, None, np.array(reasons, object), np.array(warnings, object))
+
+
+def _cost(batch: Batch) -> Cost:
+    steps = batch.scenario["steps"]
+    series = Cost(3e-6 * steps, 64 * steps * batch.size)
+    return running(batch, dropped_steps(batch) + 4 * steps) + series
+
+
+def _width(batch: Batch) -> int:
+    return int(max(state_width(batch), batch.scenario["steps"] // 256))
+
+
+QUANTITIES = (Quantity("correlation", "Correlation between sites", _correlation, _cost, _width),)

@@ -1,0 +1,146 @@
+"""How far a run is from synchrony (Manica 2008, eqs. 4.5 and 4.9 to 4.12)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...base import Array, Message, mean, sentences
+from ...scenario import Batch
+from ...systems.family import started
+from ..estimate import Estimate, time_average
+from ..negatives import advance_watching, negative_runs_warning
+from ..quantity import Probe, Quantity, Study
+from ..series.extinction import vanishing_below
+from ..series.replicates import (
+    ALL_DIVERGE,
+    last_generation,
+    replicate_groups,
+    replicates_cost,
+    replicates_width,
+)
+
+_TREND_OVER = 400
+IN_STEP = 1e-6  # an error below this share of x* counts as synchrony
+ONE_SITE = Message("A single site has no other to be in step with.")
+ONE_CLUSTER = Message("It needs two or more clusters.")
+
+
+def _mean_gap(block: Array, axis: int) -> Array:
+    gaps = np.abs(block - np.roll(block, -1, axis))
+    return mean(gaps.reshape(len(block), -1, block.shape[-1]).swapaxes(0, 1))
+
+
+def cluster_error_of(block: Array) -> Array:
+    """The mean of |x[j,i] − x[j+1,i]| round the clusters."""
+    return _mean_gap(block, 3)
+
+
+def error_of(block: Array) -> Array:
+    """The mean of |x[i] − x[i+1]| round the sites, at two scales averaged with cluster_error."""
+    within = _mean_gap(block, 2)
+    return within if block.shape[3] == 1 else (within + cluster_error_of(block)) / 2
+
+
+def in_step_below(batch: Batch) -> Array:
+    """By cell, the error under which sites count as equal."""
+    return IN_STEP * np.maximum(mean(np.abs(batch.typical)), np.finfo(float).tiny)
+
+
+@dataclass(frozen=True)
+class Course:
+    """How one error went. `since` is when it last fell into step, and None if it is not in step."""
+
+    since: int | None
+    shrinking: bool
+
+
+def course_of(series: Array, threshold: float, last_kick: int) -> Course:
+    apart = np.flatnonzero(~(series < threshold))
+    since = 0 if not len(apart) else int(apart[-1]) + 1
+    recent = series[last_kick:][-_TREND_OVER:]
+    half = len(recent) // 2
+    shrinking = half > 0 and bool(np.median(recent[half:]) < 0.5 * np.median(recent[:half]))
+    return Course(since if since < len(series) else None, shrinking)
+
+
+@dataclass(frozen=True)
+class MeanError:
+    """The mean over the generations `first` to `last`. Over the kept ones, it is `error`."""
+
+    value: float
+    first: int
+    last: int
+
+
+def mean_error(series: Array, first: int) -> MeanError:
+    """Of the errors in consecutive generations from `first`."""
+    return MeanError(float(mean(series[:, None])[0]), first, first + len(series) - 1)
+
+
+def _averaged(study: Study, probe: Probe) -> Estimate:
+    return replace(time_average(study.series(probe)), reason=study.why_lost())
+
+
+def _error(study: Study) -> Estimate:
+    if study.batch.sites * study.batch.clusters == 1:
+        return Estimate.missing(study.batch.size, ONE_SITE)
+    return _averaged(study, error_of)
+
+
+def _cluster_error(study: Study) -> Estimate:
+    if study.batch.clusters == 1:
+        return Estimate.missing(study.batch.size, ONE_CLUSTER)
+    return _averaged(study, cluster_error_of)
+
+
+def _share_doubts(runs: int, empty: int, diverged: int, negative: int) -> str:
+    vanished = Message(
+        "{count} of {runs} runs ends with every site all but empty, which counts as in step.",
+        "{count} of {runs} runs end with every site all but empty, which counts as in step.",
+        count=empty,
+        runs=runs,
+    )
+    lost = Message(
+        "{count} of {runs} runs diverges, and does not count as in step.",
+        "{count} of {runs} runs diverge, and do not count as in step.",
+        count=diverged,
+        runs=runs,
+    )
+    return sentences(
+        vanished if empty else "", lost if diverged else "", negative_runs_warning(negative, runs)
+    )
+
+
+def _sync_share(study: Study) -> Estimate:
+    batch, count = study.batch, study.batch.scenario["replicates"]
+    if batch.sites * batch.clusters == 1:
+        return Estimate.missing(batch.size, ONE_SITE)
+    errors, empty, negative = [], [], []
+    for group in replicate_groups(batch):
+        system = started(group)
+        negative.append(advance_watching(system, last_generation(batch)))
+        errors.append(error_of(system.state[None])[0])
+        empty.append((abs(system.state) <= vanishing_below(group.typical)).all(axis=(0, 1, 2)))
+    error = np.concatenate(errors).reshape(count, batch.size)
+    share = np.where(
+        np.isnan(error).all(axis=0), np.nan, mean(1.0 * (error < in_step_below(batch)))
+    )
+    faults = np.array([np.concatenate(empty), np.isnan(error).ravel(), np.concatenate(negative)])
+    counts = faults.reshape(3, count, batch.size).sum(axis=1)
+    warnings = [_share_doubts(count, *each) for each in counts.T.tolist()]
+    stderr = np.sqrt(share * (1 - share) / count)
+    return Estimate(share, stderr, reason=ALL_DIVERGE, warning=np.array(warnings, dtype=object))
+
+
+QUANTITIES = (
+    Quantity("error", "Synchronization error", _error, probes=(error_of,)),
+    Quantity("cluster_error", "Error between clusters", _cluster_error, probes=(cluster_error_of,)),
+    Quantity(
+        "sync_share",
+        "Share of starts that synchronize",
+        _sync_share,
+        replicates_cost,
+        replicates_width,
+        threshold=0.5,
+    ),
+)

@@ -1,0 +1,1 @@
+"""What a run has and theory leaves out: noise, whole individuals and unequal sites."""

@@ -1,0 +1,1 @@
+"""The work behind drawings of networks, on any page."""
