@@ -28,7 +28,7 @@ STRETCHES = (128, 128, 256, 384, 512, 768, 1024, 1536, 2048)
 TOLERANCE = 1e-6
 
 _DRIVEN_STEPS = 800  # before any verdict: a quiet spell may only be the time between two seasons
-_PATIENCE = 1200  # steps, before a run may count as irregular
+_PATIENCE = 1100  # steps, before a run may count as irregular
 _MANY_RETURNS, _SOME_RETURNS, _SLOW_TURNS = 32, 6, 3
 _REACH = 1e6  # of a stretch, as a multiple of the time so far
 _VERY_OLD = 1e5  # time scales
@@ -263,8 +263,10 @@ def usual_steps(batch: Batch, sites: int) -> int:
 def classifying_cost(batch: Batch, steps: float, sites: float = 1) -> Cost:
     """Of that many steps in all, with their record."""
     once, values = one_step(batch, sites), batch.components * batch.size
-    if batch.rule.discrete:
-        step = once.seconds + 2e-6 + 3e-9 * values * (sites + 8)
-    else:
-        step = 1.15 * (_SECONDS_PER_STEP + 6 * once.seconds + _SECONDS_PER_VALUE * values * sites)
+    if batch.rule.discrete:  # most cells drop out after the first stretch
+        first = max(batch.scenario["steps"], STRETCHES[0])
+        step = one_step(batch.take(np.array([0])), sites).seconds
+        seconds = steps * step + first * (once.seconds + 5e-9 * values * (sites + 8))
+        return Cost(5e-3 + seconds, once.bytes + 100 * values * first)
+    step = 1.15 * (_SECONDS_PER_STEP + 6 * once.seconds + _SECONDS_PER_VALUE * values * sites)
     return Cost(5e-3 + steps * step, once.bytes + values * (250 * sites + 50 * steps))

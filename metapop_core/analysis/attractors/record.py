@@ -71,15 +71,15 @@ class Record:
     def highs(self) -> Array:
         return np.array([self.values[each].max(axis=0) for each in self.thirds])
 
-    @property
+    @cached_property
     def sizes(self) -> Array:
         return np.maximum(self.highs, -self.lows)
 
-    @property
+    @cached_property
     def spreads(self) -> Array:
         return self.highs - self.lows
 
-    @property
+    @cached_property
     def span(self) -> tuple[Array, Array]:
         """The lowest and the highest value of each [series, cell]."""
         return self.lows.min(axis=0), self.highs.max(axis=0)
