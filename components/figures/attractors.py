@@ -26,6 +26,7 @@ def portrait(
     shown: list[int],
     names: Sequence[str],
     is_map: bool,
+    is_cycle: bool,
 ) -> Figure:
     """`run` and `late` are [point, component], of which two are `shown`."""
     run, data = run[:, shown], []
@@ -38,7 +39,7 @@ def portrait(
     else:
         late = late[:, shown]
         data.append(path(run, Message("From the start"), ORANGE, width=1) | {"opacity": 0.7})
-        data.append(path(late, Message("In the long run"), width=0.9))
+        data.append(path(late, Message("In the long run"), width=2.5 if is_cycle else 0.9))
         data[-1] |= {"x": plain(late[:, 0], 5), "y": plain(late[:, 1], 5)}
     data.append(
         dots(

@@ -155,7 +155,7 @@ def per_head(curve: RuleCurve, is_map: bool, density: str) -> Figure:
 def run_path(run: Array, colour: str, is_map: bool, name: str = "") -> Part:
     """A map's generations are dots, which a line joins only where each lies near the last."""
     if is_map and jumps_about(run):
-        return dots(*run.T, name, colour, size=4)
+        return dots(run[:, 0], run[:, 1], name, colour, size=4)
     return style.with_markers(path(run, name, colour, width=0.5 if is_map else 2), 5, is_map)
 
 

@@ -1,5 +1,6 @@
 """What the One site page says and shows, for models whose answers are known."""
 
+import re
 from urllib.parse import quote
 
 import numpy as np
@@ -7,7 +8,10 @@ import pytest
 
 from components.figures.palette import BLUE
 from components.pages import PAGES
+from components.panels.one_site.runs import site, start
 from components.state.page_state import read_link
+from metapop_core import Scenario, measure
+from metapop_core.tasks.one_site.runs import attractor
 from tests.components.inline import Inline
 
 HARVEST = "dx/dt = 0.8 x (1 - x/(50 U)) - {} U"
@@ -17,7 +21,7 @@ TWO_ATTRACTORS = "x' = max(r x (1 - x), min(3 (x - 1.2), 2 + x/2))"
 
 
 def drawn(name, query, path="/site"):
-    state, problems = read_link(path, query + "&sites=1&lyapunov_steps=400&orbits=2")
+    state, problems = read_link(path, query + "&sites=1&orbits=16")
     assert problems == []
     [panel] = [each for each in PAGES[path].panels if each.name == name]
     return panel.draw(state, Inline())
@@ -201,3 +205,47 @@ def test_what_a_diagram_cuts_off_is_announced():
     drawing = drawn("site-bifurcation", typed("dx/dt = 1 - r x"))
     assert y_range(drawing)[1] < 50
     assert drawing.note == "Some values lie above the plot."
+
+
+def test_a_cycle_that_the_series_does_not_reach_is_announced_with_its_start():
+    query = "model=logistic&r=3.83&view.start_1=0.2217"
+    found = verdict(query)
+    first = int(re.fullmatch(r"A cycle of period 3, from generation (\d+)\.", found["headline"])[1])
+    assert "series ends before it gets there" in found["run"]
+    longer = f"{query}&steps={first + 30}"
+    assert verdict(longer)["headline"] == "A cycle of period 3."
+    series = np.ravel(drawn("site-series", longer).table()["Population"])
+    assert np.abs(series[first + 3 :] - series[first:-3]).max() < 0.07
+    assert np.abs(series[93:100] - series[90:97]).max() > 0.07
+
+
+def test_henons_attractor_is_dots_and_a_slow_spiral_is_a_line():
+    def runs(query):
+        traces = drawn("phase-plane", query).figure["data"]
+        return [
+            each
+            for each in traces
+            if BLUE in (each["line"]["color"], each.get("marker", {}).get("color"))
+            and len(each["x"]) > 1
+            and each.get("marker", {}).get("size") != 3.5
+        ]
+
+    henon = runs(typed(HENON, 0.1, 0.1, more="&p_a=1.4"))
+    assert {each["mode"] for each in henon} == {"markers"}
+    x, y = (np.array(henon[0][each]) for each in "xy")
+    assert len(x) > 1000
+    assert y[1:] == pytest.approx(0.3 * x[:-1], abs=1e-4)
+    spiral = runs(typed("x' = 0.95 x - 0.2 y; y' = 0.2 x + 0.95 y", 1, 0))
+    assert [each["mode"] for each in spiral] == ["lines+markers"]
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [("model=lorenz", 0.905), (typed("x' = 2.5 x^2/(1 + x^2) + 0.741 x", 0.01), np.log(0.741))],
+)
+def test_the_verdicts_number_is_the_quantity_of_the_run_from_its_start(query, expected):
+    state = read_link("/site", query)[0]
+    work = attractor(site(state), start(state))
+    number = measure(Scenario.parse(work.command[1]), "L")["L"]
+    assert np.log(number) == pytest.approx(expected, abs=0.02)
+    assert np.exp(work.run().exponent) == number

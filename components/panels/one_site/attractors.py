@@ -36,13 +36,13 @@ def _shown(state: PageState) -> list[int]:
 def _portrait(state: PageState, compute: Compute) -> Drawing:
     scenario, shown, names = site(state), _shown(state), rule_of(state.scenario).components
     run = compute.get(trajectories, scenario, start(state), ()).states[0]
-    late = compute.get(attractor, scenario, start(state)).path
-    points = compute.get(equilibria, scenario).points
+    end = compute.get(attractor, scenario, start(state))
+    late, points = end.path, compute.get(equilibria, scenario).points
     parts = {"from the start": run} | ({} if late is None else {"in the long run": late})
     tables: list[Table] = [
         {"line": name, **dict(zip(names, states.T, strict=True))} for name, states in parts.items()
     ]
-    figure = figures.portrait(run, late, points, shown, names, is_map(state))
+    figure = figures.portrait(run, late, points, shown, names, is_map(state), end.kind == End.CYCLE)
     return Drawing(figure, lambda: joined(tables))
 
 

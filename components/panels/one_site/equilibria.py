@@ -144,10 +144,13 @@ def _ending(end: Attractor, discrete: bool, is_late: bool) -> tuple[str, str, st
         return "none", Message("Grows without bound."), ""
     if end.trend:
         return "marginal", Message("Not settled yet."), ""
-    why = Message(
-        "No equilibrium, cycle or chaos shows. It may settle or grow slowly, or mix two "
-        "rhythms and never repeat."
-    )
+    if end.kind == End.IRREGULAR:
+        why = Message(
+            "It keeps swinging, but nearby runs are not seen to part. It may mix two rhythms and "
+            "never repeat, or settle very slowly on a cycle."
+        )
+        return "marginal", Message("No period shows."), why
+    why = Message("No equilibrium, cycle or chaos shows. It may settle or grow very slowly.")
     return "marginal", Message("Its end is not known."), why
 
 
@@ -165,7 +168,9 @@ def _about_flow(state: PageState, end: Attractor, points: tuple[Equilibrium, ...
     if 0 < len(end.extinct) < len(names):
         lost = listed([names[index] for index in end.extinct])
         told.append(Message("Gone in the end: {names}.", names=lost))
-    if end.kind in (End.CYCLE, End.CHAOS, End.UNKNOWN) or (is_forced(state) and end.until < 1e9):
+    if end.kind in (End.CYCLE, End.IRREGULAR, End.CHAOS, End.UNKNOWN) or (
+        is_forced(state) and end.until < 1e9
+    ):
         until = f"{float(f'{end.until:.2g}'):,.10g}"
         told.append(Message("Judged from a run to time {time}.", time=until))
     if end.kind == End.CYCLE and end.period > state.scenario["duration"]:
@@ -191,7 +196,7 @@ def _verdict(state: PageState, compute: Compute) -> Drawing:
         places = int(np.clip(-np.floor(np.log10(end.stderr or rate)), 0, 12))
         value, error = decimal(rate, places), decimal(end.stderr, places)
         numbers = Message("Lyapunov exponent {value} ± {error}.", value=value, error=error)
-    elif not np.isnan(rate):
+    elif np.isfinite(rate):
         numbers = Message("Lyapunov exponent {value}.", value=brief(rate + 0.0))
     known = compute.get(equilibria, scenario).points
     points = [

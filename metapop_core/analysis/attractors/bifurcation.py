@@ -17,10 +17,11 @@ from ...systems.noise.disturbances import is_noisy
 from ...systems.recording import blocks
 from ...systems.starts import settled_cluster, settled_site, settling_time
 from ..equilibria.fixed_points import excess_growth
-from ..lyapunov.exponents import largest_exponent
+from ..lyapunov.exponents import averaged_time, largest_exponent
 from ..series.totals import TOTAL, weights_of
 from .classifier import End, Ends, classify, classifying_cost, is_driven, may_be_chaotic
 from .peaks import peaks_in
+from .period import past_transient
 from .record import Record
 from .trajectories import starting_at_x0
 
@@ -39,24 +40,23 @@ def sites_of(batch: Batch, source: str) -> int:
     return {"cluster": batch.sites, "network": batch.sites * batch.clusters}.get(source, 1)
 
 
-def _set_out(batch: Batch, source: str) -> System:
-    """A map has settled. A flow from x0 has not, since it goes on until its end is known."""
+def _settled(batch: Batch, source: str) -> System:
     if source == "network":
         system = started(batch)
-        system.advance_to(settling_time(batch) if batch.rule.discrete else 0)
-        return system
-    if source == "cluster":
-        return coupled(batch, equal_clusters(batch), settled_cluster(batch))
-    if source == "opening" and not batch.rule.discrete:
-        return lone_site(batch, batch.start_densities)
-    batch = starting_at_x0(batch) if source == "opening" else batch
-    time = settling_time(batch) if batch.rule.discrete else 0
-    return lone_site(batch, settled_site(batch)[:, 0, 0], time=time)
+    elif source == "cluster":
+        system = coupled(batch, equal_clusters(batch), settled_cluster(batch))
+    else:
+        batch = starting_at_x0(batch) if source == "opening" else batch
+        system = lone_site(batch, settled_site(batch)[:, 0, 0])
+    # A map with seasons has had no time before 0 in which to settle from x0.
+    if batch.rule.discrete and (source == "network" or batch.rule.forced):
+        system.advance_to(settling_time(batch))
+    return system
 
 
 def kept_values(batch: Batch, source: str, site: int, component: int) -> Array:
     """As [cell, step]: `steps` generations or frames, once the run has settled."""
-    return _kept(_set_out(batch, source), site, component)[:, :-1]
+    return _kept(_settled(batch, source), site, component)[:, :-1]
 
 
 def _kept(system: System, site: int, component: int) -> Array:
@@ -83,13 +83,15 @@ def diagram_rows(batch: Batch, source: str, site: int, component: int) -> Array:
     The Lyapunov exponent is given for a flow's `opening`, and for a map where the user's start has
     landed exactly on an unstable point or cycle. Elsewhere it is NaN.
     """
-    system = _set_out(batch, source)
     if batch.rule.discrete:
+        system = _settled(batch, source)
         rows = _kept(system, site, component)
         if source == "opening" or batch.scenario["start"] in GIVEN_STARTS:
             rows[:, -1] = _exponents_if_stuck(system)
         return rows
-    rows, ends = _late_peaks(system, site, component)
+    is_alone = source in ("isolated", "opening")  # it need not settle before it is classified
+    system = lone_site(batch, batch.start_densities) if is_alone else _settled(batch, source)
+    rows, ends = _late_peaks(past_transient(system), site, component)
     if source == "opening":
         rows[:, -1] = np.where(np.isnan(rows[:, 0]), np.nan, _exponents(batch, ends))
     return rows
@@ -131,7 +133,8 @@ def _exponents(batch: Batch, ends: Ends) -> Array:
         )
     if len(cells := np.flatnonzero(np.isnan(found) & ~ends.are(End.ESCAPE, End.STOP))):
         own = batch.take(cells)
-        value = largest_exponent(own, ends.state[:, cells], ends.time[cells]).value
+        span = np.minimum(averaged_time(with_tangent(own)), ends.time[cells])
+        value = largest_exponent(own, ends.state[:, cells], ends.time[cells], span).value
         # Without chaos, growth is that of a transient.
         found[cells] = np.where((value <= 0) | may_be_chaotic(batch), value, np.nan)
     return found
@@ -162,4 +165,4 @@ def diagram_cost(batch: Batch, source: str) -> Cost:
         return run * (2 if may_be_chaotic(batch) or is_driven(batch) else 1)
     if source == "network":
         return running(batch, 0) + run * (_WITH_NOISE if is_noisy(batch).any() else 1)
-    return start + stepping(with_tangent(batch), settling_time(batch), sites) + run
+    return run if sites == 1 else start + stepping(batch, settling_time(batch), sites) + run

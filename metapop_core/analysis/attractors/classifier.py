@@ -30,6 +30,7 @@ TOLERANCE = 1e-6
 _DRIVEN_STEPS = 800  # before any verdict: a quiet spell may only be the time between two seasons
 _PATIENCE = 1100  # steps, before a run may count as irregular
 _MANY_RETURNS, _SOME_RETURNS, _SLOW_TURNS = 32, 6, 3
+_CYCLES_READ = 2.5
 _REACH = 1e6  # of a stretch, as a multiple of the time so far
 _VERY_OLD = 1e5  # time scales
 _NOISY_STEPS_PER_RADIAN = 8
@@ -39,7 +40,7 @@ _SECONDS_PER_STEP, _SECONDS_PER_VALUE = 70e-6, 40e-9
 
 
 class End(IntEnum):
-    """A run is IRREGULAR if it keeps swinging, and does not repeat. Its exponent tells more."""
+    """A run is IRREGULAR if it keeps swinging, and does not repeat: see `with_exponents`."""
 
     UNKNOWN = 0
     REST = 1
@@ -71,13 +72,12 @@ class Ends:
         return np.isin(self.kind, kinds)
 
     def with_exponents(self, exponent: Array, stderr: Array) -> "Ends":
-        """An irregular run is chaos if its exponent is clearly above 0, and otherwise unknown."""
+        """An irregular run is chaos if its Lyapunov exponent is clearly above 0."""
         parts = (exponent > 3 * np.nan_to_num(stderr)) & (exponent * self.time > _CLEAR_GAIN)
-        decided = np.where(parts, End.CHAOS, End.UNKNOWN)
-        return replace(self, kind=np.where(self.are(End.IRREGULAR), decided, self.kind))
+        return replace(self, kind=np.where(self.are(End.IRREGULAR) & parts, End.CHAOS, self.kind))
 
 
-# Is given some cells, and the stretch by which their ends were judged.
+# Is given some cells, and the stretch by which their ends were judged: of a cycle, the last turns.
 Reader = Callable[[Array, Record], object]
 
 
@@ -120,7 +120,8 @@ def classify(
         for name, values in vars(found).items():
             getattr(ends, name)[..., cells[done]] = values[..., done]
         if read is not None and len(done):
-            read(cells[done], record.take(done))
+            cycles = np.where(found.are(End.CYCLE), _CYCLES_READ * found.period, np.nan)
+            read(cells[done], record.take(done).last(cycles[done]))
         if len(done) == len(cells):
             break
         run.go_on(np.flatnonzero(found.are(End.UNKNOWN)), swing)
@@ -163,7 +164,7 @@ class _Run:
         if is_continuous(system):
             # In a small swing, the solver's error would pass for a slow spiral.
             tolerance = np.full(system.batch.size, self._tolerance)
-            tolerance[self.cells] *= np.clip(np.nan_to_num(swing), _LEAST_SWING, 1)
+            tolerance[self.cells] *= np.clip(swing, _LEAST_SWING, 1)
             system.tolerance, self._places = tolerance, self.cells[kept]
         elif len(kept) < len(self.cells):  # no cell of a map can wait, so the others go on alone
             batch, state = system.batch.take(kept), system.state[..., kept]
@@ -177,7 +178,7 @@ class _Judge:
 
     def __init__(self, system: System, site: int) -> None:
         self._batch = batch = system.batch
-        self._began, self._driven = system.time.copy(), is_driven(batch)
+        self._began, self._driven = system.time * is_continuous(system), is_driven(batch)
         self._steps = 0 if is_continuous(system) else int(system.time[0])
         self._old_age = _VERY_OLD * time_scale(batch)
         now = series_of(system.state[None], site)[0]
@@ -197,7 +198,7 @@ class _Judge:
         largest = self._largest[:, cells] = np.fmax(self._largest[:, cells], record.sizes.max(0))
         gone = vanishing(late, np.minimum(largest, self._typical[:, cells]), is_old) & self._judged
         judged, state = self._judged & ~gone, np.where(gone, 0, record.values[-1])
-        period = np.full(len(cells), np.nan)
+        period, swing = np.full(len(cells), np.nan), np.ones(len(cells))
 
         def mark(end: End, where: Array, among: Array | slice = slice(None)) -> None:
             kind[among] = np.where(where & (kind[among] == End.UNKNOWN), end, kind[among])
@@ -219,6 +220,7 @@ class _Judge:
             if len(own := still_open(not may_part or self._steps >= _PATIENCE)):
                 returns = returns_of(record.take(own), judged[:, own])
                 period[own] = returns.periods()
+                swing[own] = np.where(returns.counts > 0, swings(late, judged).max(axis=0)[own], 1)
                 # A map that repeats every generation is at rest, or else it drifts.
                 mark(End.CYCLE, period[own] > batch.rule.neutral, own)
                 if is_last or self._steps >= _PATIENCE:
@@ -231,7 +233,7 @@ class _Judge:
             rests & batch.rule.discrete, 1, np.where(kind == End.CYCLE, period, np.nan)
         )
         found = Ends(kind, now, period, state[: batch.components], gone, failure)
-        return found, swings(late, judged).max(axis=0)
+        return found, swing
 
 
 def _never_repeats(returns: Returns, is_last: bool) -> Array:

@@ -7,10 +7,18 @@ import numpy as np
 
 from ...base import Array, Cost, Message
 from ...scenario import Batch
-from ...systems.family import is_continuous, lone_site
+from ...systems.family import is_continuous, lone_site, with_tangent
 from ...systems.field import least_values
 from ...systems.starts import ATTRACTOR_BOUND
-from ..equilibria.fixed_points import Equilibrium, equilibria_cost, equilibria_of, equilibrium_at
+from ..equilibria.fixed_points import (
+    Equilibrium,
+    equilibria_cost,
+    equilibria_of,
+    equilibrium_at,
+    excess_growth,
+)
+from ..estimate import standard_error
+from ..lyapunov.exponents import averaged_time, largest_exponent
 from ..quantity import Study
 from ..series.totals import TOTAL
 from ..synchrony.synchronous_orbits import site_growth
@@ -26,7 +34,7 @@ _SAME_POINT = 1e-3
 _NEARBY = 1 - 1e-5
 _MOST_DRAWN, _MOST_REPLAYED = 1500, 20_000
 _ARRIVED = 0.04  # a distance from the attractor, as a share of the range of the run
-# For a return map of chaos, so many runs set out from along the first, a little off it.
+_AVERAGED = 4  # the longest time for an exponent, as a multiple of the time that was judged
 _RUNS, _NUDGE, _DROPPED, _KEPT, _TOLERANCE = 48, 1e-3, 256, 512, 1e-5
 
 
@@ -46,10 +54,10 @@ class Attractor:
 
     kind: End
     period: float
-    exponent: float
-    stderr: float
     until: float
     last: Array
+    exponent: float = np.nan
+    stderr: float = 0
     extinct: tuple[int, ...] = ()
     point: Equilibrium | None = None
     trend: Trend = ""
@@ -60,33 +68,49 @@ class Attractor:
     peak_pairs: tuple[Array, ...] = ()
 
 
-def attractor_cost(batch: Batch) -> Cost:
-    """Apart from that of `L`."""
+def attractor_cost(batch: Batch, cost_of_l: Cost) -> Cost:
     cost = ends_cost(batch) + equilibria_cost(batch)
-    if may_be_chaotic(batch) and not batch.rule.discrete:
-        cost += classifying_cost(batch.replicated(_RUNS), _DROPPED + _KEPT)
-    return cost
+    if batch.rule.discrete:
+        return cost + cost_of_l
+    if not (may_be_chaotic(batch) or is_driven(batch)):
+        return cost
+    ensemble = classifying_cost(batch.replicated(_RUNS), _DROPPED + _KEPT)
+    return cost + ensemble + Cost(min(cost_of_l.seconds, _AVERAGED * cost.seconds), cost_of_l.bytes)
 
 
 def attractor_of(batch: Batch) -> Attractor:
     """Of a batch of one cell and one site, which starts at x0."""
     records: list[Record] = []
     ends = ends_of(batch, lambda _, record: records.append(record))
-    exponent = stderr = np.full(1, np.nan)
-    if batch.rule.is_linear or not ends.are(End.ESCAPE, End.STOP)[0]:
-        growth = site_growth(Study(batch))
-        exponent, stderr = growth.value[0], growth.stderr[0]
-    ends = ends.with_exponents(exponent, stderr)
-    end = Attractor(
-        End(ends.kind[0]), ends.period[0], exponent[0], stderr[0], ends.time[0], ends.state[:, 0]
-    )
-    if end.kind in (End.ESCAPE, End.STOP):
-        return _lost(batch, replace(end, failure=ends.failure[0]))
-    if end.kind != End.UNKNOWN:
+    end = Attractor(End(ends.kind[0]), ends.period[0], ends.time[0], ends.state[:, 0])
+    if end.kind not in (End.UNKNOWN, End.ESCAPE, End.STOP):
         end = _with_losses(batch, end, ends)
     if end.kind in (End.REST, End.EXTINCTION):
-        return _at_rest(batch, end)
+        return _at_rest(batch, end, records[0])
+    exponent, stderr = _exponent(batch, end, records[0])
+    kind = End(ends.with_exponents(np.array([exponent]), np.array([stderr])).kind[0])
+    end = replace(end, kind=kind, exponent=exponent, stderr=stderr)
+    if kind in (End.ESCAPE, End.STOP):
+        return _lost(batch, replace(end, failure=ends.failure[0]))
     return _in_motion(batch, end, records[0])
+
+
+def _exponent(batch: Batch, end: Attractor, record: Record) -> tuple[float, float]:
+    """With its standard error. A flow's is not measured where its end decides it, or is unknown."""
+    if end.kind in (End.ESCAPE, End.STOP) and not batch.rule.is_linear:
+        return np.nan, np.nan
+    if not (batch.rule.discrete or batch.rule.is_linear):
+        if end.kind == End.UNKNOWN:
+            return np.nan, np.nan
+        if end.kind == End.CYCLE and not is_driven(batch):
+            return 0, 0
+        # With fast spikes in a slow rhythm, the usual time for an average would take minutes.
+        if averaged_time(with_tangent(batch))[0] > _AVERAGED * end.until:
+            runs, starts, times = _along(batch, record)
+            found = largest_exponent(runs, starts, times, np.array([end.until])).value
+            return float(found.mean()), float(standard_error(found))
+    growth = site_growth(Study(batch))
+    return float(growth.value[0, 0]), float(growth.stderr[0, 0])
 
 
 def _with_losses(batch: Batch, end: Attractor, ends: Ends) -> Attractor:
@@ -97,13 +121,20 @@ def _with_losses(batch: Batch, end: Attractor, ends: Ends) -> Attractor:
     return replace(end, kind=End.REST if survives else end.kind, extinct=extinct)
 
 
-def _at_rest(batch: Batch, end: Attractor) -> Attractor:
-    end = replace(end, arrival=_arrival(batch, end, end.last[None]))
+def _at_rest(batch: Batch, end: Attractor, record: Record) -> Attractor:
+    end, start = replace(end, arrival=_arrival(batch, end, end.last[None])), batch.start_densities
     if is_driven(batch):
-        return end
+        return replace(end, exponent=_exponent(batch, end, record)[0])
     near = _SAME_POINT * np.abs(end.last)
     listed = (x for x in equilibria_of(batch) if np.all(np.abs(x.state - end.last) <= near))
-    point, start = next(listed, None) or equilibrium_at(batch, end.last), batch.start_densities
+    point = next(listed, None)
+    if point is not None and not (point.unstable or batch.rule.discrete):
+        exponent = float(excess_growth(batch.rule, point.eigenvalues).max())
+        return replace(end, point=point, exponent=exponent)
+    end = replace(end, exponent=_exponent(batch, end, record)[0])
+    point = point or equilibrium_at(batch, end.last)
+    if point.unstable and end.exponent < 0:  # it is held on a jump of the rates
+        return end
     crashed = batch.rule.discrete and point.unstable and start.all() and not end.last.any()
     crashed = (
         crashed and not followed(batch, start * _NEARBY, np.array([end.until + 1000]))[0].any()
@@ -143,12 +174,19 @@ def _arrival(batch: Batch, end: Attractor, orbit: Array) -> float:
     return float(times[first]) if first < len(times) else np.inf
 
 
-def _ensemble(batch: Batch, record: Record, end: Attractor) -> Record:
+def _along(batch: Batch, record: Record) -> tuple[Batch, Array, Array]:
+    """Many runs, with their starts and times, which set out from along one, a little off it."""
     chosen = np.linspace(0, len(record.times) - 1, _RUNS).astype(int)
     starts, (low, high) = record.values[chosen, :, 0].T, record.span
     reach = _NUDGE * ~driving_clocks(batch)[:, None] * np.minimum(np.abs(starts), high - low)
     starts = starts + reach * np.random.default_rng(0).uniform(-1, 1, starts.shape)
-    system = lone_site(batch.replicated(_RUNS), starts, False, record.times[chosen, 0], _TOLERANCE)
+    return batch.replicated(_RUNS), starts, record.times[chosen, 0]
+
+
+def _ensemble(batch: Batch, record: Record, end: Attractor) -> Record:
+    """One run has too few peaks for a return map of chaos."""
+    runs, starts, times = _along(batch, record)
+    system = lone_site(runs, starts, time=times, tolerance=_TOLERANCE)
     assert is_continuous(system)
     record_steps(system, _DROPPED, 0, system.time + end.until)
     return record_steps(system, _KEPT, 0, system.time + end.until)

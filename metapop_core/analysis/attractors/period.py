@@ -3,13 +3,8 @@
 import numpy as np
 
 from ...base import Array, Cost, Message
-from ...scenario import Batch, Feature, state_width
-from ...systems.family import (
-    family,
-    runnable_parts,
-    running,
-    started,
-)
+from ...scenario import Batch, Feature
+from ...systems.family import System, family, runnable_parts, running, started
 from ...systems.recording import dropped_steps
 from ..estimate import Estimate
 from ..quantity import Quantity, Study
@@ -25,15 +20,20 @@ _WHY_NONE = {
 }
 
 
+def past_transient(system: System) -> System:
+    """A flow drops only a time that the user has set, since it goes on until its end is known."""
+    if system.batch.rule.discrete or not system.batch.is_automatic("transient"):
+        system.advance_to(system.batch["transient"])
+    return system
+
+
 def ends_of(batch: Batch, read: Reader | None = None) -> Ends:
     """Of the runs from the scenario's start, judged once its `transient` is over."""
     system, stretches = started(batch), STRETCHES
     if batch.rule.discrete:  # a longer kept run may show a longer cycle
         stretches = (int(np.clip(batch.scenario["steps"], STRETCHES[0], _LONGEST_STRETCH)),)
         stretches += STRETCHES[1:]
-    if batch.rule.discrete or not batch.is_automatic("transient"):
-        system.advance_to(batch["transient"])
-    return classify(system, stretches=stretches, read=read)
+    return classify(past_transient(system), stretches=stretches, read=read)
 
 
 def ends_cost(batch: Batch) -> Cost:
@@ -41,7 +41,8 @@ def ends_cost(batch: Batch) -> Cost:
     judging = classifying_cost(batch, usual_steps(batch, sites), sites)
     if not family(batch).is_batched(batch):
         judging *= batch.size
-    return judging + running(batch, dropped_steps(batch))
+    drops = batch.rule.discrete or not batch.is_automatic("transient")
+    return judging + running(batch, dropped_steps(batch) * drops)
 
 
 def _period(study: Study) -> Estimate:
@@ -56,13 +57,5 @@ def _reasons(ends: Ends) -> Array:
 
 
 QUANTITIES = (
-    Quantity(
-        "period",
-        "Period",
-        _period,
-        ends_cost,
-        lambda batch: state_width(batch) + 4 * batch.components,
-        has_stderr=False,
-        needs=Feature.DENSITIES,
-    ),
+    Quantity("period", "Period", _period, ends_cost, has_stderr=False, needs=Feature.DENSITIES),
 )

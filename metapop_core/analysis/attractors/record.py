@@ -44,6 +44,17 @@ class Record:
 
         return Record(self.times, of(self.values), None if self.rates is None else of(self.rates))
 
+    def last(self, length: Array) -> "Record":
+        """Only the steps of the last `length` of time, or all where that is NaN."""
+        first = np.maximum((self.times < self.times[-1] - length).sum(axis=0) - 1, 0)
+        return self.at(np.maximum(np.arange(len(self.times))[:, None], first))
+
+    def at(self, steps: Array) -> "Record":
+        """The entries `steps[step, cell]`."""
+        values = np.take_along_axis(self.values, steps[:, None], 0)
+        rates = None if self.rates is None else np.take_along_axis(self.rates, steps[:, None], 0)
+        return Record(np.take_along_axis(self.times, steps, 0), values, rates)
+
     def since(self, time: Array) -> "Record":
         """The steps from that time on, each repeated alike so that all cells have equally many."""
         count = len(self.times)
@@ -51,11 +62,7 @@ class Record:
         first = np.maximum(first, (self.times == self.times[0]).sum(axis=0) - 1)
         if not first.any():
             return self
-        steps = first + np.arange(count)[:, None] * (count - first) // count
-        return Record(
-            np.take_along_axis(self.times, steps, 0),
-            np.take_along_axis(self.values, steps[:, None], 0),
-        )
+        return self.at(first + np.arange(count)[:, None] * (count - first) // count)
 
     @cached_property
     def thirds(self) -> list[slice]:
@@ -149,8 +156,7 @@ def record_steps(system: ContinuousSystem, count: int, site: int, until: Array) 
     own = np.sort(moved * np.arange(1, len(times))[:, None], axis=0)
     own = np.pad(own, ((count + 1, 0), (0, 0)))[-count - 1 :]
     series = np.concatenate(reduced)
-    values, rates = (np.take_along_axis(series[first::2], own[:, None], 0) for first in (0, 1))
-    return Record(np.take_along_axis(np.array(times), own, 0), values, rates)
+    return Record(np.array(times), series[::2], series[1::2]).at(own)
 
 
 def series_of(block: Array, site: int) -> Array:

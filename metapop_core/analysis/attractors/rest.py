@@ -16,9 +16,10 @@ STILL = 1e-7  # a range, as a share of the value
 
 _ROUNDING = 1e-11
 _FADED, _GONE, _CANCELLED = 1e-4, 1e-9, 1e-13  # as shares of a usual size
+_UNDERFLOW = 1e-280
 _NEAR = 1e-4
 _AS_PREDICTED = 0.15  # the error allowed in a rate of decay
-_LEAST_DECAY = 0.1  # over the record, in the logarithm of a gap
+_LEAST_DECAY = 0.07  # over the record, in the logarithm of a gap
 _NO_GROWTH = 1e-2  # over the whole run, in the logarithm of a difference
 
 
@@ -30,7 +31,11 @@ def vanishing(late: Record, usual: Array, is_old: Array) -> Array:
     first, middle, last = late.sizes
     falling = (middle < first) & (last < middle) & (last < 0.9 * first)
     cancelled = (last <= _CANCELLED * usual) & (last == first)
-    return (falling & (last <= np.where(is_old, _FADED, _GONE) * usual)) | cancelled | (last == 0)
+    return (
+        (falling & (last <= np.where(is_old, _FADED, _GONE) * usual))
+        | cancelled
+        | (last < _UNDERFLOW)
+    )
 
 
 def standing_still(late: Record, is_old: Array | bool = False) -> Array:
@@ -84,11 +89,14 @@ def _is_ahead(batch: Batch, late: Record, point: Array, gone: Array, elapsed: Ar
     gaps, times = np.take_along_axis(distances, tops, 0), late.times[tops, np.arange(batch.size)]
     shrinking = (gaps[-1] < 0.9 * gaps[0]) | (gaps[-1] <= _ROUNDING * np.abs(point))
     near = (shrinking & (gaps[0] <= _NEAR * np.abs(point))) | (gone & (point == 0))
-    # The gaps shrink at the rate of the leading eigenvalue, or faster where they miss its mode.
-    speeds = np.diff(np.log(gaps), axis=0) / np.diff(times, axis=0) / rate
+    # Theory has the log of the gaps fall with the leading eigenvalue, or faster where they miss its
+    # mode. At a bifurcation that is 0, and cubic terms make them shrink as 1/√time.
+    ages = elapsed - (late.times[-1] - times)
+    expected = np.where(excess == 0, -np.log(ages) / 2, rate * ages)
+    speeds = np.diff(np.log(gaps), axis=0) / np.diff(expected, axis=0)
     predicted = np.all(np.abs(speeds - 1) < _AS_PREDICTED, axis=0).any(axis=0)
     predicted &= np.all(near | np.all(speeds > 0.5, axis=0), axis=0)
-    predicted &= rate * (late.times[-1] - late.times[0]) < -_LEAST_DECAY
+    predicted &= (expected[0] - expected[-1]).max(axis=0) > _LEAST_DECAY
     arrives = near.all(axis=0)
     if rule.discrete and len(point) == 1:
         # On a line, a run that creeps one way can end only at the next equilibrium.

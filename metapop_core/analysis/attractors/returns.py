@@ -12,6 +12,7 @@ _MAP_TOLERANCE = 1e-6  # as a share of a value
 _FLOW_TOLERANCE = 3e-4  # as a share of a range. It must cover the solver's error over many turns.
 _CLEARLY = 50
 _EARLIER = 30  # tolerances, by which the cycles before the last few may still be off
+_LEAST_STEPS_PER_TURN = 6  # fewer are the solver's own jitter round a point of rest
 _TRIES = 3
 _LONGEST_NEAR_MISS, _NEAR_MISS, _COMPARED = 32, 0.01, 8
 
@@ -105,7 +106,8 @@ def _crossings(record: Record, judged: Array) -> Returns:
     rises = below[:-1] & ~below[1:] & record.inner[:, None]
     turns = rises.sum(axis=0)
     lead = np.where(swing >= widest / 10, turns, -1).argmax(axis=0)
-    cell, step = np.nonzero((rises[:, lead, cells] & (widest > STILL)).T)
+    is_resolved = _LEAST_STEPS_PER_TURN * turns[lead, cells] <= record.inner.sum(axis=0)
+    cell, step = np.nonzero((rises[:, lead, cells] & (widest > STILL) & is_resolved).T)
     cubics = record.cubics(step, cell)
     section = cubics[:, np.arange(len(cell)), lead[cell]]
     section[0] -= middle[lead, cells][cell]

@@ -78,7 +78,7 @@ def kind_of(rule: Rule, values: Array) -> str:
     """The kind of an equilibrium with these eigenvalues, in words."""
     excess = excess_growth(rule, values)
     if not np.isfinite(excess).all():
-        return Message("unstable")
+        return Message("stable") if np.all(excess < 0) else Message("unstable")
     turning, flipping = values.imag != 0, rule.discrete & (values.real < -_ROUNDING)
     swings = (turning | flipping).any()
     saddle = excess.min() < 0 < excess.max()

@@ -88,7 +88,7 @@ def started_at(scenario: Scenario, start: Start | None = None) -> Scenario:
 def attractor(scenario: Scenario, start: Start | None = None) -> Work[Attractor]:
     """The end of the run from `start`, or from the scenario's own."""
     batch = Batch(started_at(scenario, start))
-    cost = attractor_cost(batch) + QUANTITIES["L"].cost(batch)
+    cost = attractor_cost(batch, QUANTITIES["L"].cost(batch))
     command = "measure", str(batch.scenario), "period", "L"
     return in_one_part(partial(attractor_of, batch), cost, *command)
 

@@ -115,3 +115,10 @@ def test_a_textbook_flows_points_lie_within_what_a_plain_run_reaches(model):
     values = value * np.random.default_rng(1).uniform(0.5, 1.5, 6)
     s = model.scenario(space="network", sites=1)
     assert_within_a_plain_run(s, f"p_{name}", values, "isolated")
+
+
+@pytest.mark.parametrize("source", ["opening", "isolated", "network"])
+def test_a_seasonal_maps_diagram_stays_in_step_with_its_seasons(source):
+    s = Scenario(equations="x' = x exp(r + 0.5 sin(6.283185307179586 t/7) - x)", sites=1, steps=28)
+    points = swept(s, "p_r", [1.2], source)[1][0]
+    assert points[7:] == pytest.approx(points[:-7], rel=1e-9)

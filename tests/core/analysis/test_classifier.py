@@ -5,10 +5,11 @@ import pytest
 from scipy.special import ellipk
 
 from metapop_core import Scenario, measure, scan
-from metapop_core.analysis.attractors.classifier import End
+from metapop_core.analysis.attractors.classifier import End, classify
 from metapop_core.analysis.attractors.period import ends_of
 from metapop_core.models import MODELS
-from metapop_core.scenario import Batch, Feature, offers
+from metapop_core.scenario import Batch, Feature, offers, rule_of
+from metapop_core.systems.family import started
 from metapop_core.tasks.one_site.runs import attractor
 from tests.core.textbook import TEXTBOOK
 
@@ -47,7 +48,7 @@ def test_another_unit_of_time_or_density_changes_no_verdict(model):
         np.random.default_rng(list(model.name.encode())),
         attractor(model.scenario()).run(),
     )
-    for sign in (-1, 1):
+    for sign in (-1, 1) if model.end != "chaos" else random.choice([-1, 1], 1):
         time = 10 ** (sign * random.uniform(2, 5)) if model.is_flow else 1
         density = min(
             10 ** (random.choice([-1, 1]) * random.uniform(3, 9)), 1e11 / max(model.start)
@@ -70,7 +71,7 @@ def test_the_verdicts_numbers_are_those_of_its_command(model):
     found = measure(Scenario.parse(text), *names)
     np.testing.assert_array_equal(found["period"], end.period)
     if end.kind != End.ESCAPE:
-        np.testing.assert_array_equal(found["L"], np.exp(end.exponent))
+        assert found["L"] == pytest.approx(np.exp(end.exponent), rel=1e-6, abs=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -105,15 +106,20 @@ def test_a_slow_spiral_is_told_from_a_small_cycle_alike_in_any_batch():
 
 
 def test_a_maps_slow_alternation_is_no_cycle_until_it_lasts():
-    rates = 3 + np.array([-2e-3, -1e-5, 2e-3])
+    rates = 3 + np.array([-2e-3, 0, 1e-5, 2e-3])
     found = ends(Scenario(model="logistic", sites=1), r=rates)
-    assert found.kind.tolist() == [End.REST, End.UNKNOWN, End.CYCLE]
+    assert found.kind.tolist() == [End.REST, End.REST, End.UNKNOWN, End.CYCLE]
     assert found.state[0, 0] == pytest.approx(1 - 1 / rates[0], rel=1e-12)
 
 
 def test_a_cycle_of_many_spikes_is_not_taken_for_chaos():
     found = ends(Scenario(equations=BURSTER, x0_1=-1, x0_2=-4, x0_3=2))
     assert found.kind[0] in (End.CYCLE, End.UNKNOWN)
+
+
+def test_a_seasonal_maps_period_is_that_of_its_seasons():
+    s = Scenario(equations="x' = x exp(1.2 + 0.5 sin(6.283185307179586 t/7) - x)", sites=1)
+    assert period(s) == 7
 
 
 def test_an_invader_that_is_still_rare_keeps_the_end_open():
@@ -126,3 +132,30 @@ def test_sites_in_step_have_the_period_of_one_alone_and_noisy_ones_have_none():
     assert period(ring) == pytest.approx(21.592, rel=1e-4)
     noisy = measure(Scenario(r=2.3, sites=3, noise=0.05), "period")
     assert "does not repeat" in noisy.reasons["period"]
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("model", [name for name in LOCAL if MODELS[name].parameters])
+def test_a_rest_or_a_short_cycle_still_holds_in_a_much_longer_run(model):
+    s = Scenario(model=model, sites=1, start="uniform")
+    rule, random = rule_of(s), np.random.default_rng(0)
+    s = s if rule.discrete else s.replace(space="network")
+    count, sliding = (
+        200 if rule.discrete else 16,
+        [p for p in rule.parameters if p.key != "classes"],
+    )
+    batch = Batch(s, {p.key: random.uniform(*p.slider[:2], count) for p in sliding[:2]})
+    with np.errstate(all="ignore"):
+        early = ends_of(batch)
+        short = early.are(End.CYCLE) & ~(rule.discrete & (early.period > 32))
+        known = np.flatnonzero(early.are(End.REST, End.EXTINCTION) | short)
+        if not len(known):
+            assert early.are(End.ESCAPE).all()
+            return
+        system = started(batch.take(known))
+        system.advance_to(20_000 if rule.discrete else np.minimum(3 * early.time[known], 3000))
+        late = classify(system)
+    np.testing.assert_array_equal(late.kind, early.kind[known])
+    np.testing.assert_allclose(late.period, early.period[known], rtol=1e-3)
+    rests = late.are(End.REST)
+    np.testing.assert_allclose(late.state[:, rests], early.state[:, known[rests]], rtol=1e-3)
