@@ -147,7 +147,8 @@ def record(
             held[node] = target
         else:
             pool = spare[shape, dtype]
-            held[node] = pool.pop() if pool else buffer(shape, dtype)
+            # NumPy takes three times as long to overwrite an argument that is a single value.
+            held[node] = pool.pop() if pool and pool[-1].size > 1 else buffer(shape, dtype)
         if _is_square(node):
             tape.record(np.square, arguments[0], held[node])
             continue

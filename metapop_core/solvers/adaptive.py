@@ -51,12 +51,12 @@ class Scales(NamedTuple):
     """A model's own scales by cell, which keep the solver free of units. Few runs ask for them.
 
     A cell that runs away far beyond its `size` is stopped. Its budget of steps follows its `time`.
-    `longest_step` takes the present time.
+    `longest_gap` gives, from the present time, the longest between two evaluations of the rates.
     """
 
     size: Callable[[], Array]
     time: Callable[[], Array]
-    longest_step: Callable[[Array], Array] | None = None
+    longest_gap: Callable[[Array], Array] | None = None
 
 
 class Solver:
@@ -269,8 +269,9 @@ class Solver:
             self._renew_slope()
         if _any(first := cells & np.isinf(self._step)):
             self._set_out(first)
-        if self._scales.longest_step is not None:
-            np.copyto(self._longest, self._scales.longest_step(self._now), where=cells)
+        if self._scales.longest_gap is not None:
+            longest = self._scales.longest_gap(self._now) / self._methods.widest_gaps(self.lands)
+            np.copyto(self._longest, longest, where=cells)
             np.minimum(self._step, self._longest, out=self._step)
         self._methods.review(cells & self._alive, self._now, self._step, self._steps)
         np.copyto(self._reviewed, self._steps, where=cells)

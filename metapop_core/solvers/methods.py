@@ -59,6 +59,10 @@ class Methods:
             self._pairs[tableau.order] = pair
         return self._pairs[tableau.order], cells
 
+    def widest_gaps(self, lands: Array) -> Array:
+        """By cell, between two evaluations of the rates, as a share of a step."""
+        return np.where(lands | (self._equations.diffusion is not None), 0.5, 0.27)
+
     def review(self, cells: Array, time: Array, step: Array, steps: Array) -> None:
         """Cells whose steps change little turn implicit if they are stiff, and back if that gains
         little. Each trial that fails doubles the wait for the next.

@@ -209,8 +209,11 @@ class Switches(Events):
         return [each.copy() for each in self._parts]
 
     def _values_of(self, trees: list[Node]) -> list[Array]:
-        known = evaluate_all(terms(trees), self._rates.named)
+        known = evaluate_all(_terms(tuple(trees)), self._rates.named)
         return [known[each] for each in trees]
+
+
+_terms = lru_cache(maxsize=64)(terms)
 
 
 def _along(slopes: list[Array], vector: Array) -> Array:

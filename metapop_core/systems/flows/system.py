@@ -22,7 +22,7 @@ from .pulses import Pulses, has_pulses
 from .rates import FlowRates
 
 _SCALES_PER_RUN = 100  # at least, for the budget of steps
-_STEPS_WITH_CORNERS = 256  # in a run, since a rate that is flat gives no sign of the next corner
+_LOOKS_WITH_CORNERS = 256  # in a run, since a rate that is flat gives no sign of the next corner
 
 
 class FlowSystem(ContinuousSystem):
@@ -190,14 +190,14 @@ def _scales(batch: Batch, on_square: bool) -> Scales:
     season = np.array(np.inf)
     if on_square and forcing.terms:  # a square's even steps could fall in step with a season
         start = clocked(batch.rule.updates, batch.start_densities)[1]
-        season = 1 / (forcing.frequency(batch.parameters, start) + np.finfo(float).tiny)
+        season = 0.5 / (forcing.frequency(batch.parameters, start) + np.finfo(float).tiny)
 
-    def longest_step(time: Array) -> Array:
-        share = 1 / _STEPS_WITH_CORNERS if forcing.has_corners else np.inf
+    def longest_gap(time: Array) -> Array:
+        share = 1 / _LOOKS_WITH_CORNERS if forcing.has_corners else np.inf
         return np.asarray(np.minimum(share * np.maximum(span(), np.abs(time)), season))
 
     return Scales(
         cache(partial(largest_balance, batch.rule, batch.parameters, batch.size)),
         cache(lambda: np.minimum(time_scale(batch), span() / _SCALES_PER_RUN)),
-        longest_step if forcing.has_corners or on_square else None,
+        longest_gap if forcing.has_corners or on_square else None,
     )
