@@ -79,7 +79,7 @@ def test_a_plot_that_shows_the_answer_waits_for_reveal(ask, link, panel, shown):
 def test_an_unknown_lesson_or_figure_is_named_and_the_scenario_stays(ask, bad, words):
     page = ask("page", f"r=3.3&{bad}")
     assert words in page["linkProblems"][0]
-    assert page["query"] == "model=ricker&r=3.3"
+    assert page["query"] == "model=ricker&r=3.3&view.version=3"
 
 
 def test_a_figure_has_its_printed_values_beside_ours(ask):

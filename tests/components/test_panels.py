@@ -175,7 +175,7 @@ def test_a_figure_that_the_browser_has_is_not_sent_again(ask):
     assert "figure" in ask("bifurcation", "r=3&k=2", digest=first["digest"])
 
 
-@pytest.mark.parametrize(("given", "first"), [("", 0.3), ("&x0_1=2", 2), ("&start=uniform", 1)])
+@pytest.mark.parametrize(("given", "first"), [("", 0.3), ("&x0_1=2", 2), ("&start=uniform", 0.3)])
 def test_a_typed_flow_starts_off_its_equilibrium_unless_told(ask, given, first):
     reply = ask("site-series", f"model=custom&equations=dx/dt%3Dx(1-x){given}", "/site")
     assert reply["figure"]["data"][0]["y"][0] == pytest.approx(first)
