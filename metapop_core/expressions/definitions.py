@@ -1,9 +1,10 @@
 """Equations taken together: the variables' trees, with every shorthand written out."""
 
+from collections.abc import Callable
 from graphlib import CycleError, TopologicalSorter
 
 from ..base import Message
-from .reader import Equation
+from .equation import Equation
 from .tokens import WITHOUT_TIME, mistake
 from .tree import APPLY, Call, Name, Node, call, names, substitute, terms
 
@@ -11,7 +12,16 @@ _MOST_TERMS = 20_000  # of all calls together: each line of g(x) = f(f(x)) doubl
 
 
 def expanded(text: str, equations: tuple[Equation, ...]) -> dict[str, Node]:
-    """Each primed name's tree. A shorthand may be defined above or below its use."""
+    """Each primed name's tree."""
+    written_out = writer(text, equations)
+    return {each.name: written_out(each.value, each.position) for each in equations if each.primed}
+
+
+def writer(text: str, equations: tuple[Equation, ...]) -> Callable[[Node, int], Node]:
+    """What writes out the shorthands in a tree, given the position of its line.
+
+    A shorthand may be defined above or below its use.
+    """
     by_name: dict[str, Equation] = {}
     for equation in equations:
         if by_name.setdefault(equation.name, equation) is not equation:
@@ -20,12 +30,12 @@ def expanded(text: str, equations: tuple[Equation, ...]) -> dict[str, Node]:
     trees: dict[str, Node] = {}
     spent = 0
 
-    def written_out(equation: Equation) -> Node:
+    def written_out(value: Node, position: int, arguments: tuple[str, ...] = ()) -> Node:
         """Its arguments become #0, #1…, so that a shorthand that it calls cannot capture them."""
         nonlocal spent
-        known = trees | {name: Name(f"#{at}") for at, name in enumerate(equation.arguments)}
+        known = trees | {name: Name(f"#{at}") for at, name in enumerate(arguments)}
         new: dict[Node, Node] = {}
-        for term in terms([equation.value]):
+        for term in terms([value]):
             if not isinstance(term, Call):
                 new[term] = known.get(term.name, term) if isinstance(term, Name) else term
             elif term.operation != APPLY:
@@ -34,17 +44,18 @@ def expanded(text: str, equations: tuple[Equation, ...]) -> dict[str, Node]:
                 [name], values = names(term.arguments[0]), term.arguments[1:]
                 if (spent := spent + len(terms([trees[name]]))) > _MOST_TERMS:
                     cause = Message("the calls of shorthands are too many: simplify them")
-                    raise mistake(text, equation.position, cause)
+                    raise mistake(text, position, cause)
                 places = [f"#{at}" for at in range(len(values))]
                 # A plain shorthand is called with names that it reads, as in beta(t).
                 places = places if by_name[name].arguments else [min(names(x)) for x in values]
                 actual = {place: new[each] for place, each in zip(places, values, strict=True)}
                 new[term] = substitute(trees[name], actual)
-        return new[equation.value]
+        return new[value]
 
     for name in _in_order(text, by_name):
-        trees[name] = written_out(by_name[name])
-    return {each.name: written_out(each) for each in equations if each.primed}
+        each = by_name[name]
+        trees[name] = written_out(each.value, each.position, each.arguments)
+    return written_out
 
 
 def _in_order(text: str, by_name: dict[str, Equation]) -> list[str]:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 
 from ..base import number_text
 from . import markup
+from .equation import Equation
 from .markup import APPLIED, MINUS, TIMES, bracketed, element, identifier, operator, token
-from .reader import Equation
 from .spelling import GREEK
 from .tree import APPLY, Call, Name, Node, Number, names, terms
 

@@ -21,7 +21,8 @@ WITHOUT_TIME = Message(
 )
 
 _SIGNS = {
-    **{sign: sign for sign in "+-*/^=',|√()[]{}"},
+    **{sign: sign for sign in "+-*/^=',|√()[]{}:<>"},
+    **dict.fromkeys(("->", "→"), "->"),
     **dict.fromkeys("−–—‐‑", "-"),
     **dict.fromkeys("×·⋅∙∗•", "*"),
     **dict.fromkeys("÷∕⁄", "/"),
@@ -33,7 +34,7 @@ _EXPONENT = "(?:[eE][-+−]?[0-9]+)?"
 _TOKEN = re.compile(
     rf"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+){_EXPONENT})|(?P<name>{NAME})|(?P<end>[;\n\r])"
     r"|(?P<raised>⁻?[⁰¹²³⁴-⁹]+)|(?P<blank>[^\S\n\r]+|[\u200b\ufeff]|#[^\n\r\ud800-\udfff]*)"
-    r"|(?P<sign>\*\*|.)"
+    r"|(?P<sign>\*\*|->|.)"
 )
 _STATEMENT_END = re.compile("#[^\n\r]*|[;\n\r]")
 _WITH_COMMA = re.compile(f"[0-9]+,[0-9]+{_EXPONENT}")

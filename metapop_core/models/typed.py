@@ -12,7 +12,8 @@ import numpy as np
 from ..base import Array, Message, Parameter, ScenarioError, Text, Verbatim
 from ..base.declarations import Span
 from ..expressions.definitions import expanded
-from ..expressions.reader import Equation, read_equations
+from ..expressions.equation import Equation
+from ..expressions.reader import Statement, equations_among, read_statements
 from ..expressions.spelling import GREEK, LONGEST_NAME, NAME, as_shown, in_ascii
 from ..expressions.tokens import KEY, mistake, tokens
 from ..expressions.tree import ZERO, Name, Node, substitute
@@ -171,10 +172,11 @@ def parameter_named(name: str, label: str | None = None) -> Parameter:
 @lru_cache(maxsize=64)
 def typed_rule(text: str) -> Typed:
     """The map or flow that `text` gives."""
-    equations = read_equations(text)
+    statements = read_statements(text)
+    equations = equations_among(statements)
     trees = expanded(text, equations)
     continuous = _is_flow(text, equations)
-    free = _parameter_names(text, equations)
+    free = _parameter_names(text, statements)
     twin = _built_in_by_trees().get((continuous, *trees.items()))
     renamed = {name: VALUE_PREFIX + name for name in free}
     # A variable p_a must stay apart from the parameter a.
@@ -199,7 +201,7 @@ def typed_rule(text: str) -> Typed:
         "signed": twin.signed if twin else True,
         "sliders": twin.sliders if twin else {},
         "trees": {renamed.get(x, x): substitute(node, new_names) for x, node in trees.items()},
-        "notes": (*_notes(free, equations), *_idle_labels(labels, [*trees, *free])),
+        "notes": (*_notes(free, statements), *_idle_labels(labels, [*trees, *free])),
         "twin": twin,
     }
     if continuous:
@@ -230,10 +232,10 @@ def _is_flow(text: str, equations: tuple[Equation, ...]) -> bool:
     return primed[0].continuous
 
 
-def _parameter_names(text: str, equations: tuple[Equation, ...]) -> list[str]:
+def _parameter_names(text: str, statements: tuple[Statement, ...]) -> list[str]:
     """In the order of their first use."""
-    used = frozenset().union(*(each.reads for each in equations))
-    free = used - {TIME, *(each.name for each in equations)}
+    used = frozenset().union(*(each.reads for each in statements))
+    free = used - {TIME, *(each.name for each in equations_among(statements))}
     first_uses: dict[str, int] = {}
     listed = [each for each in tokens(text) if each.kind != "function"]
     for before, token, after in zip([listed[-1], *listed], listed, listed[1:], strict=False):
@@ -247,7 +249,8 @@ def _parameter_names(text: str, equations: tuple[Equation, ...]) -> list[str]:
     return list(first_uses)
 
 
-def _notes(free: list[str], equations: tuple[Equation, ...]) -> Iterator[str]:
+def _notes(free: list[str], statements: tuple[Statement, ...]) -> Iterator[str]:
+    equations = equations_among(statements)
     variables = {each.name for each in equations if each.primed}
     for name in free:
         factors = _FACTOR.findall(name)
@@ -259,7 +262,7 @@ def _notes(free: list[str], equations: tuple[Equation, ...]) -> Iterator[str]:
                 name=name,
                 product=" ".join(factors),
             )
-    used = frozenset().union(*(each.reads for each in equations))
+    used = frozenset().union(*(each.reads for each in statements))
     for name in free:
         for other in sorted(variables):
             if other.lower() == name.lower():
