@@ -14,10 +14,12 @@ from ..systems.family import family, runnable_parts, running, started
 from ..systems.recording import blocks, dropped_steps
 from .estimate import TOO_LARGE, Estimate
 from .negatives import lowest_of, must_be_positive, negative_warnings
+from .series.measured import measuring, total_of
 
 Shared = TypeVar("Shared")
 
-# A probe turns a block of states into one number per generation and cell.
+# A probe turns a block of states into one number per generation and cell. `total_of` is given only
+# what `of` names.
 Probe = Callable[[Array], Array]
 
 
@@ -124,7 +126,8 @@ class Study:
         for part in runnable_parts(batch):
             system = started(part)
             kept = blocks(system, dropped_steps(batch), batch.scenario["steps"])
-            probed = [[probe(block) for probe in series] for block in kept]
+            of = measuring(part, dropped_steps(batch))
+            probed = [[x(of(block) if x is total_of else block) for x in series] for block in kept]
             for found, pieces in zip(series.values(), zip(*probed, strict=True), strict=True):
                 found.append(np.concatenate(pieces))
             failures += system.failures()

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..base import Parameter
 from ..models import PARAMETER_KEYS, rule_for
+from ..models.measures import measures
 from ..models.rule import Rule
 from ..models.typed import CUSTOM, EQUATIONS, own_key
 from ..reading.landscape import Landscape
@@ -58,10 +59,11 @@ def kept_and_changed(
     if rule.name != old.name:
         stale = {key for key in kept if key in PARAMETER_KEYS or keys.stem(key) != key}
         stale |= set(filter(is_factor, kept))
-        stale |= {"vary", *filter(own_key, kept), *(each.key for each in old.parameters)}
+        stale |= {"vary", "of", *filter(own_key, kept), *(each.key for each in old.parameters)}
     else:
         stale = was_declared - declared.keys()
         stale |= {"vary"} if kept.get("vary") in stale else set()
+        stale |= {"of"} if kept.get("of") not in measures(rule) else set()
     if (rule.name, rule.family) != (old.name, old.family):
         # Thirty sites and 2,000 dropped generations mean something else to a flow or a linear map.
         stale |= {*family.defaults(rule), *old_family.defaults(old)} - {"order"}

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..base import Choice, Declaration, Message, Parameter
 from ..models import MODELS, PARAMETER_KEYS
+from ..models.measures import measures
 from ..models.rule import Rule
 from ..models.typed import CUSTOM, EQUATIONS, LABEL, MOST_VARIABLES, VALUE_PREFIX, Typed, own_key
 from ..reading.options import KERNEL
@@ -43,6 +44,9 @@ def model_choice() -> Choice:
 # fmt: off
 _VARY = Choice("vary", "Sites differ in", {"none": "Nothing"},
                help="A parameter of the model that each site has its own value of.")
+_OF = Choice("of", "Show", {"x": "Population"},
+             help="The variable or shorthand that is measured, or the total of all variables. "
+                  "Unless it is given: the first variable, and all of them for an extinction.")
 _GENERAL: tuple[Declaration, ...] = (
     model_choice(),
     Choice("space", "Space", {"continuum": "One site, a line or a square", "network": "A network"},
@@ -150,6 +154,7 @@ _GENERAL: tuple[Declaration, ...] = (
            {"random": "Random", "together": "Nearly equal", "half": "Half of them nearly equal",
             "hump": "Scattered in the middle"},
            help="Of oscillators on a network. With a lag, the last two can lead to a chimera."),
+    _OF,
     _count("seed", "Seed", 0, (0, 100, 1), 2**32 - 1, "The same seed gives the same run."),
     _count("transient", "Generations dropped", 2000, (0, 10_000, 100), MOST_GENERATIONS,
            "They are run before any is kept."),
@@ -256,6 +261,7 @@ def declarations(rule: Rule, family: FamilyKeys) -> dict[str, Declaration]:
     varying = {each.key: each.label for each in rule.parameters if not each.whole}
     found |= {each.key: each for each in map(factor_of, varying, varying.values())}
     found["vary"] = replace(_VARY, options={**_VARY.options, **varying})
+    found["of"] = replace(_OF, options={name: x.label for name, x in measures(rule).items()})
     defaults = family.defaults(rule)
     for key, declaration in found.items():
         if isinstance(declaration, Parameter):

@@ -229,6 +229,7 @@ class Scenario:
             values[key] = given.get(key, declaration.default)
         matter = family.keys_that_matter(rule, values) | {each.key for each in rule.parameters}
         matter |= {"model", EQUATIONS.key} & declared.keys()
+        matter |= {"of"} if Feature.LOCAL_RULE in family.offers else set()
         # Also at destroyed=0, which stands for every value while that key is scanned.
         if "destroyed" in matter & given.keys() and (values["destroyed"] or values["network_seed"]):
             matter.add("network_seed")

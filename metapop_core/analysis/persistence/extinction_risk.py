@@ -15,6 +15,7 @@ from ..estimate import Estimate
 from ..negatives import advance_watching, negative_runs_warning
 from ..quantity import Quantity, Study
 from ..series.extinction import PATIENCE, has_died, vanishing_below
+from ..series.measured import watched_components
 from ..series.replicates import ALL_DIVERGE, last_generation, replicate_groups, replicates_width
 from .occupancy import extinct_share, runs_cost
 
@@ -49,7 +50,7 @@ def extinctions(
     floor = vanishing_below(np.broadcast_to(batch.typical, (batch.components, batch.size)))
     # A least density above the floor empties a site before it can fade, so one state tells all.
     recent = deque([system.state.copy()], 1 if np.all(least_density(batch) > floor) else PATIENCE)
-    reached = 0
+    reached, watched = 0, watched_components(batch)
     for row, generation in enumerate(generations.tolist()):
         for step in range(max(generation - (recent.maxlen or 1), reached) + 1, generation + 1):
             if negative is None:
@@ -58,7 +59,7 @@ def extinctions(
                 negative[cells] |= advance_watching(system, step)
             recent.append(system.state.copy())
         reached = generation
-        gone[row, cells] = has_died(np.array(recent), floor[..., cells]).all(axis=(0, 1, 2))
+        gone[row, cells] = has_died(np.array(recent), floor[..., cells])[watched].all((0, 1, 2))
         diverged[cells] = np.isnan(system.state[0, 0, 0])
         ended = diverged[cells] | (~system.state.any(axis=(0, 1, 2)) & stays_empty[cells])
         # A flow cannot be taken up again to the last bit, since its steps depend on earlier ones.

@@ -1,21 +1,18 @@
-"""Statistics of the first component's total over all sites."""
+"""The quantities that are statistics of what `of` names, added up over all sites."""
 
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
-from ...base import Array, Message, mean, total
+from ...base import Array
 from ...scenario import Feature
-from ..estimate import Estimate, segment_edges, standard_error, time_average
+from ..estimate import Estimate
 from ..quantity import Quantity, Study
+from .measured import total_of
+from .statistics import STATISTICS
 
 TOTAL = -1  # in place of a component: the sum of them all
-
-
-def total_of(block: Array) -> Array:
-    return total(block[:, 0].reshape(len(block), -1, block.shape[-1]).swapaxes(0, 1))
 
 
 def weights_of(components: int, component: int) -> Array:
@@ -23,41 +20,24 @@ def weights_of(components: int, component: int) -> Array:
     return np.ones(components) if component == TOTAL else np.eye(components)[component]
 
 
-def _mean(study: Study) -> Estimate:
-    return replace(time_average(study.series(total_of)), reason=study.why_lost())
-
-
-def _minimum(study: Study) -> Estimate:
-    return Estimate(study.series(total_of).min(axis=0), reason=study.why_lost())
-
-
-def _cv(study: Study) -> Estimate:
+def _statistic(name: str, study: Study) -> Estimate:
     series = study.series(total_of)
-    if len(series) == 1:
-        return Estimate.missing(study.batch.size, Message("It needs two or more kept generations."))
-    average, edges = mean(series), segment_edges(len(series))
-    deviation = series / np.where(average == 0, np.nan, average) - 1
-    sums, squares = (
-        np.array([total(values[start:stop]) for start, stop in pairwise(edges)])
-        for values in (deviation, deviation**2)
-    )
-    # The error is a jackknife's: how the value moves when one stretch is left out.
-    rest = len(series) - np.diff(edges)[:, None]
-    shift, square = (total(sums) - sums) / rest, (total(squares) - squares) / rest
-    without_one = np.sqrt(np.maximum(square - shift**2, 0)) / (1 + shift)
-    return Estimate(
-        np.sqrt(total(squares) / len(series)),
-        (len(without_one) - 1) * standard_error(without_one),
-        reason=study.why_lost(Message("The mean population is 0.")),
-    )
+    found = STATISTICS[name](series)
+    return replace(found, reason=study.why_lost(str(found.reason)))
 
 
-_of_densities = partial(Quantity, needs=Feature.DENSITIES)
+def _of_total(name: str, label: str, has_stderr: bool = True) -> Quantity:
+    compute = partial(_statistic, name)
+    return Quantity(
+        name, label, compute, probes=(total_of,), has_stderr=has_stderr, needs=Feature.DENSITIES
+    )
+
 
 QUANTITIES = (
-    _of_densities("mean", "Mean total population", _mean, probes=(total_of,)),
-    _of_densities(
-        "minimum", "Lowest total population", _minimum, probes=(total_of,), has_stderr=False
-    ),
-    _of_densities("cv", "Variation of the total population", _cv, probes=(total_of,)),
+    _of_total("mean", "Mean total population"),
+    _of_total("minimum", "Lowest total population", has_stderr=False),
+    _of_total("maximum", "Highest total population", has_stderr=False),
+    _of_total("final", "Final total population", has_stderr=False),
+    _of_total("cv", "Variation of the total population"),
+    _of_total("autocorrelation", "Autocorrelation of the total population"),
 )

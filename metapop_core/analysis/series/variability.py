@@ -1,6 +1,6 @@
 """The total's variation, split into the sites' own and their synchrony.
 
-With the standard deviations in time of the first component, synchrony_index is
+With the standard deviations in time of what `of` names, synchrony_index is
 var(total) / (Σ sd)² (Loreau and de Mazancourt 2008), and cv_local is Σ sd / Σ mean.
 So cv² = synchrony_index · cv_local².
 """
@@ -12,15 +12,13 @@ import numpy as np
 from ...base import Array, Cost, Message, total
 from ...scenario import Batch, Feature, state_width
 from ...systems.family import runnable_parts, started
-from ...systems.recording import blocks, dropped_steps
+from ...systems.recording import dropped_steps
 from ..estimate import SEGMENTS, TOO_LARGE, Estimate, segment_edges, standard_error
 from ..quantity import Quantity, Study, run_cost
-from .totals import total_of
+from .measured import measured_blocks, total_of
+from .statistics import EMPTY, STEADY_WITHIN, TOO_SHORT
 
-_STEADY_WITHIN = 1e-10  # as a share of the density: less is rounding
 _STEADY = Message("No site changes over the kept generations.")
-_EMPTY = Message("The mean population is 0.")
-_TOO_SHORT = Message("It needs two or more kept generations.")
 
 
 def _moments(batch: Batch) -> tuple[Array, list[str]]:
@@ -33,8 +31,8 @@ def _moments(batch: Batch) -> tuple[Array, list[str]]:
     stretches = iter(np.repeat(np.arange(len(lengths)), lengths).tolist())
     sums = np.zeros((len(lengths), 2, 1 + batch.sites * batch.clusters, batch.size))
     origin = unit = np.empty(0)
-    for block in blocks(system, dropped_steps(batch), steps):
-        sites = block[:, 0].reshape(len(block), -1, batch.size)
+    for block in measured_blocks(system, dropped_steps(batch), steps):
+        sites = block.reshape(len(block), -1, batch.size)
         series = np.concatenate([total_of(block)[:, None], sites], axis=1)
         if not origin.size:
             origin, unit = series[0], np.where(series[0, 0] == 0, 1, np.abs(series[0, 0]))
@@ -68,18 +66,18 @@ def _jackknifed(samples: Array, undefined: Array, why: str, failures: list[str])
 
 def _synchrony_index(study: Study) -> Estimate:
     if study.batch.scenario["steps"] == 1:
-        return Estimate.missing(study.batch.size, _TOO_SHORT)
+        return Estimate.missing(study.batch.size, TOO_SHORT)
     (variance, deviations, means), failures = study.once(_shared_moments)
-    steady = deviations[0] <= _STEADY_WITHIN * np.abs(means[0])
+    steady = deviations[0] <= STEADY_WITHIN * np.abs(means[0])
     index = np.where(np.isfinite(deviations), np.minimum(variance / deviations**2, 1), np.nan)
     return _jackknifed(index, steady, _STEADY, failures)
 
 
 def _cv_local(study: Study) -> Estimate:
     if study.batch.scenario["steps"] == 1:
-        return Estimate.missing(study.batch.size, _TOO_SHORT)
+        return Estimate.missing(study.batch.size, TOO_SHORT)
     (_, deviations, means), failures = study.once(_shared_moments)
-    return _jackknifed(deviations / np.abs(means), means[0] == 0, _EMPTY, failures)
+    return _jackknifed(deviations / np.abs(means), means[0] == 0, EMPTY, failures)
 
 
 def _cost(batch: Batch) -> Cost:

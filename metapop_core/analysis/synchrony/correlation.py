@@ -1,6 +1,6 @@
 """The mean correlation in time between two sites (Moran 1953).
 
-With z the standard score of a site's first component, the mean over all pairs of N sites is the
+With z the standard score of what `of` names at a site, the mean over all pairs of N sites is the
 time average of ((Σz)² − Σz²) / (N (N − 1)). That costs O(N), and keeps no states: one pass finds
 each site's mean and variance, and a second pass over the same generations finds z.
 """
@@ -16,24 +16,27 @@ from ...systems.recording import advance_to, blocks, dropped_steps
 from ..estimate import TOO_LARGE, Estimate, time_average
 from ..negatives import lowest_of, must_be_positive, negative_warnings
 from ..quantity import Quantity, Study
+from ..series.measured import measure_of, measured_blocks, measuring
+from ..series.statistics import STEADY_WITHIN
 from .error import ONE_SITE
 
-_STEADY_WITHIN = 1e-10  # as a share of the density: less is rounding
 _STEADY = Message("Fewer than two sites change over the kept generations.")
 
 
 def _standardizer(system: System, first: int) -> tuple[Callable[[Array], Array], Array]:
     """What turns [time, site, cluster, cell] into z, and by cell the count of sites that change."""
-    batch, origin = system.batch, system.state[0].copy()
-    unit, steps = np.where(batch.typical[0] > 0, batch.typical[0], 1), batch.scenario["steps"]
+    batch, steps = system.batch, system.batch.scenario["steps"]
+    origin = measuring(batch, first)(system.state[None])[0].copy()
+    usual = measure_of(batch.scenario).at(batch.typical, batch.parameters)
+    unit = np.where((usual > 0) & np.isfinite(usual), usual, 1)
     sums, squares = np.zeros((2, *origin.shape))
-    for block in blocks(system, first, steps):
-        for shift in (block[:, 0] - origin) / unit:  # one by one, to round the same in any batch
+    for block in measured_blocks(system, first, steps):
+        for shift in (block - origin) / unit:  # one by one, to round the same in any batch
             sums += shift
             squares += shift * shift
     middle, variance = origin + unit * sums / steps, squares / steps - (sums / steps) ** 2
     deviation = unit * np.sqrt(np.maximum(variance, 0))
-    changes = ~(deviation <= _STEADY_WITHIN * np.abs(middle))
+    changes = ~(deviation <= STEADY_WITHIN * np.abs(middle))
     weight = np.where(changes, np.where(np.isfinite(deviation), 1 / deviation, np.nan), 0)
     return lambda densities: (densities - middle) * weight, changes.sum(axis=(0, 1))
 
@@ -52,9 +55,9 @@ def _correlation(study: Study) -> Estimate:
         system.set_state(opening, first)
     else:  # a solver's steps depend on those before them
         system = started(batch)
-    pieces, lowest = [], []
+    pieces, lowest, of = [], [], measuring(batch, first)
     for block in blocks(system, first, batch.scenario["steps"]):
-        z = scores(block[:, 0]).reshape(len(block), sites, -1).swapaxes(0, 1)
+        z = scores(of(block)).reshape(len(block), sites, -1).swapaxes(0, 1)
         pieces.append(np.array([total(z) ** 2, total(z * z)]))
         if must_be_positive(batch):
             lowest.append(lowest_of(block))

@@ -1,0 +1,57 @@
+"""What `of` names, at every site of a run."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ...base import Array, total
+from ...models.measures import Measure, measures
+from ...models.rule import TIME
+from ...scenario import Batch, Scenario, given_keys, matters, rule_of
+from ...systems.family import System, step_times
+from ...systems.noise.disturbances import lost_sites, site_parameters
+from ...systems.recording import blocks
+
+
+def measure_of(scenario: Scenario) -> Measure:
+    return measures(rule_of(scenario))[scenario["of"]]
+
+
+def is_named(scenario: Scenario) -> bool:
+    """Whether `of` was given. Without it, an extinction is that of all the variables."""
+    return "of" in given_keys(scenario) and matters(scenario, "of")
+
+
+def watched_components(batch: Batch) -> Array:
+    """By component, whether it must die out for an extinction."""
+    return measure_of(batch.scenario).reads | (not is_named(batch.scenario))
+
+
+def measured(batch: Batch, block: Array, times: Array) -> Array:
+    """As [time, site, cluster, cell], from whole states at `times[time, cell]`."""
+    measure = measure_of(batch.scenario)
+    if measure.component is not None:
+        return block[:, measure.component]
+    values = site_parameters(batch) | {TIME: times[:, None, None]}
+    return np.where(lost_sites(batch)[:, None], 0, measure.at(block.swapaxes(0, 1), values))
+
+
+def measuring(batch: Batch, first: int) -> Callable[[Array], Array]:
+    """What gives `measured` of each block of a run in turn, from the step `first` on."""
+
+    def of_next(block: Array) -> Array:
+        nonlocal first
+        first += len(block)
+        return measured(batch, block, step_times(batch, np.arange(first - len(block), first)))
+
+    component = measure_of(batch.scenario).component
+    return of_next if component is None else lambda block: block[:, component]
+
+
+def measured_blocks(system: System, first: int, count: int) -> Iterator[Array]:
+    return map(measuring(system.batch, first), blocks(system, first, count))
+
+
+def total_of(values: Array) -> Array:
+    """Over the sites of `measured` values, as [time, cell]."""
+    return total(values.reshape(len(values), -1, values.shape[-1]).swapaxes(0, 1))
