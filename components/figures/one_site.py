@@ -254,11 +254,3 @@ def branch_lines(found: Branches, stable: bool) -> list[Part]:
     return [
         style.as_theory(trace) for trace in data if any(each is not None for each in trace["y"])
     ]
-
-
-def peaks(values: Array, points: Array) -> Part:
-    """A dot for the lowest and the highest of the peaks at each value."""
-    ends = np.column_stack([np.fmin.reduce(points, axis=1), np.fmax.reduce(points, axis=1)])
-    return dots(
-        np.repeat(values, 2), ends.ravel(), Message("The run's peaks, or its end"), INK, size=3
-    )

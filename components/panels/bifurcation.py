@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from metapop_core import Scenario
+from metapop_core.analysis.attractors.classifier import is_autonomous
 from metapop_core.analysis.spatial.front import is_invasion
 from metapop_core.base import Array, Key, Message, sentences
-from metapop_core.scenario import rule_of, scan_base
+from metapop_core.scenario import Batch, rule_of, scan_base
 from metapop_core.tasks.axes import Axis, numeric_keys, slider_of, without_swept
 from metapop_core.tasks.bifurcation import (
     Samples,
@@ -22,13 +23,14 @@ from metapop_core.tasks.bifurcation import (
 from metapop_core.tasks.clock import runs_in_time
 from metapop_core.tasks.work import Work
 
-from ..figures.bifurcation import bifurcation_image, bifurcation_plot
+from ..figures.bifurcation import bifurcation_images, bifurcation_plot
 from ..figures.style import Part
 from ..figures.sweeps import Sweep
 from ..state.page_state import PageState
-from ..state.settings import SOURCE
+from ..state.settings import SOURCE, SWEEP
+from ..text.tables import Table
 from ..text.wording import brief, symbol
-from ..widgets.controls import Component, Form, button
+from ..widgets.controls import Component, Form, button, toggle
 from . import choices
 from .compute import Compute
 from .off_axis import cut_off
@@ -72,19 +74,31 @@ def _diagram_with_image(
     zoom: _Span | None,
     holding: _Span,
     minor: _Span,
-) -> Work[tuple[Samples, Part, _Span]]:
+    whole: _Span | None,
+) -> Work[tuple[Samples, list[Part], _Span]]:
     of_peaks = runs_in_time(scenario)
 
-    def picture(samples: Samples) -> tuple[Samples, Part, _Span]:
+    def picture(samples: Samples) -> tuple[Samples, list[Part], _Span]:
         size = usual_size(scenario, component)
         shown = zoom or padded(size, span_of(samples.points, size), holding, minor=minor)
         return (
             samples,
-            bifurcation_image(evenly_inked(samples) if of_peaks else samples, shown),
+            bifurcation_images(evenly_inked(samples) if of_peaks else samples, shown),
             shown,
         )
 
-    return diagram(scenario, axis, source, site, component).then(picture)
+    return diagram(scenario, axis, source, site, component, whole).then(picture)
+
+
+def _can_go_both_ways(state: PageState, key: str) -> bool:
+    """A state can be carried on to the next value only if it has the same shape, and no date."""
+    return not slider_of(state.scenario, key).whole and is_autonomous(Batch(state.scenario))
+
+
+def both_ways(state: PageState, key: str) -> _Span | None:
+    """The range over which the key goes up and down, if it does. A zoom shows a part of it."""
+    is_on = state.get(SWEEP.key) == "both" and _can_go_both_ways(state, key)
+    return choices.slider_sweep(state.scenario, key)[1].span if is_on else None
 
 
 def zoomed_sweep(state: PageState, key: str) -> tuple[Axis, Sweep]:
@@ -103,7 +117,7 @@ def sampled(
     key: str,
     holding: _Span = (0, 0),
     minor: _Span = (0, 0),
-) -> tuple[Samples, Part, _Span]:
+) -> tuple[Samples, list[Part], _Span]:
     """The densities, their picture, and its range: the zoom, or `padded` round the spans."""
     axis, zoom = zoomed_sweep(state, key)[0], choices.zoom(state, key)
     of_peaks = runs_in_time(scenario)
@@ -125,6 +139,7 @@ def sampled(
         zoom and zoom[2:],
         holding,
         minor,
+        both_ways(state, key),
     )
 
 
@@ -139,9 +154,7 @@ def left_out(state: PageState, key: str, span: _Span, runs: Array, *others: Arra
 
 def stuck_note(key: str, samples: Samples) -> str:
     """Where a map's start ends exactly on an unstable point, and so hides the attractor."""
-    assert samples.exponents is not None
-    values = samples.values[samples.exponents > 0]
-    if not len(values):
+    if samples.exponents is None or not len(values := samples.values[samples.exponents > 0]):
         return ""
     return Message(
         "At {key} = {low}, this start lands exactly on an unstable point or cycle.",
@@ -154,10 +167,23 @@ def stuck_note(key: str, samples: Samples) -> str:
     )
 
 
+def ways_note(state: PageState, key: str) -> str:
+    if both_ways(state, key):
+        return Message("Each value starts where the last ended. Dark where both ways agree.")
+    if state.get(SWEEP.key) == "both":
+        return Message("This cannot be swept up and down, so each value starts anew.")
+    return ""
+
+
+def _table(key: str, column: str, samples: Samples) -> Table:
+    ways = {"way": np.array(["up", "down"])[:, None, None]} if samples.ways > 1 else {}
+    return {**ways, key: samples.values[:, None], column: samples.by_way}
+
+
 def _draw(state: PageState, compute: Compute) -> Drawing:
     source, _, key = _chosen(state)
     scenario = alone(state.scenario) if source == "isolated" else state.scenario
-    samples, image, span = sampled(state, compute, scenario, source, key)
+    samples, images, span = sampled(state, compute, scenario, source, key)
     title, column = choices.density_title(state), "density"
     if runs_in_time(scenario):
         title, column = Message("Peaks of {density}", density=title), "peak"
@@ -167,20 +193,20 @@ def _draw(state: PageState, compute: Compute) -> Drawing:
     if source != "isolated":
         title = Message("{density} at site {site}", density=title, site=choices.chosen_site(state))
     return Drawing(
-        bifurcation_plot(zoomed_sweep(state, key)[1], title, image, span),
-        lambda: {key: samples.values[:, None], column: samples.points},
-        sentences(note, left_out(state, key, span, samples.points)),
-        cloud=samples,
+        bifurcation_plot(zoomed_sweep(state, key)[1], title, images, span, samples=samples),
+        lambda: _table(key, column, samples),
+        sentences(ways_note(state, key), note, left_out(state, key, span, samples.points)),
+        cloud=samples if samples.ways == 1 else None,
     )
 
 
 def axis_controls(form: Form, keys: list[str], key: str) -> list[Component]:
-    picker = choices.key_picker(form, "view.bifurcation_over", keys, key)
-    return (
-        [picker, button(Message("Zoom out"), "view.zoom")]
-        if choices.zoom(form.state, key)
-        else [picker]
-    )
+    found = [choices.key_picker(form, "view.bifurcation_over", keys, key)]
+    if (is_on := form.state.get(SWEEP.key) == "both") or _can_go_both_ways(form.state, key):
+        found.append(toggle(SWEEP.options["both"], SWEEP.key, "" if is_on else "both", is_on))
+    if choices.zoom(form.state, key):
+        found.append(button(Message("Zoom out"), "view.zoom"))
+    return found
 
 
 def _controls(form: Form) -> list[Component]:

@@ -50,6 +50,7 @@ COLOURS = Choice(
 ERROR = Choice("view.error", "Error", {"error": "All sites", "cluster_error": "Clusters"})
 _SOURCES = {"isolated": "Isolated site", "cluster": "Equal clusters", "network": "In the network"}
 SOURCE = Choice("view.source", "Whose densities", _SOURCES)
+SWEEP = Choice("view.sweep", "Sweep", {"anew": "Each value anew", "both": "Up and down"})
 ITERATE = Choice("view.iterate", "Iterate", {"1": "f", "2": "f twice", "4": "f four times"})
 MAP_COLOURS = Choice(
     "view.map",
@@ -157,7 +158,7 @@ _READERS: dict[str, _Reader] = {
         each.key: _one_of(*each.options)
         for each in (LYAPUNOV, COLOURS, ERROR, SOURCE, QUANTITY, OVERLAY, ITERATE)
     },
-    **{each.key: _one_of(*each.options) for each in (MAP_COLOURS, INCIDENCE_OVER)},
+    **{each.key: _one_of(*each.options) for each in (MAP_COLOURS, INCIDENCE_OVER, SWEEP)},
     "view.component": _one_of(*"12345678", "total"),
     "view.theory": _one_of("hidden", "shown"),
     LANGUAGE_KEY: lambda name, text: _one_of(*language_codes())(name, text),

@@ -1,11 +1,14 @@
 """The densities that one site keeps visiting, against a parameter."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from ..analysis.attractors.bifurcation import diagram_cost, diagram_rows, point_count, sites_of
+from ..analysis.attractors.bifurcation import diagram_cost, diagram_rows, point_count, sites_of, source_system
+from ..analysis.attractors.hysteresis import Ramp, ramp_cost
+from ..analysis.scans.cells import Grid
 from ..analysis.series.totals import TOTAL
 from ..base import Array, Cost, Message, keeping
 from ..scenario import Batch, Scenario, is_automatic, scan_base, usual_factors
@@ -15,21 +18,33 @@ from ..systems.noise.disturbances import UNDISTURBED
 from ..systems.starts import lone_start
 from .axes import Axis
 from .sweeps import affordable, along, stacked
-from .work import Work
+from .work import Work, perform_all
 
 Span = tuple[float, float]
 
 _VANISHED, _RUNAWAY = 1e-12, 1e15
 _FARTHEST = 5
+_MAP_STAYS, _FLOW_STAYS = 101, 41  # the values at which a ramp stays
+_APART, _SCATTER = 0.02, 0.25  # as shares of the axis, and of a column's own range
+_JUMP = 0.08  # of the axis
 
 
 @dataclass(frozen=True)
 class Samples:
-    """`points[value, generation]`, along the swept `values`. See `diagram_rows` for `exponents`."""
+    """`points[value, generation]`, along the swept `values`. See `diagram_rows` for `exponents`.
+
+    With two `ways`, the first half of each row is from the way up, and the rest from the way down.
+    """
 
     values: Array
     points: Array
     exponents: Array | None = None
+    ways: int = 1
+
+    @property
+    def by_way(self) -> Array:
+        """The points as [way, value, generation]."""
+        return self.points.reshape(len(self.values), self.ways, -1).swapaxes(0, 1)
 
 
 def alone(scenario: Scenario) -> Scenario:
@@ -56,22 +71,96 @@ def _cost(batch: Batch, source: str) -> Cost:
 
 
 def diagram(
-    scenario: Scenario, axis: Axis, source: str, site: int, component: int
+    scenario: Scenario,
+    axis: Axis,
+    source: str,
+    site: int,
+    component: int,
+    both_ways: Span | None = None,
 ) -> Work[Samples]:
-    """A map's late densities or a flow's late peaks, at as many of the values as is quick."""
+    """A map's late densities or a flow's late peaks, at as many of the values as is quick.
+
+    With `both_ways`, the key sets out from each end of that range, of which the axis may show a
+    part, and each value starts where the last one ended.
+    """
     compute = partial(diagram_rows, source=source, site=site, component=component)
     cost, width = partial(_cost, source=source), partial(sites_of, source=source)
-    work = affordable(lambda each: along(scenario, each, compute, cost, width), axis)
-    return as_samples(work, point_count(Batch(scenario)) + 1).then(
-        lambda rows: Samples(rows.values, rows.points[:, :-1], rows.points[:, -1])
-    )
+
+    def samples(work: Work[tuple[Array, list[Array | None]]]) -> Work[Samples]:
+        return as_samples(work, point_count(Batch(scenario)) + 1).then(
+            lambda rows: Samples(rows.values, rows.points[:, :-1], rows.points[:, -1])
+        )
+
+    if both_ways is None:
+        return samples(affordable(lambda each: along(scenario, each, compute, cost, width), axis))
+    cells = _stays(scenario, axis, both_ways)
+    ramps = [
+        Ramp(cells[::step], axis.key, step > 0, partial(source_system, source=source))
+        for step in (1, -1)
+    ]
+
+    def up_and_down(each: Axis) -> Work[Samples]:
+        ways = (along(scenario, each, partial(compute, ramp=x), cost, width) for x in ramps)
+        return _side_by_side(list(map(samples, ways)))
+
+    work = affordable(up_and_down, axis)
+    return replace(work, cost=work.cost + ramp_cost(cells, width(Batch(scenario))) * 2)
+
+
+def _stays(scenario: Scenario, axis: Axis, whole: Span) -> list[Batch]:
+    """In rising order, the allowed cells along the axis, and beyond it to the ends of the whole."""
+    count = _MAP_STAYS if Batch(scenario).rule.discrete else _FLOW_STAYS
+    beyond = Axis(axis.key, *whole, count).values(scenario)
+    beyond = beyond[(beyond < axis.low) | (beyond > axis.high)]
+    values = np.union1d(replace(axis, count=count).values(scenario), beyond)
+    groups = Grid(scenario, {axis.key: values}).groups
+    cells = (cell for group in groups for cell in group.batch.cells())
+    return sorted(cells, key=lambda cell: float(cell[axis.key][0]))
+
+
+def _side_by_side(ways: Sequence[Work[Samples]]) -> Work[Samples]:
+    """Each way is one part, so that all its chunks share one run of its ramp."""
+
+    def combine(results: Sequence[Sequence[Array] | None]) -> Samples:
+        pairs = zip(ways, results, strict=True)
+        found = [way.combine(done or [None] * len(way.parts)) for way, done in pairs]
+        return Samples(found[0].values, np.hstack([each.points for each in found]), ways=len(ways))
+
+    parts = [partial(perform_all, way.parts) for way in ways]
+    return Work(parts, sum((way.cost for way in ways), Cost()), combine, ways[0].command)
+
+
+def ways_differ(samples: Samples, span: Span) -> Array:
+    """By value, whether the ways up and down visibly differ, on an axis with that span."""
+    ends = _ends(samples)
+    allowed = _APART * (span[1] - span[0]) + _SCATTER * np.diff(ends, axis=0)[0].min(axis=0)
+    one_is_lost = np.isnan(ends[0]).sum(axis=0) == 1
+    return np.asarray((np.abs(ends[:, 0] - ends[:, 1]).max(axis=0) > allowed) | one_is_lost)
+
+
+def jumps(samples: Samples, span: Span) -> list[tuple[int, float, float, float]]:
+    """Where one way leaps to join the other: which way, the value, and from and to what height."""
+    (lows, highs), differ, found = _ends(samples), ways_differ(samples, span), []
+    for left in np.flatnonzero(np.diff(differ)).tolist():
+        way, old, new = (0, left, left + 1) if differ[left] else (1, left + 1, left)
+        value = float(samples.values[[old, new]].mean())
+        if lows[way, new] - highs[way, old] > _JUMP * (span[1] - span[0]):
+            found.append((way, value, float(highs[way, old]), float(lows[way, new])))
+        elif lows[way, old] - highs[way, new] > _JUMP * (span[1] - span[0]):
+            found.append((way, value, float(lows[way, old]), float(highs[way, new])))
+    return found
+
+
+def _ends(samples: Samples) -> Array:
+    """As [(lowest, highest), way, value]."""
+    return np.array([pick.reduce(samples.by_way, axis=2) for pick in (np.fmin, np.fmax)])
 
 
 def evenly_inked(samples: Samples) -> Samples:
     """Each row's peaks repeat to fill it, so that a slow cycle is as dark as a quick one."""
-    counts = np.maximum(np.isfinite(samples.points).sum(axis=1, keepdims=True), 1)
-    repeated = np.arange(samples.points.shape[1]) % counts
-    return Samples(samples.values, np.take_along_axis(samples.points, repeated, axis=1))
+    rows = samples.by_way
+    repeated = np.arange(rows.shape[2]) % np.maximum(np.isfinite(rows).sum(2, keepdims=True), 1)
+    return replace(samples, points=np.hstack(list(np.take_along_axis(rows, repeated, axis=2))))
 
 
 def as_samples(work: Work[tuple[Array, list[Array | None]]], length: int) -> Work[Samples]:

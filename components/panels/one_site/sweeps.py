@@ -10,6 +10,7 @@ from metapop_core.scenario import Batch, rule_of
 from metapop_core.tasks.axes import Axis, without_swept
 from metapop_core.tasks.bifurcation import (
     Samples,
+    Span,
     diagram,
     evenly_inked,
     padded,
@@ -20,8 +21,9 @@ from metapop_core.tasks.one_site.plot_box import levelled
 from metapop_core.tasks.one_site.runs import branches, growth_curve
 
 from ...figures import one_site
-from ...figures.bifurcation import bifurcation_image, bifurcation_plot
+from ...figures.bifurcation import bifurcation_images, bifurcation_plot, peak_dots
 from ...figures.curves import growth_plot
+from ...figures.style import Part
 from ...figures.sweeps import Sweep
 from ...state.page_state import PageState
 from ...text.tables import joined, scan_table
@@ -46,10 +48,10 @@ def _has_cloud(state: PageState) -> bool:
     return may_be_chaotic(Batch(site(state)))
 
 
-def _peaks(state: PageState, compute: Compute) -> Samples:
+def _peaks(state: PageState, compute: Compute, both_ways: Span | None = None) -> Samples:
     axis = _axis(state, 301 if _has_cloud(state) else 101)[0]
     scenario = without_swept(started_site(state), axis)
-    return compute.get(diagram, scenario, axis, "opening", 0, choices.component(state))
+    return compute.get(diagram, scenario, axis, "opening", 0, choices.component(state), both_ways)
 
 
 def _diagram(state: PageState, compute: Compute) -> Drawing:
@@ -58,7 +60,8 @@ def _diagram(state: PageState, compute: Compute) -> Drawing:
     scenario, zoom = without_swept(started_site(state), axis), choices.zoom(state, axis.key)
     found = compute.get(branches, without_swept(site(state), axis), axis, component)
     as_points = is_map(state) and not rule.is_linear
-    lines, image = one_site.branch_lines(found, stable=not as_points), None
+    lines, samples = one_site.branch_lines(found, stable=not as_points), None
+    images: list[Part] = []
     parts = {
         "stable equilibrium": (found.values, found.stable.T),
         "unstable equilibrium": (found.values, found.unstable.T),
@@ -70,29 +73,32 @@ def _diagram(state: PageState, compute: Compute) -> Drawing:
     spans = [span_of(np.vstack([found.stable, found.neutral]).T, size)]
     minor = span_of(found.unstable.T, size)
     if as_points:
-        samples, image, span = bifurcation.sampled(
+        samples, images, span = bifurcation.sampled(
             state, compute, scenario, "opening", axis.key, spans[0], minor
         )
     elif not rule.is_linear:
-        samples = _peaks(state, compute)
-        lines += [] if _has_cloud(state) else [one_site.peaks(samples.values, samples.points)]
+        samples = _peaks(state, compute, bifurcation.both_ways(state, axis.key))
         spans.append(span_of(samples.points, size))
-    if not rule.is_linear:
-        parts["run"], runs = (samples.values, samples.points), samples.points
-    stuck = bifurcation.stuck_note(axis.key, samples) if as_points else ""
+    notes = [bifurcation.stuck_note(axis.key, samples) if samples and as_points else ""]
+    if samples:
+        names = ("run",) if samples.ways == 1 else ("run up", "run down")
+        parts |= {x: (samples.values, y) for x, y in zip(names, samples.by_way, strict=True)}
+        notes, runs = [bifurcation.ways_note(state, axis.key), *notes], samples.points
     if not as_points:
         span = zoom[2:] if zoom else padded(size, *spans, minor=minor)
     title = choices.density_title(state)
-    if not is_map(state) and not rule.is_linear and _has_cloud(state):
-        image = bifurcation_image(evenly_inked(samples), span)
+    if samples and not is_map(state) and _has_cloud(state):
+        images = bifurcation_images(evenly_inked(samples), span)
         title = Message("{name}, at its peaks", name=title)
+    elif samples and not is_map(state):
+        lines += peak_dots(samples, span)
     return Drawing(
-        bifurcation_plot(sweep, title, image, span, lines),
+        bifurcation_plot(sweep, title, images, span, lines, samples),
         lambda: joined(
             [{"kind": name, axis.key: x[:, None], "density": y} for name, (x, y) in parts.items()]
         ),
-        sentences(stuck, bifurcation.left_out(state, axis.key, span, runs, levels)),
-        cloud=samples if image else None,
+        sentences(*notes, bifurcation.left_out(state, axis.key, span, runs, levels)),
+        cloud=samples if len(images) == 1 else None,
     )
 
 

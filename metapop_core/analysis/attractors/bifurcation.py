@@ -11,7 +11,7 @@ from ...base import Array, Cost, eigenvalues, total
 from ...scenario import Batch
 from ...scenario.keys import GIVEN_STARTS
 from ...systems.cost import balancing, stepping
-from ...systems.coupling import equal_clusters
+from ...systems.coupling import equal_clusters, whole_system
 from ...systems.family import System, coupled, lone_site, running, started, with_tangent
 from ...systems.noise.disturbances import is_noisy
 from ...systems.recording import blocks
@@ -20,6 +20,7 @@ from ..equilibria.fixed_points import excess_growth
 from ..lyapunov.exponents import averaged_time, largest_exponent
 from ..series.totals import TOTAL, weights_of
 from .classifier import End, Ends, classify, classifying_cost, is_driven, may_be_chaotic
+from .hysteresis import Ramp
 from .peaks import peaks_in
 from .period import past_transient
 from .record import Record
@@ -54,6 +55,16 @@ def _settled(batch: Batch, source: str) -> System:
     return system
 
 
+def source_system(batch: Batch, state: Array | None, source: str) -> System:
+    """From that state, or else from where the diagram's runs set out."""
+    is_alone = source in ("isolated", "opening")
+    if state is None and (batch.rule.discrete or not is_alone):
+        return _settled(batch, source)
+    if state is None or is_alone:  # a flow need not settle before it is classified
+        return lone_site(batch, batch.start_densities if state is None else state[:, 0, 0])
+    return coupled(batch, (whole_system if source == "network" else equal_clusters)(batch), state)
+
+
 def kept_values(batch: Batch, source: str, site: int, component: int) -> Array:
     """As [cell, step]: `steps` generations or frames, once the run has settled."""
     return _kept(_settled(batch, source), site, component)[:, :-1]
@@ -77,22 +88,26 @@ def point_count(batch: Batch) -> int:
     return int(batch.scenario["steps"]) if batch.rule.discrete else MOST_PEAKS
 
 
-def diagram_rows(batch: Batch, source: str, site: int, component: int) -> Array:
+def diagram_rows(
+    batch: Batch, source: str, site: int, component: int, ramp: Ramp | None = None
+) -> Array:
     """As [cell, (*points, exponent)]: a map's generations, or a flow's peaks, padded with NaN.
 
     The Lyapunov exponent is given for a flow's `opening`, and for a map where the user's start has
-    landed exactly on an unstable point or cycle. Elsewhere it is NaN.
+    landed exactly on an unstable point or cycle. Elsewhere it is NaN, as it is where the runs start
+    from a `ramp`.
     """
+    system = ramp.system(batch) if ramp else source_system(batch, None, source)
+    if batch.rule.discrete and ramp:
+        system.advance_to(settling_time(batch))
+        return _kept(system, site, component)
     if batch.rule.discrete:
-        system = _settled(batch, source)
         rows = _kept(system, site, component)
         if source == "opening" or batch.scenario["start"] in GIVEN_STARTS:
             rows[:, -1] = _exponents_if_stuck(system)
         return rows
-    is_alone = source in ("isolated", "opening")  # it need not settle before it is classified
-    system = lone_site(batch, batch.start_densities) if is_alone else _settled(batch, source)
     rows, ends = _late_peaks(past_transient(system), site, component)
-    if source == "opening":
+    if source == "opening" and not ramp:
         rows[:, -1] = np.where(np.isnan(rows[:, 0]), np.nan, _exponents(batch, ends))
     return rows
 

@@ -95,6 +95,11 @@ def is_driven(batch: Batch) -> bool:
     return batch.rule.forced or bool(driving_clocks(batch).any())
 
 
+def is_autonomous(batch: Batch) -> bool:
+    """Whether the state alone decides what comes next, whatever the time and the past."""
+    return not is_driven(batch)
+
+
 def may_be_chaotic(batch: Batch) -> bool:
     """With one or two variables, a flow ends at rest or on a cycle (Poincaré-Bendixson)."""
     return batch.rule.discrete or batch.components + batch.rule.forced > 2
