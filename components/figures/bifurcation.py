@@ -7,7 +7,7 @@ import numpy as np
 from metapop_core.base import Array, Message
 from metapop_core.tasks.bifurcation import Samples, Span, jumps, raster, ways_differ
 
-from .palette import GREEN, INK, PURPLE
+from .palette import GREEN, INK, ORANGE
 from .point_image import point_image, with_bold_lines
 from .style import NO_HOVER, Figure, Part, axis, dots, figure, key_entry, line
 from .sweeps import Sweep
@@ -16,7 +16,7 @@ _DARK = "#08304b"
 # Each has a name, a colour and a mark. Blue and vermilion are taken by the equilibria.
 _WAYS = (
     (Message("Way up"), GREEN, "triangle-right"),
-    (Message("Way down"), PURPLE, "triangle-left"),
+    (Message("Way down"), ORANGE, "triangle-left"),
 )
 
 
@@ -34,7 +34,9 @@ def bifurcation_images(samples: Samples, span: Span) -> list[Part]:
     for layer, colour in zip(_layers(samples, span), colours, strict=False):
         darkness = with_bold_lines(raster(layer, span, 220))
         darkness = darkness if colour == _DARK else with_bold_lines(darkness)
-        images.append(point_image(darkness, samples.values, span, colour) | {"layer": "above"})
+        image = point_image(darkness, samples.values, span, colour) | {"layer": "above"}
+        image["sizey"] *= 1 + 1e-9 * len(images)  # of images in one place, Plotly draws only one
+        images.append(image)
     return images
 
 

@@ -169,7 +169,7 @@ def stuck_note(key: str, samples: Samples) -> str:
 
 def ways_note(state: PageState, key: str) -> str:
     if both_ways(state, key):
-        return Message("Each value starts where the last ended. Dark where both ways agree.")
+        return Message("Each value starts where the last ended.")
     if state.get(SWEEP.key) == "both":
         return Message("This cannot be swept up and down, so each value starts anew.")
     return ""
@@ -200,9 +200,11 @@ def _draw(state: PageState, compute: Compute) -> Drawing:
     )
 
 
-def axis_controls(form: Form, keys: list[str], key: str) -> list[Component]:
+def axis_controls(form: Form, keys: list[str], key: str, plain: bool = False) -> list[Component]:
+    """`plain` ones do not offer to go up and down."""
     found = [choices.key_picker(form, "view.bifurcation_over", keys, key)]
-    if (is_on := form.state.get(SWEEP.key) == "both") or _can_go_both_ways(form.state, key):
+    is_on = form.state.get(SWEEP.key) == "both"
+    if is_on or (not plain and _can_go_both_ways(form.state, key)):
         found.append(toggle(SWEEP.options["both"], SWEEP.key, "" if is_on else "both", is_on))
     if choices.zoom(form.state, key):
         found.append(button(Message("Zoom out"), "view.zoom"))
@@ -214,7 +216,7 @@ def _controls(form: Form) -> list[Component]:
     found = [form.picker(SOURCE.key, SOURCE.label, _sources(form.state), source, labelled=False)]
     if source != "isolated":
         found.append(form.box("view.site", Message("site"), str(choices.chosen_site(form.state))))
-    return found + axis_controls(form, keys, key)
+    return found + axis_controls(form, keys, key, plain=source == "isolated")
 
 
 def _applies(state: PageState) -> bool:
