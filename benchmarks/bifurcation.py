@@ -21,7 +21,7 @@ def main() -> None:
 
     def ours() -> Array:
         """As the page computes it, planning included."""
-        return diagram(scenario, Axis("r", LOW, HIGH, VALUES), "isolated", 0, 0).run().points
+        return diagram(scenario, Axis("r", LOW, HIGH, VALUES), "isolated", 0).run().points
 
     arguments = (pynamical.logistic_map, KEPT, LOW, HIGH, VALUES, DROPPED, 0.5)
     modes = [partial(pynamical.simulate, *arguments, jit=jit) for jit in (True, False)]

@@ -26,7 +26,7 @@ def check_lesson(lesson: Lesson) -> list[str]:
         for values, step in written.versions():
             try:
                 for claim in step.claims:
-                    scenario = claim.scenario(step.before, step.after)
+                    scenario = claim.scenario(*map(step.as_measured, (step.before, step.after)))
                     by_scenario.setdefault(scenario, []).append(((number, values), claim))
                 if step.number:
                     solve(step, step.number)

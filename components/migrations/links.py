@@ -14,6 +14,7 @@ from metapop_core.scenario.keys import GENERAL, stem
 from metapop_core.scenario.requests import MOVES
 
 from .scenarios import Texts, WithUploads, upgraded
+from .show import with_show_as_key
 from .versions import VERSION
 
 MARK = "view.version"
@@ -58,6 +59,8 @@ def upgraded_link(path: str, text: str, with_uploads: WithUploads = dict) -> str
         if len(texts) == len(pairs) and _is_old(path, texts, with_uploads):
             texts.pop(MARK, None)
             return query.join(upgraded(path, texts, with_uploads))
+        if len(texts) == len(pairs) and (shown := with_show_as_key(path, texts)) != texts:
+            return query.join(shown)
     return text
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from metapop_core import Scenario
+from metapop_core.analysis.series.measured import unnamed
 from metapop_core.base import Parameter, number_text, read_number
 from metapop_core.base.declarations import Span
 from metapop_core.models.rule import TIME
@@ -26,6 +27,7 @@ from metapop_core.scenario.keys import GENERAL, GIVEN_STARTS, stem
 from metapop_core.scenario.lists import FACTOR_PREFIX, factor_of
 
 from .equations import upgraded_equations
+from .show import with_show_as_key
 from .versions import old_defaults
 
 Texts = Mapping[str, str]
@@ -47,7 +49,7 @@ def upgraded(path: str, texts: Texts, with_uploads: WithUploads = dict) -> dict[
         settings[_PINS] = "|".join(query.join(_upgraded(pin, with_uploads)[0]) for pin in pins)
     if path == "/site" and offers(scenario, Feature.LOCAL_RULE):
         settings = _start_in_boxes(old, scenario) | settings
-    return keys | settings
+    return with_show_as_key(path, keys | settings)
 
 
 def upgraded_changes(before: Scenario, old: Texts, changes: Texts) -> dict[str, str]:
@@ -56,6 +58,7 @@ def upgraded_changes(before: Scenario, old: Texts, changes: Texts) -> dict[str, 
     if changes.get("model", before["model"]) != before["model"]:  # it began from its own defaults
         dropped = {"vary", *old_defaults(rule_of(before), old)} if not _is_map(before) else {"vary"}
         after = {key: text for key, text in old.items() if key in GENERAL.keys() - dropped}
+    before = unnamed(before)
     keys, wanted = _upgraded(after | dict(changes), dict)
     found = {renamed_keys(old).get(key, key): text for key, text in changes.items()}
     found |= {EQUATIONS.key: keys[EQUATIONS.key]} if EQUATIONS.key in changes else {}

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from metapop_core import Scenario, ScenarioError
+from metapop_core.analysis.series.measured import unnamed
+from metapop_core.analysis.verdicts import can_empty_a_site
 from metapop_core.base import Message, quoted
 from metapop_core.reading.landscape import FILE_PREFIX
 from metapop_core.scenario import (
@@ -27,12 +29,12 @@ from ..state import remembered
 from ..state.examples import EXAMPLES
 from ..state.guides import LESSONS_PATH, OF_A_GUIDE, check_guide, explained, opened
 from ..state.page_state import ON_NETWORKS, PageState, read_link
-from ..state.settings import MOST_KICKS, MOST_PINS, MOST_STARTS, OF_THE_VIEWER
+from ..state.settings import MOST_KICKS, MOST_PINS, MOST_STARTS, OF_THE_VIEWER, VARIABLES
 from ..widgets.controls import ENDS
 from .equation_edits import as_text, with_slider_end, with_values_by_name
 from .patch_edits import PATCH_ACTIONS, without_lists
 
-TYPED_STARTS = tuple(f"view.start_{index}" for index in range(1, 9))
+TYPED_STARTS = tuple(f"view.start_{index}" for index in VARIABLES)
 
 _OF_ONE_RUN = dict.fromkeys(("view.time", "view.kicks", "view.frame"))
 # A grid and a network each have their own usual values of these.
@@ -46,12 +48,12 @@ _RANGES = {
     for part in ("from", "to", "count", "scale")
 }
 _OUTDATES = {
-    "model": ("view.zoom", "view.component", "view.starts", *_OF_ONE_RUN, *TYPED_STARTS),
+    "model": ("view.zoom", "view.starts", *_OF_ONE_RUN, *TYPED_STARTS),
     "space": ("view.zoom", *_OF_ONE_RUN),
     "do.page": ("view.frame",),
     "transient": ("view.time",),
     "view.bifurcation_over": ("view.zoom",),
-    "view.component": ("view.zoom",),
+    "of": ("view.zoom",),
     **{axis: [name for name in _RANGES if _RANGES[name] == axis] for axis in _RANGES.values()},
 }
 
@@ -131,7 +133,10 @@ def _changed(scenario: Scenario, keys: Mapping[str, str]) -> Scenario:
         with suppress(ScenarioError):
             return scenario.replace(**keys)
         scenario = _without(scenario, "share")
-    return scenario.replace(**keys)
+    changed = scenario.replace(**keys)
+    # The first variable needs no key, unless its own extinction may differ from that of all.
+    is_usual = "of" in keys and changed["of"] == unnamed(changed)["of"]
+    return unnamed(changed) if is_usual and not can_empty_a_site(changed) else changed
 
 
 def _without(scenario: Scenario, *shared: str) -> Scenario:
@@ -208,7 +213,7 @@ def _dimensions(state: PageState, count: str) -> PageState:
 
 
 def _pin(state: PageState, _: str) -> PageState:
-    pins = dict.fromkeys([*state.get("view.pins", ()), state.scenario])
+    pins = dict.fromkeys([*state.get("view.pins", ()), unnamed(state.scenario)])
     if len(pins) > MOST_PINS:
         raise ScenarioError(
             Message("There is room for {most} pinned curves. Unpin clears them.", most=MOST_PINS)

@@ -82,8 +82,6 @@ def _way_back(state: PageState, after: PageState, name: str, option: str) -> tup
         return (key, option_of(scenario, key)) if scenario[key] != after.scenario[key] else None
     if name in ("view.x", "view.y"):
         return name, scanned_keys(state)[name]
-    if name == "view.component":
-        return name, state.get(name, "1")
     if name == "view.bifurcation_over":
         return name, state.get(name, numeric_keys(scenario, settings=True)[0])
     if name == "equations" or name not in (declared := declared_keys(scenario)):

@@ -12,6 +12,6 @@ LANDSCAPE = Page(
     Message("Landscape"),
     EXAMPLES["meadows"].query,
     (verdict.VERDICT, MAP, plots.IN_TIME, plots.THRESHOLD, plots.INCIDENCE, plots.SURVIVAL),
-    displays=("view.component",),
+    displays=("of",),
     model_controls=factors.factor_controls,
 )

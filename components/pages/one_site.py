@@ -29,6 +29,6 @@ ONE_SITE = Page(
         site_runs.TWINS,
         site_runs.RUNNING_MEANS,
     ),
-    displays=("view.component", "view.lyapunov"),
+    displays=("of", "view.lyapunov"),
     start_boxes=site_runs.start_boxes,
 )

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from dash import html
 
 from metapop_core import Scenario
-from metapop_core.base import Choice, Message
+from metapop_core.base import Message
 from metapop_core.scenario import Feature, offers
 
-from ..panels.choices import component_options
+from ..panels.choices import show_picker
 from ..panels.panel import Panel
 from ..panels.printed import PRINTED
 from ..state.guides import lesson_at
@@ -33,7 +33,7 @@ class Page:
     opening: str
     panels: tuple[Panel, ...]
     promoted: tuple[str, ...] = ()
-    displays: tuple[str, ...] = ("view.component", COLOURS.key, LYAPUNOV.key)
+    displays: tuple[str, ...] = ("of", COLOURS.key, LYAPUNOV.key)
     start_boxes: Callable[[Form], list[Component]] | None = None
     model_controls: Callable[[Form], list[Component]] = lambda form: []
     not_for: Feature | None = None
@@ -63,7 +63,10 @@ class Page:
             "model-controls": [*side["model-controls"], *self.model_controls(form)],
             **cards,
             "caption": words,
-            "theory-controls": [*self._component(form), *_theory_switch(form)],
+            "theory-controls": [
+                *(show_picker(form) if "of" in self.displays else ()),
+                *_theory_switch(form),
+            ],
             "display-controls": self.viewing(form),
         }
 
@@ -90,12 +93,6 @@ class Page:
                 Message("Presentation: large type"), "view.present", "" if large else "1", large
             ),
         ]
-
-    def _component(self, form: Form) -> list[Component]:
-        choice = Choice("view.component", "Show", component_options(form.scenario))
-        if choice.key not in self.displays or len(choice.options) == 1:
-            return []
-        return [form.choice(choice, form.state.choose(choice.key, choice.options))]
 
 
 def _theory_switch(form: Form) -> list[Component]:

@@ -70,7 +70,6 @@ def _diagram_with_image(
     axis: Axis,
     source: str,
     site: int,
-    component: int,
     zoom: _Span | None,
     holding: _Span,
     minor: _Span,
@@ -79,7 +78,7 @@ def _diagram_with_image(
     of_peaks = runs_in_time(scenario)
 
     def picture(samples: Samples) -> tuple[Samples, list[Part], _Span]:
-        size = usual_size(scenario, component)
+        size = usual_size(scenario)
         shown = zoom or padded(size, span_of(samples.points, size), holding, minor=minor)
         return (
             samples,
@@ -87,7 +86,7 @@ def _diagram_with_image(
             shown,
         )
 
-    return diagram(scenario, axis, source, site, component, whole).then(picture)
+    return diagram(scenario, axis, source, site, whole).then(picture)
 
 
 def _can_go_both_ways(state: PageState, key: str) -> bool:
@@ -135,7 +134,6 @@ def sampled(
         axis,
         source,
         site,
-        choices.component(state),
         zoom and zoom[2:],
         holding,
         minor,

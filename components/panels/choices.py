@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from metapop_core import Scenario
-from metapop_core.analysis.series.totals import TOTAL
-from metapop_core.base import Key, Message, Verbatim, in_context
+from metapop_core import Run, Scenario
+from metapop_core.analysis.series.measured import by_site, level_of, unnamed
+from metapop_core.base import Array, Key, Message, Verbatim, in_context
+from metapop_core.models.measures import measures
+from metapop_core.models.typed import Typed
 from metapop_core.reading.landscape import FILE_PREFIX
-from metapop_core.scenario import matters, query, rule_of, shape_of, value_text
-from metapop_core.scenario.keys import stem
+from metapop_core.scenario import Batch, given_keys, matters, query, rule_of, shape_of, value_text
+from metapop_core.scenario.keys import GENERAL, stem
 from metapop_core.tasks.axes import Axis, numeric_keys, slider_axis, slider_of
 from metapop_core.tasks.clock import Clock, clock_of, runs_in_time
 from metapop_core.tasks.window import Stretch, Window, kept_generations, kept_span, window
@@ -22,29 +24,41 @@ from ..state.page_state import PageState
 from ..state.settings import COLOURS
 from ..text.labels import key_label
 from ..text.tables import site_labels
-from ..text.wording import density_name, key_option, key_title, separated, symbol
+from ..text.wording import density_name, key_option, key_title, measured_name, separated, symbol
 from ..widgets.controls import Component, Form, button
 from .compute import Compute
 
 AGAINST = in_context("before a picker: plotted against", "against")
 
 
-def component_options(scenario: Scenario) -> dict[str, str]:
-    names = rule_of(scenario).components
-    options = {str(index + 1): name for index, name in enumerate(names)}
-    return options | {"total": Message("Total")} if len(names) > 1 else options
-
-
-def component(state: PageState) -> int:
-    chosen = state.choose("view.component", component_options(state.scenario))
-    return TOTAL if chosen == "total" else int(chosen) - 1
+def show_picker(form: Form) -> list[Component]:
+    """It sets `of`. A built-in model's shorthands only serve its equations, and are not offered."""
+    rule, chosen = rule_of(form.scenario), form.scenario["of"]
+    options = {
+        name: each.label
+        for name, each in measures(rule).items()
+        if name == chosen
+        or each.component is not None
+        or each.is_total
+        or (isinstance(rule, Typed) and each.reads.any())
+    }
+    if len(options) == 1 or not matters(form.scenario, "of"):
+        return []
+    return [form.picker("of", GENERAL["of"].label, options, chosen)]
 
 
 def density_title(state: PageState) -> str:
-    options = component_options(state.scenario)
-    if len(options) == 1:
-        return density_name(state.scenario)
-    return options[state.choose("view.component", options)]
+    return measured_name(state.scenario) or density_name(state.scenario)
+
+
+def densities(state: PageState, run: Run) -> Array:
+    """What Show names, as [time, site]."""
+    return by_site(state.scenario, run.states, run.times)
+
+
+def level(state: PageState, densities: Array) -> float:
+    """What Show names, at one site's state."""
+    return float(level_of(Batch(state.scenario), densities[:, None])[0])
 
 
 def colours(state: PageState) -> str:
@@ -146,11 +160,14 @@ def pin_buttons(form: Form) -> list[Component]:
 
 def pins(state: PageState, swept: str | None = None) -> Iterator[tuple[int, str, Scenario]]:
     """The place, label and scenario of each pin that has the swept key. No two labels are alike."""
-    pinned = state.get("view.pins", ())
-    *texts, now = _compared([*pinned, state.scenario], swept)
+    pinned, shown = state.get("view.pins", ()), given_keys(state.scenario).get("of")
+    *texts, now = _compared([unnamed(each) for each in (*pinned, state.scenario)], swept)
     labels = [_pin_label(each, own, texts, now) for each, own in zip(pinned, texts, strict=True)]
     for slot, (scenario, label) in enumerate(zip(pinned, labels, strict=True)):
         if swept is None or swept in numeric_keys(scenario, settings=True):
+            scenario = (
+                scenario.replace(of=shown) if shown in measures(rule_of(scenario)) else scenario
+            )
             numbered = Message("Pin {number}: {label}", number=slot + 1, label=label)
             yield slot, numbered if labels.count(label) > 1 else label, scenario
 

@@ -4,7 +4,7 @@ from metapop_core import Run
 from metapop_core.base import Array, Message, in_context, sentences
 from metapop_core.scenario import Feature, shape_of
 from metapop_core.tasks.frames import colour_range, row_stride
-from metapop_core.tasks.window import above_equilibrium, component_of
+from metapop_core.tasks.window import above_level
 
 from ..figures.heatmap import sites_over_time
 from ..state.page_state import PageState
@@ -17,10 +17,9 @@ from .panel import COUPLED, Drawing, Panel
 
 def colour_values(state: PageState, run: Run, equilibrium: Array) -> Array:
     """What the colours stand for, as [generation, site]."""
-    component = choices.component(state)
-    densities = component_of(run.states, component)
+    densities = choices.densities(state, run)
     if choices.colours(state) == "two_tone":
-        return above_equilibrium(densities, equilibrium, component)
+        return above_level(densities, choices.level(state, equilibrium))
     return densities
 
 

@@ -43,7 +43,7 @@ def _growth(
 
 
 def _histogram(state: PageState, compute: Compute) -> Drawing:
-    middles, shares = compute.get(histogram, alone(state.scenario), choices.component(state))
+    middles, shares = compute.get(histogram, alone(state.scenario))
     if not shares.any():
         return Drawing(note=Message("The orbit of an isolated site diverges."))
     title, in_time = choices.density_title(state), choices.clock(state).in_time

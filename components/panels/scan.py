@@ -33,6 +33,7 @@ from ..figures.scan import Shown, Side, scan_line, scan_map
 from ..figures.sweeps import Curve
 from ..state.page_state import PageState
 from ..state.settings import CLASSIFIED, OVERLAY, QUANTITY, SCALES
+from ..text.quantities import quantity_title
 from ..text.tables import Table, scan_table
 from ..text.wording import brief, key_option, key_title, symbol
 from ..widgets.controls import Component, Form
@@ -47,7 +48,7 @@ _LABELS = {
     "count": in_context("box: how many", "values"),
 }
 _ON_PATTERNS = ("stability", "rho", "rho_local", "largest", "spectrum", "period", "growth")
-_ON_LANDSCAPE = ("persistence", "site_value")
+_ON_LANDSCAPE = ("persistence", "invasion", "site_value")
 _ON_ONE_SITE = ("L", "slope", "return", "growth_local")
 _LYAPUNOV = ("L", "transverse", "h", "K", "largest", "spectrum")
 _THEORY = (*_LYAPUNOV, *CLASSIFIED, "Lambda", "slope", "rho", "rho_local", "growth", "growth_local")
@@ -166,7 +167,12 @@ def _shown(state: PageState, result: Result, dimensions: int) -> Shown:
     if name in _LYAPUNOV and scale.exponents:
         title = Message("Exponent: ln {name}", name=name)
         return Shown(title, scale(result[name]), scale.threshold)
-    return Shown(quantity.label, result[name], quantity.threshold, result.stderr.get(name))
+    return Shown(
+        quantity_title(state.scenario, name),
+        result[name],
+        quantity.threshold,
+        result.stderr.get(name),
+    )
 
 
 def _summary(state: PageState, found: Scanned, names: tuple[str, ...]) -> str:
@@ -254,6 +260,8 @@ def _controls(form: Form) -> list[Component]:
     }
     quantity = form.choice(_offered(state, QUANTITY), _quantity(state))
     rows = [[quantity, form.choice(_offered(state, OVERLAY), _overlay(state))]]
+    if any(QUANTITIES[name].follows_of for name in quantities(state)):
+        rows[0][1:1] = choices.show_picker(form)
     rows[0] += choices.pin_buttons(form) if len(keys) == 1 else []
     for side, label, key in zip(
         "xy", (Message("Across"), Message("Up")), [*keys, "none"], strict=False

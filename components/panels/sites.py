@@ -8,7 +8,7 @@ from metapop_core.base import Array, Message, sentences
 from metapop_core.scenario import rule_of, shape_of
 from metapop_core.tasks.frames import colour_range
 from metapop_core.tasks.networks.layout import MOST_DRAWN, drawing
-from metapop_core.tasks.window import Window, component_of, portrait_length, while_all_live, window
+from metapop_core.tasks.window import Window, portrait_length, while_all_live, window
 
 from ..figures import heatmap
 from ..figures import sites as figures
@@ -40,7 +40,7 @@ def _network(state: PageState, compute: Compute) -> Drawing:
         "site": sites,
         "x": places.sites.real,
         "y": places.sites.imag,
-        "density": component_of(shown.run.states[-1], choices.component(state)),
+        "density": choices.densities(state, shown.run)[-1],
     }
     if labels := site_labels(state.scenario):
         table["label"] = np.array(labels * state.scenario["clusters"], dtype=object)
@@ -58,7 +58,7 @@ def _network(state: PageState, compute: Compute) -> Drawing:
 
 
 def _chosen(state: PageState, shown: Window) -> dict[int, Array]:
-    densities = component_of(shown.run.states, choices.component(state))
+    densities = choices.densities(state, shown.run)
     return {site: densities[:, site - 1] for site in choices.chosen_sites(state)}
 
 

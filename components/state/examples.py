@@ -197,7 +197,7 @@ EXAMPLES: dict[str, Example] = {
     "lone_site": Example(
         *_SPECIES, Message("Nicholson-Bailey: one site dies out"),
         Message("Swings grow until the parasitoids are gone. On a lattice, both species persist."),
-        f"{_BAILEY}&sites=1&transient=0&steps=50&view.component=2"
+        f"{_BAILEY}&sites=1&transient=0&steps=50&of=P"
         "&view.watch=series,portrait,heatmap"),
     "age_pattern": Example(
         _SPECIES[0], "/patterns", Message("Ages that migrate unalike"),
@@ -222,7 +222,7 @@ EXAMPLES: dict[str, Example] = {
     "measles": Example(
         *_IN_TIME, Message("Measles in six cities"),
         Message("The seasons keep cities in step, with an epidemic every other year."),
-        f"model=seasonal_sir&{_ON_A_RING}&sites=6&m=0.2&view.component=2"),
+        f"model=seasonal_sir&{_ON_A_RING}&sites=6&m=0.2&of=I"),
     "rossler_ring": Example(
         *_IN_TIME, Message("Rössler: too much migration"),
         Message("Only x moves, and the fastest mode has left the stable range. Lower its rate to "
@@ -303,7 +303,7 @@ EXAMPLES: dict[str, Example] = {
         Message("They spread into prey at its capacity. Four times the migration about doubles "
                 "their speed."),
         "model=rosenzweig_macarthur&k=2.5&space=network&network=ring&sites=201&m=0.25"
-        "&start=invader&x0_2=0.5&transient=0&duration=120&view.component=2&view.sites=111,126"),
+        "&start=invader&x0_2=0.5&transient=0&duration=120&of=P&view.sites=111,126"),
     "network_turing": Example(
         *_TURING, Message("A Turing pattern on a network"),
         Message("Quick predators part equal sites into rich and poor (after Nakao and Mikhailov "
@@ -367,17 +367,17 @@ EXAMPLES: dict[str, Example] = {
         *_ALONE, Message("Lorenz's butterfly"),
         Message("Chaos, yet each peak of z foretells the next (Lorenz 1963). Lower the heating "
                 "to 10, and it settles."),
-        "model=lorenz&view.component=3"),
+        "model=lorenz&of=z"),
     "food_chain": Example(
         *_ALONE, Message("Chaos in a food chain"),
         Message("Quick swings of the consumers ride on slow ones of the predators (Hastings and "
                 "Powell 1991). At b1 = 2, all three settle."),
-        "model=hastings_powell&view.component=3&view.portrait_x=2"),
+        "model=hastings_powell&of=z&view.portrait_x=2"),
     "seasonal_epidemic": Example(
         *_ALONE, Message("Measles every other year"),
         Message("Yearly seasons drive an epidemic every two years. Weaken them to 0.02, and it "
                 "comes each year."),
-        "model=seasonal_sir&view.component=2&view.series_scale=log"),
+        "model=seasonal_sir&of=I&view.series_scale=log"),
 
     "kuramoto": Example(
         *_RHYTHMS, Message("A common rhythm"),

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from metapop_core import Scenario
+from metapop_core.analysis.series.measured import unnamed
 from metapop_core.base import Message, number_text
 from metapop_core.scenario import query
 
@@ -196,6 +197,10 @@ class Step:
     @property
     def after(self) -> Scenario:
         return self.before.replace(**{self.key: self.value})
+
+    def as_measured(self, scenario: Scenario) -> Scenario:
+        """For its claims and numbers. Only an `of` that the link itself gives applies to them."""
+        return scenario if "of" in dict(self.written) else unnamed(scenario)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from metapop_core.base import (
     sentences,
     suggestion,
 )
+from metapop_core.models.typed import MOST_VARIABLES
 from metapop_core.scenario import query
 from metapop_core.scenario.keys import (
     MOST_DENSITIES,
@@ -153,13 +154,14 @@ def _pin(name: str, text: str, library: Library) -> Scenario:
         raise ScenarioError(message, name) from None
 
 
+VARIABLES = range(1, MOST_VARIABLES + 1)  # as the page numbers them
+
 _READERS: dict[str, _Reader] = {
     **{
         each.key: _one_of(*each.options)
         for each in (LYAPUNOV, COLOURS, ERROR, SOURCE, QUANTITY, OVERLAY, ITERATE)
     },
     **{each.key: _one_of(*each.options) for each in (MAP_COLOURS, INCIDENCE_OVER, SWEEP)},
-    "view.component": _one_of(*"12345678", "total"),
     "view.theory": _one_of("hidden", "shown"),
     LANGUAGE_KEY: lambda name, text: _one_of(*language_codes())(name, text),
     "view.present": _number(0, 1),
@@ -175,12 +177,12 @@ _READERS: dict[str, _Reader] = {
     "view.kicks": _several(_number(1, MOST_GENERATIONS + 1000), MOST_KICKS),
     "view.frame": _number(0, MOST_GENERATIONS),
     "view.site": _number(1, MOST_DENSITIES),
-    "view.portrait_x": _one_of(*"12345678"),
-    "view.portrait_y": _one_of(*"12345678"),
+    "view.portrait_x": _one_of(*map(str, VARIABLES)),
+    "view.portrait_y": _one_of(*map(str, VARIABLES)),
     "view.portrait_site": _number(1, MOST_DENSITIES),
     "view.sites": _several(_number(1, MOST_DENSITIES), MOST_CHOSEN_SITES),
     "view.series_scale": _one_of(*SCALES),
-    **{f"view.start_{index}": _number(-1e12, 1e12, whole=False) for index in range(1, 9)},
+    **{f"view.start_{index}": _number(-1e12, 1e12, whole=False) for index in VARIABLES},
     "view.starts": _several(_several(_number(-1e12, 1e12, whole=False), 2, ":"), MOST_STARTS),
     "view.error_over": _numeric_key,
     "view.bifurcation_over": _numeric_key,

@@ -50,7 +50,7 @@ def solve(step: Step, number: Number, get: Callable[..., Scanned] = _run) -> Sol
     """`get` gives the outcome of a task, as a `Compute` does."""
     name = number.quantity
     if not number.find:
-        result = get(scanned, step.after, (name,)).result
+        result = get(scanned, step.as_measured(step.after), (name,)).result
         if not math.isfinite(value := _without_rounding_error(float(result[name]))):
             failure = Message("The question has no answer: {name} has no value.", name=name)
             raise ScenarioError(sentences(failure, result.reasons.get(name)))
@@ -60,7 +60,7 @@ def solve(step: Step, number: Number, get: Callable[..., Scanned] = _run) -> Sol
     else:
         stops = searched_stops(step, number)
         axis = Axis(step.key, stops[0], stops[-1], len(stops))
-        found = get(scanned, step.before, (name,), axis)
+        found = get(scanned, step.as_measured(step.before), (name,), axis)
         condition = Claim(name, above=number.above, below=number.below)
         values = map(_without_rounding_error, found.result[name].tolist())
         pairs = zip(found.values.tolist(), values, strict=True)

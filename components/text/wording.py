@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from metapop_core import Scenario
 from metapop_core.base import Message
 from metapop_core.expressions.spelling import GREEK, as_shown
+from metapop_core.models.measures import measures
 from metapop_core.models.typed import VALUE_PREFIX, Typed
 from metapop_core.scenario import declared_keys, rule_of
 from metapop_core.scenario.keys import stem
@@ -54,6 +55,12 @@ def density_name(scenario: Scenario) -> str:
     if isinstance(rule, Typed) and len(rule.updates) == 1:
         return rule.labels.get(next(iter(rule.updates)), Message("Density"))
     return Message("Density")
+
+
+def measured_name(scenario: Scenario) -> str:
+    """The label of what `of` names, or nothing if that is the model's only variable."""
+    measure = measures(rule_of(scenario))[scenario["of"]]
+    return "" if measure.component == 0 and len(measure.variables) == 1 else measure.label
 
 
 def key_title(scenario: Scenario, key: str) -> str:

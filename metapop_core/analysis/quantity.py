@@ -39,6 +39,7 @@ class Quantity:
     `width` is the number of values that one cell works on, by which scans are cut into chunks.
     `threshold` is the value at which the behaviour changes. `length` is set for a vector.
     In a family that does not offer all that it `needs` it is NaN, and nothing else here is called.
+    One that `follows_of` is about what the key `of` names.
     """
 
     name: str
@@ -52,6 +53,7 @@ class Quantity:
     has_stderr: bool = True
     has_range: bool = False
     needs: Feature = Feature.NETWORK
+    follows_of: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "label", as_message(self.label))

@@ -1,21 +1,21 @@
 """What can be measured in a model: a variable, a shorthand, or the sum of all variables."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
+from typing import cast
 
 import numpy as np
 
-from ..base import Array, Message, ScenarioError, Verbatim
+from ..base import Array, Message, ScenarioError, Verbatim, total
 from ..expressions.definitions import writer
+from ..expressions.derivative import derivatives
 from ..expressions.program import evaluate
 from ..expressions.reader import read_equations
 from ..expressions.spelling import as_shown
 from ..expressions.tree import Name, Node, call, names, substitute
 from .rule import TIME, Rule
 from .typed import VALUE_PREFIX, Typed
-
-TOTAL = "total"
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,10 @@ class Measure:
         """By component, whether it enters."""
         return np.array([each in names(self.tree) for each in self.variables])
 
+    @property
+    def is_total(self) -> bool:
+        return len(self.variables) > 1 and self.tree is _added(self.variables)
+
     def at(self, state: Array, values: Mapping[str, Array]) -> Array:
         """At `state[component, ..., cell]`. The time is 0, unless the `values` hold another."""
         if self.component is not None:
@@ -40,10 +44,24 @@ class Measure:
         known = {TIME: np.zeros(1), **values, **dict(zip(self.variables, state, strict=True))}
         return np.where(np.isnan(state[0]), np.nan, evaluate(self.tree, known))
 
+    def rate(self, state: Array, rates: Array, values: Mapping[str, Array]) -> Array:
+        """How fast it changes, in a flow whose variables change at these `rates`."""
+        if self.component is not None:
+            return np.asarray(rates[self.component])
+        changes = {TIME: np.ones(1), **dict(zip(self.variables, rates, strict=True))}
+        slopes = (replace(self, tree=derivatives([self.tree], name)[0]) for name in changes)
+        parts = zip(slopes, changes.values(), strict=True)
+        return total(np.array([slope.at(state, values) * change for slope, change in parts]))
+
+
+def _added(variables: tuple[str, ...]) -> Node:
+    first, *others = map(Name, variables)
+    return reduce(lambda so_far, each: call("+", so_far, each), others, cast(Node, first))
+
 
 @lru_cache(maxsize=128)
 def measures(rule: Rule) -> dict[str, Measure]:
-    """By name: the variables, their total unless that name is taken, and the shorthands."""
+    """By name: the variables, their total, and the shorthands."""
     try:
         variables = tuple(rule.updates)
     except ScenarioError:  # its equations sum over the sites, and only describe it
@@ -53,9 +71,9 @@ def measures(rule: Rule) -> dict[str, Measure]:
         for index, (name, label) in enumerate(zip(variables, rule.components, strict=True))
     ]
     shorthands = _shorthands(rule, variables)
-    if len(found) > 1 and TOTAL not in (each.name for each in (*found, *shorthands)):
-        added = reduce(lambda first, second: call("+", first, second), (x.tree for x in found))
-        found.append(Measure(TOTAL, Message("Total"), added, variables))
+    if len(found) > 1:
+        name = "(total)" if "total" in (each.name for each in (*found, *shorthands)) else "total"
+        found.append(Measure(name, Message("Total"), _added(variables), variables))
     return {each.name: each for each in (*found, *shorthands)}
 
 
@@ -71,6 +89,5 @@ def _shorthands(rule: Rule, variables: tuple[str, ...]) -> list[Measure]:
     for each in plain:
         tree = substitute(written_out(Name(each.name), each.position), renamed)
         label = Verbatim(labels.get(each.name, as_shown(each.name)))
-        component = variables.index(tree.name) if tree in map(Name, variables) else None  # type: ignore[union-attr]
-        found.append(Measure(each.name, label, tree, variables, component))
+        found.append(Measure(each.name, label, tree, variables))
     return found

@@ -6,10 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from ..analysis.attractors.bifurcation import diagram_cost, diagram_rows, point_count, sites_of, source_system
+from ..analysis.attractors.bifurcation import (
+    diagram_cost,
+    diagram_rows,
+    point_count,
+    sites_of,
+    source_system,
+)
 from ..analysis.attractors.hysteresis import Ramp, ramp_cost
 from ..analysis.scans.cells import Grid
-from ..analysis.series.totals import TOTAL
+from ..analysis.series.measured import level_of
 from ..base import Array, Cost, Message, keeping
 from ..scenario import Batch, Scenario, is_automatic, scan_base, usual_factors
 from ..scenario.keys import GIVEN_STARTS
@@ -75,7 +81,6 @@ def diagram(
     axis: Axis,
     source: str,
     site: int,
-    component: int,
     both_ways: Span | None = None,
 ) -> Work[Samples]:
     """A map's late densities or a flow's late peaks, at as many of the values as is quick.
@@ -83,7 +88,7 @@ def diagram(
     With `both_ways`, the key sets out from each end of that range, of which the axis may show a
     part, and each value starts where the last one ended.
     """
-    compute = partial(diagram_rows, source=source, site=site, component=component)
+    compute = partial(diagram_rows, source=source, site=site)
     cost, width = partial(_cost, source=source), partial(sites_of, source=source)
 
     def samples(work: Work[tuple[Array, list[Array | None]]]) -> Work[Samples]:
@@ -167,14 +172,15 @@ def as_samples(work: Work[tuple[Array, list[Array | None]]], length: int) -> Wor
     return work.then(lambda found: Samples(found[0], stacked(found[1], length)))
 
 
-def usual_size(scenario: Scenario, component: int) -> float:
-    """Of a component or their TOTAL: its equilibrium, or a start that the user has set."""
+def usual_size(scenario: Scenario) -> float:
+    """Of what `of` names: at the equilibrium, or at a start that the user has set."""
     batch = Batch(scenario)
     with np.errstate(all="ignore"):
         sizes = np.abs(batch.typical[:, 0])
     starts = np.abs(batch.start_densities[:, 0])
     sizes = np.maximum(sizes, np.where(starts == 1, 0, starts))
-    return float(sizes.sum() if component == TOTAL else sizes[component]) or 1.0
+    size = abs(level_of(batch, sizes[:, None])[0])
+    return float(size) if 0 < size < np.inf else 1.0
 
 
 def span_of(orbits: Array, size: float) -> Span:

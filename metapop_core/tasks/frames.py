@@ -7,6 +7,7 @@ import numpy as np
 
 from ..analysis.negatives import lowest_of, must_be_positive, negative_warnings
 from ..analysis.series.extinction import PATIENCE, all_have_died
+from ..analysis.series.measured import level_of, measuring
 from ..analysis.synchrony.error import (
     MeanError,
     cluster_error_of,
@@ -21,7 +22,7 @@ from ..systems.family import running, started
 from ..systems.recording import blocks
 from .axes import Axis
 from .sweeps import affordable, along
-from .window import Stretch, above_equilibrium, component_of
+from .window import Stretch, above_level
 from .work import Work, in_one_part
 
 MISSING = 255
@@ -119,7 +120,7 @@ def pictured(densities: Array, clipped: bool = False) -> Picture:
     return Picture(levels.astype(np.uint8), low, top)
 
 
-def _frames(batch: Batch, span: Stretch, component: int, two_tone: bool) -> list[Frame]:
+def _frames(batch: Batch, span: Stretch, two_tone: bool) -> list[Frame]:
     lead = min(span.first, PATIENCE - 1)  # a density takes a while to count as dead
     system = started(batch)
     states = blocks(system, span.first - lead, span.count + lead, span.kicks)
@@ -127,11 +128,12 @@ def _frames(batch: Batch, span: Stretch, component: int, two_tone: bool) -> list
     extinct, block = all_have_died(block, batch.typical)[lead:], block[lead:]
     error, cluster_error, threshold = error_of(block), cluster_error_of(block), in_step_below(batch)
     warnings = negative_warnings(lowest_of(block) * must_be_positive(batch), span.first)
-    densities = component_of(block.transpose(4, 0, 3, 2, 1), component)
+    values = measuring(batch, span.first)(block).transpose(3, 0, 2, 1)
+    densities, levels = values.reshape(*values.shape[:2], -1), level_of(batch, batch.equilibrium)
     frames, failures = [], system.failures()
     for cell, shown in enumerate(densities[..., :: row_stride(densities.shape[-1])]):
         if two_tone:
-            shown = above_equilibrium(shown, batch.equilibrium[:, cell], component)
+            shown = above_level(shown, levels[cell])
         frames.append(
             Frame(
                 pictured(shown),
@@ -157,20 +159,18 @@ def _cost(batch: Batch, span: Stretch) -> Cost:
     return running(batch, span.end) + kept * 6
 
 
-def playback_frames(
-    scenario: Scenario, span: Stretch, component: int, two_tone: bool
-) -> Work[Frame]:
+def playback_frames(scenario: Scenario, span: Stretch, two_tone: bool) -> Work[Frame]:
     """One long frame, to be scrolled through."""
     batch = Batch(scenario)
-    part = partial(_frames, batch, span, component, two_tone)
+    part = partial(_frames, batch, span, two_tone)
     return in_one_part(part, _cost(batch, span), "simulate", str(scenario)).then(lambda one: one[0])
 
 
 def slider_frames(
-    scenario: Scenario, axis: Axis, span: Stretch, component: int, two_tone: bool
+    scenario: Scenario, axis: Axis, span: Stretch, two_tone: bool
 ) -> Work[tuple[Array, list[Frame | None]]]:
     """The frame at each position of a slider."""
-    compute = partial(_frames, span=span, component=component, two_tone=two_tone)
+    compute = partial(_frames, span=span, two_tone=two_tone)
     return affordable(
         lambda each: along(scenario, each, compute, partial(_cost, span=span), state_width), axis
     )

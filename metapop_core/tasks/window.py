@@ -7,7 +7,6 @@ import numpy as np
 
 from ..analysis.run import Run, follow
 from ..analysis.series.extinction import NEVER, DeathWatch
-from ..analysis.series.totals import TOTAL
 from ..analysis.synchrony.error import (
     Course,
     MeanError,
@@ -140,16 +139,8 @@ def _window(batch: Batch, span: Stretch) -> Window:
     )
 
 
-def component_of(states: Array, component: int) -> Array:
-    """One component or their total, with the clusters' sites in one row: [..., site]."""
-    with np.errstate(over="ignore"):
-        chosen = states.sum(axis=-1) if component == TOTAL else states[..., component]
-    return chosen.reshape(*chosen.shape[:-2], -1)
-
-
-def above_equilibrium(densities: Array, equilibrium: Array, component: int) -> Array:
-    """1 above the equilibrium and 0 at or below it, or about the mean where there is none."""
-    level = equilibrium.sum() if component == TOTAL else equilibrium[component]
+def above_level(densities: Array, level: float) -> Array:
+    """1 above an equilibrium's level and 0 at or below it, or about the mean where that is NaN."""
     finite = np.isfinite(densities)
     if np.isnan(level) and finite.any():
         level = (densities[finite] / finite.sum()).sum()

@@ -6,7 +6,7 @@ def test_hosts_and_parasitoids_of_tema(user):
     user.pick("do.example", "favoured_site")
     assert "K = 0.348" in user.verdict
     user.open(f"/?{user.scenario.replace(transient=100, lyapunov_steps=100, orbits=2)}")
-    user.pick("view.component", "2")
+    user.pick("of", "P")
     assert user.plot("heatmap", "plot.data[0].colorbar.title.text") == "Parasitoids"
     assert "Parasitoids" in user.plot("bifurcation", "plot.layout.yaxis.title.text")
     user.page.click("[role=switch][value=mu]")
@@ -49,5 +49,5 @@ def test_nicholson_bailey_dies_out_alone_and_persists_on_a_lattice(user):
     assert "Parasitoids died out at generation 45" in user.verdict
     user.pick("do.example", "host_crystal")
     assert "died out" not in user.verdict
-    user.pick("view.component", "2")
+    user.pick("of", "P")
     assert min(float(row["density"]) for row in user.table("film")) > 0

@@ -86,7 +86,7 @@ def round_trips(state):
         "/?sites=50&radius=12&view.source=network&view.bifurcation_over=m&view.zoom=0,0.5,0,2",
         "/?network=small_world&sites=8&rewiring=0",
         "/?network=small_world&radius=2&sites=12&rewiring=0.5&balance=true",
-        "/?model=age&classes=3&share_2=0.2&m_1=0.1&m_3=0.7&sites=4&view.component=2&view.zoom=1,2,0,3",
+        "/?model=age&classes=3&share_2=0.2&m_1=0.1&m_3=0.7&sites=4&of=x_2&view.zoom=1,2,0,3",
         "/patterns?model=mimura_murray&sites=50&D_1=0.02&duration=7",
         "/patterns?model=allee&dimensions=2&sites=20&start=random",
         f"/site?{SIR}&view.start_1=990&view.starts=1:2",

@@ -311,11 +311,11 @@ def test_the_threshold_shows_the_risk_against_the_only_source_of_chance(ask):
 
 @pytest.mark.parametrize(
     ("shown", "name", "density"),
-    [("1", "Prey", 1), ("2", "Predators", 1.2), ("total", "Total", 2.2)],
+    [("N", "Prey", 1), ("P", "Predators", 1.2), ("total", "Total", 2.2)],
 )
 def test_the_cards_follow_the_show_picker(ask, shown, name, density):
     """Every patch rests at the equilibrium of one alone, (1, 1.2)."""
-    query = f"model=rosenzweig_macarthur&k=2.5&space=network&{THREE}&view.component={shown}"
+    query = f"model=rosenzweig_macarthur&k=2.5&space=network&{THREE}&of={shown}"
     query += "&start=uniform&x0_1=1&x0_2=1.2&transient=5&duration=5"
     assert verdict(ask, query)["seen"].endswith(f" is {3 * density:.3g}.")
     drawn = map_of(ask, f"{query}&view.map=runs")
@@ -324,7 +324,7 @@ def test_the_cards_follow_the_show_picker(ask, shown, name, density):
     for card, title in {
         "landscape-time": f"{name}, all patches",
         "incidence": f"{name}, mean",
-        "threshold": "Prey, all patches",
+        "threshold": f"Mean over time: {name}",
     }.items():
         assert title in str(settled(ask, card, query, PATH)["figure"])
 

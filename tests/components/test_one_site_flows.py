@@ -108,7 +108,7 @@ def test_chaos_beside_a_stable_equilibrium_is_not_promised_to_last():
 
 
 def test_lorenzs_peaks_lie_on_his_tent():
-    table = drawn("return-map", "model=lorenz&view.component=3").table()
+    table = drawn("return-map", "model=lorenz&of=z").table()
     peak, after = table["peak"], table["next_peak"]
     assert len(peak) > 500
     assert peak[after.argmax()] == pytest.approx(38.5, abs=0.3)
@@ -143,5 +143,5 @@ def test_every_panel_draws_without_scipy(model, monkeypatch):
 
 
 def test_a_run_at_rest_is_one_dot_on_the_diagonal():
-    table = drawn("return-map", "model=lorenz&rho=5&view.component=3").table()
+    table = drawn("return-map", "model=lorenz&rho=5&of=z").table()
     assert [*table["peak"], *table["next_peak"]] == pytest.approx([4, 4])

@@ -43,7 +43,7 @@ AWKWARD = [
     "sites=1&shared_noise=3&threshold=9&replicates=10&view.quantity=correlation",
     "sites=4&travel_mortality=0.3&view.present=1",
     "sites=4&view.present=1&view.theory=hidden",
-    "model=age&classes=4&sites=3&m_2=0.1&view.component=total&view.quantity=stability&view.y=none",
+    "model=age&classes=4&sites=3&m_2=0.1&of=total&view.quantity=stability&view.y=none",
 ]
 
 ON_A_STATIC_SITE = {"scatter", "bar", "heatmap", "contour", "image"}  # its Plotly is smaller

@@ -18,7 +18,7 @@ from tests.core.textbook import TEXTBOOK
 OWN = [
     "/?r=3.3&sites=7&m=0.2&clusters=2&mu=0.1&noise=0.1&threshold=0.01&vary=r&variation=0.1",
     "/?network=mixed&alpha=0.3&sites=50&radius=12&view.bifurcation_over=m&view.zoom=0,0.5,0,2",
-    "/?model=age&classes=3&share_2=0.2&m_1=0.1&m_3=0.7&sites=4&view.component=2",
+    "/?model=age&classes=3&share_2=0.2&m_1=0.1&m_3=0.7&sites=4&of=x_2",
     "/?model=rossler&space=network&sites=5&m=0.3&duration=50",
     "/patterns?model=mimura_murray&sites=50&D_1=0.02&duration=7",
     f"/site?{SIR}&view.start_1=990&view.starts=1:2",

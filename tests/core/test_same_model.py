@@ -143,7 +143,7 @@ def test_theory_too_takes_equal_factors_for_the_value():
 @pytest.mark.parametrize("start", ["near_sync", "uniform"])
 def test_the_diagram_of_an_isolated_site_is_that_of_the_median_one(start):
     scenario = Scenario(model="logistic", r=2.5, sites=3, factor_k="0.2;0.5;4", start=start)
-    found = diagram(alone(scenario), Axis("k", 0.1, 10, 2), "isolated", 0, 0).run()
+    found = diagram(alone(scenario), Axis("k", 0.1, 10, 2), "isolated", 0).run()
     assert np.nanmax(found.points, axis=1) == pytest.approx([0.03, 3])
 
 

@@ -21,6 +21,7 @@ from components.state.page_state import read_link
 from metapop_core import Scenario
 from metapop_core.analysis.run import simulate
 from metapop_core.analysis.scans.scan import measure
+from metapop_core.analysis.series.measured import measure_of
 from metapop_core.scenario import matters, query
 
 HERE = Path(__file__).parent
@@ -55,7 +56,9 @@ def test_a_saved_file_has_the_values_that_it_had(record):
         if not (unread and key.startswith("x0_")) and matters(scenario, renamed.get(key, key)):
             assert scenario[renamed.get(key, key)] == value, key
     assert scenario["space"] == old.get("space", scenario["space"] if "m" in old else "continuum")
-    assert state.settings.keys() >= {f"view.{name}" for name in record["file"]["view"]}
+    view = dict(record["file"]["view"])
+    assert measure_of(scenario).component == int(view.pop("component", 1)) - 1
+    assert state.settings.keys() >= {f"view.{name}" for name in view}
     if record["boxes"]:
         assert list(start(state)) == pytest.approx(record["boxes"], rel=1e-3)
     again = read_scenario(write_scenario(state.path, marked(state.query), None))

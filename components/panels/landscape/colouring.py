@@ -15,7 +15,7 @@ from ...state.page_state import PageState
 from ...state.settings import MAP_COLOURS
 from ...text.tables import Table
 from ...text.wording import brief
-from ..choices import component, density_title
+from ..choices import density_title
 from ..compute import Compute
 from .terms import has_presence, percent
 
@@ -96,7 +96,7 @@ def _sources(_state: PageState, _compute: Compute, patches: Patches) -> Colourin
 
 def _runs(state: PageState, compute: Compute, patches: Patches) -> Colouring:
     scenario = state.scenario
-    found = compute.get(ensemble, scenario, component(state))
+    found = compute.get(ensemble, scenario)
     if np.isnan(found.density).all():
         return plain(len(patches.lost), found.survival.warning)
     if has_presence(scenario):

@@ -18,7 +18,7 @@ from ...state.settings import MAP_COLOURS
 from ...text.tables import Table
 from ...text.wording import brief, formula
 from ...widgets.controls import Component, Form, button, command
-from ..choices import component, density_title
+from ..choices import density_title
 from ..compute import Compute, NotReadyError
 from ..panel import Drawing, Panel
 from .colouring import Colouring, colour_options, colouring, plain
@@ -105,7 +105,7 @@ def _draw(state: PageState, compute: Compute) -> Drawing:
     # The patches must stay within reach, whatever becomes of their colours.
     try:
         colours = colouring(state, compute, found)
-        frames = _film(state, compute.get(film, scenario, component(state)))
+        frames = _film(state, compute.get(film, scenario))
     except NotReadyError as error:
         pending = error
     except ScenarioError as error:

@@ -3,9 +3,8 @@
 import numpy as np
 
 from metapop_core import Scenario
-from metapop_core.analysis.registry import QUANTITIES
 from metapop_core.base import Array, Message
-from metapop_core.scenario import Feature, rule_of, shape_of
+from metapop_core.scenario import Feature, shape_of
 from metapop_core.scenario.places import has_dispersal, places_of
 from metapop_core.tasks.axes import below, numeric_keys, without_swept
 from metapop_core.tasks.landscape.patch_map import crossings
@@ -17,10 +16,11 @@ from ...figures import landscape as figures
 from ...figures.sweeps import Stretches
 from ...state.page_state import PageState
 from ...state.settings import INCIDENCE_OVER
+from ...text.quantities import quantity_title
 from ...text.tables import Table
 from ...widgets.controls import Component, Form
 from .. import choices
-from ..choices import AGAINST, component, density_title
+from ..choices import AGAINST, density_title
 from ..compute import Compute
 from ..panel import Drawing, Panel
 from .terms import has_chance, has_presence, time_title
@@ -36,7 +36,7 @@ def _columns(state: PageState, runs: Table, theory: dict[str, Array | None]) -> 
 
 def _in_time(state: PageState, compute: Compute) -> Drawing:
     scenario, presence = state.scenario, has_presence(state.scenario)
-    found = compute.get(ensemble, scenario, component(state))
+    found = compute.get(ensemble, scenario)
     if np.isnan(found.first).all():
         return Drawing(note=found.survival.warning)
     total = Message("{density}, all patches", density=density_title(state))
@@ -66,14 +66,6 @@ def _persisting(base: Scenario, key: str, found: Scanned, compute: Compute) -> S
     return below(values, -numbers, -1 - 1e-9)
 
 
-def _mean_title(scenario: Scenario) -> str:
-    """The quantity `mean` is of the first component, whichever is shown."""
-    names = rule_of(scenario).components
-    if len(names) == 1:
-        return QUANTITIES["mean"].label
-    return Message("{density}, all patches", density=names[0])
-
-
 def _threshold(state: PageState, compute: Compute) -> Drawing:
     scenario, key = state.scenario, swept(state)
     axis, sweep = coarse_axis(scenario, key), choices.slider_sweep(scenario, key)[1]
@@ -87,7 +79,7 @@ def _threshold(state: PageState, compute: Compute) -> Drawing:
         found.values,
         figures.Outcomes(result[name], theory["occupancy_theory"], result.get("extinction")),
         _persisting(base, key, found, compute),
-        None if has_presence(scenario) else _mean_title(scenario),
+        None if has_presence(scenario) else quantity_title(scenario, "mean"),
     )
     return Drawing(figure, lambda: _columns(state, {key: found.values, **result}, theory))
 
@@ -110,7 +102,7 @@ def _incidence_options(scenario: Scenario) -> dict[str, str]:
 def _incidence(state: PageState, compute: Compute) -> Drawing:
     scenario, options = state.scenario, _incidence_options(state.scenario)
     found, places = (
-        compute.get(ensemble, scenario, component(state)),
+        compute.get(ensemble, scenario),
         compute.get(patches, scenario),
     )
     if np.isnan(found.density).all():
@@ -149,7 +141,7 @@ def _incidence_picker(form: Form) -> list[Component]:
 
 
 def _survival(state: PageState, compute: Compute) -> Drawing:
-    followed = compute.get(ensemble, state.scenario, component(state))
+    followed = compute.get(ensemble, state.scenario)
     found = followed.survival
     if np.isnan(found.share).all():
         return Drawing(note=found.warning)

@@ -6,15 +6,15 @@ from contextlib import suppress
 import numpy as np
 
 from metapop_core import Result, Scenario, ScenarioError
-from metapop_core.analysis.series.totals import TOTAL
+from metapop_core.analysis.series.measured import measure_of
 from metapop_core.base import Message, sentences
 from metapop_core.scenario import Feature, rule_of
 from metapop_core.tasks.landscape.patches import Ensemble, ensemble, patches
 from metapop_core.tasks.sweeps import scanned
 
 from ...state.page_state import PageState
-from ...text.wording import brief
-from ..choices import component, density_title
+from ...text.wording import brief, measured_name
+from ..choices import density_title
 from ..compute import Compute, NotReadyError
 from ..panel import Drawing, Panel
 from .terms import has_chance, has_presence, moment, percent
@@ -128,7 +128,7 @@ def _runs(state: PageState, found: Ensemble) -> str:
         if not survival.share[-1]:
             return Message("This run has died out by {end}.", end=end)
         about = {"name": density_title(state), "value": brief(found.first[-1]), "end": end}
-        if len(rule_of(scenario).components) > 1 and component(state) != TOTAL:
+        if measured_name(scenario) and not measure_of(scenario).is_total:
             return Message("This run: at {end}, the total of {name} is {value}.", **about)
         return Message("This run: at {end}, the total is {value}.", **about)
     gone = round(survival.runs * (1 - survival.share[-1]))
@@ -168,7 +168,7 @@ def _draw(state: PageState, compute: Compute) -> Drawing:
     loss = _loss(scenario, result, compute) if scenario["removed"] else ""
     words = {"kind": kind, "headline": headline, "numbers": sentences(loss, numbers)}
     try:
-        found = compute.get(ensemble, scenario, component(state))
+        found = compute.get(ensemble, scenario)
     except NotReadyError as pending:
         return Drawing(extra={"verdict": words}, pending=pending)
     alive, seen = float(found.survival.share[-1]), _runs(state, found)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from metapop_core.analysis.attractors.classifier import End
-from metapop_core.analysis.series.totals import TOTAL
+from metapop_core.analysis.series.measured import measure_of
 from metapop_core.base import Message
 from metapop_core.scenario import rule_of
 from metapop_core.tasks.one_site.equilibria import equilibria
@@ -58,14 +58,14 @@ def _pickers(form: Form) -> list[Component]:
 
 
 def _return_map(state: PageState, compute: Compute) -> Drawing:
-    found, component = compute.get(attractor, site(state), start(state)), choices.component(state)
-    pairs = found.peak_pairs[-1 if component == TOTAL else component] if found.peak_pairs else None
-    note = ""
+    found = compute.get(attractor, site(state), start(state))
+    pairs, note = found.peak_pairs, ""
+    is_gone = set(np.flatnonzero(measure_of(state.scenario).reads)) <= set(found.extinct)
     if found.kind in (End.REST, End.EXTINCTION):
         level = found.last if found.point is None else found.point.state
-        pairs = np.full((1, 2), level.sum() if component == TOTAL else level[component])
+        pairs = np.full((1, 2), choices.level(state, level))
         note = Message("No peaks last: the dot is where it rests.")
-    elif pairs is None or not len(pairs) or component in found.extinct:
+    elif pairs is None or not len(pairs) or is_gone:
         return Drawing(note=Message("This run has no lasting peaks."))
     table = dict(zip(("peak", "next_peak"), np.transpose(pairs), strict=True))
     is_few = found.kind in (End.CYCLE, End.REST, End.EXTINCTION)

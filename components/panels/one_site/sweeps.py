@@ -51,14 +51,14 @@ def _has_cloud(state: PageState) -> bool:
 def _peaks(state: PageState, compute: Compute, both_ways: Span | None = None) -> Samples:
     axis = _axis(state, 301 if _has_cloud(state) else 101)[0]
     scenario = without_swept(started_site(state), axis)
-    return compute.get(diagram, scenario, axis, "opening", 0, choices.component(state), both_ways)
+    return compute.get(diagram, scenario, axis, "opening", 0, both_ways)
 
 
 def _diagram(state: PageState, compute: Compute) -> Drawing:
     axis, sweep = _axis(state, 201)
-    rule, component = rule_of(state.scenario), choices.component(state)
+    rule = rule_of(state.scenario)
     scenario, zoom = without_swept(started_site(state), axis), choices.zoom(state, axis.key)
-    found = compute.get(branches, without_swept(site(state), axis), axis, component)
+    found = compute.get(branches, without_swept(site(state), axis), axis)
     as_points = is_map(state) and not rule.is_linear
     lines, samples = one_site.branch_lines(found, stable=not as_points), None
     images: list[Part] = []
@@ -69,7 +69,7 @@ def _diagram(state: PageState, compute: Compute) -> Drawing:
     if not np.isnan(found.neutral).all():
         parts["neutral equilibrium"] = found.values, found.neutral.T
     levels = np.hstack([each for _, each in parts.values()])
-    size, runs = usual_size(scenario, component), np.zeros((0, 1))
+    size, runs = usual_size(scenario), np.zeros((0, 1))
     spans = [span_of(np.vstack([found.stable, found.neutral]).T, size)]
     minor = span_of(found.unstable.T, size)
     if as_points:

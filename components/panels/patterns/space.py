@@ -7,7 +7,6 @@ from metapop_core.base import Message
 from metapop_core.scenario import rule_of, shape_of
 from metapop_core.scenario.keys import LATTICES
 from metapop_core.tasks.frames import side_by_side
-from metapop_core.tasks.window import component_of
 
 from ...figures import heatmap, space
 from ...figures.sites import lines
@@ -41,7 +40,7 @@ def _film(state: PageState, compute: Compute) -> Drawing:
         grids[frame], (animation["low"], animation["top"]), choices.colouring(state)
     )
     row, column = np.indices(grids.shape[1:])
-    densities = side_by_side(component_of(shown.run.states, choices.component(state)), side)
+    densities = side_by_side(choices.densities(state, shown.run), side)
     time = shown.run.times[frame]
     table = {"time": time, "row": row + 1, "column": column + 1, "density": densities[frame]}
     return Drawing(figure, lambda: table, animation["captions"][frame], {"film": animation})
@@ -54,9 +53,8 @@ def _film_controls(form: Form) -> list[Component]:
 def _profile(state: PageState, compute: Compute) -> Drawing:
     shown = choices.shown_run(state, compute)
     frame = _frame(state)
-    component = choices.component(state)
     time = int(shown.run.times[frame])
-    densities = component_of(shown.run.states[frame], component)
+    densities = choices.densities(state, shown.run)[frame]
     note = Message("Generation {time}.", time=time)
     sites = np.arange(len(densities)) + 1
     if _on_lattice(state):
@@ -67,7 +65,7 @@ def _profile(state: PageState, compute: Compute) -> Drawing:
         about = {"row": state.scenario["side"] // 2 + 1, "time": moment(shown.run.times[frame])}
         in_row = Message("Row {row} at time {time}.", **about)
         note = in_row if _on_lattice(state) else Message("Time {time}.", time=about["time"])
-    level = float(component_of(shown.equilibrium[None, None], component)[0])
+    level = choices.level(state, shown.equilibrium)
     x = np.arange(len(sites)) + 1
     title = Message("Column") if _on_lattice(state) else Message("Site")
     figure = lines(x, {"": densities[sites - 1]}, title, choices.density_title(state), level)

@@ -4,7 +4,7 @@ import numpy as np
 
 from metapop_core.analysis.synchrony.phase_locking import SitePhases
 from metapop_core.base import Message, sentences
-from metapop_core.scenario import matters
+from metapop_core.scenario import matters, rule_of
 from metapop_core.tasks.synchrony.site_phases import site_phases, without_migration
 
 from ...figures import locking as figures
@@ -55,8 +55,8 @@ def _peaks(state: PageState, compute: Compute) -> Drawing:
         return Drawing(note=found.reason)
     times, heights = np.concatenate(found.peak_times), np.concatenate(found.peak_heights)
     sites = np.repeat(np.arange(len(found.peak_times)) + 1, list(map(len, found.peak_times)))
-    names = choices.component_options(state.scenario)
-    which = Message("Peaks of {name}.", name=names["1"]) if len(names) > 1 else ""
+    names = rule_of(state.scenario).components
+    which = Message("Peaks of {name}.", name=names[0]) if len(names) > 1 else ""
     return Drawing(
         figures.peaks(times, sites, heights, found, choices.clock(state).in_time),
         lambda: {"site": sites, "time": times, "peak": heights},

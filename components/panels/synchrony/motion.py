@@ -53,9 +53,7 @@ def slider_frames(state: PageState, compute: Compute, key: str) -> dict[str, Any
         return {}
     two_tone = choices.colours(state) == "two_tone"
     played = without_swept(choices.played(state), axis)
-    film = compute.if_quick(
-        frames.slider_frames, played, axis, span, choices.component(state), two_tone
-    )
+    film = compute.if_quick(frames.slider_frames, played, axis, span, two_tone)
     theory = film and compute.if_quick(*theory_along(scenario, axis))
     if not film or not theory:
         return {}
@@ -93,9 +91,7 @@ def playback_frames(state: PageState, compute: Compute) -> dict[str, Any]:
     ahead = min(_GENERATIONS_AHEAD, 3 * span.count + 20)
     two_tone = choices.colours(state) == "two_tone"
     longer = replace(span, count=span.count + ahead)
-    frame = compute.get(
-        frames.playback_frames, choices.played(state), longer, choices.component(state), two_tone
-    )
+    frame = compute.get(frames.playback_frames, choices.played(state), longer, two_tone)
     starts = range(ahead + 1)
     outcomes = [frame.outcome(start + span.count - 1) for start in starts]
     return {

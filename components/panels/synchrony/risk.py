@@ -38,8 +38,7 @@ def _columns(found: risk.Shares, x: str, y: str) -> Table:
 
 
 def _total(state: PageState, compute: Compute) -> Drawing:
-    span, component = choices.span(state), choices.component(state)
-    found = compute.get(risk.population, choices.played(state), span, component)
+    found = compute.get(risk.population, choices.played(state), choices.span(state))
     ended = Message("Extinct at generation {time}.", time=found.extinct_at)
     if found.extinct_at is not None and choices.clock(state).in_time:
         ended = Message("Extinct at time {time}.", time=moment(found.extinct_at))

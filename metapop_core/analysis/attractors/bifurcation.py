@@ -7,18 +7,19 @@ noise, threshold and unequal sites. Sites are numbered across the clusters.
 
 import numpy as np
 
-from ...base import Array, Cost, eigenvalues, total
+from ...base import Array, Cost, eigenvalues
+from ...models.rule import TIME
 from ...scenario import Batch
 from ...scenario.keys import GIVEN_STARTS
 from ...systems.cost import balancing, stepping
 from ...systems.coupling import equal_clusters, whole_system
-from ...systems.family import System, coupled, lone_site, running, started, with_tangent
+from ...systems.family import System, coupled, lone_site, running, started, step_times, with_tangent
 from ...systems.noise.disturbances import is_noisy
 from ...systems.recording import blocks
 from ...systems.starts import settled_cluster, settled_site, settling_time
 from ..equilibria.fixed_points import excess_growth
 from ..lyapunov.exponents import averaged_time, largest_exponent
-from ..series.totals import TOTAL, weights_of
+from ..series.measured import measure_of, parameters_at
 from .classifier import End, Ends, classify, classifying_cost, is_driven, may_be_chaotic
 from .hysteresis import Ramp
 from .peaks import peaks_in
@@ -65,32 +66,35 @@ def source_system(batch: Batch, state: Array | None, source: str) -> System:
     return coupled(batch, (whole_system if source == "network" else equal_clusters)(batch), state)
 
 
-def kept_values(batch: Batch, source: str, site: int, component: int) -> Array:
+def kept_values(batch: Batch, source: str, site: int) -> Array:
     """As [cell, step]: `steps` generations or frames, once the run has settled."""
-    return _kept(_settled(batch, source), site, component)[:, :-1]
+    return _kept(_settled(batch, source), source, site)[:, :-1]
 
 
-def _kept(system: System, site: int, component: int) -> Array:
+def _kept(system: System, source: str, site: int) -> Array:
     """With a last column of NaN."""
     batch, (_, sites, clusters, _) = system.batch, system.state.shape
     points, done = np.empty((batch.scenario["steps"] + 1, batch.size)), 0
-    for block in blocks(system, int(system.time[0]), len(points) - 1):
+    measure, first = measure_of(batch.scenario), int(system.time[0])
+    values = _parameters(batch, source, site)
+    for block in blocks(system, first, len(points) - 1):
         chosen = block[:, :, site % sites, site // sites % clusters].swapaxes(0, 1)
-        points[done : done + len(block)] = (
-            total(chosen) if component == TOTAL else chosen[component]
-        )
+        times = step_times(batch, first + done + np.arange(len(block)))
+        points[done : done + len(block)] = measure.at(chosen, values | {TIME: times})
         done += len(block)
     points[-1] = np.nan
     return points.T
+
+
+def _parameters(batch: Batch, source: str, site: int) -> dict[str, Array]:
+    return parameters_at(batch, site if source == "network" else None)
 
 
 def point_count(batch: Batch) -> int:
     return int(batch.scenario["steps"]) if batch.rule.discrete else MOST_PEAKS
 
 
-def diagram_rows(
-    batch: Batch, source: str, site: int, component: int, ramp: Ramp | None = None
-) -> Array:
+def diagram_rows(batch: Batch, source: str, site: int, ramp: Ramp | None = None) -> Array:
     """As [cell, (*points, exponent)]: a map's generations, or a flow's peaks, padded with NaN.
 
     The Lyapunov exponent is given for a flow's `opening`, and for a map where the user's start has
@@ -100,39 +104,41 @@ def diagram_rows(
     system = ramp.system(batch) if ramp else source_system(batch, None, source)
     if batch.rule.discrete and ramp:
         system.advance_to(settling_time(batch))
-        return _kept(system, site, component)
+        return _kept(system, source, site)
     if batch.rule.discrete:
-        rows = _kept(system, site, component)
+        rows = _kept(system, source, site)
         if source == "opening" or batch.scenario["start"] in GIVEN_STARTS:
             rows[:, -1] = _exponents_if_stuck(system)
         return rows
-    rows, ends = _late_peaks(past_transient(system), site, component)
+    rows, ends = _late_peaks(past_transient(system), source, site)
     if source == "opening" and not ramp:
         rows[:, -1] = np.where(np.isnan(rows[:, 0]), np.nan, _exponents(batch, ends))
     return rows
 
 
-def _late_peaks(system: System, site: int, component: int) -> tuple[Array, Ends]:
+def _late_peaks(system: System, source: str, site: int) -> tuple[Array, Ends]:
     """A site that rests or has no peaks has one point. One that escapes or stops has none."""
-    batch = system.batch
+    batch, measure = system.batch, measure_of(system.batch.scenario)
     rows, runs_away = (
         np.full((batch.size, MOST_PEAKS + 1), np.nan),
         np.zeros(batch.size, dtype=bool),
     )
 
     def read(cells: Array, record: Record) -> None:
-        heights = peaks_in(record, batch.components, component)[::-1][:MOST_PEAKS]
+        series = record.measured(measure, _parameters(batch.take(cells), source, site))
+        heights = peaks_in(series)[::-1][:MOST_PEAKS]
         rows[cells, : len(heights)] = heights.T
         first, _, last = record.sizes.max(axis=1)
         runs_away[cells] = last > _RUNAWAY * first
 
     ends = classify(system, site, _STRETCHES, _TOLERANCE, read)
-    weights = weights_of(batch.components, component)
     level = (
-        ends.are(End.REST, End.EXTINCTION) | np.isnan(rows[:, 0]) | ends.gone[weights > 0].all(0)
+        ends.are(End.REST, End.EXTINCTION) | np.isnan(rows[:, 0]) | ends.gone[measure.reads].all(0)
     )
     rows[level] = np.nan
-    rows[level, 0] = total(ends.state * weights[:, None])[level]
+    rows[level, 0] = measure.at(ends.state, _parameters(batch, source, site) | {TIME: ends.time})[
+        level
+    ]
     rows[ends.are(End.ESCAPE, End.STOP) | (ends.are(End.UNKNOWN) & runs_away)] = np.nan
     return rows, ends
 

@@ -20,7 +20,7 @@ from ..equilibria.fixed_points import (
 from ..estimate import standard_error
 from ..lyapunov.exponents import averaged_time, largest_exponent
 from ..quantity import Study
-from ..series.totals import TOTAL
+from ..series.measured import measure_of
 from ..synchrony.synchronous_orbits import site_growth
 from .classifier import End, Ends, classifying_cost, driving_clocks, is_driven, may_be_chaotic
 from .peaks import peaks_in
@@ -49,7 +49,7 @@ class Attractor:
     before that.
 
     `path[point, component]` is its last stretch. For a flow, `peak_pairs` holds
-    [pair, (a peak, the next)] for each component and then for their total.
+    [pair, (a peak, the next)] of what `of` names.
     """
 
     kind: End
@@ -65,7 +65,7 @@ class Attractor:
     crashed: bool = False
     arrival: float = 0
     path: Array | None = None
-    peak_pairs: tuple[Array, ...] = ()
+    peak_pairs: Array | None = None
 
 
 def attractor_cost(batch: Batch, cost_of_l: Cost) -> Cost:
@@ -148,7 +148,7 @@ def _in_motion(batch: Batch, end: Attractor, record: Record) -> Attractor:
         end = replace(end, path=record.values[-cycle:, :, 0])
     else:
         record = _ensemble(batch, record, end) if end.kind == End.CHAOS else record
-        end = replace(end, path=_path(record, end.period), peak_pairs=_peak_pairs(record))
+        end = replace(end, path=_path(record, end.period), peak_pairs=_peak_pairs(batch, record))
     assert end.path is not None
     if end.kind == End.CYCLE:
         return replace(end, arrival=_arrival(batch, end, end.path))
@@ -204,11 +204,10 @@ def _path(record: Record, period: float) -> Array:
     return value_at(cubics[:, :, None], shares[:, None]).reshape(-1, cubics.shape[-1])
 
 
-def _peak_pairs(record: Record) -> tuple[Array, ...]:
-    count = record.values.shape[1]
-    found = (peaks_in(record, count, each) for each in (*range(count), TOTAL))
-    pairs = (np.column_stack([each[:-1].ravel(), each[1:].ravel()]) for each in found)
-    return tuple(each[~np.isnan(each).any(axis=1)] for each in pairs)
+def _peak_pairs(batch: Batch, record: Record) -> Array:
+    peaks = peaks_in(record.measured(measure_of(batch.scenario), batch.parameters))
+    pairs = np.column_stack([peaks[:-1].ravel(), peaks[1:].ravel()])
+    return pairs[~np.isnan(pairs).any(axis=1)]
 
 
 def _lost(batch: Batch, end: Attractor) -> Attractor:

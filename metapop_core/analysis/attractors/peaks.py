@@ -3,17 +3,15 @@
 import numpy as np
 
 from ...base import Array
-from ..series.totals import weights_of
 from .record import Record, upward_zero, value_at
 from .returns import by_cell
 
 
-def peaks_in(record: Record, components: int, component: int) -> Array:
-    """The heights of a component or their TOTAL, as [peak, cell], with NaN at first.
+def peaks_in(record: Record) -> Array:
+    """The heights of its first series, as [peak, cell], with NaN at first.
 
     A peak lies beside a value that is above both its neighbours. The rates only refine it.
     """
-    record = record.summed(weights_of(components, component))
     assert record.rates is not None
     series = record.values[:, 0]
     tops = (series[1:-1] > series[:-2]) & (series[1:-1] >= series[2:])

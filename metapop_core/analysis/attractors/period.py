@@ -57,5 +57,13 @@ def _reasons(ends: Ends) -> Array:
 
 
 QUANTITIES = (
-    Quantity("period", "Period", _period, ends_cost, has_stderr=False, needs=Feature.DENSITIES),
+    Quantity(
+        "period",
+        "Period",
+        _period,
+        ends_cost,
+        has_stderr=False,
+        needs=Feature.DENSITIES,
+        follows_of=True,
+    ),
 )

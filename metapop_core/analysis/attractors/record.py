@@ -3,12 +3,15 @@
 A stretch that is counted in steps holds about as many turns in any unit of time.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ...base import Array, total
+from ...models.measures import Measure
+from ...models.rule import TIME
 from ...systems.driver import observed
 from ...systems.family import ContinuousSystem, System
 
@@ -36,13 +39,14 @@ class Record:
         rates = None if self.rates is None else self.rates[..., cells]
         return Record(self.times[:, cells], self.values[..., cells], rates)
 
-    def summed(self, weights: Array) -> "Record":
-        """With one series: the first ones, times their `weights`."""
-
-        def of(array: Array) -> Array:
-            return total(array[:, : len(weights)].swapaxes(0, 1) * weights[:, None, None])[:, None]
-
-        return Record(self.times, of(self.values), None if self.rates is None else of(self.rates))
+    def measured(self, measure: Measure, parameters: Mapping[str, Array]) -> "Record":
+        """With one series: a measure of the site's own, given its `parameters` by cell."""
+        own, values = np.s_[:, : len(measure.variables)], {**parameters, TIME: self.times}
+        state = self.values[own].swapaxes(0, 1)
+        rates = None
+        if self.rates is not None:
+            rates = measure.rate(state, self.rates[own].swapaxes(0, 1), values)[:, None]
+        return Record(self.times, measure.at(state, values)[:, None], rates)
 
     def last(self, length: Array) -> "Record":
         """Only the steps of the last `length` of time, or all where that is NaN."""

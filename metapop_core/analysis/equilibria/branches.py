@@ -8,7 +8,7 @@ from ...base import Array
 from ...models.rule import Rule
 from ...models.typed import Typed
 from ...scenario import Batch
-from ..series.totals import TOTAL
+from ..series.measured import level_of
 from .fixed_points import fixed_points, growth_sign
 
 
@@ -26,15 +26,12 @@ class Branches:
     neutral: Array
 
 
-def _chosen(states: Array, component: int) -> Array:
-    return states.sum(axis=1) if component == TOTAL else states[:, component]
-
-
 def branch_points(batch: Batch) -> Array:
-    """[cell, candidate, (*state, growth_sign)]."""
+    """[cell, candidate, (*state, what `of` names, growth_sign)]."""
     states = fixed_points(batch)
     signs = growth_sign(batch.rule, batch.rule.jacobian(states.swapaxes(0, 1), batch.parameters))
-    return np.concatenate([states, signs[:, None]], axis=1).transpose(2, 0, 1)
+    levels = level_of(batch, states.swapaxes(0, 1))
+    return np.concatenate([states, levels[:, None], signs[:, None]], axis=1).transpose(2, 0, 1)
 
 
 def _linked(rows: list[Array | None], width: int) -> Array:
@@ -46,11 +43,11 @@ def _linked(rows: list[Array | None], width: int) -> Array:
     their_branches: list[int] = []
     before = np.empty((0, width))
     # A branch that crosses 0 changes by all of its size, so sizes count from a floor.
-    sizes = np.abs(np.concatenate([before, *(row for row in rows if row is not None)])[:, :-1])
+    sizes = np.abs(np.concatenate([before, *(row for row in rows if row is not None)])[:, :-2])
     near_zero = np.array([np.median(x[x > 0]) / 10 if np.any(x > 0) else 1 for x in sizes.T])
     for cell, row in enumerate(rows):
         points = np.empty((0, width)) if row is None else row[~np.isnan(row[:, 0])]
-        now, then = points[:, None, :-1], before[:, :-1]
+        now, then = points[:, None, :-2], before[:, :-2]
         shares = np.abs(now - then) / (np.abs(now) + np.abs(then) + near_zero)
         through_infinity = (now * then < 0) & (shares > 0.5)
         gaps = shares.sum(axis=2)
@@ -74,14 +71,14 @@ def _linked(rows: list[Array | None], width: int) -> Array:
     return np.array(branches) if branches else np.full((1, width, len(rows)), np.nan)
 
 
-def branches_of(rule: Rule, values: Array, rows: list[Array | None], component: int) -> Branches:
+def branches_of(rule: Rule, values: Array, rows: list[Array | None]) -> Branches:
     """From the `branch_points` at each of the values, or None where the scenario is invalid."""
-    missing = np.full((len(rule.other_equilibria) + 2, len(rule.components) + 1), np.nan)
+    missing = np.full((len(rule.other_equilibria) + 2, len(rule.components) + 2), np.nan)
     if isinstance(rule, Typed):
         table = _linked(rows, missing.shape[1])
     else:
         table = np.stack([missing if row is None else row for row in rows], axis=-1)
-    densities = _chosen(table[:, :-1], component)
+    densities = table[:, -2]
     signs = np.where(np.isnan(densities), np.nan, table[:, -1])
     neutral = (signs == 0) & _beside(signs == 0)
     stable, unstable = (signs <= 0) & ~neutral, signs > 0

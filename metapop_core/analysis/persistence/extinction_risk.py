@@ -119,5 +119,6 @@ QUANTITIES = (
         runs_cost,
         replicates_width,
         needs=Feature.PLACES,
+        follows_of=True,
     ),
 )

@@ -7,7 +7,7 @@ import numpy as np
 from ...base import Array, total
 from ...models.measures import Measure, measures
 from ...models.rule import TIME
-from ...scenario import Batch, Scenario, given_keys, matters, rule_of
+from ...scenario import Batch, Scenario, given_keys, matters, rule_of, scan_base
 from ...systems.family import System, step_times
 from ...systems.noise.disturbances import lost_sites, site_parameters
 from ...systems.recording import blocks
@@ -20,6 +20,24 @@ def measure_of(scenario: Scenario) -> Measure:
 def is_named(scenario: Scenario) -> bool:
     """Whether `of` was given. Without it, an extinction is that of all the variables."""
     return "of" in given_keys(scenario) and matters(scenario, "of")
+
+
+def unnamed(scenario: Scenario) -> Scenario:
+    """Without `of`, for what does not follow it."""
+    return scan_base(scenario, {"of": None}) if "of" in given_keys(scenario) else scenario
+
+
+def level_of(batch: Batch, state: Array) -> Array:
+    """At the usual site's `state[component, ..., cell]`, such as its equilibrium."""
+    return measure_of(batch.scenario).at(state, batch.parameters)
+
+
+def parameters_at(batch: Batch, site: int | None) -> dict[str, Array]:
+    """By cell, those of a site, numbered across the clusters, or else of the usual one."""
+    if site is None:
+        return batch.parameters
+    place = site % batch.sites, site // batch.sites % batch.clusters
+    return {key: x[place] if x.ndim > 1 else x for key, x in site_parameters(batch).items()}
 
 
 def watched_components(batch: Batch) -> Array:
@@ -50,6 +68,14 @@ def measuring(batch: Batch, first: int) -> Callable[[Array], Array]:
 
 def measured_blocks(system: System, first: int, count: int) -> Iterator[Array]:
     return map(measuring(system.batch, first), blocks(system, first, count))
+
+
+def by_site(scenario: Scenario, states: Array, times: Array) -> Array:
+    """As [time, site], with the clusters' sites in one row, from the `states` of a `Run`."""
+    block = states.transpose(0, 3, 2, 1)[..., None]
+    with np.errstate(all="ignore"):
+        values = measured(Batch(scenario), block, times[:, None])
+    return values[..., 0].swapaxes(1, 2).reshape(len(states), -1)
 
 
 def total_of(values: Array) -> Array:

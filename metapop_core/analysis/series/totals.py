@@ -3,21 +3,11 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
-from ...base import Array
 from ...scenario import Feature
 from ..estimate import Estimate
 from ..quantity import Quantity, Study
 from .measured import total_of
 from .statistics import STATISTICS
-
-TOTAL = -1  # in place of a component: the sum of them all
-
-
-def weights_of(components: int, component: int) -> Array:
-    """Of a sum that is one component, or their TOTAL."""
-    return np.ones(components) if component == TOTAL else np.eye(components)[component]
 
 
 def _statistic(name: str, study: Study) -> Estimate:
@@ -27,9 +17,14 @@ def _statistic(name: str, study: Study) -> Estimate:
 
 
 def _of_total(name: str, label: str, has_stderr: bool = True) -> Quantity:
-    compute = partial(_statistic, name)
     return Quantity(
-        name, label, compute, probes=(total_of,), has_stderr=has_stderr, needs=Feature.DENSITIES
+        name,
+        label,
+        partial(_statistic, name),
+        probes=(total_of,),
+        has_stderr=has_stderr,
+        needs=Feature.DENSITIES,
+        follows_of=True,
     )
 
 

@@ -86,7 +86,9 @@ def _cost(batch: Batch) -> Cost:
 
 
 # The probe brings the warning about negative densities that `cv` has.
-_quantity = partial(Quantity, cost=_cost, probes=(total_of,), needs=Feature.DENSITIES)
+_quantity = partial(
+    Quantity, cost=_cost, probes=(total_of,), needs=Feature.DENSITIES, follows_of=True
+)
 
 QUANTITIES = (
     _quantity("synchrony_index", "Synchrony index", _synchrony_index),

@@ -16,7 +16,7 @@ from ...systems.recording import advance_to, blocks, dropped_steps
 from ..estimate import TOO_LARGE, Estimate, time_average
 from ..negatives import lowest_of, must_be_positive, negative_warnings
 from ..quantity import Quantity, Study
-from ..series.measured import measure_of, measured_blocks, measuring
+from ..series.measured import level_of, measured_blocks, measuring
 from ..series.statistics import STEADY_WITHIN
 from .error import ONE_SITE
 
@@ -27,7 +27,7 @@ def _standardizer(system: System, first: int) -> tuple[Callable[[Array], Array],
     """What turns [time, site, cluster, cell] into z, and by cell the count of sites that change."""
     batch, steps = system.batch, system.batch.scenario["steps"]
     origin = measuring(batch, first)(system.state[None])[0].copy()
-    usual = measure_of(batch.scenario).at(batch.typical, batch.parameters)
+    usual = level_of(batch, batch.typical)
     unit = np.where((usual > 0) & np.isfinite(usual), usual, 1)
     sums, squares = np.zeros((2, *origin.shape))
     for block in measured_blocks(system, first, steps):
@@ -97,4 +97,8 @@ def _width(batch: Batch) -> int:
     return int(max(state_width(batch), batch.scenario["steps"] // 256))
 
 
-QUANTITIES = (Quantity("correlation", "Correlation between sites", _correlation, _cost, _width),)
+QUANTITIES = (
+    Quantity(
+        "correlation", "Correlation between sites", _correlation, _cost, _width, follows_of=True
+    ),
+)

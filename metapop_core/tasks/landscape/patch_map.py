@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...analysis.persistence.ensemble import chosen
+from ...analysis.series.measured import measured_blocks
 from ...analysis.series.replicates import last_generation
 from ...base import Array, Cost
 from ...networks import has_links
@@ -14,7 +14,6 @@ from ...scenario import Batch, Scenario, shape_of
 from ...scenario.places import has_dispersal, places_of
 from ...systems.family import family, running, started
 from ...systems.noise.disturbances import lost_sites, site_parameters
-from ...systems.recording import blocks
 from ..axes import Axis
 from ..networks.layout import drawing, layout
 from ..work import Work, in_one_part
@@ -41,7 +40,7 @@ class Ground:
 
 @dataclass(frozen=True)
 class Film:
-    """A component in the first cluster, as `states[time, site]`, from the start."""
+    """What `of` names in the first cluster, as `states[time, site]`, from the start."""
 
     times: Array
     states: Array
@@ -79,19 +78,17 @@ def _ground(batch: Batch) -> Ground:
     return Ground(points, own is not None, ends, strength)
 
 
-def film(scenario: Scenario, component: int = 0) -> Work[Film]:
+def film(scenario: Scenario) -> Work[Film]:
     """The beginning of the run that `simulate` gives."""
     batch = Batch(scenario)
     count = min(last_generation(batch) + 1, _MOST_FRAMES)
     return in_one_part(
-        partial(_film, batch, count, component), running(batch, count), "simulate", str(scenario)
+        partial(_film, batch, count), running(batch, count), "simulate", str(scenario)
     )
 
 
-def _film(batch: Batch, count: int, component: int) -> Film:
-    pieces = [
-        chosen(block[..., 0, 0], component).copy() for block in blocks(started(batch), 0, count)
-    ]
+def _film(batch: Batch, count: int) -> Film:
+    pieces = [block[..., 0, 0].copy() for block in measured_blocks(started(batch), 0, count)]
     return Film(family(batch).times(batch, np.arange(count)), np.concatenate(pieces))
 
 

@@ -62,7 +62,7 @@ class Patches:
 
 @dataclass(frozen=True)
 class Ensemble:
-    """The share of sites occupied, or a component's total, at `times` from the start.
+    """The share of sites occupied, or the total of what `of` names, at `times` from the start.
 
     `low` and `high` are the SPREAD of the runs around their `mean`, and `first` is the run that
     `simulate` gives. `theory` is the update with probabilities, or the run without chance, and is
@@ -106,7 +106,7 @@ def patch_values(scenario: Scenario) -> Work[SiteValues]:
     return in_one_part(partial(site_values, batch), cost, "measure", str(scenario), "site_value")
 
 
-def ensemble(scenario: Scenario, component: int = 0) -> Work[Ensemble]:
+def ensemble(scenario: Scenario) -> Work[Ensemble]:
     """Of `replicates` runs where they are random, and otherwise of one."""
     batch = Batch(scenario)
     last, presence = last_generation(batch), offers(scenario, Feature.PRESENCE)
@@ -114,24 +114,24 @@ def ensemble(scenario: Scenario, component: int = 0) -> Work[Ensemble]:
     runs = scenario["replicates"] if is_random(batch) else 1
     cost = Cost(4e-9 * last * state_width(batch) * runs + 2e-5 * len(steps))
     cost += keeping(runs * (len(steps) + batch.sites), Message("The runs"), "replicates or sites")
-    parts: list[Any] = [partial(followed, batch, steps, component)]
+    parts: list[Any] = [partial(followed, batch, steps)]
     if is_random(batch):
         cost += replicates_cost(batch)
         groups = replicate_groups(batch, min(int(cost.seconds / _SECONDS_PER_PART), _MOST_PARTS))
-        parts = [partial(_theory, batch, steps, component)]
-        parts += [partial(followed, group, steps, component) for group in groups]
+        parts = [partial(_theory, batch, steps)]
+        parts += [partial(followed, group, steps) for group in groups]
     cost += expected_cost(batch) if presence else running(batch, last)
     cost.check(Message("The runs"), "sites or clusters")
     quantity = "occupancy" if presence else "mean"
     return Work(parts, cost, partial(_combined, batch, steps), ("measure", str(scenario), quantity))
 
 
-def _theory(batch: Batch, steps: Array, component: int) -> tuple[Array, Array | None]:
+def _theory(batch: Batch, steps: Array) -> tuple[Array, Array | None]:
     if offers(batch.scenario, Feature.PRESENCE):
         shares, incidence = expected_occupancy(batch)
         return shares[steps], incidence
     calm = Batch(batch.scenario.replace(noise=0, shared_noise=0, individuals=0))
-    return followed(calm, steps, component).totals[:, 0], None
+    return followed(calm, steps).totals[:, 0], None
 
 
 def _combined(batch: Batch, steps: Array, results: Sequence[Any]) -> Ensemble:

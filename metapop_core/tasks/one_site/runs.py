@@ -113,8 +113,8 @@ def running_means(scenario: Scenario, start: Start | None = None) -> Work[Runnin
     return in_one_part(part, cost, "measure", str(scenario), "L")
 
 
-def branches(scenario: Scenario, axis: Axis, component: int) -> Work[Branches]:
-    """Every equilibrium's `component`, or TOTAL, along the axis."""
+def branches(scenario: Scenario, axis: Axis) -> Work[Branches]:
+    """What `of` names at every equilibrium, along the axis."""
     rule = site_batch(scenario).rule
 
     def cost(batch: Batch) -> Cost:
@@ -122,7 +122,7 @@ def branches(scenario: Scenario, axis: Axis, component: int) -> Work[Branches]:
 
     return affordable(
         lambda each: along(scenario, each, branch_points, cost, lambda _: 1), axis
-    ).then(lambda found: branches_of(rule, *found, component))
+    ).then(lambda found: branches_of(rule, *found))
 
 
 def growth_curve(scenario: Scenario, name: str, axis: Axis) -> Work[Scanned]:

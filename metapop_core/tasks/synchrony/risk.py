@@ -11,6 +11,7 @@ from ...analysis.estimate import wilson_band
 from ...analysis.negatives import negative_runs_warning
 from ...analysis.persistence.extinction_risk import doubts, extinctions
 from ...analysis.series.extinction import NEVER, DeathWatch
+from ...analysis.series.measured import measuring, total_of, watched_components
 from ...analysis.series.replicates import last_generation, replicate_groups, replicates_cost
 from ...base import Array, Cost, sentences
 from ...scenario import Batch, Scenario
@@ -19,7 +20,7 @@ from ...systems.recording import blocks
 from ..axes import Axis, slider_axis
 from ..clock import clock_of
 from ..sweeps import Scanned, scanned
-from ..window import Stretch, component_of
+from ..window import Stretch
 from ..work import Work, in_one_part
 
 _MOST_TOTALS = 2000
@@ -31,7 +32,7 @@ _MOST_PARTS = 20
 
 @dataclass(frozen=True)
 class Population:
-    """The total over all sites at `times`. From `extinct_at` on, every density has died out.
+    """The total over all sites at `times`. From `extinct_at` on, it is extinct.
 
     A long run keeps the lowest and the highest total of each stretch, so that no crash is hidden.
     """
@@ -57,21 +58,21 @@ class Shares:
     warning: str = ""
 
 
-def population(scenario: Scenario, span: Stretch, component: int) -> Work[Population]:
+def population(scenario: Scenario, span: Stretch) -> Work[Population]:
     """The run that the page shows, from generation 0 to the end of the span."""
     batch = Batch(scenario)
     cost = running(batch, 1.5 * span.end) + Cost(0, 64 * span.end)
-    part = partial(_population, batch, span, component)
+    part = partial(_population, batch, span)
     return in_one_part(part, cost, "simulate", str(scenario))
 
 
-def _population(batch: Batch, span: Stretch, component: int) -> Population:
-    system, pieces = started(batch), []
+def _population(batch: Batch, span: Stretch) -> Population:
+    system, pieces, of = started(batch), [], measuring(batch, 0)
     watch = DeathWatch(batch.typical[:, 0], system.state.shape[:3])
     for block in blocks(system, 0, span.end, span.kicks):
-        pieces.append(component_of(block[..., 0].transpose(0, 3, 2, 1), component).sum(axis=1))
+        pieces.append(total_of(of(block))[:, 0])
         watch.watch(block)
-    totals, deaths = np.concatenate(pieces), watch.died_at()
+    totals, deaths = np.concatenate(pieces), watch.died_at()[watched_components(batch)]
     clock = clock_of(batch.scenario)
     end = clock.at(int(deaths.max())) if (deaths != NEVER).all() else None
     times = np.arange(span.end)

@@ -15,10 +15,10 @@ HOPF = "dx/dt = w (a x - y - x (x^2 + y^2)); dy/dt = w (x + a y - y (x^2 + y^2))
 FLOWS = [name for name in MODELS if offers(Scenario(model=name), Feature.RATES)]
 
 
-def swept(scenario, key, values, source="opening", site=0, component=0):
+def swept(scenario, key, values, source="opening", site=0):
     batch = Batch(scenario, {key: np.array(values, dtype=float)})
     with np.errstate(all="ignore"):
-        rows = diagram_rows(batch, source, site, component)
+        rows = diagram_rows(batch, source, site)
     return rows[:, -1], rows[:, :-1]
 
 

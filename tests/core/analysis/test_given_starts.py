@@ -40,13 +40,13 @@ def test_orbits_from_the_origin_differ_and_find_the_published_number(text, numbe
 
 def test_the_diagram_and_the_histogram_follow_the_start():
     s = alone(typed(TWO_ATTRACTORS, p_r=3.9, x0_1=0.3, transient=2000, sites=5))
-    points = diagram(s, Axis("p_r", 3.6, 3.9, 2), "isolated", 0, 0).run().points
+    points = diagram(s, Axis("p_r", 3.6, 3.9, 2), "isolated", 0).run().points
     np.testing.assert_array_equal(points[1], simulate(s).states.ravel())
-    assert histogram(s, 0).run()[0].max() < 1.01
+    assert histogram(s).run()[0].max() < 1.01
 
 
 def test_the_histogram_holds_negative_values():
-    middles, shares = histogram(alone(typed(HENON)), 0).run()
+    middles, shares = histogram(alone(typed(HENON))).run()
     assert shares.sum() == pytest.approx(1)
     assert middles[shares > 0][[0, -1]] == pytest.approx([-1.28, 1.27], abs=0.02)
 

@@ -11,7 +11,7 @@ FOLD = 2 / 27**0.5  # of a + u - u^3
 
 
 def both_ways(scenario, axis, source="opening", whole=None):
-    found = diagram(scenario, axis, source, 0, 0, whole or (axis.low, axis.high)).run()
+    found = diagram(scenario, axis, source, 0, whole or (axis.low, axis.high)).run()
     return found, *np.fmax.reduce(found.by_way, axis=2)
 
 

@@ -29,7 +29,7 @@ def test_planning_a_scan_builds_no_network_and_prices_each(no_building, network)
     once = cost.seconds - cost.recurring
     assert once == pytest.approx(40 * linked.building_cost(Batch(s)).seconds)
     assert once > 0
-    assert diagram(s, Axis.parse("network_seed=0:3:4"), "network", 0, 0).parts
+    assert diagram(s, Axis.parse("network_seed=0:3:4"), "network", 0).parts
 
 
 def test_a_large_network_is_slow_even_to_draw(no_building):

@@ -44,7 +44,7 @@ def test_every_rule_is_drawn_at_the_ends_of_its_first_slider(model):
             change = rule.change(point.state[:, None], values)[:, 0]
             assert np.all(np.abs(change) <= 1e-9 * np.abs(point.state))
     for parameter in rule.parameters[:1]:
-        branches(s, slider_axis(s, parameter.key), 0).run()
+        branches(s, slider_axis(s, parameter.key)).run()
 
 
 @pytest.mark.parametrize(

@@ -47,13 +47,13 @@ def test_the_population_is_the_shown_runs_and_keeps_its_crashes():
     s = RISKY.replace(m=0.1, steps=5000)
     totals, shown = (
         simulate(s).states.sum(axis=(1, 2, 3)),
-        risk.population(s, kept_span(s), 0).run(),
+        risk.population(s, kept_span(s)).run(),
     )
     np.testing.assert_allclose(shown.totals, totals[shown.times])
     assert len(shown.times) < 2100
     assert (shown.times[shown.totals.argmin()], shown.extinct_at) == (totals.argmin(), None)
     s = RISKY.replace(m=0.6)
-    assert risk.population(s, kept_span(s), 0).run().extinct_at == simulate(s).died_at.max() > 0
+    assert risk.population(s, kept_span(s)).run().extinct_at == simulate(s).died_at.max() > 0
 
 
 def test_shared_noise_alone_raises_the_correlation():
@@ -69,11 +69,11 @@ def test_window_kick_and_slider_frames_show_the_noisy_run():
     span = Stretch(100, 60, kicks=(130,))
     kicked = window(s, span).run().run.states
     assert np.all(kicked == states, axis=(1, 2, 3)).tolist() == [True] * 30 + [False] * 30
-    totals = risk.population(s, span, 0).run().totals
+    totals = risk.population(s, span).run().totals
     np.testing.assert_allclose(totals[100:], kicked.sum(axis=(1, 2, 3)))
-    frame = slider_frames(s, Axis("noise", 0, 0.04, 3), span, 0, False).run()[1][1]
+    frame = slider_frames(s, Axis("noise", 0, 0.04, 3), span, False).run()[1][1]
     assert frame.picture.top == kicked.max()
-    np.testing.assert_array_equal(frame.error, playback_frames(s, span, 0, False).run().error)
+    np.testing.assert_array_equal(frame.error, playback_frames(s, span, False).run().error)
 
 
 def test_a_verdict_knows_what_theory_leaves_out():

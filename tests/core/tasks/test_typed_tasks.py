@@ -32,7 +32,7 @@ def test_the_slope_at_zero_is_a_limit():
 
 def test_the_branches_of_a_fold_do_not_jump():
     s = typed("dx/dt = a - (x - 3)^3 + 3 (x - 3)")  # three equilibria for |a| < 2
-    found = branches(s, Axis("p_a", -3.01, 2.99, 121), 0).run()
+    found = branches(s, Axis("p_a", -3.01, 2.99, 121)).run()
     densities = np.fmax(found.stable, found.unstable)
     counts = np.isfinite(densities).sum(axis=0)
     np.testing.assert_array_equal(counts, np.where(np.abs(found.values) < 2, 3, 1))
