@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..base import Array, Message, ScenarioError, keeping, quoted
 from ..scenario import Batch, Feature, Scenario, offers, state_width
-from ..systems.family import STILL_FINITE, System, family, running, step_times
+from ..systems.family import STILL_FINITE, System, family, running, started, step_times
 from ..systems.recording import blocks, dropped_steps
 from .initial import read_initial, starting_near
 from .negatives import lowest_of, must_be_positive, negative_warnings
@@ -49,13 +49,13 @@ def simulate(scenario: Scenario, initial: ArrayLike | None = None) -> Run:
             )
         )
     state = None if initial is None else read_initial(initial, scenario)
-    batch = Batch(scenario if state is None else starting_near(scenario, state))
+    batch = Batch(scenario if state is None else starting_near(scenario, state), initial=state)
     keeping(scenario["steps"] * state_width(batch), "The run", "steps, sites or clusters")
     first, count = dropped_steps(batch), scenario["steps"]
     with np.errstate(all="ignore"):
         if not offers(scenario, Feature.GENERATIONS):  # a solver holds more than the kept states
             running(batch, count).check("The run", family(batch).sizes)
-        return follow(family(batch).start(batch, state), first, count)
+        return follow(started(batch), first, count)
 
 
 def follow(

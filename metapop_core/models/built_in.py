@@ -2,6 +2,7 @@
 
 from . import chaotic_flows, ecological_flows, flows, linear, one_species, two_species
 from .age import age_map
+from .budworm import BUDWORM
 from .kuramoto import KURAMOTO
 from .levins import LEVINS
 from .occupancy import OCCUPANCY
@@ -15,6 +16,7 @@ MODELS: dict[str, Rule] = {
         age_map(2),
         *linear.MAPS,
         *flows.FLOWS,
+        BUDWORM,
         LEVINS,
         *ecological_flows.FLOWS,
         *chaotic_flows.FLOWS,

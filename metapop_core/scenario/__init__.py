@@ -6,6 +6,7 @@ from .family import Feature, Group
 from .scenario import (
     Scenario,
     active_keys,
+    as_at,
     declared_keys,
     factors_by_site,
     family_of,

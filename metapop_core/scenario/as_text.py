@@ -11,7 +11,8 @@ from ..models.rule import Rule
 from ..models.typed import CUSTOM, VALUE_PREFIX, own_key, range_key
 from .family import Feature
 from .lists import FACTOR_PREFIX
-from .scenario import Scenario, family_of, given_keys, offers, read_literally, rule_of
+from .scenario import Scenario, as_at, family_of, given_keys, offers, read_literally, rule_of
+from .schedule import CHANGES, changes_in, changes_text
 
 
 def as_custom(scenario: Scenario, worded: Callable[[str], str] = str) -> Scenario:
@@ -39,10 +40,16 @@ def as_custom(scenario: Scenario, worded: Callable[[str], str] = str) -> Scenari
         and not key.startswith(FACTOR_PREFIX)
     }
     given |= {"model": CUSTOM, "equations": _labelled(rule, worded)}
+    first, own = as_at(scenario, -1), {each.key for each in rule.parameters}
+    if changes := changes_in(scenario[CHANGES]):
+        given[CHANGES] = changes_text(
+            each._replace(key=VALUE_PREFIX + each.key) if each.key in own else each
+            for each in changes
+        )
     for parameter in rule.parameters:
         if not parameter.whole:  # the number of age classes is in the text
             key = VALUE_PREFIX + parameter.key
-            given[key] = scenario[parameter.key]
+            given[key] = first[parameter.key]
             if factors := scenario[FACTOR_PREFIX + parameter.key]:
                 given[FACTOR_PREFIX + key] = factors
             given[range_key(key)] = Span.text_of(*parameter.slider[:2])
@@ -52,7 +59,7 @@ def as_custom(scenario: Scenario, worded: Callable[[str], str] = str) -> Scenari
     defaults = [
         key for each in (scenario, opened) for key in family_of(each).defaults(rule_of(each))
     ]
-    differing = {key: scenario[key] for key in defaults if opened[key] != scenario[key]}
+    differing = {key: first[key] for key in defaults if as_at(opened, -1)[key] != first[key]}
     return read_literally(given | differing)
 
 

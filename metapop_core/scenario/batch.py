@@ -13,6 +13,7 @@ from ..models.typed import Typed
 from . import keys
 from .scenario import (
     Scenario,
+    as_at,
     family_of,
     given_keys,
     is_automatic,
@@ -22,6 +23,7 @@ from .scenario import (
     shape_of,
     usual_factors,
 )
+from .schedule import CHANGES, Change, changes_in
 
 
 class Batch:
@@ -58,9 +60,21 @@ class Batch:
             return self.varied[shared]
         if not is_automatic(self.scenario, key):
             return np.array([float(self.scenario[key])])
+        if self.changes and key != "lyapunov_steps":  # a change leaves the start and the frames be
+            return self.at_first[key]
         if key not in self._automatic:
             self._automatic[key] = family_of(self.scenario).automatic_value(self, key)
         return self._automatic[key]
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """Those that its run makes. A `varied` key holds its values throughout."""
+        return [x for x in changes_in(self.scenario[CHANGES]) if x.key not in self.varied]
+
+    @cached_property
+    def at_first(self) -> "Batch":
+        """With the values at time 0 and no changes. The batch itself has the last values."""
+        return Batch(as_at(self.scenario, 0), self.varied, self.replica, self.initial)
 
     def is_automatic(self, key: str) -> bool:
         """Whether its values are worked out from the model, as they were not given."""
@@ -144,6 +158,8 @@ class Batch:
         changed = Batch(scan_base(self.scenario, {key: value}), varied, self.replica, self.initial)
         if changed.rule is not self.rule or shape_of(changed.scenario) != shape_of(self.scenario):
             raise ScenarioError(Message("{key} cannot change during a run.", key=Key(key)), key)
+        times = filter(self.is_automatic, ("transient", "duration"))
+        changed._automatic = {name: self[name] for name in times}  # which time the noise
         return changed
 
     def replicated(self, count: int) -> "Batch":

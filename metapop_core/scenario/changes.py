@@ -12,6 +12,7 @@ from ..reading.landscape import Landscape
 from . import keys
 from .canonical import Keys
 from .family import FamilyKeys, family_for
+from .schedule import CHANGES, REMOVED, changes_in, without_keys
 from .validation import declared_name, is_factor, read_value, spelled
 
 
@@ -74,4 +75,9 @@ def kept_and_changed(
         numbers = {key: each for key in kept if isinstance(each := declared.get(key), Parameter)}
         shared = (key for key in numbers if keys.stem(key) in keys.GENERAL)
         stale |= {key for key in shared if not numbers[key].allows(kept[key])}
+    if schedule := kept.get(CHANGES):  # the changes to a key go with it
+        targets = {change.target for change in changes_in(schedule)}
+        gone = targets - declared.keys() | stale & {REMOVED, "destroyed"}
+        kept[CHANGES] = without_keys(schedule, targets if rule.name != old.name else gone)
+        stale |= set() if kept[CHANGES] else {CHANGES}
     return {key: x for key, x in kept.items() if key not in stale}, spelled(rule, changes)

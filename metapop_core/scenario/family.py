@@ -73,6 +73,8 @@ class FamilyKeys(Protocol):
     def implied(self, values: Mapping[str, Any], given: Collection[str]) -> dict[str, Any]:
         """Values that follow from the others."""
         found = _for_own_start(values, given) if Feature.LOCAL_RULE in self.offers else {}
+        if values["changes"] and "transient" not in given:
+            found["transient"] = 0
         return found if self.has_network else found | {"network": "ring", "clusters": 1}
 
     def automatic_value(self, batch: Any, key: str) -> Array:
@@ -90,6 +92,7 @@ def _for_own_start(values: Mapping[str, Any], given: Collection[str]) -> dict[st
     """A run begins at a given x0. Neither that nor the spread from one site is dropped unasked."""
     start, has_x0 = values["start"], any(key.startswith("x0_") for key in given)
     found: dict[str, Any] = {}
+    has_x0 |= bool(values["changes"])
     if has_x0 and "start" not in given and start not in GIVEN_STARTS:
         start = found["start"] = "uniform"
     if "transient" not in given and start in GIVEN_STARTS and (has_x0 or start != "uniform"):

@@ -13,6 +13,8 @@ from ..reading.options import KERNEL
 from .family import GIVEN_STARTS as GIVEN_STARTS
 from .family import FamilyKeys
 from .lists import Patches, Sites, factor_of
+from .schedule import CHANGES, Changes
+from .site_starts import StartDensity
 
 MOST_DENSITIES = 40_000
 MOST_GENERATIONS = 1_000_000
@@ -135,6 +137,8 @@ _GENERAL: tuple[Declaration, ...] = (
             "uniform": "The same everywhere", "point": "One occupied site",
             "invader": "The last species invades"},
            help="The state at generation 0."),
+    Changes(CHANGES, "Changes", "", 0,
+            help="Keys that are set during the run. Theory describes the last values."),
     Choice("site_size", "Site size",
            {"own": "Each its own", "unfactored": "As if without factors"},
            help="The size at which unequal sites start. Theory takes the median site, or else one "
@@ -176,7 +180,7 @@ GENERAL: dict[str, Declaration] = {declaration.key: declaration for declaration 
 
 LARGEST_START = 1e12
 
-_START_DENSITY = Parameter(
+_START_DENSITY = StartDensity(
     "x0",
     "Starting density",
     1,

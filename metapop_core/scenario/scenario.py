@@ -27,6 +27,19 @@ from .lists import numbers_in
 from .matrices import HASH_PREFIX, MATRIX_KEYS, matrix_name, read_matrix
 from .places import areas_of, check_places, network_declarations
 from .requests import ANY_VALUE, MOVES, asks_for_something, needing_network, refusal
+from .schedule import (
+    CHANGES,
+    REMOVED,
+    RESTORED,
+    Change,
+    changes_in,
+    changes_text,
+    checked,
+    refused,
+    values_after,
+    without_keys,
+)
+from .site_starts import check_counts, mean_starts
 from .validation import (
     check_sizes,
     check_unambiguous,
@@ -50,6 +63,8 @@ class Scenario:
 
     Read a key as `scenario.m` or `scenario["m"]`. A given key changes the result or is refused,
     unless it qualifies a choice that was not made. `==`, `hash` and `str` leave those out.
+    A key reads as theory takes it: at its last value if `changes` sets it, and as the mean of a
+    start by site.
     """
 
     __slots__ = ("_auto", "_factors", "_family", "_given", "_matter", "_rule", "_text", "_values")
@@ -168,20 +183,23 @@ class Scenario:
         rule = rule_in(raw)
         raw, asked = spelled(rule, raw), spelled(rule, asked)
         wanted = asked | spelled(rule, dict.fromkeys(scanned, ANY_VALUE))
-        check_unambiguous(rule, wanted, raw)
+        changed = {change.target: ANY_VALUE for change in _spelled_changes(rule, asked)}
+        check_unambiguous(rule, wanted | changed, raw)
+        wanted |= changed
         in_use = kept if earlier is not None and earlier.has_network else {}
         implied = self._fill_in_space(rule, raw, wanted, in_use)
         raw |= implied
-        refused = _refusals(self) | (_refusals(self, asked) if kept else {})
+        refusals = _refusals(self) | (_refusals(self, asked) if kept else {})
         # To move to a network unasked, at the price of other keys, would answer another question.
         is_clash = implied and not asked.keys() & {"model", EQUATIONS.key, "network"}
-        for key, error in refused.items():
+        for key, error in refusals.items():
             if key in asked or is_clash:
                 raise error
-        if refused:
-            self._fill({key: value for key, value in raw.items() if key not in refused})
+        if refusals:
+            self._fill({key: value for key, value in raw.items() if key not in refusals})
         if not scanned:
-            _check_parameters(self)
+            _check_each_stage(self)
+            check_counts(self._given, self["start"], shape_of(self)[1], self["clusters"])
 
     def _fill_in_space(self, rule: Rule, raw: Keys, wanted: Keys, in_use: Keys) -> dict[str, Any]:
         """Fill it, on a network if the keys that are `wanted`, or were `in_use` on one, need that.
@@ -211,10 +229,12 @@ class Scenario:
         for name, parameter in shadowed(rule).items():
             if name in given:  # so that the given keys can be read again without a doubt
                 given.setdefault(parameter.key, parameter.default)
+        changes = _spelled_changes(rule, given)
+        given |= {CHANGES: changes_text(changes)} if changes else {}
         values = {key: declaration.default for key, declaration in declared.items()}
         values |= family.defaults(rule)
         defaults = dict(values)
-        values |= given
+        values |= given | mean_starts(given)
         if isinstance(values["network"], Landscape) and family.has_network:
             values |= {
                 "network": "file",
@@ -228,7 +248,10 @@ class Scenario:
             defaults[key] = declaration.default
             values[key] = given.get(key, declaration.default)
         matter = family.keys_that_matter(rule, values) | {each.key for each in rule.parameters}
-        matter |= {"model", EQUATIONS.key} & declared.keys()
+        matter |= {"model", EQUATIONS.key, CHANGES} & declared.keys()
+        targets = {change.target for change in changes}
+        if "destroyed" in (matter & targets) - {each.key for each in rule.parameters}:
+            matter |= {"network_seed", "destroyed_first"}
         matter |= {"of"} if Feature.LOCAL_RULE in family.offers else set()
         # Also at destroyed=0, which stands for every value while that key is scanned.
         if "destroyed" in matter & given.keys() and (values["destroyed"] or values["network_seed"]):
@@ -246,9 +269,12 @@ class Scenario:
         check_sizes(values, matter, sites, len(rule.components))
         if Feature.PRESENCE in family.offers:
             areas_of(values, sites)
+        for change in changes:
+            checked(change, declared, sites, Feature.GENERATIONS in family.offers)
         factors = site_factors(rule, values, matter, sites)
         active = {key: given[key] for key in declared if key in given and key in matter}
         text = canonical_text(rule, family, active, defaults, values)
+        values |= _last_values(changes, values, given, declared)
         auto = frozenset(key for key in declared if keys.stem(key) in family.automatic)
         auto -= {*given, *implied}
         values = {key: value for key, value in values.items() if key not in auto}
@@ -308,9 +334,9 @@ def active_keys(scenario: Scenario) -> dict[str, Any]:
 
 def unambiguous(scenario: Scenario) -> Scenario:
     """With `p_m` given if its equations have a parameter m, so that `m` is always migration."""
-    own = [each.key for each in shadowed(scenario._rule).values()]
-    missing = {key: scenario[key] for key in own if key not in scenario._given}
-    return scan_base(scenario, missing) if missing else scenario
+    own = shadowed(scenario._rule).values()
+    missing = {each.key: each.default for each in own if each.key not in scenario._given}
+    return _literally(scenario._given | missing) if missing else scenario
 
 
 def matters(scenario: Scenario, key: str) -> bool:
@@ -341,7 +367,53 @@ def _refusals(scenario: Scenario, among: Keys | None = None) -> dict[str, Scenar
     given = {key: x for key, x in scenario._given.items() if among is None or key in among}
     parts = (given, scenario._rule, scenario._family, scenario._values, scenario._matter)
     found = {key: refusal(key, *parts) for key in scenario.ignored if key in given}
+    for change in changes_in(given.get(CHANGES, "")):
+        key, asks = change.target, ANY_VALUE if change.target == REMOVED else change.value
+        is_idle = key not in scenario._matter and keys.stem(key) not in scenario._matter
+        if is_idle and (error := refusal(key, {**scenario._given, key: asks}, *parts[1:])):
+            found[CHANGES] = refused(change, str(error))
     return {key: error for key, error in found.items() if error}
+
+
+def _spelled_changes(rule: Rule, raw: Keys) -> list[Change]:
+    """With each key as it is declared."""
+    if CHANGES not in raw:
+        return []
+    declared, found = keys.declarations(rule, family_in(rule, raw)), []
+    for change in changes_in(str(keys.GENERAL[CHANGES].read(raw[CHANGES]))):
+        key = change.key if change.key == RESTORED else declared_name(rule, change.key)
+        if key not in declared and key != RESTORED:
+            try:
+                read_value(rule, declared, key, None)  # raises, with the nearest known key
+            except ScenarioError as error:
+                raise refused(change, str(error)) from None
+        found.append(change._replace(key=key))
+    return found
+
+
+def _last_values(
+    changes: list[Change], values: Keys, given: Keys, declared: Mapping[str, Declaration]
+) -> dict[str, Any]:
+    """Those of the keys that change, and of `m_1`, `m_2`… where they follow a changing `m`."""
+    if not changes:
+        return {}
+    last = {k: declared[k].read(x) for k, x in values_after(changes, values[REMOVED]).items()}
+    following = (key for key in declared if key not in given and keys.stem(key) in last)
+    return {key: last[keys.stem(key)] for key in following} | last
+
+
+def as_at(scenario: Scenario, time: float) -> Scenario:
+    """Without its changes: the keys hold throughout what they hold at that time."""
+    if not scenario[CHANGES]:
+        return scenario
+    made = (change for change in changes_in(scenario[CHANGES]) if change.time <= time)
+    given = {key: x for key, x in scenario._given.items() if key != CHANGES}
+    return _literally(_how_it_starts(scenario) | given | values_after(made, given.get(REMOVED, "")))
+
+
+def _how_it_starts(scenario: Scenario) -> dict[str, Any]:
+    """The keys whose default depends on whether there are changes."""
+    return {key: scenario[key] for key in ("start", "transient") if key in scenario._matter}
 
 
 def _literally(raw: Keys) -> Scenario:
@@ -356,16 +428,20 @@ def read_literally(raw: Keys) -> Scenario:
     declared = keys.declarations(rule, family_in(rule, raw))
     raw = {key: x for key, x in raw.items() if not is_of_another_model(rule, declared, key)}
     scenario = _literally(raw)
-    refused = _refusals(scenario)
-    return Scenario(**{key: x for key, x in scenario._given.items() if key not in refused})
+    refusals = _refusals(scenario)
+    return Scenario(**{key: x for key, x in scenario._given.items() if key not in refusals})
 
 
 def scan_base(scenario: Scenario, changes: Keys) -> Scenario:
     """Like `replace`, for the engine's own use: no key implies another, and any may be idle.
 
-    The rule's parameters are left for the scan to check in each cell.
+    The rule's parameters are left for the scan to check in each cell. A key that is set here holds
+    throughout the run, unless `changes` is set beside it.
     """
     kept, changes = kept_and_changed(scenario._given, scenario._rule, scenario._family, changes)
+    if scenario[CHANGES]:
+        kept = _how_it_starts(scenario) | kept
+        kept[CHANGES] = without_keys(kept.get(CHANGES, ""), changes)
     return _literally(kept | changes)
 
 
@@ -374,6 +450,19 @@ def for_scan(scenario: Scenario, scanned: Iterable[str]) -> Scenario:
     copy = Scenario.__new__(Scenario)
     copy._ask(scenario._given, {}, scanned=scanned)
     return copy
+
+
+def _check_each_stage(scenario: Scenario) -> None:
+    """Values that are each allowed may not be so together, at the start or after some change."""
+    changes = changes_in(scenario[CHANGES])
+    _check_parameters(as_at(scenario, 0))
+    may_clash = scenario._rule.constraint or scenario._factors or matters(scenario, "hill_c")
+    for change in changes:
+        try:
+            if may_clash or change.key == "radius":
+                _check_parameters(as_at(scenario, change.time))
+        except ScenarioError as error:
+            raise refused(change, str(error)) from None
 
 
 def _check_parameters(scenario: Scenario) -> None:
@@ -391,7 +480,8 @@ def _check_parameters(scenario: Scenario) -> None:
     if key:
         raise ScenarioError(refusals[0], key)
     if matters(scenario, "hill_c"):
-        hints = [[scenario._given.get(f"x0_{q + 1}", 1.0)] for q in range(len(rule.components))]
+        given = scenario._given | mean_starts(scenario._given)
+        hints = [[given.get(f"x0_{q + 1}", 1.0)] for q in range(len(rule.components))]
         values |= {key: values[key] * factor for key, factor in usual_factors(scenario).items()}
         if np.isnan(rule.positive_equilibrium(values, np.array(hints, float))).any():
             raise ScenarioError(HILL_REFUSED, "migration")

@@ -11,6 +11,7 @@ from ..scenario import Batch, Feature, Scenario, family_of, matters, offers, sca
 from ..scenario.family import TIMES, FamilyKeys, family_for
 from ..scenario.keys import GIVEN_STARTS, TIME_RANGE
 from ..solvers.adaptive import Failure
+from .changing import with_changes
 from .coupling import ISOLATED, Coupling
 from .system import STILL_FINITE, ContinuousSystem, System, TangentSystem, is_continuous
 from .timing import Clock, default_time, dropped_count
@@ -24,6 +25,8 @@ __all__ = [
     "TangentSystem",
     "is_continuous",
 ]
+
+_SECONDS_PER_CHANGE = 2e-3
 
 # How a flow declares the keys of its Lyapunov numbers.
 AVERAGING: dict[str, dict[str, Any]] = {
@@ -127,12 +130,13 @@ def runnable_parts(batch: Batch) -> Iterable[Batch]:
 
 
 def started(batch: Batch) -> System:
-    """The whole system at its start."""
-    return family(batch).start(batch, batch.initial)
+    """The whole system at its start. It makes the scenario's `changes` as it comes to them."""
+    return with_changes(batch, lambda first: family(first).start(first, first.initial))
 
 
 def running(batch: Batch, steps: float, copies: float = 1) -> Cost:
-    return family(batch).cost(batch, steps, copies)
+    cost = family(batch).cost(batch, steps, copies)
+    return cost + Cost(_SECONDS_PER_CHANGE * len(batch.changes))
 
 
 def coupled(

@@ -11,8 +11,10 @@ import numpy as np
 
 from ..base import Array
 from ..models.typed import Typed
-from ..scenario import Batch, distinct_sites, matters
+from ..scenario import Batch, distinct_sites, given_keys, matters
 from ..scenario.keys import GIVEN_STARTS, LATTICES
+from ..scenario.lists import numbers_in
+from ..scenario.site_starts import check_counts, listed_starts
 from .coupling import (
     ISOLATED,
     Coupling,
@@ -98,7 +100,7 @@ def lone_start(batch: Batch) -> Array:
 def _runs_as_one_site(batch: Batch) -> Array:
     scenario = batch.scenario
     leaks = matters(scenario, "edges") and scenario["edges"] == "absorbing"
-    equal = scenario["start"] == "uniform" and not leaks
+    equal = scenario["start"] == "uniform" and not leaks and not listed_starts(given_keys(scenario))
     disturbed = is_noisy(batch) | sites_vary(batch) | migrants_die(batch)
     disturbed |= individuals_of(batch) > 0
     return ~disturbed & (equal or batch.sites * batch.clusters == 1)
@@ -215,4 +217,14 @@ def given_state(batch: Batch, occupied: Array, sites: Batch | None = None) -> Ar
     state = _by_site(batch, (sites or batch).start_densities) * occupied[:, :, None]
     if batch.scenario["start"] == "invader":
         state[:-1] = _by_site(batch, (sites or batch).residents)[:-1]
+    for key, text in listed_starts(given_keys(batch.scenario)).items():
+        if occupied.size > 1 and key not in batch.varied:  # one site stands for all, at their mean
+            check_counts({key: text}, "uniform", batch.sites, batch.clusters)
+            state[int(key[3:]) - 1] = np.resize(numbers_in(text), occupied.shape[::-1]).T[..., None]
     return state
+
+
+def starts_uniform(batch: Batch) -> bool:
+    """Whether every site starts at one x0."""
+    by_site = batch.initial is not None or listed_starts(given_keys(batch.scenario))
+    return batch.scenario["start"] == "uniform" and not by_site

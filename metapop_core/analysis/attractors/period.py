@@ -4,6 +4,7 @@ import numpy as np
 
 from ...base import Array, Cost, Message
 from ...scenario import Batch, Feature
+from ...systems.changing import last_change
 from ...systems.family import System, family, runnable_parts, running, started
 from ...systems.recording import dropped_steps
 from ..estimate import Estimate
@@ -21,7 +22,12 @@ _WHY_NONE = {
 
 
 def past_transient(system: System) -> System:
-    """A flow drops only a time that the user has set, since it goes on until its end is known."""
+    """A flow drops only a time that the user has set, since it goes on until its end is known.
+
+    That end follows the last of the `changes`.
+    """
+    if system.batch.changes:
+        system.advance_to(last_change(system.batch))
     if system.batch.rule.discrete or not system.batch.is_automatic("transient"):
         system.advance_to(system.batch["transient"])
     return system

@@ -9,6 +9,7 @@ from ...expressions.program import evaluate
 from ...expressions.reader import read_equations
 from ...models.flows import Flow
 from ...scenario import Batch, Scenario, scan_base
+from ...systems.changing import with_changes
 from ...systems.cost import stepping
 from ...systems.driver import observed
 from ...systems.family import lone_site, with_tangent
@@ -87,7 +88,7 @@ def followed(
         return states[..., :1], failures[:1]
     if batch.size != count:
         batch = batch.replicated(count)
-    system = lone_site(batch, starts, tolerance=tolerance)
+    system = with_changes(batch, lambda first: lone_site(first, starts, tolerance=tolerance))
     return np.concatenate(list(observed(system, times)))[:, :, 0, 0], tuple(system.failures())
 
 
@@ -112,6 +113,8 @@ def trajectories_of(batch: Batch, starts: Array, times: Array) -> Trajectories:
 def closed_form(batch: Batch, start: Array, times: Array) -> Array | None:
     """The exact solution as [time, component], for a linear map or a flow that declares one."""
     rule = batch.rule
+    if batch.changes:
+        return None
     if isinstance(rule, Flow) and rule.solution:
         values = {**batch.parameters, **dict(zip(rule.updates, start[:, None], strict=True))}
         lines = read_equations(rule.solution)

@@ -13,6 +13,7 @@ import numpy as np
 from ...base import Array, Cost, Key, Message, factoring
 from ...scenario import Batch, Feature, given_keys, offers, state_width
 from ...systems.cost import stepping
+from ...systems.changing import last_change
 from ...systems.coupling import whole_system
 from ...systems.family import TangentSystem, coupled, running, started, with_tangent
 from ...systems.recording import dropped_steps
@@ -81,6 +82,8 @@ def _linearized(batch: Batch, columns: int | None) -> TangentSystem:
     run = started(batch)
     # A flow from x0 drops nothing unless asked to, and its average is too short to hide that.
     as_asked = batch.rule.discrete or "transient" in {*given_keys(batch.scenario), *batch.varied}
+    if batch.changes:
+        run.advance_to(last_change(batch))
     run.advance_to(batch["transient"] if as_asked else settling_time(batch))
     coupling = whole_system(batch)
     system = coupled(batch, coupling, run.state, coupling, columns, run.time)

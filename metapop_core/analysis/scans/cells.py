@@ -28,7 +28,9 @@ from ...scenario import (
     search_seconds,
 )
 from ...scenario.factors import factor_refusals
+from ...scenario.keys import stem
 from ...scenario.scenario import HILL_REFUSED
+from ...scenario.schedule import CHANGES, changes_in
 from ...scenario.validation import spelled
 from ...systems.coupling import migrants_die, moves_at_one_rate, sites_can_be_equal
 from ...systems.noise.disturbances import loses_sites, sites_vary
@@ -83,7 +85,10 @@ class Grid:
 
     def _sorted(self) -> Iterator[Chunk]:
         declared = declared_keys(self.scenario)
-        whole = [x for x in self.axes if x in _LOOPED or getattr(declared[x], "whole", False)]
+        # A scan sets the first value of a key that changes, and a batch holds only its last.
+        schedule = {CHANGES: self.scenario[CHANGES]} if self.scenario[CHANGES] else {}
+        looped = {*_LOOPED, *(stem(change.key) for change in changes_in(self.scenario[CHANGES]))}
+        whole = [x for x in self.axes if stem(x) in looped or getattr(declared[x], "whole", False)]
         smooth = [key for key in self.axes if key not in whole]
         # With the rule's parameters outermost, a chunk's cells share few isolated sites.
         own_keys = {parameter.key for parameter in rule_of(self.scenario).parameters}
@@ -107,14 +112,22 @@ class Grid:
             changes = {key: self.axes[key][at].item() for key, at in zip(whole, place, strict=True)}
             try:
                 base = scan_base(
-                    self.scenario, changes | {key: declared[key].default for key in smooth}
+                    self.scenario, schedule | changes | {key: declared[key].default for key in smooth}
                 )
             except ScenarioError as error:
                 self.reasons[cells] = str(error)
                 continue
             if allowed.any():
                 batch = Batch(base, {key: values[allowed] for key, values in varied.items()})
-                yield from self._by_network(cells[allowed], batch)
+                yield from self._by_frames(cells[allowed], batch)
+
+    def _by_frames(self, cells: Array, batch: Batch) -> Iterator[Chunk]:
+        """Cells come to a change together only if their frames are at the same times."""
+        if not batch.changes or not matters(batch.scenario, "duration"):
+            yield from self._by_network(cells, batch)
+            return
+        for own, timed in _split(cells, batch, np.broadcast_to(batch["duration"], batch.size)):
+            yield from self._by_network(own, timed)
 
     def _by_network(self, cells: Array, batch: Batch) -> Iterator[Chunk]:
         """A batch's cells have the same links, and migrants die or sites vary in all or none."""

@@ -14,6 +14,7 @@ from ..cost import one_step
 from ..family import AVERAGING, Family, System
 from ..field import least_values
 from ..flows.cost import solving, steps_needed
+from ..starts import starts_uniform
 from ..timing import Clock
 from .resolution import refinement, why_unresolved
 from .starts import flow_start
@@ -89,7 +90,7 @@ class FlowsOnGrid(Family):
     def cost(self, batch: Batch, steps: float, copies: float = 1) -> Cost:
         clock, dimensions = Clock.of(batch), batch.scenario["dimensions"]
         time, kept = clock.at(steps), Cost(0, 16 * batch.sites * batch.components)
-        if batch.sites == 1 or (batch.scenario["start"] == "uniform" and batch.initial is None):
+        if batch.sites == 1 or starts_uniform(batch):
             site = solving(batch, one_step(batch, 1, copies), _SITE_STEPS * time, 1, copies, 1, 0)
             return Cost(site.seconds + 1e-3, site.bytes + kept.bytes)
         values = batch.sites * batch.components * refinement(batch) ** dimensions

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base import Array, Key, Message, eigenvalues, texts
 from ...scenario import Batch
+from ..starts import starts_uniform
 
 # By dimensions. A line's speeds are then right to 1%, and on a square none is measured.
 _WIDEST = {1: 0.5, 2: 1.5}  # spacing, in widths of a front
@@ -17,7 +18,7 @@ _PROBES = 9
 
 def front_width(batch: Batch) -> Array:
     """By cell, the narrowest that the start may lead to. It is infinite if nothing grows."""
-    from_rare = batch.scenario["start"] in ("point", "invader")
+    from_rare = batch.scenario["start"] in ("point", "invader", "uniform")  # the last, by site
     if batch.initial is not None:
         from_rare = bool(np.any(batch.initial.min(axis=1) < batch.initial.max(axis=1) / 4))
     shares = np.linspace(0 if from_rare else 0.5, 1, _PROBES)[:, None]
@@ -37,7 +38,7 @@ def front_width(batch: Batch) -> Array:
 def _parts_needed(batch: Batch) -> Array:
     """By cell, the number that each of the grid's cells must be cut into along a side."""
     side, dimensions = batch.scenario["sites"], batch.scenario["dimensions"]
-    if side == 1 or (batch.scenario["start"] == "uniform" and batch.initial is None):
+    if side == 1 or starts_uniform(batch):
         return np.ones(batch.size)
     spacing = batch["length"] / side
     return np.maximum(np.ceil(spacing / (_WIDEST[dimensions] * front_width(batch)) - 1e-9), 1)

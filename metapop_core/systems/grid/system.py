@@ -77,17 +77,24 @@ class GridSystem(System):
         if not np.ptp(self.state, axis=1).any():
             self._set_out(self.state[:, :1], self.time if time is None else time)
             return
-        fine = self.state.reshape(-1, *[self.batch.scenario["sites"]] * self._dimensions)
-        for axis in range(1, fine.ndim):
-            fine = fine.repeat(self._parts, axis)
-        self._set_out(fine.reshape(len(fine), -1, 1, 1), self.time if time is None else time)
+        self._set_out(self._cut(self.state, self._parts), self.time if time is None else time)
 
     def set_key(self, key: str, value: object) -> None:
         self.batch = self.batch.with_key(key, value)
-        self._set_out(self._solved.state, self.time)
+        state, finer = self._solved.state, -(-int(refinement(self.batch)[0]) // self._parts)
+        self._parts *= finer  # the fronts may now be narrower
+        self._set_out(state if self._diffusion is None else self._cut(state, finer), self.time)
 
     def failures(self) -> list[str]:
         return self._solved.failures()
+
+    def _cut(self, state: Array, parts: int) -> Array:
+        """With each point as that many along a side."""
+        side = round(state.shape[1] ** (1 / self._dimensions))
+        fine = state.reshape(-1, *[side] * self._dimensions)
+        for axis in range(1, fine.ndim):
+            fine = fine.repeat(parts, axis)
+        return fine.reshape(len(fine), -1, 1, 1)
 
     def _set_out(self, state: Array, time: Array | float) -> None:
         batch, side = self.batch, self.batch.scenario["sites"] * self._parts

@@ -36,7 +36,7 @@ class Occupancy(NetworkKeys, Family):
         return keys | {"seed", "transient", "steps", "replicates"}
 
     def implied(self, values: Mapping[str, Any], given: Collection[str]) -> dict[str, Any]:
-        return {"clusters": 1}
+        return super().implied(values, given) | {"clusters": 1}
 
     def start(self, batch: Batch, initial: Array | None = None) -> OccupancySystem:
         if initial is not None and not np.isin(initial, (0, 1)).all():
