@@ -77,6 +77,11 @@ def _is_square(term: Node) -> TypeGuard[Call]:
     return isinstance(term, Call) and term.operation == "^" and term.arguments[1] == Number(2.0)
 
 
+def is_plain(node: Node) -> bool:
+    """Whether its value follows from those of its names alone."""
+    return all(each.operation in _OPERATIONS for each in terms([node]) if isinstance(each, Call))
+
+
 def evaluate(node: Node, values: Mapping[str, Array]) -> Array:
     """The value of `node`, by a plain walk. For what is computed once."""
     return evaluate_all(terms([node]), values)[node]

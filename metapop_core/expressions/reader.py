@@ -5,6 +5,7 @@ from typing import Protocol
 
 from .calls import bracket_like_a_call
 from .equation import Equation, read_equation
+from .event import read_event
 from .misreadings import check_names
 from .parser import FUNCTIONS, Parser
 from .tokens import tokens
@@ -22,7 +23,7 @@ class Statement(Protocol):
 
 
 # Each reads a line of its kind up to its end, or gives None and takes no token.
-_KINDS: tuple[Callable[[Parser], Statement | None], ...] = (read_equation,)
+_KINDS: tuple[Callable[[Parser], Statement | None], ...] = (read_event, read_equation)
 
 
 def read_statements(text: str) -> tuple[Statement, ...]:

@@ -37,6 +37,7 @@ _TOKEN = re.compile(
     r"|(?P<sign>\*\*|->|.)"
 )
 _STATEMENT_END = re.compile("#[^\n\r]*|[;\n\r]")
+_LINE_END = re.compile(r"\r\n|[\n\r]")
 _WITH_COMMA = re.compile(f"[0-9]+,[0-9]+{_EXPONENT}")
 _THOUSANDS = re.compile("[1-9][0-9]{0,2},[0-9]{3}")
 _TIME_SUBSCRIPT = re.compile(r"_[({] *[tnki] *[-+−)]|[ₜₙ]")
@@ -50,9 +51,13 @@ class Token(NamedTuple):
     position: int
 
 
+def line_at(text: str, position: int) -> int:
+    return len(_LINE_END.split(text[:position]))
+
+
 def mistake(text: str, position: int, cause: str) -> ScenarioError:
     """An error that points at `text[position]`."""
-    lines = re.split(r"\r\n|[\n\r]", text[:position])
+    lines = _LINE_END.split(text[:position])
     line, column = len(lines), len(lines[-1]) + 1
     message = Message(
         "Line {line}, column {column}: {cause}.", line=line, column=column, cause=cause

@@ -13,6 +13,7 @@ from .rule import Rule
 
 _DIGITS = 4  # so that the number on the page is the start itself
 _AT_REST = 1e-9
+_TRIED = 2.0 ** np.array(sorted(range(-60, 61), key=abs))
 
 # Multiples of a size, as (a lone variable, the first of several, the others).
 _OF_EQUILIBRIUM = (0.3, 0.8, 1)
@@ -39,7 +40,13 @@ def natural_start(
         sizes = middling_balance(rule, own, int(missing.sum()))
         start[:, missing] = multiples * np.where(_is_usable(sizes), sizes, 1)
         start[[name in _clocks(rule) for name in rule.updates]] = 1
-    return start
+    return _short_of_events(rule, values, start) if rule.conditions else start
+
+
+def _short_of_events(rule: Rule, values: Mapping[str, Array], start: Array) -> Array:
+    """The nearest multiple of it at which no `when` holds yet, since one that does acts only once."""
+    tries = rule.short_of_events(start[:, None] * _TRIED[:, None], values)
+    return np.asarray(start * _TRIED[np.isfinite(tries[0]).argmax(axis=0)])
 
 
 def default_start(rule: Rule, values: Mapping[str, Array], natural: Array) -> Array:

@@ -1,6 +1,6 @@
 """A local rule: what one site does, declared once as text."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import ClassVar
@@ -10,10 +10,11 @@ import numpy as np
 from ..base import Array, Message, Parameter, as_message
 from ..expressions.definitions import expanded
 from ..expressions.derivative import derivatives, directional
+from ..expressions.event import EventLine
 from ..expressions.mathml import typeset
 from ..expressions.program import evaluate, evaluate_all
 from ..expressions.reader import read_equations, read_expression
-from ..expressions.tree import JUMPS, ONE, Call, Name, Node, names, substitute, terms
+from ..expressions.tree import JUMPS, ONE, ZERO, Call, Name, Node, call, names, substitute, terms
 
 TIME = "t"
 
@@ -33,6 +34,7 @@ class Rule:
     `start` gives the default x0 in the same way. Without it, that lies a little off x*.
     `constraint` is an expression that must not be negative, and the message for when it is.
     `defaults` and `sliders` override those of general keys. A `signed` rule may go below 0.
+    `events` make the state jump, and are no part of the `updates`.
     """
 
     family: ClassVar[str]
@@ -53,6 +55,7 @@ class Rule:
     constraint: tuple[str, str] | None = None
     defaults: Mapping[str, float | str] = field(default_factory=dict)
     sliders: Mapping[str, tuple[float, float, float]] = field(default_factory=dict)
+    events: tuple[EventLine, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "label", as_message(self.label))
@@ -67,8 +70,52 @@ class Rule:
     @cached_property
     def forced(self) -> bool:
         """Whether it depends on the TIME, in a map the generation. It then has no equilibria."""
-        uses_time = any(TIME in names(each) for each in self.updates.values())
-        return uses_time and TIME not in self.updates
+        recurring = (x for each in self.events if each.condition for x in each.trees)
+        uses_time = any(TIME in names(each) for each in (*self.updates.values(), *recurring))
+        return self.pulsed or (uses_time and TIME not in self.updates)
+
+    @cached_property
+    def pulsed(self) -> bool:
+        """Whether an event happens `every` period."""
+        return any(each.period for each in self.events)
+
+    @cached_property
+    def conditions(self) -> list[Node]:
+        """Of each `when`, what is above 0 where it holds."""
+        return [each.condition for each in self.events if each.condition]
+
+    @property
+    def has_resets(self) -> bool:
+        """Whether events may keep coming, so that the `updates` alone do not tell its end."""
+        return self.pulsed or bool(self.conditions)
+
+    @property
+    def keeps_time(self) -> bool:
+        """Whether it matters at what time a run sets out."""
+        return self.forced or any(each.first for each in self.events)
+
+    def last_date(self, values: Mapping[str, Array]) -> Array:
+        """By cell, the time by which each event with a first time has happened, or 0."""
+        return _largest((each.first for each in self.events), values)
+
+    def longest_period(self, values: Mapping[str, Array]) -> Array:
+        """By cell, that of its events, or 0."""
+        return _largest((each.period for each in self.events), values)
+
+    def pulse_rate(self, values: Mapping[str, Array]) -> Array:
+        """By cell, the periodic events in a unit of time."""
+        rates = (_largest([call("/", ONE, x.period)], values) for x in self.events if x.period)
+        return sum(rates, np.zeros(1))
+
+    def short_of_events(self, state: Array, values: Mapping[str, Array]) -> Array:
+        """`state[component, cell]`, but NaN where a `when` holds or is about to.
+
+        A run that is bound for such a point sets that event off on its way.
+        """
+        if not self.conditions:
+            return state
+        found = self._at(self.conditions, terms(self.conditions), state, values)
+        return np.where((found < 0).all(axis=0), state, np.nan)
 
     @cached_property
     def has_trend(self) -> bool:
@@ -81,8 +128,15 @@ class Rule:
 
     @cached_property
     def with_clock(self) -> dict[str, Node]:
-        """The `updates`, and if they are forced the time as one more variable, the last."""
-        return {**self.updates, TIME: ONE} if self.forced else self.updates
+        """The `updates`, and if they use it the time as one more variable, the last.
+
+        A variable that an event sets is no clock, so its rate is made to name it.
+        """
+        rates = dict(self.updates)
+        for name in {name for each in self.events for name, _ in each.resets}:
+            rates[name] = call("+", rates[name], call("*", ZERO, Name(name)))
+        uses_time = TIME not in rates and any(TIME in names(each) for each in rates.values())
+        return {**rates, TIME: ONE} if uses_time else rates
 
     @cached_property
     def tangent_updates(self) -> dict[str, Node]:
@@ -126,7 +180,7 @@ class Rule:
         """Whether its Jacobian is the same at every state, with no forcing and no jumps."""
         jumps = [x for x in self._update_terms if isinstance(x, Call) and x.operation in JUMPS]
         varying = (names(each) & self.updates.keys() for each in (*self._slopes, *jumps))
-        return not (self.forced or any(varying))
+        return not (self.events or self.forced or any(varying))
 
     @property
     def neutral(self) -> float:
@@ -190,6 +244,8 @@ class Rule:
     @property
     def no_equilibrium(self) -> Message:
         """Why x* is NaN."""
+        if self.pulsed:
+            return Message("A model with periodic events has no equilibrium.")
         if self.forced:
             return Message("A model that depends on the time has no equilibrium.")
         return Message("The model has no positive equilibrium at these parameter values.")
@@ -216,6 +272,14 @@ class Rule:
             above = evaluate(tree, {**values, "u": middle}) > 0
             low, high = np.where(above, low, middle), np.where(above, middle, high)
         return np.where(exists, high, np.nan)
+
+
+def _largest(trees: Iterable[Node | None], values: Mapping[str, Array]) -> Array:
+    """By cell, of 0 and their finite values."""
+    found = np.zeros(1)
+    for tree in filter(None, trees):
+        found = np.maximum(found, np.nan_to_num(evaluate(tree, values), posinf=0))
+    return found
 
 
 @lru_cache(maxsize=256)

@@ -13,12 +13,14 @@ from ..base import Array, Message, Parameter, ScenarioError, Text, Verbatim
 from ..base.declarations import Span
 from ..expressions.definitions import expanded
 from ..expressions.equation import Equation
+from ..expressions.event import EventLine
 from ..expressions.reader import Statement, equations_among, read_statements
 from ..expressions.spelling import GREEK, LONGEST_NAME, NAME, as_shown, in_ascii
 from ..expressions.tokens import KEY, mistake, tokens
 from ..expressions.tree import ZERO, Name, Node, substitute
 from . import newton
 from .built_in import ALL_SIZES
+from .events import events_among
 from .flows import AT_ONE_SITE, Flow
 from .labelling import read_labels
 from .linear import FROM_THE_START
@@ -43,6 +45,7 @@ EQUATIONS = Text(
 
 # Links depend on these. At a growth factor of 1 most rules would only die out.
 _DEFAULTS = {"r": 2.8, "lambda": 2.8, "lam": 2.8, "pi": math.pi}
+_FROM_X0: dict[str, float | str] = {"start": "uniform", "transient": 0}
 _SLIDER = (0, 4, 0.02)
 _ALLOWED = (-1e12, 1e12)
 
@@ -91,10 +94,18 @@ class Typed(Rule):
         held = {name: substitute(tree, {TIME: ZERO}) for name, tree in self.trees.items()}
         return replace(self, trees=held)
 
+    @cached_property
+    def before_start(self) -> "Typed":
+        """As it is before time 0, when a trend stands still and no first time has come."""
+        rule = self.at_time_zero if self.has_trend else self
+        return replace(rule, events=tuple(each for each in self.events if each.first is None))
+
     @property
     def no_equilibrium(self) -> Message:
         if self.forced:
             return super().no_equilibrium
+        if self.conditions:
+            return Message("The search found no positive equilibrium short of the events.")
         return Message("The search found no positive equilibrium at these parameter values.")
 
     def positive_equilibrium(
@@ -103,7 +114,7 @@ class Typed(Rule):
         if self.forced:
             return super().positive_equilibrium(values)
         if self.twin is None:
-            return self._searched(values, start)
+            return self.short_of_events(self._searched(values, start), values)
         own = {key.removeprefix(VALUE_PREFIX): each for key, each in values.items()}
         holds = ~self.twin.violates_constraint(own)
         for each in self.twin.parameters:
@@ -178,6 +189,7 @@ def typed_rule(text: str) -> Typed:
     continuous = _is_flow(text, equations)
     free = _parameter_names(text, statements)
     twin = _built_in_by_trees().get((continuous, *trees.items()))
+    twin = None if any(isinstance(each, EventLine) for each in statements) else twin
     renamed = {name: VALUE_PREFIX + name for name in free}
     # A variable p_a must stay apart from the parameter a.
     renamed |= {name: f"({name})" for name in trees if name in renamed.values()}
@@ -187,6 +199,8 @@ def typed_rule(text: str) -> Typed:
         return re.sub(NAME, lambda name: renamed.get(name[0], name[0]), formulas)
 
     shown, labels = tuple(map(as_shown, trees)), read_labels(text, trees)
+    events = tuple(events_among(text, statements, trees, renamed))
+    from_x0 = _FROM_X0 if any(each.first and not each.period for each in events) else {}
     fields: dict[str, Any] = {
         "name": CUSTOM,
         "label": LABEL,
@@ -203,16 +217,19 @@ def typed_rule(text: str) -> Typed:
         "trees": {renamed.get(x, x): substitute(node, new_names) for x, node in trees.items()},
         "notes": (*_notes(free, statements), *_idle_labels(labels, [*trees, *free])),
         "twin": twin,
+        "events": events,
     }
     if continuous:
         solution = in_own_keys(twin.solution) if isinstance(twin, Flow) else ""
-        fields["on_network"] = twin.on_network if isinstance(twin, Flow) else {}
+        fields["on_network"] = twin.on_network if isinstance(twin, Flow) else from_x0
         defaults = dict(AT_ONE_SITE)
         if twin and "duration" in twin.defaults:
             defaults["duration"] = twin.defaults["duration"]
         return _of_bounded_size(TypedFlow(**fields, solution=solution, defaults=defaults))
     rule = _of_bounded_size(TypedMap(**fields))
-    return replace(rule, defaults=FROM_THE_START) if rule.is_linear or rule.has_trend else rule
+    if (replace(rule, events=()) if events else rule).is_linear or rule.has_trend:
+        return replace(rule, defaults=FROM_THE_START)
+    return replace(rule, defaults=from_x0) if from_x0 else rule
 
 
 def _is_flow(text: str, equations: tuple[Equation, ...]) -> bool:

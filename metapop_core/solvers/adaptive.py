@@ -45,6 +45,7 @@ class Failure(IntEnum):
     TOO_STIFF = 4
     RUNS_AWAY = 5
     TOO_MANY_STOPS = 6
+    BY_EVENT = 7
 
 
 class Scales(NamedTuple):
@@ -143,6 +144,9 @@ class Solver:
         free, accuracy, events = ~self.lands, self._equations.accuracy, self._equations.events
         stop, any_free = np.where(free, self.limit, np.minimum(end, self.limit)), _any(free)
         self._renew_slope()
+        # A watch sees both sides of a jump: one that has just been made, and one that is to come.
+        sees_jumps = after_step if self._plain.jumps else None
+        self._tell(sees_jumps, end)
         while _any(going := (self._now < end) & self._alive):
             check_deadline()
             if events is not None:
@@ -156,6 +160,7 @@ class Solver:
                 self._renew_slope()
             moved = self._try_step(method, going, stop, end, frames)
             if events is not None:
+                self._tell(sees_jumps if _any(self._at_event) else None, end)
                 self._let_events_happen(end)
             if after_step is not None:
                 self._show(end)
@@ -163,6 +168,11 @@ class Solver:
                     np.copyto(end, self.time, where=halted)
                 if self._take_changes():
                     self._renew_slope()
+
+    def _tell(self, after_step: Callable[[Array], object] | None, end: Array) -> None:
+        if after_step is not None:
+            self._show(end)
+            after_step(np.zeros_like(self._alive))
 
     def _try_step(
         self, method: Method, going: Array, stop: Array, end: Array, frames: Frames | None
@@ -249,10 +259,13 @@ class Solver:
         if _any(self._at_event) and _any(cells := self._at_event & (self._now <= end)):
             assert self._equations.events is not None
             self._at_event &= ~cells
-            self._credit -= _STEPS_PER_JUMP * cells
             self._show(end)
-            self._equations.events.happen(self.values, self.time, cells)
+            jumped, stopped = self._equations.events.happen(self.values, self.time, cells)
+            # Jumps have a budget of their own, which is by site.
+            self._credit += np.where(jumped, _STEPS_PER_STOP, -_STEPS_PER_JUMP * cells)
+            self._next_review[jumped] = -np.inf
             self._take_changes(by_events=True)
+            self.give_up(stopped, Failure.BY_EVENT)
             self._renew_slope()
 
     def _review(self, cells: Array) -> None:

@@ -96,8 +96,11 @@ class Events(Protocol):
     def margins(self) -> Array:
         """As [event, cell], at the last evaluation of the rates. An event is due below 0."""
 
-    def happen(self, values: Array, time: Array, cells: Array) -> None:
-        """In these cells, which are just past an event. It may change their `values`."""
+    def happen(self, values: Array, time: Array, cells: Array) -> tuple[Array, Array]:
+        """In these cells, which are just past an event. It may change their `values`.
+
+        It gives the cells whose state has jumped, and those that cannot go on.
+        """
 
     def reset(self, values: Array, time: Array, cells: Array) -> None:
         """These cells set out afresh."""
@@ -118,6 +121,7 @@ class Equations(Protocol):
     forced: bool = False
     seasonal: bool = False
     smooth: bool = True
+    jumps: bool = False  # whether events make the state jump
     clock: Array
     trial: Array
     rates: Array

@@ -1,6 +1,7 @@
 """What all systems share that the adaptive solver takes through continuous time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class Solved(System):
     """
 
     def __init__(
-        self, batch: Batch, solver: Solver, state: Array, breakpoints: Event | None = None
+        self, batch: Batch, solver: Solver, state: Array, breakpoints: Sequence[Event] = ()
     ) -> None:
         self.batch, self.solver, self.state, self._breakpoints = batch, solver, state, breakpoints
         self.after_step: Callable[[Array], object] | None = None
@@ -57,5 +58,6 @@ class Solved(System):
         raise NotImplementedError("The system that owns the solver sets its keys.")
 
     def _set_limit(self) -> None:
-        if self._breakpoints is not None:
-            self.solver.limit[...] = self._breakpoints.next_time(self)
+        if self._breakpoints:
+            times = (each.next_time(self) for each in self._breakpoints)
+            self.solver.limit[...] = reduce(np.minimum, times)

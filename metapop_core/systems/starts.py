@@ -39,9 +39,10 @@ _SHORT_CYCLES = 60  # a multiple of their periods
 
 def settling_time(batch: Batch) -> Array:
     """By cell or for all, how long an orbit is given to reach its attractor."""
+    last_date = batch.rule.last_date(batch.parameters)
     if own := family(batch).settling:
-        return own.time(batch)
-    return np.array([max(_LEAST_SETTLING, int(batch.scenario["transient"]))])
+        return np.asarray(own.time(batch) + last_date)
+    return np.array([max(_LEAST_SETTLING + int(last_date.max()), int(batch.scenario["transient"]))])
 
 
 def initial_state(batch: Batch) -> Array:
@@ -136,7 +137,7 @@ def _settled_as_one(batch: Batch, coupling: Coupling) -> Array:
     """
     if batch.scenario["start"] not in GIVEN_STARTS:
         return _settled(batch, coupling, _beside_equilibrium(batch, 1))
-    if family(batch).settling or batch.rule.forced:
+    if family(batch).settling or batch.rule.keeps_time:
         return _settled(batch, coupling, lone_start(batch)[:, None, None])
     system = coupled(batch, coupling, lone_start(batch)[:, None, None])
     system.advance_to(settling_time(batch) - _LEAST_SETTLING // 2 - _SHORT_CYCLES)
@@ -175,13 +176,13 @@ def _settled(batch: Batch, coupling: Coupling, state: Array) -> Array:
     A trend has no past, and stands still until then.
     """
     is_start = batch.scenario["start"] in GIVEN_STARTS
-    if isinstance(rule := batch.rule, Typed) and rule.has_trend and not is_start:
+    if isinstance(rule := batch.rule, Typed) and (rule.has_trend or rule.events) and not is_start:
         batch = copy(batch)
-        batch.rule = rule.at_time_zero
+        batch.rule = rule.before_start
     if own := family(batch).settling:
         return own.settled(batch, coupling, state, is_start)
-    length = 0 if is_start and batch.rule.forced else settling_time(batch)
-    system = coupled(batch, coupling, state, time=-length * batch.rule.forced)
+    length = 0 if is_start and batch.rule.keeps_time else settling_time(batch)
+    system = coupled(batch, coupling, state, time=-length * batch.rule.keeps_time)
     system.advance_to(system.time + length)
     return system.state
 

@@ -76,6 +76,7 @@ def _local_pace(batch: Batch) -> Array:
     seasons = np.zeros(1)
     if (forcing := forcing_of(rule.with_clock)).terms:
         seasons = forcing.frequency(parameters, clocked(rule.updates, batch.start_densities)[1])
+    seasons = seasons + rule.pulse_rate(parameters)
     rate = np.where((seasons > 0) & ((seasons < rate) | (rate == 0)), seasons, rate)
     return np.maximum(rate, np.maximum(local_rates(batch, state)[1], seasons) / _MOST_RADIANS)
 

@@ -18,6 +18,7 @@ _SECONDS_PER_VALUE = 18e-9
 _BYTES_PER_VALUE = 450
 _FASTEST_FOLLOWED = 30  # a faster decay is stiff, and soon over
 _PER_PULSED_RADIAN = 5
+_PER_EVENT = 8  # as long as so many steps take
 _WORTH_IMPLICIT = 3  # how much more than the implicit steps the explicit ones cost before it turns
 _ALONE = 0.6  # of the steps in a batch, where each stop waits for the slowest cell
 
@@ -28,6 +29,7 @@ def steps_needed(batch: Batch, time: Array | float) -> Array:
     changing = scale * local_rates(batch, batch.typical)[0]
     pace = per_radian * scale * fastest_rhythm(batch) + 0.4
     pace += 0.4 * np.minimum(changing, _FASTEST_FOLLOWED)
+    pace += _PER_EVENT * (scale * batch.rule.pulse_rate(batch.parameters) + len(batch.rule.conditions))
     return np.asarray(np.minimum(pace, adaptive.STEPS_PER_TIME_SCALE) * time / scale)
 
 

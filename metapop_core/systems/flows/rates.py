@@ -44,7 +44,7 @@ class FlowRates(Equations):
         self._tape, self._batch, self.diffusion = Tape(), batch, diffusion
         forcing = forcing_of(batch.rule.with_clock)
         self.forced, self.seasonal = batch.rule.forced, bool(forcing.terms)
-        self.smooth = not forcing.has_corners
+        self.smooth, self.jumps = not forcing.has_corners, bool(batch.rule.events)
         self._lay_out(coupling, modes, columns)
         self.clock = buffer((batch.size,))
         self.trial, self.rates = self.layout.new(2)
@@ -89,8 +89,8 @@ class FlowRates(Equations):
         return [part.reshape(shape) for part, shape in zip(parts, self._shapes, strict=True)]
 
     def evaluate(self) -> None:
-        if self._switches is not None:
-            return self._switches.evaluate()
+        if self.switches is not None:
+            return self.switches.evaluate()
         for call in self._tape.calls:
             call()
         return None
@@ -104,7 +104,7 @@ class FlowRates(Equations):
     @cached_property
     def _slopes(self) -> tuple[Tape, Array]:
         rule, tape, state = self._batch.rule, Tape(), self.shaped(self.trial)[0][..., 0, 0]
-        variables = dict(zip(rule.with_clock, [*state, self.clock], strict=False))
+        variables = dict(zip([*rule.updates, *[TIME] * self.forced], [*state, self.clock], strict=False))
         slopes = buffer((len(state), len(variables), state.shape[1]))
         columns = (derivatives(list(rule.updates.values()), name) for name in variables)
         outputs = [
@@ -139,17 +139,17 @@ class FlowRates(Equations):
         for value, rate, trees in zip(values, rates, held[:2], strict=False):
             variables |= zip(trees, value, strict=True)
             outputs += list(zip(trees.values(), rate, strict=True))
-        self._switches: Switches | None = None
+        self.switches: Switches | None = None
         if held.switches:
             named = {**parameters, **variables}
             view = HeldRates(self._tape, named, self.clock, self.trial, values, rates)
-            self._switches = switches = Switches(held.switches, view)
+            self.switches = switches = Switches(held.switches, view)
             for each, value, argument in zip(
                 held.switches, switches.held, switches.arguments, strict=True
             ):
                 variables[each.name] = named[each.name] = value
                 outputs.append((each.argument, argument))
-        self.events = self._switches
+        self.events = self.switches
         program.record(self._tape, outputs, variables, parameters)
 
     def _move(self, values: list[Array], rates: list[Array], couplings: list[Coupling]) -> None:

@@ -35,7 +35,7 @@ def settled_flow(batch: Batch, coupling: Coupling, state: Array, is_start: bool)
     """
     nudges = draws(batch, Stream.SETTLING, coupling.shape, 0.99, 1, event=1)
     nudges = np.where(batch.replica == 0, 1, nudges)
-    if is_start and batch.rule.forced:
+    if is_start and batch.rule.keeps_time:
         return state * nudges
     length = settling_time(batch)
     began = -length * (1 + batch.replica * _GOLDEN % 1 / 2)

@@ -4,9 +4,12 @@ Each such term is held at one value, which makes the rates smooth, until its arg
 bound. The solver locates that moment. A tangent then goes through the saltation matrix,
 δ + (f⁺ − f⁻) δg / ġ⁻. Where the rates on both sides lead into the switch, the state slides along it
 with the mixture of them that keeps g constant (Filippov 1988). A site slides on one at a time.
+
+The condition of a `when` is such an argument too. There the state itself jumps, by R, and the
+saltation matrix is R′(δ − f⁻ δg / ġ⁻) + f⁺ δg / ġ⁻.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -18,16 +21,18 @@ from ...expressions.program import evaluate_all
 from ...expressions.tree import JUMPS, ZERO, Call, Name, Node, call, terms
 from ...models.rule import TIME, Rule
 from ...solvers.equations import Events
+from ..events import Events as RuleEvents
 from ..forcing import forcing_of
 
 _CANCELLED = 1e-10  # a sum this much smaller than its terms is 0
+_MOST_AT_ONCE, _MOST_PER_TIME_SCALE = 200, 200  # jumps of one site by one event
 
 
 class Switch(NamedTuple):
     """The sign or the floor of `argument`, which the held rates call `name`.
 
     `slopes` are the argument's, by each variable and then by the time, and `bends` are their
-    changes along a tangent.
+    changes along a tangent. The condition of a `when` has the index of its `event`.
     """
 
     name: str
@@ -35,6 +40,7 @@ class Switch(NamedTuple):
     argument: Node
     slopes: list[Node]
     bends: list[Node]
+    event: int | None = None
 
 
 class HeldRule(NamedTuple):
@@ -53,8 +59,12 @@ def with_held_switches(rule: Rule) -> HeldRule:
         columns = [derivatives(trees, each) for each in variables]
         return [directional(row, differences) for row in zip(*columns, strict=True)]
 
+    def slopes_of(argument: Node) -> list[Node]:
+        slopes = [derivatives([argument], each)[0] for each in (*variables, TIME)]
+        return slopes if rule.forced else [*slopes[:-1], ZERO]
+
     held: dict[Node, Node] = {}
-    switches: dict[Node, Switch] = {}
+    switches: dict[Node | int, Switch] = {}
     for term in terms(rule.updates.values()):
         if not isinstance(term, Call):
             held[term] = term
@@ -64,13 +74,14 @@ def with_held_switches(rule: Rule) -> HeldRule:
             is_mod, is_sign = term.operation == "mod", term.operation == "sign"
             argument = call("/", *new.arguments) if is_mod else new.arguments[0]
             if (key := new if is_sign else call("floor", argument)) not in switches:
-                slopes = [derivatives([argument], each)[0] for each in (*variables, TIME)]
-                slopes[-1] = slopes[-1] if rule.forced else ZERO
-                name = f"(switch {len(switches)})"
+                slopes, name = slopes_of(argument), f"(switch {len(switches)})"
                 switches[key] = Switch(name, is_sign, argument, slopes, along_tangent(slopes))
             held[term] = Name(switches[key].name)
             if is_mod:
                 held[term] = call("-", new.arguments[0], call("*", new.arguments[1], held[term]))
+    for index, event in enumerate(rule.events):
+        if (excess := event.condition) is not None:
+            switches[index] = Switch(f"(when {index})", True, excess, slopes_of(excess), [], index)
     if not switches:
         return HeldRule(rule.updates, rule.tangent_updates)
     rates = [held[each] for each in rule.updates.values()]
@@ -108,6 +119,12 @@ class Switches(Events):
         self._pulls = np.zeros((2, *self.held.shape))  # towards the switch, from either side
         self._sliding: list[int] = []
         self._parts = rates.rates
+        self._whens = {at: x.event for at, x in enumerate(switches) if x.event is not None}
+
+    def set_off(self, events: RuleEvents, time_scale: Callable[[], Array]) -> None:
+        """Let the conditions set these off. Each site's jumps are counted by the time scale."""
+        self._events, self._time_scale = events, time_scale
+        self._backlog, self._counted_at = np.zeros(events.armed.shape), np.zeros(len(events.failure))
 
     def evaluate(self) -> None:
         """The rates, which are mixed where a switch slides."""
@@ -139,14 +156,17 @@ class Switches(Events):
 
     def reset(self, values: Array, time: Array, cells: Array) -> None:
         self._rates.trial[...], self._rates.clock[...] = values, time
-        self._slide(slice(None), cells, 0)
+        self._hold_afresh(cells)
+
+    def _hold_afresh(self, where: Array) -> None:
+        self._slide(slice(None), where, 0)
         for index in range(len(self._switches)):  # one may be in the argument of a later one
             self._rates.tape.run()
-            self._hold(index, cells, self._value(index))
+            self._hold(index, where, self._value(index))
 
-    def happen(self, values: Array, time: Array, cells: Array) -> None:
+    def happen(self, values: Array, time: Array, cells: Array) -> tuple[Array, Array]:
         self._rates.trial[...], self._rates.clock[...] = values, time
-        for index in range(len(self._switches)):
+        for index in range(len(self._switches) - len(self._whens)):
             self.evaluate()
             due = cells & (self.margins().reshape(self.held.shape)[index] < 0)
             if (leaving := due & (self._direction[index] != 0)).any():
@@ -156,7 +176,59 @@ class Switches(Events):
                 self.evaluate()
             if (crossing := due & ~leaving).any():
                 self._cross(index, crossing)
+        jumped = self._jump_where_due(time, cells) if self._whens else np.zeros_like(cells)
         values[...] = self._rates.trial
+        return jumped, self._events.failed if self._whens else jumped
+
+    def _jump_where_due(self, time: Array, cells: Array) -> Array:
+        """It gives the cells that have jumped. With a tangent, their sites take turns."""
+        self.evaluate()
+        due = cells & (self.margins().reshape(self.held.shape) < 0)
+        waiting = np.zeros(due.shape[1:], dtype=bool)
+        for index in self._whens:
+            rises = due[index] & (self.held[index] <= 0) & (self.arguments[index] > 0)
+            self._hold(index, due[index] & ~rises, self._value(index))
+            due[index], waiting = rises, waiting | rises
+        jumped = waiting.any(axis=(0, 1))
+        while (sites := waiting).any():
+            if len(self._parts) > 1:
+                counts = waiting.reshape(-1, len(cells)).cumsum(axis=0).reshape(waiting.shape)
+                sites = waiting & (counts == 1)
+            self._jump(time, sites, due & sites)
+            waiting = waiting & ~sites
+        return np.asarray(jumped)
+
+    def _jump(self, time: Array, sites: Array, due: Array) -> None:
+        """A neighbouring orbit gets there sooner by `lead`, which is δg / ġ⁻."""
+        arrays, overshoot, lead = self._rates.values, self.arguments.copy(), np.zeros(1)
+        for tangent in arrays[1:]:
+            for index in reversed(self._whens):
+                slopes = self._values_of(self._switches[index].slopes)
+                lead = np.where(due[index], _along(slopes, tangent) / self._speed(index), lead)
+            # Other sites feel the jump at that time. The modes of one site each have their own.
+            lead = lead.sum(tuple(axis for axis in (0, 1) if sites.shape[axis] > 1), keepdims=True)
+            lead = np.where(np.isfinite(lead), lead, 0)
+            np.copyto(tangent, _sum(tangent, -lead * self._parts[0]), where=lead != 0)
+        happened = self._events.happen(arrays, time, sites, lateness=-lead)
+        self._hold_afresh(sites)
+        self.evaluate()
+        for tangent in arrays[1:]:
+            np.copyto(tangent, _sum(tangent, lead * self._parts[0]), where=lead != 0)
+        for index in self._whens:
+            # A state that bounces is still on the threshold, and is leaving it.
+            bounces = due[index] & (self.arguments[index] <= overshoot[index])
+            self._hold(index, bounces & (self._speed(index) < 0), np.array(-1.0))
+        elapsed = np.abs(time - self._counted_at) * (moved := sites.any(axis=(0, 1)))
+        allowed = _MOST_PER_TIME_SCALE * elapsed / self._time_scale()
+        self._backlog = np.maximum(self._backlog - allowed, 0) + happened
+        np.copyto(self._counted_at, time, where=moved)
+        for event in self._whens.values():
+            self._events.pile_up(event, self._backlog[event] > _MOST_AT_ONCE, time)
+
+    def _speed(self, index: int) -> Array:
+        """ġ, at the last evaluation."""
+        slopes = self._values_of(self._switches[index].slopes)
+        return np.asarray(_along(slopes, self._parts[0]) + slopes[-1])
 
     def _cross(self, index: int, where: Array) -> None:
         """The argument has just passed a bound: it goes through, or begins to slide."""
@@ -195,6 +267,8 @@ class Switches(Events):
         if self._switches[index].is_sign:
             low, high = np.where(value < 0, -np.inf, 0), np.where(value > 0, np.inf, 0)
         np.copyto(self.held[index], value, where=where)
+        if index in self._whens:
+            np.copyto(self._events.armed[self._whens[index]], value <= 0, where=where)
         np.minimum(low, self.arguments[index], out=self._low[index], where=where)
         np.maximum(high, self.arguments[index], out=self._high[index], where=where)
 

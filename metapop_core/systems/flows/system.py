@@ -5,12 +5,15 @@ from functools import cache, partial
 import numpy as np
 
 from ...base import Array
+from ...expressions.tree import names
 from ...models.balance import largest_balance
+from ...models.rule import TIME
 from ...scenario import Batch
 from ...solvers.adaptive import Failure, Scales, Solver
 from ...solvers.diffusion import Diffusion
 from ..coupling import Coupling, whole_system
-from ..driver import drive, observed
+from ..driver import Event, drive, observed
+from ..events import Events
 from ..failures import why_stopped
 from ..forcing import clocked, forcing_of
 from ..noise.disturbances import is_noisy
@@ -20,6 +23,7 @@ from ..time_scale import time_scale
 from .noise import RandomWalk
 from .pulses import Pulses, has_pulses
 from .rates import FlowRates
+from .timetable import Timetable
 
 _SCALES_PER_RUN = 100  # at least, for the budget of steps
 _LOOKS_WITH_CORNERS = 256  # in a run, since a rate that is flat gives no sign of the next corner
@@ -46,6 +50,7 @@ class FlowSystem(ContinuousSystem):
         self.batch, self._coupling, self._modes, self._columns = batch, coupling, modes, columns
         self.has_own_tangent, self.is_disturbed = modes is coupling, coupling.disturbed
         self._set_out(state, np.full(batch.size, time, dtype=float))
+        self._start_events()
 
     def _set_out(self, state: Array, time: Array) -> None:
         batch, coupling = self.batch, self._coupling
@@ -54,7 +59,7 @@ class FlowSystem(ContinuousSystem):
         growth = self._walk.rate if self._walk else None
         self.rates = FlowRates(batch, coupling, self._modes, self._columns, growth, self._diffusion)
         on_square = self._diffusion is not None and self._diffusion.dimensions == 2
-        self.solver = Solver(self.rates, time, _scales(batch, on_square))
+        self.solver = Solver(self.rates, time, scales := _scales(batch, on_square))
         # What happens at set times, to the state or to a tangent, needs a step that ends there.
         # So does a square, which has no dense output.
         self._lands = np.full(batch.size, self._modes is not None or on_square)
@@ -66,12 +71,36 @@ class FlowSystem(ContinuousSystem):
         self._lost, self._threshold = coupling.lost, None
         if coupling.disturbed and batch["threshold"].any():
             self._threshold = np.where(batch["threshold"] > 0, batch["threshold"], -np.inf)
+        self.events = Events(batch, coupling, self.state.shape[1:]) if batch.rule.events else None
+        if self.events is not None and self.rates.switches is not None:
+            self.rates.switches.set_off(self.events, scales.time)
         self.set_state(state)
         self._find_pulses()
 
+    def _start_events(self) -> None:
+        if self.events is not None:
+            self.events.start(self._arrays, self.time)
+            self._stop_by_events()
+
+    def _check_conditions(self) -> None:
+        """A change from outside may make one true."""
+        if self.events is not None:
+            self.events.happen(self._arrays, self.time)
+            self._stop_by_events()
+
+    def _stop_by_events(self) -> None:
+        assert self.events is not None
+        self.solver.give_up(self.events.failed, Failure.BY_EVENT)
+        self.diverged_at = np.where(self.failed, self.time, STILL_FINITE)
+
     def _find_pulses(self) -> None:
         give_up = partial(self.solver.give_up, why=Failure.TOO_MANY_STOPS)
-        self._pulses = Pulses(self.batch, self.state, give_up) if has_pulses(self.batch) else None
+        self._breakpoints: list[Event] = []
+        if has_pulses(self.batch):
+            self._breakpoints.append(Pulses(self.batch, self.state, give_up))
+        if self.events is not None and any(each.times for each in self.events.lines):
+            timetable = Timetable(self.events, self._arrays, self.time, self._stop_by_events)
+            self._breakpoints.append(timetable)
 
     @property
     def time(self) -> Array:
@@ -112,7 +141,7 @@ class FlowSystem(ContinuousSystem):
         if not np.any(self.time < time):
             return
         solved = self._solved(self._lands | (watch is not None))
-        drive(solved, time, events=[x for x in (self._walk, self._pulses) if x], watch=watch)
+        drive(solved, time, events=[x for x in (self._walk, *self._breakpoints) if x], watch=watch)
         self.diverged_at = solved.diverged_at
         if self._threshold is not None:
             self._empty(self.state < self._threshold)
@@ -124,12 +153,12 @@ class FlowSystem(ContinuousSystem):
             self._solved(self._lands),
             np.broadcast_to(times, (len(times), self.batch.size)),
         )
-        blocks = list(observed(solved, times, [self._pulses] if self._pulses else []))
+        blocks = list(observed(solved, times, self._breakpoints))
         self.diverged_at = solved.diverged_at
         return np.concatenate(blocks) if len(blocks) > 1 else blocks[0]
 
     def _solved(self, lands: Array) -> Solved:
-        solved, self.solver.lands = Solved(self.batch, self.solver, self.state, self._pulses), lands
+        solved, self.solver.lands = Solved(self.batch, self.solver, self.state, self._breakpoints), lands
         solved.after_step = None if self._threshold is None else self._end_falling
         self._clear_lost_sites()
         return solved
@@ -146,10 +175,14 @@ class FlowSystem(ContinuousSystem):
             if self._walk is not None:
                 self._walk.go_to(self.time)
         self.diverged_at = np.where(lost, self.time, STILL_FINITE)
+        if time is None:
+            self._check_conditions()
+        else:
+            self._start_events()
 
     def set_key(self, key: str, value: object) -> None:
         old, arrays, tolerance, failure = self._coupling, self._arrays, self.tolerance, self.failure
-        self.batch = self.batch.with_key(key, value)
+        self.batch, events = self.batch.with_key(key, value), self.events
         self._coupling = whole_system(self.batch) if old.disturbed else old
         self._modes = self._coupling if self.has_own_tangent else self._modes
         self._set_out(self.state, self.time)
@@ -157,6 +190,9 @@ class FlowSystem(ContinuousSystem):
         self.solver.failure = failure  # those cells are NaN, and so have stopped again
         if self._modes is not None:
             self.tangent[...] = arrays[1]
+        if self.events is not None and events is not None:
+            self.events.take_over(events)
+            self._check_conditions()
 
     def velocity(self) -> Array:
         self.solver.evaluate()
@@ -168,7 +204,8 @@ class FlowSystem(ContinuousSystem):
         self.solver.values += self.rates.rates
 
     def failures(self) -> list[str]:
-        return list(map(why_stopped, self.solver.failure.tolist(), self.solver.time.tolist()))
+        found = list(map(why_stopped, self.solver.failure.tolist(), self.solver.time.tolist()))
+        return found if self.events is None else self.events.explained(found)
 
     def _end_falling(self, moved: Array) -> None:
         """A density that falls below the threshold ends at once. Arrivals have until the frame."""
@@ -188,16 +225,17 @@ def _scales(batch: Batch, on_square: bool) -> Scales:
     forcing = forcing_of(batch.rule.with_clock)
     span = cache(lambda: batch["transient"] + batch["duration"])
     season = np.array(np.inf)
+    has_corners = forcing.has_corners or any(TIME in names(x) for x in batch.rule.conditions)
     if on_square and forcing.terms:  # a square's even steps could fall in step with a season
         start = clocked(batch.rule.updates, batch.start_densities)[1]
         season = 0.5 / (forcing.frequency(batch.parameters, start) + np.finfo(float).tiny)
 
     def longest_gap(time: Array) -> Array:
-        share = 1 / _LOOKS_WITH_CORNERS if forcing.has_corners else np.inf
+        share = 1 / _LOOKS_WITH_CORNERS if has_corners else np.inf
         return np.asarray(np.minimum(share * np.maximum(span(), np.abs(time)), season))
 
     return Scales(
         cache(partial(largest_balance, batch.rule, batch.parameters, batch.size)),
         cache(lambda: np.minimum(time_scale(batch), span() / _SCALES_PER_RUN)),
-        longest_gap if forcing.has_corners or on_square else None,
+        longest_gap if has_corners or on_square else None,
     )

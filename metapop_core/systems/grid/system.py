@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...base import Array
+from ...base import Array, Message, ScenarioError
 from ...scenario import Batch
 from ...solvers.diffusion import Diffusion
 from ..coupling import ISOLATED
@@ -32,6 +32,13 @@ class GridSystem(System):
 
     def __init__(self, batch: Batch, state: Array) -> None:
         self.batch, self.state = batch, np.array(state)
+        for event in (each for each in batch.rule.events if each.condition):
+            text = Message(
+                "Line {line}: when acts on separate sites, and not on a line or a square: use a "
+                "network, or one site.",
+                line=event.line,
+            )
+            raise ScenarioError(text, "equations")
         self._parts = int(refinement(batch)[0])
         self._dimensions = batch.scenario["dimensions"]
         self.set_state(state, 0)
@@ -107,6 +114,8 @@ class GridSystem(System):
             self._solved = FlowSystem(batch, ISOLATED, state, time=time, diffusion=self._diffusion)
             self._solved.tolerance = GRID_TOLERANCE[self._dimensions]
         self.diverged_at = self._solved.diverged_at
+        if batch.rule.events:
+            self._show()
 
     def _show(self) -> None:
         self.state[...] = self._averaged(self._solved.state)

@@ -17,6 +17,7 @@ from ...models.rule import TIME
 from ...scenario import Batch
 from .. import hill
 from ..coupling import Coupling, whole_system
+from ..events import Events, around_generation
 from ..noise.disturbances import Noise, is_noisy, record_losses, record_threshold, site_parameters
 from ..noise.individuals import Census, individuals_of
 from ..system import STILL_FINITE, DiscreteSystem
@@ -62,6 +63,12 @@ class MapSystem(DiscreteSystem):
             self.tangent = buffer(shape, modes.dtype)
             self._lanes.append(_Lane(modes, self.tangent))
         self._record()
+        self._start_events()
+
+    def _start_events(self) -> None:
+        if self.events is not None:
+            self.events.start([lane.array for lane in self._lanes], self.time)
+            self._note_divergence()
 
     def _record(self) -> None:
         """Put one generation on the tape."""
@@ -80,12 +87,17 @@ class MapSystem(DiscreteSystem):
             self.tape.record(self._census)
         if coupling.disturbed and batch["threshold"].any():
             record_threshold(self.tape, batch, self.state, self.tangent if lanes[1:] else None)
+        self.events = Events(batch, coupling, self.state.shape[1:]) if batch.rule.events else None
         self._note_divergence()
 
     def iterate(self, count: int, watch: Callable[[], object] | None) -> None:
         """A cell that overflows is NaN from then on. The processor's flags say when to look."""
         calls, noise, census = self.tape.calls, self._noise, self._census
-        if not _has_overflow_flags():
+        if (events := self.events) is not None:
+            arrays = [lane.array for lane in self._lanes]
+            before, after = around_generation(events, arrays, lambda: self.generation)
+            calls = [before, *calls, after, self._raise_suspicion]
+        if not (events or _has_overflow_flags()):
             calls = [*calls, self._suspect_overflow]
         with np.errstate(all="call", under="ignore", call=self._raise_suspicion):
             for index in range(count):
@@ -105,6 +117,8 @@ class MapSystem(DiscreteSystem):
 
     def set_state(self, state: Array, time: Array | float | None = None) -> None:
         super().set_state(state, time)
+        if time is not None:
+            self._start_events()
         self._note_divergence()
 
     def set_key(self, key: str, value: object) -> None:
@@ -118,10 +132,11 @@ class MapSystem(DiscreteSystem):
 
     def failures(self) -> list[str]:
         """By cell, when it diverged, or nothing."""
-        return [
+        found = [
             "" if at == STILL_FINITE else Message("The run diverges at generation {at}.", at=at)
             for at in self.diverged_at.tolist()
         ]
+        return found if self.events is None else self.events.explained(found)
 
     def _by_cell(self) -> list[Array]:
         return [self.diverged_at, *(lane.array for lane in self._lanes)]
@@ -134,6 +149,8 @@ class MapSystem(DiscreteSystem):
 
     def _note_divergence(self) -> None:
         self._suspect = False
+        if self.events is not None:
+            self.state[..., self.events.failed] = np.nan
         finite = np.isfinite(self.state)
         if not finite.all():
             lost = ~finite.all(axis=(0, 1, 2)) & (self.diverged_at == STILL_FINITE)
