@@ -24,6 +24,7 @@ FREE_STEPS, STEPS_PER_TIME_SCALE = 20_000, 1000
 _STEPS_PER_STOP = _STEPS_PER_JUMP = 20
 _STEPS_PER_REVIEW = 16
 _FIRST_CHANGE = 0.05
+_AFTER_EVENT = 8  # the longest next step, as a multiple of one that an event cut short
 _SHORTEST = 1e-14  # as a share of the time, which could not tell a shorter step
 _SMALL_JUMP = 1e-6
 _LAST_STEPS = 1000  # of the shortest, within which a value that is falling to 0 gets there
@@ -248,6 +249,9 @@ class Solver:
                 self._after[0][places] = curve.at_share(share)[places]
                 arrival = np.where(found, np.minimum(now + share * step, arrival), arrival)
                 self._at_event |= found
+                if self._plain.jumps:  # or the steps could grow until no event is located well
+                    longest = np.maximum(_AFTER_EVENT * share, _LEAST_FACTOR) * step
+                    np.minimum(self._step, longest, out=self._step, where=found)
         if frames is not None:
             frames.take(curve, moved, arrival)
         if _any(beyond := moved & (arrival > end)):
