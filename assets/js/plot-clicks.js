@@ -24,12 +24,14 @@ function release({ clientX, clientY }) {
 }
 
 function changesAt(plot, pixels) {
-  const { starts, sweep, step, cells, opens } = metaOf(plot);
+  const { starts, edit: template, sweep, step, cells, opens } = metaOf(plot);
   const { x, y } = axesOf(plot);
   const axes = [x, y];
   if (starts) {
     const point = axes.map((axis, index) => rounded(axis.toValue(pixels[index]), axis));
-    return { "do.start": point.slice(0, starts).join(":") };
+    if (!template) return { "do.start": point.slice(0, starts).join(":") };
+    const filled = (text) => text.replace("{x}", point[0]).replace("{y}", point[1]);
+    return Object.fromEntries(Object.entries(template).map(([key, text]) => [key, filled(text)]));
   }
   if (sweep) return { [sweep]: String(rounded(x.toValue(pixels[0]), x, step)) };
   const nearest = cells.map(({ key, values }, index) => {

@@ -2,6 +2,7 @@
 
 from metapop_core.base import Message
 
+from ..panels import basins
 from ..panels.one_site import attractors as site_attractors
 from ..panels.one_site import equilibria as site_equilibria
 from ..panels.one_site import runs as site_runs
@@ -21,6 +22,7 @@ ONE_SITE = Page(
         site_runs.PHASE_LINE,
         site_runs.PHASE_PLANE,
         site_attractors.PORTRAIT,
+        basins.OF_ONE_SITE,
         site_sweeps.GROWTH,
         site_attractors.RETURN_MAP,
         site_equilibria.EQUILIBRIA,

@@ -3,7 +3,7 @@
 from metapop_core.base import Message
 from metapop_core.scenario import Feature
 
-from ..panels import bifurcation, heatmap, modes, sites
+from ..panels import basins, bifurcation, heatmap, modes, sites
 from ..panels.synchrony import curves, distance, locking, master_stability, risk, unequal
 from ..panels.synchrony import verdict as synchrony_verdict
 from ..state.examples import EXAMPLES
@@ -16,6 +16,7 @@ SYNCHRONY = Page(
     (
         synchrony_verdict.VERDICT,
         heatmap.HEATMAP,
+        basins.OF_TWO_SITES,
         curves.ERROR_PLOT,
         bifurcation.BIFURCATION,
         curves.LYAPUNOV_PLOT,

@@ -133,6 +133,15 @@ def classify(
     return ends
 
 
+def lost_ends(system: System) -> Array:
+    """By cell, ESCAPE or STOP where the system has failed, and otherwise UNKNOWN."""
+    kinds = np.where(system.failed, End.ESCAPE, End.UNKNOWN)
+    if is_continuous(system):
+        grows = np.isin(system.failure, (Failure.BLOWS_UP, Failure.RUNS_AWAY))
+        kinds[system.failed & ~grows] = End.STOP
+    return kinds
+
+
 class _Run:
     """The `cells` of a system whose ends are still open."""
 
@@ -156,13 +165,9 @@ class _Run:
         return record_steps(system, count, self._site, until).take(self.cells)
 
     def losses(self) -> tuple[Array, Array]:
-        """By open cell, ESCAPE or STOP where the system has failed, and what it says."""
-        system = self._system
-        kinds = np.where(system.failed, End.ESCAPE, End.UNKNOWN)
-        if is_continuous(system):
-            grows = np.isin(system.failure, (Failure.BLOWS_UP, Failure.RUNS_AWAY))
-            kinds[system.failed & ~grows] = End.STOP
-        return kinds[self._places], np.array(system.failures(), dtype=object)[self._places]
+        """By open cell, its `lost_ends`, and what the system says of them."""
+        failures = np.array(self._system.failures(), dtype=object)
+        return lost_ends(self._system)[self._places], failures[self._places]
 
     def go_on(self, kept: Array, swing: Array) -> None:
         system = self._system
