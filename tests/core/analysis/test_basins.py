@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from metapop_core import Scenario, ScenarioError
-from metapop_core.analysis.attractors.basins import DIVERGES, NOT_KNOWN, basins_of
+from metapop_core.analysis.attractors.basins import DIVERGES, basins_of
 from metapop_core.analysis.attractors.classifier import End
 from metapop_core.scenario import Batch
+from metapop_core.systems.coupling import whole_system
+from metapop_core.systems.family import coupled
 from metapop_core.tasks.basins import basin_map
 from metapop_core.tasks.one_site.runs import one_site
 from metapop_core.tasks.work import perform
@@ -60,15 +62,7 @@ def test_squaring_a_complex_number_diverges_outside_the_unit_circle():
 def test_closed_orbits_a_line_of_equilibria_and_a_crash_are_no_attractors(text):
     found = of_site(text, grid(0, 3, 8))
     assert (found.attractors, found.has_neutral) == ((), True)
-    assert (found.ends == NOT_KNOWN).all()
-
-
-def two_logistic_sites(r, m, starts, generations):
-    late = []
-    for _ in range(generations):
-        grown = r * starts * (1 - starts)
-        late.append(starts := (1 - m) * grown + m * grown[::-1])
-    return np.array(late[-48:])
+    assert (found.ends < 0).all()
 
 
 @pytest.mark.parametrize(
@@ -80,20 +74,17 @@ def two_logistic_sites(r, m, starts, generations):
     ],
 )
 def test_two_logistic_sites_end_where_a_plain_long_run_does(r, m, kinds):
-    """Hastings (1993). Starts whose end a change in the last digits can alter are left out."""
+    """As in Hastings (1993)."""
     starts = grid(0, 1, 40)
-    found = basins(Scenario(model="logistic", sites=2, r=r, m=m), starts)
+    found = basins(s := Scenario(model="logistic", sites=2, r=r, m=m), starts)
     periods = np.nan_to_num([each.period for each in found.attractors])
     assert {(x.kind, y) for x, y in zip(found.attractors, periods, strict=True)} == kinds
-    plain = []
-    for factor in (1, 1 + 1e-14, 1 - 1e-14, 1 + 1e-13, 1 - 1e-13):
-        late = two_logistic_sites(r, m, starts * factor, 3000)
-        repeats = [np.abs(late[lag:] - late[:-lag]).max(axis=(0, 1)) < 1e-9 for lag in (2, 4, 8)]
-        plain.append(np.select(repeats, [2, 4, 8]))
-    sure = np.ptp(plain, axis=0) == 0
+    batch = Batch(s).replicated(starts.shape[1])
+    plain = coupled(batch, whole_system(batch), starts[None, :, None])
+    late = plain.states_at(np.arange(5000, 5048)[:, None])[:, 0, :, 0]
+    repeats = [np.abs(late[lag:] - late[:-lag]).max(axis=(0, 1)) < 1e-9 for lag in (2, 4, 8)]
     assert (found.ends >= 0).all()
-    assert sure.mean() > 0.8
-    assert (periods[found.ends] == plain[0])[sure].all()
+    assert periods[found.ends].tolist() == np.select(repeats, [2, 4, 8]).tolist()
 
 
 def test_two_sites_are_in_step_only_where_they_are_equal():
