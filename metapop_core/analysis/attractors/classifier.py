@@ -96,8 +96,8 @@ def is_driven(batch: Batch) -> bool:
 
 
 def is_autonomous(batch: Batch) -> bool:
-    """Whether the state alone decides what comes next, whatever the time and the past."""
-    return not is_driven(batch)
+    """Whether the rule and the state alone decide what comes next: no time, past or events."""
+    return not (is_driven(batch) or batch.rule.events)
 
 
 def may_be_chaotic(batch: Batch) -> bool:
