@@ -55,6 +55,8 @@ def _left_side(equation: Equation, shown: Mapping[str, str]) -> str:
     name = shown[equation.name]
     if equation.arguments:
         return _applied(name, (shown[each] for each in equation.arguments))
+    if equation.time is not None:
+        return _applied(name, [mathml(equation.time)])
     if equation.continuous:
         return element("mfrac", identifier("d") + name, identifier("d") + identifier("t"))
     return name + markup.PRIME * equation.primed

@@ -71,8 +71,8 @@ def _check_call(
     inputs = _inputs(name, equations)
     if bracket.is_shifted_time and name in variables:
         cause = Message(
-            "{name} at another time is a delay, which equations cannot have. In a map, keep "
-            "the past in a second variable: y' = {name}. For a product, put * after it",
+            "{name} at another time is a delay, which needs t for the time, and a line such as "
+            "d{name}/dt = or {name}' =. For a product, put * after it",
             name=name,
         )
     elif bracket.is_shifted_time:

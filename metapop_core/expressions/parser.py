@@ -11,6 +11,7 @@ import numpy as np
 from ..base import Array, Message, quoted
 from .calls import Bracket, bracket_like_a_call
 from .program import evaluate
+from .times import TIME
 from .tokens import CLOSING, SOFT_FUNCTIONS, WITH_TWO_ARGUMENTS, Token, mistake, tokens
 from .tree import APPLY, Name, Node, Number, call, names
 
@@ -19,6 +20,7 @@ DEEPEST = 40
 _OF_ONE = ("exp", "ln", "log10", "sqrt", "abs", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
 FUNCTIONS = {name: name for name in (*_OF_ONE, "min", "max")}
 FUNCTIONS |= {"log": "ln", "arctan": "atan", "pow": "^"}
+_LEFT_SIDE = re.compile(r"(\w+) (?:'|[(\[] t [-+] \S+ [)\]] =)|d ?(\w+) (?:\( t \) )?/ d")
 
 
 def not_callable(name: str) -> Message:
@@ -39,6 +41,7 @@ class Parser:
         self.uses: list[int] = []  # the index of each name on a right side
         self.constants: dict[Node, Array] = {}
         self.shorthands = dict(filter(None, map(self.shorthand_at, range(len(self.tokens)))))
+        self.variables = set(filter(None, map(self.variable_at, range(len(self.tokens)))))
         self.arguments: tuple[str, ...] = ()  # of the shorthand that is being read
         self.brackets: dict[int, Bracket] = {}  # by the index of the name that is before them
 
@@ -56,6 +59,14 @@ class Parser:
             arguments.append(self.tokens[index].text)
         closed = [each.text for each in self.tokens[index + 1 : index + 3]] == [")", "="]
         return (first.text, tuple(arguments)) if arguments and closed else None
+
+    def variable_at(self, index: int) -> str | None:
+        """That of an equation that begins there: x' =, dx/dt =, dx(t)/dt = or x(t + 1) =."""
+        if self.tokens[index].kind != "name" or self.tokens[index - 1].kind != "end":
+            return None
+        begins = " ".join(each.text for each in self.tokens[index : index + 7])
+        match = _LEFT_SIDE.match(begins)
+        return match and (match[1] or match[2])
 
     @property
     def next(self) -> Token:
@@ -176,11 +187,20 @@ class Parser:
         if bracket := bracket_like_a_call(self.text, self.tokens, self.index):
             if token.text in self.arguments:
                 self.refuse(not_callable(token.text), token)
+            if self.is_at_a_time(token, bracket):
+                self.index += 1
+                return call(APPLY, Name(token.text), *self.enclosed(self.tokens[self.index - 1]))
             self.brackets[self.index - 1] = bracket
             if bracket.values:  # `check_call` refuses it, unless the name is a shorthand
                 self.index += 2 * len(bracket.values) + 1
                 return call(APPLY, *(Name(each.text) for each in (token, *bracket.values)))
         return Name(token.text)
+
+    def is_at_a_time(self, name: Token, bracket: Bracket) -> bool:
+        """Whether it is a variable's, as in N(t) or N(t - tau). The time may have no equation."""
+        is_time = [each.text for each in bracket.values] in ([], [TIME])
+        is_taken = TIME in self.variables or TIME in self.shorthands
+        return is_time and name.text in self.variables and not is_taken
 
     def called(self, name: Token, arguments: tuple[str, ...]) -> Node:
         """Of a shorthand with arguments. `beta` alone is `beta(t)`."""

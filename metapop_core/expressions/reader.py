@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from .calls import bracket_like_a_call
-from .equation import Equation, read_equation
+from .equation import Equation, as_recurrence, read_equation
 from .event import read_event
 from .misreadings import check_names
 from .parser import FUNCTIONS, Parser
@@ -33,6 +33,8 @@ def read_statements(text: str) -> tuple[Statement, ...]:
             parser.arguments = ()
             found.append(next(filter(None, (read(parser) for read in _KINDS))))
         parser.index += 1
+    equations = equations_among(found)
+    found = [as_recurrence(x, equations) if isinstance(x, Equation) else x for x in found]
     check_names(parser, equations_among(found))
     return tuple(found)
 

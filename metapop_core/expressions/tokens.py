@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from ..base import Message, ScenarioError, quoted
 from .labels import without_labels
 from .spelling import LONGEST_NAME, NAME, in_ascii
+from .textbook import respelled
 
 KEY = "equations"
 WITH_TWO_ARGUMENTS = ("min", "max", "pow")
@@ -17,7 +18,7 @@ SOFT_FUNCTIONS = {name: name for name in ("sign", "floor", "mod", "asin", "acos"
 SOFT_FUNCTIONS |= {"arcsin": "asin", "arccos": "acos"}
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 WITHOUT_TIME = Message(
-    "Leave out the time: x' = r x for the next generation, or dx/dt = r x for a flow"
+    "Write x' = r x or x(t + 1) = r x(t) for the next generation, or dx/dt = r x for a flow"
 )
 
 _SIGNS = {
@@ -99,7 +100,7 @@ def _with_several_arguments(text: str) -> set[str]:
 
 def tokens(text: str) -> Iterator[Token]:
     """Each equation's tokens, and an `end` after it."""
-    text, position, previous = without_labels(text), 0, ""
+    (text, timed), position, previous = respelled(without_labels(text)), 0, ""
     functions, after_mod = SOFT_FUNCTIONS.keys() - _with_equations(text), False
     several = _with_several_arguments(text)
     commas_separate = [False]  # by open bracket
@@ -122,6 +123,10 @@ def tokens(text: str) -> Iterator[Token]:
         elif found in functions and text[match.end() : match.end() + 1] in CLOSING:
             after_mod = found == "mod"
             yield Token("function", found, position)
+        elif kind == "name" and in_ascii(found) in timed:
+            yield Token("name", in_ascii(found)[:-2], position)
+            for sign in "(t)":
+                yield Token("name" if sign == "t" else "sign", sign, position + 1)
         elif kind == "name":
             if len(in_ascii(found)) > LONGEST_NAME:
                 cause = Message("a name has at most {most} characters", most=LONGEST_NAME)

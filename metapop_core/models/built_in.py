@@ -1,6 +1,6 @@
 """The rules that come with the package."""
 
-from . import chaotic_flows, ecological_flows, flows, linear, one_species, two_species
+from . import chaotic_flows, delayed_flows, ecological_flows, flows, linear, one_species, two_species
 from .age import age_map
 from .budworm import BUDWORM
 from .kuramoto import KURAMOTO
@@ -19,6 +19,7 @@ MODELS: dict[str, Rule] = {
         BUDWORM,
         LEVINS,
         *ecological_flows.FLOWS,
+        *delayed_flows.FLOWS,
         *chaotic_flows.FLOWS,
         KURAMOTO,
         OCCUPANCY,

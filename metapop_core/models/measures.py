@@ -13,6 +13,7 @@ from ..expressions.derivative import derivatives
 from ..expressions.program import evaluate
 from ..expressions.reader import read_equations
 from ..expressions.spelling import as_shown
+from ..expressions.times import lags_in
 from ..expressions.tree import Name, Node, call, names, substitute
 from .rule import TIME, Rule
 from .typed import VALUE_PREFIX, Typed
@@ -89,5 +90,5 @@ def _shorthands(rule: Rule, variables: tuple[str, ...]) -> list[Measure]:
     for each in plain:
         tree = substitute(written_out(Name(each.name), each.position), renamed)
         label = Verbatim(labels.get(each.name, as_shown(each.name)))
-        found.append(Measure(each.name, label, tree, variables))
+        found += [] if lags_in([tree]) else [Measure(each.name, label, tree, variables)]
     return found

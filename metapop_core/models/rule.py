@@ -7,13 +7,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..base import Array, Message, Parameter, as_message
+from ..base import Array, Message, Parameter, as_message, eigenvalues
+from ..base.characteristic import leading_root
 from ..expressions.definitions import expanded
 from ..expressions.derivative import derivatives, directional
 from ..expressions.event import EventLine
 from ..expressions.mathml import typeset
 from ..expressions.program import evaluate, evaluate_all
 from ..expressions.reader import read_equations, read_expression
+from ..expressions.times import at_present, lags_in, past_name, with_past_names
 from ..expressions.tree import JUMPS, ONE, ZERO, Call, Name, Node, call, names, substitute, terms
 
 TIME = "t"
@@ -63,9 +65,33 @@ class Rule:
         object.__setattr__(self, "components", tuple(map(as_message, self.components)))
 
     @cached_property
-    def updates(self) -> dict[str, Node]:
+    def written(self) -> dict[str, Node]:
         """Each variable's value in the next generation, or in a flow its rate of change."""
         return expanded(self.equations, read_equations(self.equations))
+
+    @cached_property
+    def updates(self) -> dict[str, Node]:
+        """The same where the past equals the present, as at an equilibrium."""
+        return {name: at_present(tree) for name, tree in self.written.items()}
+
+    @cached_property
+    def lags(self) -> tuple[Node, ...]:
+        """Those at which it reads its past, as formulas of the parameters."""
+        return lags_in(self.written.values())
+
+    def lag_values(self, values: Mapping[str, Array]) -> list[Array]:
+        return [evaluate(lag, values) for lag in self.lags]
+
+    def longest_lag(self, values: Mapping[str, Array]) -> Array:
+        """By cell, or 0."""
+        return _largest(self.lags, values)
+
+    @cached_property
+    def stepped(self) -> dict[str, Node]:
+        """What a system computes: the `updates`, but with a `past_name` for each past value."""
+        if not self.lags:
+            return self.updates
+        return {name: with_past_names(tree, self.lags) for name, tree in self.written.items()}
 
     @cached_property
     def forced(self) -> bool:
@@ -91,8 +117,8 @@ class Rule:
 
     @property
     def keeps_time(self) -> bool:
-        """Whether it matters at what time a run sets out."""
-        return self.forced or any(each.first for each in self.events)
+        """Whether it matters at what time a run sets out, so that a state alone cannot go on."""
+        return self.forced or bool(self.lags) or any(each.first for each in self.events)
 
     def last_date(self, values: Mapping[str, Array]) -> Array:
         """By cell, the time by which each event with a first time has happened, or 0."""
@@ -141,12 +167,25 @@ class Rule:
     @cached_property
     def tangent_updates(self) -> dict[str, Node]:
         """The same for a small difference in each variable, whose name is prefixed by δ."""
-        differences = ["δ" + variable for variable in self.updates]
-        count = len(differences)
+        differences = ["δ" + name for name in self._inputs]
+        count, slopes = len(differences), self._stepped_slopes
         return {
-            name: directional(self._slopes[row * count : (row + 1) * count], differences)
-            for row, name in enumerate(differences)
+            "δ" + name: directional(slopes[row * count : (row + 1) * count], differences)
+            for row, name in enumerate(self.updates)
         }
+
+    @cached_property
+    def _inputs(self) -> list[str]:
+        """The variables, and then the same at each lag."""
+        past = (past_name(name, lag) for lag in range(len(self.lags)) for name in self.updates)
+        return [*self.updates, *past]
+
+    @cached_property
+    def _stepped_slopes(self) -> list[Node]:
+        if not self.lags:
+            return self._slopes
+        columns = [derivatives(list(self.stepped.values()), name) for name in self._inputs]
+        return [slope for row in zip(*columns, strict=True) for slope in row]
 
     @cached_property
     def mathml(self) -> str:
@@ -211,6 +250,25 @@ class Rule:
             entries = np.where(np.isnan(entries), limits, entries)
         entries = np.where(np.isnan(state[0]), np.nan, entries)
         return np.moveaxis(entries, 0, -1).reshape(*entries.shape[1:], len(state), len(state))
+
+    def slopes_by_lag(self, state: Array, values: Mapping[str, Array]) -> Array:
+        """The `jacobian` in parts: by the present, and then by the past at each lag."""
+        if not self.lags:
+            return self.jacobian(state, values)[None]
+        count, trees = len(state), self._stepped_slopes
+        past = dict(zip(self._inputs[count:], [*state] * len(self.lags), strict=True))
+        entries = self._at(trees, terms(trees), state, {**values, **past})
+        entries = np.where(np.isnan(state[0]), np.nan, entries)
+        return np.moveaxis(entries.reshape(count, -1, count, *entries.shape[1:]), (0, 2), (-2, -1))
+
+    def eigenvalues(self, state: Array, values: Mapping[str, Array]) -> Array:
+        """At an equilibrium, as [..., cell, each]. Delays bring endless ones: it gives the leading."""
+        slopes = self.slopes_by_lag(state, values)
+        if not self.lags:
+            return eigenvalues(slopes[0])
+        lags = np.array([np.broadcast_to(x, slopes.shape[1:-2]) for x in self.lag_values(values)])
+        root = leading_root(slopes[0], slopes[1:], lags, self.discrete)[..., None]
+        return np.where(root.imag < 0, root.conj(), root)
 
     def linearized(self, state: Array, values: Mapping[str, Array]) -> tuple[Array, Array]:
         """The `updates` at `state[component, cell]`, and their slopes as [row, column, cell]."""

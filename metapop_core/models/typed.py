@@ -20,6 +20,7 @@ from ..expressions.tokens import KEY, mistake, tokens
 from ..expressions.tree import ZERO, Name, Node, substitute
 from . import newton
 from .built_in import ALL_SIZES
+from .delays import check_equations, with_whole_lags
 from .events import events_among
 from .flows import AT_ONE_SITE, Flow
 from .labelling import read_labels
@@ -56,7 +57,7 @@ _MOST_REMEMBERED_VALUES = 4096
 
 @dataclass(frozen=True, eq=False)
 class Typed(Rule):
-    """`trees` are the `updates`, and `notes` point out what may have been meant otherwise.
+    """`trees` are what is `written`, and `notes` point out what may have been meant otherwise.
 
     `labels` are the words that the text gives to its names.
     `twin` is the built-in rule with the very same equations, if there is one. Its formula for x*
@@ -72,7 +73,7 @@ class Typed(Rule):
         return typed_rule, (self.equations,)
 
     @cached_property
-    def updates(self) -> dict[str, Node]:
+    def written(self) -> dict[str, Node]:
         return dict(self.trees)
 
     @cached_property
@@ -226,7 +227,7 @@ def typed_rule(text: str) -> Typed:
         if twin and "duration" in twin.defaults:
             defaults["duration"] = twin.defaults["duration"]
         return _of_bounded_size(TypedFlow(**fields, solution=solution, defaults=defaults))
-    rule = _of_bounded_size(TypedMap(**fields))
+    rule = with_whole_lags(_of_bounded_size(TypedMap(**fields)))
     if (replace(rule, events=()) if events else rule).is_linear or rule.has_trend:
         return replace(rule, defaults=FROM_THE_START)
     return replace(rule, defaults=from_x0) if from_x0 else rule
@@ -303,6 +304,7 @@ def _idle_labels(labels: Mapping[str, str], known: list[str]) -> Iterator[str]:
 
 
 def _of_bounded_size(rule: Typed) -> Typed:
+    check_equations(rule)
     if rule.operations + rule.slope_operations > MOST_OPERATIONS:
         raise ScenarioError(
             Message(
@@ -318,7 +320,7 @@ def _of_bounded_size(rule: Typed) -> Typed:
 @cache
 def _built_in_by_trees() -> dict[tuple[object, ...], Rule]:
     return {
-        (not rule.discrete, *rule.updates.items()): rule
+        (not rule.discrete, *rule.written.items()): rule
         for rule in ALL_SIZES
         if isinstance(rule, Map | Flow)
     }

@@ -15,6 +15,7 @@ from ..base import (
     listed,
     quoted,
 )
+from ..models.delays import check_setting, lag_errors
 from ..models.rule import Rule
 from ..models.typed import EQUATIONS, RANGE_PREFIX
 from ..reading.landscape import FILE_PREFIX, Landscape
@@ -459,7 +460,7 @@ def _check_each_stage(scenario: Scenario) -> None:
     may_clash = scenario._rule.constraint or scenario._factors or matters(scenario, "hill_c")
     for change in changes:
         try:
-            if may_clash or change.key == "radius":
+            if may_clash or scenario._rule.lags or change.key == "radius":
                 _check_parameters(as_at(scenario, change.time))
         except ScenarioError as error:
             raise refused(change, str(error)) from None
@@ -468,6 +469,11 @@ def _check_each_stage(scenario: Scenario) -> None:
 def _check_parameters(scenario: Scenario) -> None:
     rule = scenario._rule
     values = {each.key: np.array([float(scenario[each.key])]) for each in rule.parameters}
+    by_site = [*scenario._factors, *[scenario["vary"]] * matters(scenario, "variation")]
+    check_setting(rule, by_site, offers(scenario, Feature.DIFFUSION) and scenario["sites"] > 1)
+    usual = {key: values[key] * factor for key, factor in usual_factors(scenario).items()}
+    for error in filter(None, lag_errors(rule, values | usual, 1)):
+        raise error
     if rule.constraint and rule.violates_constraint(values).any():
         involved = [key for key in values if key in rule.constraint[0]]
         found = listed(Key(key, scenario[key]) for key in involved)

@@ -11,8 +11,10 @@ import numpy as np
 
 from ..base import Array
 from ..base.deadline import check_deadline
+from .delayed import Delayed
 from .dense import Curve, Frames
 from .equations import Equations, Method
+from .history import History
 from .location import first_event
 from .methods import Methods
 from .runaway import Runaway
@@ -67,13 +69,17 @@ class Solver:
     No step passes a cell's `limit`. A cell that `lands` also ends a step on each time that is asked
     for. The others run freely: they step past it, and show their dense output, so what is asked
     for never changes their solution. A cell that fails keeps its time, and its values are NaN.
+    Equations with delays read their `history`, to which each step is added.
     """
 
-    def __init__(self, equations: Equations, time: Array, scales: Scales) -> None:
+    def __init__(
+        self, equations: Equations, time: Array, scales: Scales, history: History | None = None
+    ) -> None:
         layout = self._layout = equations.layout
-        self._troughs = Troughs(equations) if equations.is_one_site else None
+        self._history = history
+        self._troughs = Troughs(equations, history) if equations.is_one_site else None
         self._plain, self._equations = equations, self._troughs or equations
-        self._methods, self._scales = Methods(self._equations), scales
+        self._methods, self._scales = Methods(self._equations, history), scales
         self.values, self.slope, self._shown, self._shown_within = layout.new(4)
         self.time, self._shown_time = np.array(time, dtype=float), np.full(layout.cells, np.nan)
         self.lands, self.limit = np.ones(layout.cells, dtype=bool), np.full(layout.cells, np.inf)
@@ -179,6 +185,8 @@ class Solver:
         self, method: Method, going: Array, stop: Array, end: Array, frames: Frames | None
     ) -> Array:
         """Which of the cells that are `going` have moved. Those that wait take a step of 0."""
+        if self._history is not None:
+            stop = np.minimum(stop, self._history.next_breakpoint(self._now))
         now, left = self._now, np.where(going, stop - self._now, _ZERO)
         wanted = method.rounded(self._step)
         count = np.ceil(_STRETCH * left / wanted)  # two equal steps leave no sliver at the end
@@ -196,6 +204,9 @@ class Solver:
             shortest = np.maximum(_SHORTEST * np.abs(now), 1 / _HUGE)
             if changed := bool(_any(stuck := (step <= shortest) & going & ~moved)):
                 moved |= self._get_past(stuck, shortest)
+        if self._history is not None:
+            assert isinstance(method, Delayed)
+            method.accept(now, step, moved)
         if (
             self._equations.events is not None
             or _any(moved & (arrival > end))
@@ -370,6 +381,8 @@ class Solver:
             self._step[retimed] = self._ideal[retimed] = np.inf
             if self._equations.events is not None:
                 self._equations.events.reset(self.values, self.time, restarted)
+        if self._history is not None and _any(restarted):
+            self._history.jumped(self.time, restarted)
         if self._troughs is not None:
             self._troughs.forget(layout.state(changed))
         return True

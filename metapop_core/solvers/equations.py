@@ -47,9 +47,9 @@ class Layout:
         return buffer((*leading, self.length))
 
     def split(self, flat: Array) -> list[Array]:
-        """A view of each part."""
+        """A view of each part of `flat[..., place]`."""
         return [
-            flat[span].view(part.dtype).reshape(part.rows, part.blocks, self.cells)
+            flat[..., span].view(part.dtype).reshape(*flat.shape[:-1], *part[:2], self.cells)
             for part, span in zip(self.parts, self._spans, strict=True)
         ]
 

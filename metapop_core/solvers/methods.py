@@ -6,8 +6,10 @@ import numpy as np
 
 from ..base import Array
 from . import explicit, implicit
+from .delayed import Delayed
 from .equations import Equations, Method
 from .exponential import Exponential
+from .history import History
 from .rosenbrock import Rosenbrock
 from .tableaux import EIGHTH, FIFTH
 
@@ -25,10 +27,10 @@ class Methods:
     """They all step from the same `values`, where the rates are `slope`.
 
     The pair of order 8 is the quickest where nothing cuts its steps short. That of order 5 serves
-    cells that land on many times. A line and a square have one method each.
+    cells that land on many times. A line, a square and delays have one method each.
     """
 
-    def __init__(self, equations: Equations) -> None:
+    def __init__(self, equations: Equations, history: History | None = None) -> None:
         self._equations, layout = equations, equations.layout
         rows, self.slope = layout.new(explicit.ROWS), layout.new()
         self.values = rows[explicit.VALUES_ROW]
@@ -36,10 +38,14 @@ class Methods:
         self._rows = rows
         if (grid := equations.diffusion) is not None:
             kind = Rosenbrock if grid.dimensions == 1 else Exponential
-            method = kind(equations, self.values, self.slope)
+            method: Method = kind(equations, self.values, self.slope)
+            self._pairs = dict.fromkeys((FIFTH.order, EIGHTH.order), method)
+        if history is not None:
+            method = Delayed(equations, history, rows, self.slope)
             self._pairs = dict.fromkeys((FIFTH.order, EIGHTH.order), method)
         self.is_too_large = not implicit.is_possible(layout)
-        self._may_turn_implicit = grid is None and not self.is_too_large
+        self._may_turn_implicit = not (self._pairs or self.is_too_large)
+        self._has_one_method = bool(self._pairs)
         self._cost = max(implicit.relative_cost(part.rows, part.blocks) for part in layout.parts)
         self.stiff = np.zeros(layout.cells, dtype=bool)
         self._since = np.zeros(layout.cells)  # the count of steps at the last change of method
@@ -61,7 +67,7 @@ class Methods:
 
     def widest_gaps(self, lands: Array) -> Array:
         """By cell, between two evaluations of the rates, as a share of a step."""
-        return np.where(lands | (self._equations.diffusion is not None), 0.5, 0.27)
+        return np.where(lands | self._has_one_method, 0.5, 0.27)
 
     def review(self, cells: Array, time: Array, step: Array, steps: Array) -> None:
         """Cells whose steps change little turn implicit if they are stiff, and back if that gains

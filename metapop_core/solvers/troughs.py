@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base import Array
 from .equations import Accuracy, Equations
+from .history import History
 
 _DEEP = 1e-20  # as a share of the variable's highest so far
 _HIGHEST_LOG = 230.0
@@ -20,7 +21,8 @@ class Troughs(Equations, Accuracy):
     It is its own `accuracy`, which holds the error of a logarithm absolute.
     """
 
-    def __init__(self, plain: Equations) -> None:
+    def __init__(self, plain: Equations, history: History | None = None) -> None:
+        self._history = history
         self._plain, self.layout, self.accuracy = plain, plain.layout, self
         self.events = plain.events
         self.forced, self.seasonal, self.smooth = plain.forced, plain.seasonal, plain.smooth
@@ -41,7 +43,7 @@ class Troughs(Equations, Accuracy):
         deep = densities < _DEEP * self._highest
         self._barred &= deep | ~cells
         enter, leave = cells & deep & (state > 0) & ~self._barred, cells & self.logged & ~deep
-        enter &= ~self.logged
+        enter &= ~self.logged & (self._history is None or self._history.may_be_logged)
         if not (enter | leave).any():
             return False
         state[...] = np.where(enter, np.log(state), np.where(leave, densities, state))
@@ -73,6 +75,8 @@ class Troughs(Equations, Accuracy):
 
     def _set(self, logged: Array) -> None:
         self.logged, self._is_active = logged, bool(logged.any())
+        if self._history is not None:
+            self._history.logged = logged
 
     def evaluate(self) -> None:
         if not self._is_active:

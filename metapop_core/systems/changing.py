@@ -9,9 +9,10 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from ..base import Array
-from ..scenario import Batch
+from ..scenario import Batch, as_at
 from ..scenario.schedule import REMOVED, values_after
 from .driver import drive, observed
+from .past import Past
 from .system import System, Watch
 
 Started = TypeVar("Started", bound=System)
@@ -21,7 +22,11 @@ def with_changes(batch: Batch, start: Callable[[Batch], Started]) -> Started:
     """The system that `start` makes at time 0, which goes on to make the batch's changes."""
     if not batch.changes:
         return start(batch)
-    return cast(Started, _Changing(batch, start(batch.at_first)))
+    system = start(batch.at_first)
+    for time in {change.time for change in batch.changes} if system.past else ():
+        later = Batch(as_at(batch.scenario, time), batch.varied, batch.replica)
+        cast(Past, system.past).keep(batch.rule.longest_lag(later.parameters))
+    return cast(Started, _Changing(batch, system))
 
 
 def last_change(batch: Batch) -> float:

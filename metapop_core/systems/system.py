@@ -10,6 +10,7 @@ import numpy as np
 
 from ..base import Array
 from ..scenario import Batch
+from .past import Past
 
 STILL_FINITE = -1
 
@@ -19,11 +20,15 @@ Watch = Callable[[], Array | None]
 
 
 class System(Protocol):
-    """`diverged_at` is, by cell, the time from which the state is NaN, or STILL_FINITE."""
+    """`diverged_at` is, by cell, the time from which the state is NaN, or STILL_FINITE.
+
+    With delays it has a `past`. Before the time at which it sets out, that equals its start.
+    """
 
     batch: Batch
     state: Array
     diverged_at: Array
+    past: Past | None = None
 
     @property
     def time(self) -> Array:
@@ -50,7 +55,7 @@ class System(Protocol):
         return block
 
     def set_state(self, state: Array, time: Array | float | None = None) -> None:
-        """Go on from this state, and from this time if one is given. The noise follows the time."""
+        """Go on from this state, or set out afresh at this time if one is given."""
 
     def set_key(self, key: str, value: object) -> None:
         """Go on with another value, or one for each cell. `state` may be a new array afterwards."""

@@ -22,6 +22,7 @@ _NEUTRAL = 1e-9  # a rate below this share of the fastest belongs to a clock or 
 _LOW = 0.1  # as a share of the equilibrium
 _MOST_RADIANS = 16  # of the fastest rhythm in one time scale, since a solver must follow them all
 _COUPLING_PER_WIDTH = 3  # about where oscillators lock
+_RADIANS_PER_LAG = 2  # a cycle that a delay brings lasts two to four lags
 _SLOWEST = 1e-100
 
 _KNOWN: WeakKeyDictionary[Batch, Array] = WeakKeyDictionary()
@@ -73,6 +74,9 @@ def _local_pace(batch: Batch) -> Array:
         # One that is rare at the start, as the infected are, hardly touches the others yet.
         common = np.broadcast_to(np.abs(state).max(axis=0), state.shape)
         rate = np.maximum(rate, unsettled * _slowest_rate(rule, common, parameters))
+    if rule.lags:
+        lagged = _RADIANS_PER_LAG / rule.longest_lag(parameters)
+        rate = np.where(np.isfinite(lagged) & ((lagged < rate) | (rate == 0)), lagged, rate)
     seasons = np.zeros(1)
     if (forcing := forcing_of(rule.with_clock)).terms:
         seasons = forcing.frequency(parameters, clocked(rule.updates, batch.start_densities)[1])

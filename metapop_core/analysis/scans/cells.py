@@ -12,6 +12,7 @@ from ...base import Array, Declaration, Key, Message, Parameter, ScenarioError, 
 from ...base.cost import MOST_CELLS
 from ...base.deadline import check_deadline
 from ...base.errors import NeedsSciPy
+from ...models.delays import lag_errors
 from ...networks import has_links, site_network
 from ...networks.linked import planning_over, weights_of
 from ...scenario import (
@@ -161,6 +162,9 @@ class Grid:
         """Cells whose theory differs in kind, such as μ = 0 among unequal sites, run apart."""
         if batch.hill and search_seconds(batch) < _PLANNING_SECONDS:  # or else the run finds out
             self.reasons[cells[np.isnan(batch.equilibrium[0])]] = HILL_REFUSED
+        if batch.rule.lags:
+            errors = lag_errors(batch.rule, batch.parameters, batch.size)
+            self.reasons[cells[errors != ""]] = [each.args[0] for each in errors[errors != ""]]
         if batch.rule.constraint:
             broken = np.broadcast_to(batch.rule.violates_constraint(batch.parameters), batch.size)
             self.reasons[cells[broken]] = batch.rule.constraint[1]

@@ -17,6 +17,7 @@ from .. import hill
 from ..coupling import Coupling
 from ..forcing import forcing_of
 from ..noise.disturbances import record_losses, site_parameters
+from .past import FlowPast
 from .switches import HeldRates, HeldRule, Switches, with_held_switches
 
 # A run is followed point by point. An orbit for theory needs only the right averages.
@@ -49,6 +50,10 @@ class FlowRates(Equations):
         self.clock = buffer((batch.size,))
         self.trial, self.rates = self.layout.new(2)
         values, rates = self.shaped(self.trial), self.shaped(self.rates)
+        self.past = None
+        if batch.rule.lags:
+            self.past = FlowPast(batch, self.layout, self.shaped, self.trial, self.clock)
+            self._tape.record(self.past.load)
         self._grow(values, rates, site_parameters(batch) if coupling.disturbed else None)
         self._move(values, rates, [coupling] if modes is None else [coupling, modes])
         if growth is not None:
@@ -85,8 +90,8 @@ class FlowRates(Equations):
 
     def shaped(self, flat: Array) -> list[Array]:
         """The state, and the tangent if there is one."""
-        parts = self.layout.split(flat)
-        return [part.reshape(shape) for part, shape in zip(parts, self._shapes, strict=True)]
+        parts = zip(self.layout.split(flat), self._shapes, strict=True)
+        return [part.reshape(flat.shape[:-1] + shape) for part, shape in parts]
 
     def evaluate(self) -> None:
         if self.switches is not None:
@@ -135,6 +140,9 @@ class FlowRates(Equations):
         # On a grid some point is at a switch at every moment, so there the error control copes.
         held = HeldRule(rule.updates, {}) if self.diffusion else with_held_switches(rule)
         variables = {TIME: self.clock} if self.forced else {}
+        if self.past is not None:
+            held = HeldRule(rule.stepped, rule.tangent_updates)
+            variables |= self.past.named(rule)
         outputs = []
         for value, rate, trees in zip(values, rates, held[:2], strict=False):
             variables |= zip(trees, value, strict=True)

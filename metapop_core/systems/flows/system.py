@@ -17,6 +17,7 @@ from ..events import Events
 from ..failures import why_stopped
 from ..forcing import clocked, forcing_of
 from ..noise.disturbances import is_noisy
+from ..past import held
 from ..solved import Solved
 from ..system import STILL_FINITE, ContinuousSystem, Watch
 from ..time_scale import time_scale
@@ -59,7 +60,9 @@ class FlowSystem(ContinuousSystem):
         growth = self._walk.rate if self._walk else None
         self.rates = FlowRates(batch, coupling, self._modes, self._columns, growth, self._diffusion)
         on_square = self._diffusion is not None and self._diffusion.dimensions == 2
-        self.solver = Solver(self.rates, time, scales := _scales(batch, on_square))
+        earlier, scales = self.past, _scales(batch, on_square)
+        self.past = past = self.rates.past
+        self.solver = Solver(self.rates, time, scales, past and past.history)
         # What happens at set times, to the state or to a tangent, needs a step that ends there.
         # So does a square, which has no dense output.
         self._lands = np.full(batch.size, self._modes is not None or on_square)
@@ -74,6 +77,10 @@ class FlowSystem(ContinuousSystem):
         self.events = Events(batch, coupling, self.state.shape[1:]) if batch.rule.events else None
         if self.events is not None and self.rates.switches is not None:
             self.rates.switches.set_off(self.events, scales.time)
+        if past is not None:
+            past.solver, self.state[...] = self.solver, state
+            self._clear_lost_sites()
+            past.begin() if earlier is None else past.adopt(earlier)
         self.set_state(state)
         self._find_pulses()
 
@@ -171,6 +178,8 @@ class FlowSystem(ContinuousSystem):
         self.solver.revive(~lost)
         if time is not None:
             self.solver.time = np.full(self.batch.size, time, dtype=float)
+            if self.past is not None:
+                self.past.begin()
             self._find_pulses()
             if self._walk is not None:
                 self._walk.go_to(self.time)
@@ -200,7 +209,8 @@ class FlowSystem(ContinuousSystem):
 
     def step(self) -> None:
         """Add the rates themselves. That map has the flow's equilibria, and its Jacobian plus 1."""
-        self.velocity()
+        with held(self.past):
+            self.velocity()
         self.solver.values += self.rates.rates
 
     def failures(self) -> list[str]:

@@ -20,7 +20,9 @@ from ..coupling import Coupling, whole_system
 from ..events import Events, around_generation
 from ..noise.disturbances import Noise, is_noisy, record_losses, record_threshold, site_parameters
 from ..noise.individuals import Census, individuals_of
+from ..past import held
 from ..system import STILL_FINITE, DiscreteSystem
+from .past import MapPast
 
 
 class _Lane(NamedTuple):
@@ -78,6 +80,11 @@ class MapSystem(DiscreteSystem):
             np.copyto(self.state, 0, where=self._lost[:, None])
         self._parameters = site_parameters(batch) if coupling.disturbed else batch.parameters
         self._noise = Noise(batch) if coupling.disturbed and is_noisy(batch).any() else None
+        if batch.rule.lags:
+            earlier, self.past = self.past, MapPast(batch, [lane.array for lane in lanes])
+            if earlier is not None:
+                self.past.adopt(earlier)
+            self.tape.record(self.past.load)
         stages = (self._grow, self._move)
         for stage in stages if batch.scenario["order"] == "grow_first" else stages[::-1]:
             stage(lanes)
@@ -118,6 +125,8 @@ class MapSystem(DiscreteSystem):
     def set_state(self, state: Array, time: Array | float | None = None) -> None:
         super().set_state(state, time)
         if time is not None:
+            if self.past is not None:
+                self.past.begin()
             self._start_events()
         self._note_divergence()
 
@@ -128,7 +137,8 @@ class MapSystem(DiscreteSystem):
         self._record()
 
     def step(self) -> None:
-        self.tape.run()
+        with held(self.past):
+            self.tape.run()
 
     def failures(self) -> list[str]:
         """By cell, when it diverged, or nothing."""
@@ -139,7 +149,8 @@ class MapSystem(DiscreteSystem):
         return found if self.events is None else self.events.explained(found)
 
     def _by_cell(self) -> list[Array]:
-        return [self.diverged_at, *(lane.array for lane in self._lanes)]
+        past = self.past.kept if isinstance(self.past, MapPast) else []
+        return [self.diverged_at, *(lane.array for lane in self._lanes), *past]
 
     def _suspect_overflow(self) -> None:
         self._suspect = not math.isfinite(np.add.reduce(self.state, None))
@@ -159,14 +170,14 @@ class MapSystem(DiscreteSystem):
 
     def _grow(self, lanes: list[_Lane]) -> None:
         rule = self.batch.rule
-        variables: dict[str, Array] = {}
+        variables = {} if self.past is None else self.past.named(rule)
         if rule.forced:
             clock = variables[TIME] = np.zeros(1)
             self.tape.record(lambda: clock.fill(self.generation))
         outputs = []
         # The tangent comes first, because it needs the state before growth.
         for lane, updates in reversed(
-            list(zip(lanes, (rule.updates, rule.tangent_updates), strict=False))
+            list(zip(lanes, (rule.stepped, rule.tangent_updates), strict=False))
         ):
             variables |= zip(updates, lane.array, strict=True)
             outputs += list(zip(updates.values(), lane.array, strict=True))
