@@ -24,6 +24,10 @@ def _pins(base: str, *variants: str) -> str:
     return f"&view.pins={quote('|'.join(f'{base}&{each}' for each in variants), safe='')}"
 
 
+def _typed(*lines: str) -> str:
+    return "model=custom&equations=" + quote("\n".join(lines))
+
+
 def _ring_sizes(parameters: str) -> str:
     ring = f"model=ricker&network=ring&sites=6&{parameters}"
     return (
@@ -355,6 +359,22 @@ EXAMPLES: dict[str, Example] = {
         *_ALONE, Message("The Allee effect"),
         Message("Below the unstable equilibrium, the population dies out. Click the phase line."),
         "model=allee&view.start_1=1.1&view.starts=0.9,2.5"),
+    "pulsed_harvest": Example(
+        *_ALONE, Message("A pulsed harvest"),
+        Message("Every T years, a share h is taken. The stock is lost once (1 − h) e^(rT) falls "
+                "below 1: here, above h = 0.86."),
+        _typed("dN/dt = r N (1 - N/500)", "every T: N = (1 - h) N")
+        + "&p_r=1&p_T=2&p_h=0.6&range_r=0:2&range_T=0.5:5&range_h=0:1&x0_1=100&duration=30"
+        "&view.bifurcation_over=p_h"),
+    "pulse_vaccination": Example(
+        *_ALONE, Message("Pulse vaccination"),
+        Message("Every T years, half of the susceptible are vaccinated, and the infection dies "
+                "out. Wait more than 8.3 years, and it stays."),
+        _typed("dS/dt = b (1 - S) - beta S I", "dI/dt = beta S I - (gamma + b) I",
+               "every T: S = (1 - p) S")
+        + "&p_b=0.02&p_beta=100&p_gamma=20&p_T=4&p_p=0.5&range_b=0:0.1&range_beta=0:200"
+        "&range_gamma=0:50&range_T=1:15&range_p=0:1&x0_1=0.22&x0_2=0.001&duration=60"
+        "&view.bifurcation_over=p_T"),
     "lotka_volterra": Example(
         *_ALONE, Message("Lotka-Volterra cycles"),
         Message("Every start has a closed orbit of its own. Click the phase plane."),

@@ -1,5 +1,7 @@
 """The model's equations: typeset, and as text to edit."""
 
+from urllib.parse import quote
+
 from dash import html
 
 from metapop_core.base import Message, sentences
@@ -7,11 +9,27 @@ from metapop_core.models.rule import Rule
 from metapop_core.models.typed import Typed
 from metapop_core.scenario import Feature, offers, rule_of
 
-from .controls import Component, Form, attributes, button
+from .controls import Component, Form, attributes, button, link
 
 _HINT = Message(
     "x' = … for a map, or dx/dt = … for a flow. One line for each species. "
     "A line such as r: Births gives a label."
+)
+
+# Each has a title, its text, and the values with which it opens.
+SAMPLES = (
+    (Message("A delay"), "dN/dt = r N (1 - N(t - tau))", "p_r=1.7&p_tau=1&duration=40"),
+    (
+        Message("An event"),
+        "dN/dt = r N (1 - N)\nevery T: N = (1 - h) N",
+        "p_r=1&p_T=2&p_h=0.5&range_h=0:1&duration=20",
+    ),
+    (Message("A random draw"), "N' = poisson(N e^(r (1 - N/50)))", "p_r=0.8&steps=60"),
+    (
+        Message("Processes"),
+        "S -> I: beta S I\nI -> S: gamma I",
+        "p_beta=2&x0_1=0.95&x0_2=0.05&duration=20&individuals=200",
+    ),
 )
 
 
@@ -26,7 +44,8 @@ def editor(form: Form) -> list[Component]:
     rule = rule_of(form.scenario)
     if isinstance(rule, Typed):
         hint = sentences(*rule.notes[:2]) or _HINT
-        return [form.text_area("equations", Message("Equations"), form.scenario["equations"], hint)]
+        text = form.text_area("equations", Message("Equations"), form.scenario["equations"], hint)
+        return [text, _samples()]
     if not offers(form.scenario, Feature.LOCAL_RULE):
         return []
     return [
@@ -36,6 +55,18 @@ def editor(form: Form) -> list[Component]:
             hint=Message("Open these equations as text, and change them"),
         )
     ]
+
+
+def _samples() -> Component:
+    rows = [
+        html.Div([link(title, sample_link(text, values)), html.Code(text)])
+        for title, text, values in SAMPLES
+    ]
+    return html.Details([html.Summary(Message("What else you can write")), *rows], className="samples")
+
+
+def sample_link(text: str, values: str) -> str:
+    return f"/site?model=custom&equations={quote(text)}&{values}"
 
 
 def excerpt(text: str, position: int | None) -> tuple[str, str, str] | None:

@@ -4,6 +4,8 @@ A table of modes is indexed [site mode, cluster mode, cell], and [0, 0] is the u
 the long move mixes the site modes, there are two rows: the uniform state, and all the others.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..base import Array, Cost, Key, Message, Tape, buffer, factoring, listed, mean
@@ -46,6 +48,28 @@ def why_unequal(batch: Batch) -> str:
     if sites_can_be_equal(batch).all():
         return ""
     return Message("The sites cannot all be equal, because {cause}.", cause=_cause(batch))
+
+
+def why_no_modes(batch: Batch, rates: Sequence[Array] | None = None) -> str:
+    """Why small differences between equal sites do not split into modes, or nothing.
+
+    Sites that differ a little meet a `when` one after another. In that moment migrants cross the
+    whole jump, so its effect depends on who is first, and is not linear.
+    """
+    if batch.rule.discrete or not batch.rule.conditions:
+        return ""
+    if rates is None:
+        short = np.broadcast_arrays(*batch.by_component("m"))
+        rates = [x * (batch.sites > 1) + (batch.clusters > 1) for x in short]
+    moving = {name for name, rate in zip(batch.rule.updates, rates, strict=True) if rate.any()}
+    for event in batch.rule.events:
+        if event.condition and moving.intersection(name for name, _ in event.resets):
+            return Message(
+                "Linear theory does not hold: line {line} makes a migrating variable jump, and "
+                "each site at its own moment.",
+                line=event.line,
+            )
+    return ""
 
 
 def _cause(batch: Batch) -> Message:

@@ -64,6 +64,12 @@ def is_forced(state: PageState) -> bool:
     return rule_of(state.scenario).forced
 
 
+def _without_events(state: PageState) -> str:
+    """For a plot of the rule itself."""
+    has_resets = rule_of(state.scenario).has_resets
+    return Message("The curves show the rule between events.") if has_resets else ""
+
+
 def _time(state: PageState) -> str:
     return Message("Generation") if is_map(state) else Message("Time")
 
@@ -115,7 +121,7 @@ def _cobweb(state: PageState, compute: Compute) -> Drawing:
     steps = film.frame_of(state, count)
     leaves = run_leaves(((curve.x[0], curve.x[-1]),), stairs[..., :1])
     times = film.time_captions(np.arange(count) * _iterate(state))
-    captions = [sentences(each, leaves) for each in times]
+    captions = [sentences(each, leaves, _without_events(state)) for each in times]
     parts = {"curve": np.column_stack([curve.x, curve.values])}
     parts |= {f"start {index + 1}": each for index, each in enumerate(stairs)}
     tables: list[Table] = [
@@ -133,7 +139,7 @@ def _phase_line(state: PageState, compute: Compute) -> Drawing:
     return Drawing(
         figures.phase_line(curve, density_name(state.scenario)),
         lambda: table,
-        cut_off(curve.rate_span, curve.values),
+        sentences(cut_off(curve.rate_span, curve.values), _without_events(state)),
     )
 
 
@@ -142,6 +148,7 @@ def _per_head(state: PageState, compute: Compute) -> Drawing:
     return Drawing(
         figures.per_head(curve, is_map(state), density_name(state.scenario)),
         lambda: {"density": curve.x, "per_head": curve.per_head},
+        _without_events(state),
     )
 
 
@@ -155,7 +162,8 @@ def _phase_plane(state: PageState, compute: Compute) -> Drawing:
         {"line": name, names[0]: xy[:, 0], names[1]: xy[:, 1]} for name, xy in parts.items()
     ]
     figure = figures.phase_plane(plane, names, is_map(state))
-    return Drawing(figure, lambda: joined(tables), run_leaves(plane.box, plane.states))
+    note = sentences(run_leaves(plane.box, plane.states), _without_events(state))
+    return Drawing(figure, lambda: joined(tables), note)
 
 
 def _exponent(state: PageState, compute: Compute) -> tuple[float, str]:

@@ -51,7 +51,7 @@ def _settled(batch: Batch, source: str) -> System:
         batch = starting_at_x0(batch) if source == "opening" else batch
         system = lone_site(batch, settled_site(batch)[:, 0, 0])
     # A map with seasons has had no time before 0 in which to settle from x0.
-    if batch.rule.discrete and (source == "network" or batch.rule.forced):
+    if batch.rule.discrete and (source == "network" or batch.rule.keeps_time):
         system.advance_to(settling_time(batch))
     return system
 

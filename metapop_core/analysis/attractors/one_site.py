@@ -132,6 +132,8 @@ def _at_rest(batch: Batch, end: Attractor, record: Record) -> Attractor:
         exponent = float(excess_growth(batch.rule, point.eigenvalues).max())
         return replace(end, point=point, exponent=exponent)
     end = replace(end, exponent=_exponent(batch, end, record)[0])
+    if point is None and batch.rule.has_resets and batch.rule.discrete:  # events may hold it there
+        return end
     point = point or equilibrium_at(batch, end.last)
     if point.unstable and end.exponent < 0:  # it is held on a jump of the rates
         return end

@@ -27,6 +27,7 @@ class Record:
 
     The series are one site's components. With several sites, a weighted mean of each follows.
     A cell that took fewer steps than the record holds repeats its first entry.
+    A jump is a step of the shortest time that a float can tell.
     """
 
     times: Array
@@ -101,6 +102,11 @@ class Record:
         moves = np.pad(np.diff(self.times, axis=0) > 0, ((1, 1), (0, 0)))
         return moves[:-2] & moves[2:]
 
+    @cached_property
+    def jumps(self) -> Array:
+        """By [step, cell]."""
+        return np.asarray(self.times[1:] == np.nextafter(self.times[:-1], np.inf))
+
     def cubics(self, step: Array, cell: Array) -> Array:
         """Hermite's cubic over each `inner` step, as [power, point, series] in a share from 0 to 1.
 
@@ -140,6 +146,7 @@ def record_steps(system: ContinuousSystem, count: int, site: int, until: Array) 
     """Take each cell through that many of its own steps, or fewer if it reaches its time first."""
     times, taken = [system.time.copy()], np.zeros(system.batch.size, dtype=int)
     waiting, reduced = [system.state.copy(), system.velocity().copy()], []
+    last, may_jump = system.state.copy(), bool(system.batch.rule.events)
 
     def reduce() -> None:
         reduced.append(series_of(np.array(waiting), site))
@@ -150,6 +157,10 @@ def record_steps(system: ContinuousSystem, count: int, site: int, until: Array) 
             reduce()
         waiting.extend((system.state.copy(), system.slope.copy()))
         times.append(system.time.copy())
+        if may_jump:
+            changed, last[...] = (np.abs(system.state - last) > 0).any(axis=(0, 1, 2)), system.state
+            least = np.where(changed, np.nextafter(times[-2], np.inf), times[-2])
+            np.maximum(times[-1], least, out=times[-1])
         np.add(taken, times[-1] > times[-2], taken)
         return taken >= count
 

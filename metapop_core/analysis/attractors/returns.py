@@ -106,7 +106,8 @@ def _crossings(record: Record, judged: Array) -> Returns:
     rises = below[:-1] & ~below[1:] & record.inner[:, None]
     turns = rises.sum(axis=0)
     lead = np.where(swing >= widest / 10, turns, -1).argmax(axis=0)
-    is_resolved = _LEAST_STEPS_PER_TURN * turns[lead, cells] <= record.inner.sum(axis=0)
+    smooth_turns = turns[lead, cells] - record.jumps.sum(axis=0)
+    is_resolved = _LEAST_STEPS_PER_TURN * smooth_turns <= record.inner.sum(axis=0)
     cell, step = np.nonzero((rises[:, lead, cells] & (widest > STILL) & is_resolved).T)
     cubics = record.cubics(step, cell)
     section = cubics[:, np.arange(len(cell)), lead[cell]]

@@ -12,7 +12,7 @@ from ...scenario import Batch, Scenario, scan_base
 from ...systems.changing import with_changes
 from ...systems.cost import stepping
 from ...systems.driver import observed
-from ...systems.family import lone_site, with_tangent
+from ...systems.family import is_continuous, lone_site, with_tangent
 from ...systems.noise.disturbances import UNDISTURBED
 from ..equilibria.fixed_points import without_rounding
 
@@ -20,6 +20,7 @@ Start = tuple[float, ...]
 
 PLOT_TOLERANCE = 1e-7
 _LEAST_FRAMES = 600
+_MOST_JUMPS_DRAWN, _BESIDE_JUMP = 2000, 1e-10
 
 
 @dataclass(frozen=True)
@@ -92,12 +93,26 @@ def followed(
     return np.concatenate(list(observed(system, times)))[:, :, 0, 0], tuple(system.failures())
 
 
+def with_jumps(batch: Batch, starts: Array, times: Array) -> Array:
+    """The times, and one on either side of each jump of a flow, so that it is drawn upright."""
+    if batch.rule.discrete or not batch.rule.events:
+        return times
+    system = lone_site(batch.replicated(starts.shape[1]), starts, tolerance=PLOT_TOLERANCE)
+    assert is_continuous(system)
+    jumps = system.jumps_until(times[-1])
+    if len(jumps) > _MOST_JUMPS_DRAWN:
+        return times
+    sides = np.outer(jumps, [1 - _BESIDE_JUMP, 1 + _BESIDE_JUMP])
+    return np.union1d(times, sides[sides < times[-1]])
+
+
 def following_cost(batch: Batch, times: Array, starts: int) -> Cost:
     kept = keeping(len(times) * starts * batch.components * batch.size, Message("The run"), "steps")
     return kept + stepping(with_tangent(batch), 1.5 * float(times[-1]), 1, starts)
 
 
 def trajectories_of(batch: Batch, starts: Array, times: Array) -> Trajectories:
+    times = with_jumps(batch, starts, times)
     states, failures = followed(batch, starts, times)
     by_component, rates = states.swapaxes(0, 1), None
     per_head = batch.rule.apply(by_component, batch.parameters) / by_component

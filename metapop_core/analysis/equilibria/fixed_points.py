@@ -46,7 +46,7 @@ def fixed_points(batch: Batch) -> Array:
     found = [np.zeros(shape), *rule.lesser_equilibria(batch.parameters, batch.start_densities)]
     kept: list[Array] = []
     for state in (*found, batch.equilibrium):
-        state = np.broadcast_to(state, shape)
+        state = rule.short_of_events(np.broadcast_to(state, shape), batch.parameters)
         real = np.all(np.isfinite(state) & (rule.signed | (state >= 0)), axis=0)
         if not kept:  # the others are equilibria by declaration
             real &= np.all(rule.change(state, batch.parameters) == 0, axis=0) & (not rule.forced)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...base import Array, Key, Message
 from ...scenario.keys import GIVEN_STARTS
-from ...systems.family import TangentSystem, is_continuous
+from ...systems.family import Failure, TangentSystem, is_continuous
 from ...systems.starts import repeats_exactly
 from ...systems.time_scale import time_scale
 
@@ -40,7 +40,10 @@ def doubts_about(system: TangentSystem, exponent: Array, span: Array) -> Array:
         too_short = moves & (span < _FEWEST_TIME_SCALES * scale) & is_set
         balanced = repels & ~speed.any(axis=(0, 1, 2))
         kinds = np.select([system.failed, balanced, too_short], [1, 2, 3])
-        return np.array(["", LOST, _BALANCED, _TOO_SHORT], dtype=object)[kinds]
+        found = np.array(["", LOST, _BALANCED, _TOO_SHORT], dtype=object)[kinds]
+        if (by_event := system.failure == Failure.BY_EVENT).any():
+            found[by_event] = np.array(system.failures(), dtype=object)[by_event]
+        return np.asarray(found)
     stuck = repeats_exactly(system) & repels
     emptied = ~system.state.any(axis=(0, 1, 2)) & (batch.scenario["start"] not in GIVEN_STARTS)
     return np.array(["", _BALANCED, _EMPTIED], dtype=object)[stuck * (1 + emptied)]

@@ -97,7 +97,7 @@ class Bearings:
         hastens = steady & ~moves & (trend > 0) & (trend < _ESCAPE)
         found = found._replace(bias=found.bias + np.where(hastens, trend / span, 0))
         sideways = sideways._replace(bias=found.bias)
-        if len(self._vector) <= 2:  # in a plane there is no chaos (Poincaré and Bendixson)
+        if len(self._vector) + system.batch.rule.has_resets <= 2:  # a plane has no chaos, but by jumps
             aligned, sideways = aligned | level, sideways._replace(value=np.fmin(sideways.value, 0))
         is_cycle = aligned | (sideways.value < -2 * np.hypot(sideways.noise, sideways.bias))
         judged = np.where(moves & steady, np.where(is_cycle, 0, sideways), found)

@@ -54,10 +54,11 @@ def exponents(
     if not tangent.any():
         tangent[...] = draws(batch, Stream.TANGENT, (tangent.shape[1], tangent.shape[2]), -1, 1)
     # A forced rule that starts at x0 has had no earlier time in which to settle.
-    settling = settling_time(batch) if batch.rule.forced and span is None else 0
+    settling = settling_time(batch) if batch.rule.keeps_time and span is None else 0
     may_go_on = span is None and batch.is_automatic("lyapunov_steps")
     span = averaged_time(batch) if span is None else np.broadcast_to(span, batch.size)
     if is_continuous(system):
+        span = _in_whole_periods(batch, span) if batch.rule.pulsed else span
         tangent *= _units(system)[:, None, None]
         run = _of_flow(system, block_axes, sideways, span, settling)
         for _ in range(_MOST_EXTENSIONS * may_go_on):
@@ -81,6 +82,13 @@ def exponents(
     first = np.s_[: batch.size // orbits]
     neutral = moves[first] & (pooled.value[0] < resolution[first])
     return _with_zero(pooled, neutral, mean(np.nan_to_num(run.plain).reshape(orbits, -1)))
+
+
+def _in_whole_periods(batch: Batch, span: Array) -> Array:
+    """A time near the `span` in which each window of the average holds whole periods of pulses."""
+    period = batch.rule.longest_period(batch.parameters)
+    unit = np.where(period > 0, period * _STRETCHES, span)
+    return np.asarray(unit * np.maximum(np.round(span / unit), 1))
 
 
 class _Run(NamedTuple):
@@ -114,7 +122,7 @@ def _of_flow(
         found[:, 0], moves, creeps = bearings.judge(samples, Average(*found[:, 0]))
     change = np.abs(system.velocity()) * span
     still = change <= _AT_REST * np.abs(system.state) + _VANISHED * units[:, None, None]
-    rests = still.all(axis=(0, 1, 2)) & ~moves
+    rests = still.all(axis=(0, 1, 2)) & ~moves & (not batch.rule.pulsed)
     return _Run(found, plain, span, moves, rests, creeps & ~rests)
 
 

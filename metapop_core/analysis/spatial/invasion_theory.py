@@ -64,6 +64,8 @@ def _why_not(batch: Batch) -> str:
         )
     if batch.hill:
         return Message("It needs constant migration: with Hill's rule the rare do not move.")
+    if batch.rule.has_resets:
+        return Message("It leaves out events that keep coming.")
     return Message("It needs rates that do not change with time.") if batch.rule.forced else ""
 
 

@@ -19,7 +19,7 @@ from ...systems.starts import settled_site, settling_time
 from ...systems.streams import Stream, draws
 from ..estimate import Estimate
 from ..lyapunov.exponents import exponents
-from ..modes import network_modes_cost
+from ..modes import network_modes_cost, why_no_modes
 from ..quantity import Quantity, Study
 from .error import ONE_SITE
 from .synchronous_orbits import site_growth
@@ -52,6 +52,9 @@ def _orbit_count(batch: Batch, sigmas: int) -> int:
 
 def master_stability(batch: Batch, sigmas: Array) -> Estimate:
     """By σ, for a batch of one cell. All σ travel along the same orbits."""
+    if no_modes := why_no_modes(batch, list(relative_rates(batch))):
+        unknown = np.full(len(sigmas), np.nan)
+        return Estimate(unknown, unknown, reason=no_modes)
     if _is_product(batch):
         moved = np.log(np.abs(1 - sigmas)) if batch.rule.discrete else -sigmas.real
         site = site_growth(Study(batch)).largest(plus=moved)

@@ -11,7 +11,7 @@ from ...systems.coupling import migrants_die, modes_separate
 from ...systems.noise.disturbances import sites_vary
 from ..equilibria.stability import radii_by_mode
 from ..equilibria.uniform_state import LOST_EQUILIBRIUM
-from ..modes import why_unequal
+from ..modes import why_no_modes, why_unequal
 from ..quantity import Study
 from .synchronous_orbits import cluster_growth, mode_numbers
 from .transverse import why_no_synchrony
@@ -57,7 +57,7 @@ def _none(reason: str) -> ModeGrowth:
 
 def modes_on_orbit(batch: Batch) -> ModeGrowth:
     if reason := why_no_synchrony(batch):
-        if batch.clusters == 1 or sites_vary(batch).any():
+        if batch.clusters == 1 or sites_vary(batch).any() or why_no_modes(batch):
             return _none(reason)
         table = _table(batch, cluster_growth(Study(batch)).number[None])
         return replace(table, site_waves=None, on_equal_clusters=True)

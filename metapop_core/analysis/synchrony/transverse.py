@@ -24,7 +24,7 @@ from ...systems.noise.disturbances import is_noisy, sites_vary
 from ...systems.noise.individuals import individuals_of
 from ...systems.starts import settling_time, starts_all_equal
 from ..estimate import Estimate
-from ..modes import mode_count, modes_cost, network_modes_cost, why_unequal
+from ..modes import mode_count, modes_cost, network_modes_cost, why_no_modes, why_unequal
 from ..quantity import LINEARIZED, Quantity, Study
 from .error import ONE_CLUSTER, ONE_SITE
 from .synchronous_orbits import (
@@ -43,7 +43,7 @@ _UNCOUNTED = Message("Theory leaves out the chance that whole individuals bring.
 def why_no_synchrony(batch: Batch) -> str:
     if batch.sites * batch.clusters == 1:
         return ONE_SITE
-    return why_unequal(batch)
+    return why_unequal(batch) or why_no_modes(batch)
 
 
 def _apart(batch: Batch) -> str:
@@ -95,6 +95,8 @@ def _on_equal_clusters(study: Study, across: bool) -> Estimate:
         return Estimate.missing(study.batch.size, ONE_CLUSTER)
     if sites_vary(study.batch).any():
         return Estimate.missing(study.batch.size, why_unequal(study.batch))
+    if reason := why_no_modes(study.batch):
+        return Estimate.missing(study.batch.size, reason)
     if starts_all_equal(study.batch):
         found = largest_mode(study, lambda _, cluster: (cluster > 0) == across)
     else:

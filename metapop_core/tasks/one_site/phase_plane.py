@@ -11,6 +11,7 @@ from ...analysis.attractors.trajectories import (
     following_cost,
     site_times,
     start_states,
+    with_jumps,
 )
 from ...analysis.equilibria.fixed_points import Equilibrium, equilibria_cost, equilibria_of
 from ...base import Array
@@ -56,7 +57,8 @@ def phase_plane(
 
 
 def _phase_plane(batch: Batch, starts: Array, times: Array) -> PhasePlane:
-    states, points = followed(batch, starts, times)[0], equilibria_of(batch)
+    states = followed(batch, starts, with_jumps(batch, starts, times))[0]
+    points = equilibria_of(batch)
     box, late = plot_box(batch, states, points), None
     if batch.rule.discrete and jumps_about(states[..., 0]):
         late = followed(batch, starts[:, :1], len(times) + np.arange(_LATE_GENERATIONS))[0][..., 0]
