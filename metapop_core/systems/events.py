@@ -37,6 +37,8 @@ class Events:
         self._present = True if coupling.lost is None else ~coupling.lost[:, None]
         self.armed = np.zeros((len(self.lines), *shape), dtype=bool)
         self.failure = np.full(batch.size, "", dtype=object)
+        self.failed = np.zeros(batch.size, dtype=bool)
+        self._conditions = {at: x.condition for at, x in enumerate(self.lines) if x.condition}
         self.log: list[Array] | None = None
         self._timed = {
             index: [None if x is None else evaluate(x, self._parameters) for x in times]
@@ -44,10 +46,6 @@ class Events:
             if (times := (each.first, each.period)) != (None, None)
         }
         self._check_times(batch)
-
-    @property
-    def failed(self) -> Array:
-        return np.asarray(self.failure != "")
 
     def explained(self, failures: list[str]) -> list[str]:
         """A system's `failures`, with those that its events have caused."""
@@ -57,6 +55,7 @@ class Events:
         """Go on from those of the same run, before a key was changed."""
         self.armed[...], self.log = earlier.armed, earlier.log
         self.failure = np.where(earlier.failed, earlier.failure, self.failure)
+        self.failed |= earlier.failed
 
     def times_after(self, time: Array | float) -> dict[int, Array]:
         """For each timed event, the next time by site, or infinity."""
@@ -79,9 +78,8 @@ class Events:
         self.happen(arrays, time, due=due)
 
     def arm(self, state: Array, time: Array | float) -> None:
-        for armed, event in zip(self.armed, self.lines, strict=True):
-            if event.condition is not None:
-                np.logical_not(self._holds(event.condition, state, time), out=armed)
+        for index, holds in self._holding(state, time).items():
+            np.logical_not(holds, out=self.armed[index])
 
     def happen(
         self,
@@ -97,18 +95,24 @@ class Events:
         own part of the tangent. It gives where each event has happened.
         """
         due, happened = dict(due or {}), np.zeros_like(self.armed)
+        sites = np.broadcast_to(sites & self._present, self._shape)
+
+        def look() -> dict[int, Array]:
+            holding = self._holding(arrays[0], time)
+            for index, holds in holding.items():
+                self.armed[index] |= sites & ~holds
+            return holding
+
+        holding = look()
         for _ in range(_LONGEST_CHAIN):
             last = {}
             for index, event in enumerate(self.lines):
-                where = due.pop(index, False)
-                if event.condition is not None:
-                    holds = self._holds(event.condition, arrays[0], time)
-                    where = holds & self.armed[index]
-                    np.copyto(self.armed[index], ~holds, where=sites)
-                if np.any(where := where & sites & self._present):
-                    last[index] = where = np.broadcast_to(where, self._shape)
-                    happened[index] |= where
+                is_due = holding[index] & self.armed[index] if index in holding else due.pop(index, False)
+                if (where := is_due & sites).any():
+                    last[index], happened[index] = where, happened[index] | where
+                    self.armed[index] &= ~where
                     self._reset(event, arrays, time, where, lateness)
+                    holding = look()
             if not last:
                 break
         for index, where in last.items():
@@ -119,14 +123,18 @@ class Events:
 
     def pile_up(self, index: int, where: Array, time: Array | float) -> None:
         for cell in np.flatnonzero(where.any(axis=(0, 1)) & ~self.failed):
+            self.failed[cell] = True
             self.failure[cell] = Message(
                 "Line {line}: these events pile up by time {time:.4g}, and come too fast to follow.",
                 line=self.lines[index].line,
                 time=float(np.broadcast_to(time, self._shape[-1])[cell]),
             )
 
-    def _holds(self, condition: Node, state: Array, time: Array | float) -> Array:
-        return evaluate_all(_terms(condition), self._named(state, time))[condition] > 0
+    def _holding(self, state: Array, time: Array | float) -> dict[int, Array]:
+        if not self._conditions:
+            return {}
+        known = evaluate_all(_condition_terms(self._rule), self._named(state, time))
+        return {index: known[tree] > 0 for index, tree in self._conditions.items()}
 
     def _named(self, state: Array, time: Array | float) -> dict[str, Array]:
         variables = zip(self._rule.updates, state, strict=True)
@@ -160,7 +168,7 @@ class Events:
                 if cells.any() and not batch.varied:
                     raise ScenarioError(text, KEY)
                 for cell in np.flatnonzero(cells):
-                    self.failure[cell] = text
+                    self.failed[cell], self.failure[cell] = True, text
 
 
 def _faults(batch: Batch, first: Array | None, period: Array | None) -> list[tuple[Array, Message]]:
@@ -185,18 +193,22 @@ def around_generation(
     events: Events, arrays: Sequence[Array], generation: Callable[[], int]
 ) -> tuple[Callable[[], None], Callable[[], None]]:
     """What a map does before and after each step. A condition becomes true from one to the next."""
+    times = events.times_after(generation())
 
     def end() -> None:
         time = generation() + 1
-        due = {index: each == time for index, each in events.times_after(time - 1).items()}
-        events.happen(arrays, time, due=due)
+        due = {index: now for index, each in times.items() if (now := each == time).any()}
+        if due:
+            times.update(events.times_after(time))
+        if due or len(times) < len(events.lines):
+            events.happen(arrays, time, due=due)
 
     return lambda: events.arm(arrays[0], generation()), end
 
 
 @lru_cache(maxsize=256)
-def _terms(tree: Node) -> list[Node]:
-    return terms([tree])
+def _condition_terms(rule: Rule) -> list[Node]:
+    return terms(rule.conditions)
 
 
 @lru_cache(maxsize=256)

@@ -147,7 +147,7 @@ def test_a_tangent_on_a_network_is_the_difference_of_two_runs(event):
         (harvest(duration=9), "p_T", [0.7, 1, 2.5]),
         (harvest(duration=5, space="network", sites=3, vary="p_T", variation=0.3), "m", [0, 1]),
         (typed(QUOTA, x0_1=50, duration=2), "p_c", [60, 90, 600]),
-        (typed("x' = 3.8 x (1 - x); every T: x = x/2; when x > 0.9: x = 0.4"), "p_T", [2, 3, 7]),
+        (typed("x' = 3.8 x (1 - x); every T: x = x/2; when x > 0.9: x = 0.4", x0_1=0.3), "p_T", [2, 3, 7]),
     ],
 )
 def test_a_run_is_the_same_in_a_scan(scenario, key, values):
