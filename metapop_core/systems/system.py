@@ -96,6 +96,9 @@ class ContinuousSystem(TangentSystem, Protocol):
     def velocity(self) -> Array:
         """The state's rates, until the system is next used."""
 
+    def jumps_until(self, time: float) -> Array:
+        """Advance, and give the times at which events made any cell's state jump."""
+
     def ignore_uniform_shift(self) -> None:
         """From now on, the tangent's first block of sites gains no shift of all sites together."""
 

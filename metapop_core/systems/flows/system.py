@@ -164,6 +164,13 @@ class FlowSystem(ContinuousSystem):
         self.diverged_at = solved.diverged_at
         return np.concatenate(blocks) if len(blocks) > 1 else blocks[0]
 
+    def jumps_until(self, time: float) -> Array:
+        log = [np.empty(0)]
+        if self.events is not None:
+            self.events.log = log
+        self.advance_to(time)
+        return np.unique(np.concatenate(log))
+
     def _solved(self, lands: Array) -> Solved:
         solved, self.solver.lands = Solved(self.batch, self.solver, self.state, self._breakpoints), lands
         solved.after_step = None if self._threshold is None else self._end_falling
