@@ -21,6 +21,7 @@ ONE_SITE = Page(
         site_runs.COBWEB,
         site_runs.PHASE_LINE,
         site_runs.PHASE_PLANE,
+        site_attractors.LAG_PORTRAIT,
         site_attractors.PORTRAIT,
         basins.OF_ONE_SITE,
         site_sweeps.GROWTH,

@@ -213,6 +213,11 @@ EXAMPLES: dict[str, Example] = {
         *_IN_TIME, Message("Predators and prey in ten patches"),
         Message("On a cycle L is 1, so migration alone decides how fast a Kick heals."),
         f"model=rosenzweig_macarthur&{_ON_A_RING}&sites=10&m=0.5"),
+    "delayed_patches": Example(
+        *_IN_TIME, Message("Delayed cycles in six patches"),
+        Message("Migration moves the present and not the past, so it heals a Kick more slowly than "
+                "without a delay."),
+        f"model=hutchinson&{_ON_A_RING}&sites=6&m=0.5"),
     "food_chains": Example(
         *_IN_TIME, Message("Chaotic food chains in step"),
         Message("Slow chaos needs little migration, but m = 0.002 is too little."),
@@ -383,6 +388,15 @@ EXAMPLES: dict[str, Example] = {
         *_ALONE, Message("Two competitors"),
         Message("They coexist. Raise the harm to either past 1, and it is excluded."),
         "model=lotka_volterra_competition&view.starts=1:0.05,0.05:1,1:1"),
+    "hutchinson": Example(
+        *_ALONE, Message("A delay brings cycles"),
+        Message("Drag the lag: the swings die away while r τ is below π/2 (Hutchinson 1948)."),
+        "model=hutchinson"),
+    "blowflies": Example(
+        *_ALONE, Message("Nicholson's blowflies"),
+        Message("Crowded adults lay few eggs, and each boom has two peaks. At one egg a day, the "
+                "cage is steady (Gurney, Blythe and Nisbet 1980)."),
+        "model=blowflies"),
     "lorenz": Example(
         *_ALONE, Message("Lorenz's butterfly"),
         Message("Chaos, yet each peak of z foretells the next (Lorenz 1963). Lower the heating "

@@ -466,11 +466,18 @@ def _check_each_stage(scenario: Scenario) -> None:
             raise refused(change, str(error)) from None
 
 
+def check_delays(scenario: Scenario) -> None:
+    """Refuse what they cannot be combined with."""
+    if scenario._rule.lags:
+        by_site = [*scenario._factors, *[scenario["vary"]] * matters(scenario, "variation")]
+        diffuses = offers(scenario, Feature.DIFFUSION) and scenario["sites"] > 1
+        check_setting(scenario._rule, by_site, diffuses)
+
+
 def _check_parameters(scenario: Scenario) -> None:
     rule = scenario._rule
     values = {each.key: np.array([float(scenario[each.key])]) for each in rule.parameters}
-    by_site = [*scenario._factors, *[scenario["vary"]] * matters(scenario, "variation")]
-    check_setting(rule, by_site, offers(scenario, Feature.DIFFUSION) and scenario["sites"] > 1)
+    check_delays(scenario)
     usual = {key: values[key] * factor for key, factor in usual_factors(scenario).items()}
     for error in filter(None, lag_errors(rule, values | usual, 1)):
         raise error

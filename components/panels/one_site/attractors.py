@@ -1,5 +1,7 @@
 """A flow's attractor: its portrait in any two variables, and each peak against the last."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from metapop_core.analysis.attractors.classifier import End
@@ -7,16 +9,18 @@ from metapop_core.analysis.series.measured import measure_of
 from metapop_core.base import Message
 from metapop_core.scenario import rule_of
 from metapop_core.tasks.one_site.equilibria import equilibria
+from metapop_core.tasks.one_site.lag_portrait import lag_portrait
 from metapop_core.tasks.one_site.runs import attractor, trajectories
 
 from ...figures import attractors as figures
 from ...state.page_state import PageState
 from ...text.tables import Table, joined
+from ...text.wording import density_name
 from ...widgets.controls import Component, Form
 from .. import choices
 from ..compute import Compute
 from ..panel import Drawing
-from .runs import is_forced, is_map, site, site_panel, start
+from .runs import has_field, is_delayed, is_map, site, site_panel, start
 
 _AXES = {"view.portrait_x": Message("across"), "view.portrait_y": Message("up")}
 
@@ -44,6 +48,15 @@ def _portrait(state: PageState, compute: Compute) -> Drawing:
     ]
     figure = figures.portrait(run, late, points, shown, names, is_map(state), end.kind == End.CYCLE)
     return Drawing(figure, lambda: joined(tables))
+
+
+def _lag_portrait(state: PageState, compute: Compute) -> Drawing:
+    run, name = compute.get(lag_portrait, site(state), start(state)), density_name(state.scenario)
+    points = [replace(x, state=x.state.repeat(2)) for x in compute.get(equilibria, site(state)).points]
+    is_one = len(rule_of(state.scenario).lags) == 1
+    earlier = Message("One lag earlier") if is_one else Message("The longest lag earlier")
+    figure = figures.portrait(run[:, 1:], None, points, [0, 1], (earlier, name), is_map(state), False)
+    return Drawing(figure, lambda: dict(zip(("time", "earlier", "now"), run.T, strict=True)))
 
 
 def _pickers(form: Form) -> list[Component]:
@@ -83,12 +96,20 @@ PORTRAIT = site_panel(
     Message("The run's path, seen in two of its variables."),
     _portrait,
     _pickers,
-    lambda state: _variables(state) > 2 or (_variables(state) == 2 and is_forced(state)),
+    lambda state: _variables(state) > 2 or (_variables(state) == 2 and not has_field(state)),
+)
+LAG_PORTRAIT = site_panel(
+    "lag-portrait",
+    "Now against then",
+    Message("A spiral inwards is a run that settles, and a loop is a cycle."),
+    _lag_portrait,
+    applies=lambda state: _variables(state) == 1 and is_delayed(state),
+    live=True,
 )
 RETURN_MAP = site_panel(
     "return-map",
     "From peak to peak",
     Message("A cycle is a few dots. Along a thin curve, each peak foretells the next."),
     _return_map,
-    applies=lambda state: not is_map(state) and (_variables(state) > 2 or is_forced(state)),
+    applies=lambda state: not is_map(state) and (_variables(state) > 2 or not has_field(state)),
 )

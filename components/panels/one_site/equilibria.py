@@ -18,7 +18,7 @@ from ...text.wording import brief, decimal, formula, separated
 from .. import choices
 from ..compute import Compute
 from ..panel import Drawing, verdict_drawing
-from .runs import is_forced, is_map, site, site_panel, start
+from .runs import has_field, is_delayed, is_forced, is_map, site, site_panel, start
 
 _MOST_LISTED = 5
 
@@ -62,9 +62,10 @@ def _list(state: PageState, compute: Compute) -> Drawing:
         "kind": [each.kind for each in points],
     }
     first = separated(names) if state.scenario["model"] != "age" else Message("By age")
+    second = Message("Leading eigenvalue") if is_delayed(state) else Message("Eigenvalues")
     return Drawing(
         table=lambda: table,
-        extra={"rows": [[first, Message("Eigenvalues"), Message("Kind")], *rows]},
+        extra={"rows": [[first, second, Message("Kind")], *rows]},
     )
 
 
@@ -240,7 +241,7 @@ TRACE_DETERMINANT = site_panel(
     "Trace and determinant",
     Message("An equilibrium in the shaded region is stable."),
     _diagram,
-    applies=lambda state: len(rule_of(state.scenario).components) == 2 and not is_forced(state),
+    applies=lambda state: len(rule_of(state.scenario).components) == 2 and has_field(state),
     live=True,
     theory=True,
 )

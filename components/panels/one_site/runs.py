@@ -70,6 +70,15 @@ def _without_events(state: PageState) -> str:
     return Message("The curves show the rule between events.") if has_resets else ""
 
 
+def is_delayed(state: PageState) -> bool:
+    return bool(rule_of(state.scenario).lags)
+
+
+def has_field(state: PageState) -> bool:
+    """Whether its state alone decides its change, so that one curve or field of arrows shows it."""
+    return not (is_forced(state) or is_delayed(state))
+
+
 def _time(state: PageState) -> str:
     return Message("Generation") if is_map(state) else Message("Time")
 
@@ -207,7 +216,7 @@ def _scale_picker(form: Form) -> list[Component]:
 
 
 def _one_variable(state: PageState) -> bool:
-    return len(_names(state)) == 1 and not is_forced(state)
+    return len(_names(state)) == 1 and has_field(state)
 
 
 site_panel = partial(Panel, needs=Feature.LOCAL_RULE)
@@ -245,7 +254,7 @@ PHASE_PLANE = site_panel(
     Message("Equilibria lie where dashed lines cross. Click to start."),
     _phase_plane,
     _clear,
-    lambda state: len(_names(state)) == 2 and not is_forced(state),
+    lambda state: len(_names(state)) == 2 and has_field(state),
     live=True,
 )
 PER_HEAD = site_panel(

@@ -14,7 +14,7 @@ from metapop_core.analysis.verdicts import (
     share_above_one,
 )
 from metapop_core.base import Message
-from metapop_core.scenario import Batch, Feature, offers, state_width
+from metapop_core.scenario import Batch, Feature, offers, rule_of, state_width
 from metapop_core.tasks.patterns.spectra import spectrum
 from metapop_core.tasks.sweeps import scanned
 
@@ -62,6 +62,8 @@ _DIFFERENCES: dict[tuple[PatternKind, PatternOutcome], str] = {
 
 def _chaos_words(state: PageState, compute: Compute) -> tuple[str, str]:
     """The headline, and the sentence on the spectrum."""
+    if rule_of(state.scenario).lags:  # its past has more numbers than are computed
+        return _HEADLINES["chaotic"], ""
     numbers = compute.get(spectrum, state.scenario).numbers
     size = state_width(Batch(state.scenario))
     share = float(share_above_one(numbers, size))

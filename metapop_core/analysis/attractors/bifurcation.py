@@ -7,7 +7,7 @@ noise, threshold and unequal sites. Sites are numbered across the clusters.
 
 import numpy as np
 
-from ...base import Array, Cost, eigenvalues
+from ...base import Array, Cost
 from ...models.rule import TIME
 from ...scenario import Batch
 from ...scenario.keys import GIVEN_STARTS
@@ -20,7 +20,7 @@ from ...systems.starts import settled_cluster, settled_site, settling_time
 from ..equilibria.fixed_points import excess_growth
 from ..lyapunov.exponents import averaged_time, largest_exponent
 from ..series.measured import measure_of, parameters_at
-from .classifier import End, Ends, classify, classifying_cost, is_driven, may_be_chaotic
+from .classifier import End, Ends, classify, classifying_cost, dimension, is_driven, may_be_chaotic
 from .hysteresis import Ramp
 from .peaks import peaks_in
 from .period import past_transient
@@ -107,7 +107,7 @@ def diagram_rows(batch: Batch, source: str, site: int, ramp: Ramp | None = None)
         return _kept(system, source, site)
     if batch.rule.discrete:
         rows = _kept(system, source, site)
-        if source == "opening" or batch.scenario["start"] in GIVEN_STARTS:
+        if (source == "opening" or batch.scenario["start"] in GIVEN_STARTS) and not batch.rule.lags:
             rows[:, -1] = _exponents_if_stuck(system)
         return rows
     rows, ends = _late_peaks(past_transient(system), source, site)
@@ -147,7 +147,7 @@ def _exponents(batch: Batch, ends: Ends) -> Array:
     """Without seasons it is an eigenvalue at rest, and exactly 0 on a cycle."""
     found = np.full(batch.size, np.nan)
     if not is_driven(batch):
-        values = eigenvalues(batch.rule.jacobian(ends.state, batch.parameters))
+        values = batch.rule.eigenvalues(ends.state, batch.parameters)
         at_rest = excess_growth(batch.rule, values).max(axis=-1)
         found = np.select(
             [ends.are(End.REST, End.EXTINCTION), ends.are(End.CYCLE)], [at_rest, 0], found
@@ -155,7 +155,10 @@ def _exponents(batch: Batch, ends: Ends) -> Array:
     if len(cells := np.flatnonzero(np.isnan(found) & ~ends.are(End.ESCAPE, End.STOP))):
         own = batch.take(cells)
         span = np.minimum(averaged_time(with_tangent(own)), ends.time[cells])
-        value = largest_exponent(own, ends.state[:, cells], ends.time[cells], span).value
+        if batch.rule.lags:  # a state is not enough to go on from
+            value = largest_exponent(own, own.start_densities, 0, span).value
+        else:
+            value = largest_exponent(own, ends.state[:, cells], ends.time[cells], span).value
         # Without chaos, growth is that of a transient.
         found[cells] = np.where((value <= 0) | may_be_chaotic(batch), value, np.nan)
     return found
@@ -180,7 +183,7 @@ def diagram_cost(batch: Batch, source: str) -> Cost:
     start = balancing(batch) if source == "cluster" else Cost()
     if batch.rule.discrete:
         return start + stepping(batch, settling_time(batch) + steps, sites)
-    steps = sum(_STRETCHES if batch.components + batch.rule.forced > 1 else _STRETCHES[:2])
+    steps = sum(_STRETCHES if dimension(batch) > 1 else _STRETCHES[:2])
     run = classifying_cost(batch, steps, sites)
     if source == "opening":
         return run * (2 if may_be_chaotic(batch) or is_driven(batch) else 1)

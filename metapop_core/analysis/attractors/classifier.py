@@ -30,7 +30,7 @@ TOLERANCE = 1e-6
 _DRIVEN_STEPS = 800  # before any verdict: a quiet spell may only be the time between two seasons
 _PATIENCE = 1100  # steps, before a run may count as irregular
 _MANY_RETURNS, _SOME_RETURNS, _SLOW_TURNS = 32, 6, 3
-_CYCLES_READ = 2.5
+_CYCLES_READ, _LAGS_SEEN = 2.5, 1.2
 _REACH = 1e6  # of a stretch, as a multiple of the time so far
 _VERY_OLD = 1e5  # time scales
 _NOISY_STEPS_PER_RADIAN = 8
@@ -97,12 +97,17 @@ def is_driven(batch: Batch) -> bool:
 
 def is_autonomous(batch: Batch) -> bool:
     """Whether the rule and the state alone decide what comes next: no time, past or events."""
-    return not (is_driven(batch) or batch.rule.events)
+    return not (is_driven(batch) or batch.rule.events or batch.rule.lags)
+
+
+def dimension(batch: Batch) -> float:
+    """Of the space in which one site moves. The time adds one to it, and a past makes it endless."""
+    return np.inf if batch.rule.lags else batch.components + batch.rule.forced
 
 
 def may_be_chaotic(batch: Batch) -> bool:
     """With one or two variables, a flow ends at rest or on a cycle (Poincaré-Bendixson)."""
-    return batch.rule.discrete or batch.components + batch.rule.forced > 2
+    return batch.rule.discrete or dimension(batch) > 2
 
 
 def classify(
@@ -179,6 +184,8 @@ class _Run:
         elif len(kept) < len(self.cells):  # no cell of a map can wait, so the others go on alone
             batch, state = system.batch.take(kept), system.state[..., kept]
             self._system = coupled(batch, whole_system(batch), state, time=system.time[0])
+            if self._system.past is not None and system.past is not None:
+                self._system.past.adopt(system.past, kept)
             self._places = np.arange(len(kept))
         self.cells = self.cells[kept]
 
@@ -236,6 +243,9 @@ class _Judge:
                 if is_last or self._steps >= _PATIENCE:
                     steady = _is_steady(late, judged)[own]
                     mark(End.IRREGULAR, steady & _never_repeats(returns, is_last), own)
+        if batch.rule.lags and not batch.rule.discrete:  # a quiet spell may end when its lag does
+            is_short = now - late.times[0] < _LAGS_SEEN * batch.rule.longest_lag(batch.parameters)
+            kind[is_short & np.isin(kind, (End.REST, End.CYCLE, End.IRREGULAR))] = End.UNKNOWN
         rests = kind == End.REST
         gone = np.where(rests, state == 0, gone)[-batch.components :]
         kind[rests & np.all(gone | ~self._judged[: len(gone)], axis=0)] = End.EXTINCTION
@@ -267,7 +277,7 @@ def _is_steady(late: Record, judged: Array) -> Array:
 
 def usual_steps(batch: Batch, sites: int) -> int:
     """For a price. One that will not settle takes all the STRETCHES, and a scan usually has one."""
-    if batch.components + batch.rule.forced == sites == 1 and not batch.rule.discrete:
+    if dimension(batch) == sites == 1 and not batch.rule.discrete:
         return sum(STRETCHES[:2])
     return sum(STRETCHES[: 8 if batch.size > 1 else 6 if may_be_chaotic(batch) or sites > 1 else 4])
 
@@ -281,4 +291,5 @@ def classifying_cost(batch: Batch, steps: float, sites: float = 1) -> Cost:
         seconds = steps * step + first * (once.seconds + 5e-9 * values * (sites + 8))
         return Cost(5e-3 + seconds, once.bytes + 100 * values * first)
     step = 1.15 * (_SECONDS_PER_STEP + 6 * once.seconds + _SECONDS_PER_VALUE * values * sites)
+    step *= 2 if batch.rule.lags else 1
     return Cost(5e-3 + steps * step, once.bytes + values * (250 * sites + 50 * steps))

@@ -105,7 +105,7 @@ def _exponent(batch: Batch, end: Attractor, record: Record) -> tuple[float, floa
         if end.kind == End.CYCLE and not is_driven(batch):
             return 0, 0
         # With fast spikes in a slow rhythm, the usual time for an average would take minutes.
-        if averaged_time(with_tangent(batch))[0] > _AVERAGED * end.until:
+        if averaged_time(with_tangent(batch))[0] > _AVERAGED * end.until and not batch.rule.lags:
             runs, starts, times = _along(batch, record)
             found = largest_exponent(runs, starts, times, np.array([end.until])).value
             return float(found.mean()), float(standard_error(found))
@@ -189,6 +189,10 @@ def _ensemble(batch: Batch, record: Record, end: Attractor) -> Record:
     """One run has too few peaks for a return map of chaos."""
     runs, starts, times = _along(batch, record)
     system = lone_site(runs, starts, time=times, tolerance=_TOLERANCE)
+    if batch.rule.lags:  # a state without its past is off the attractor, and perhaps in another basin
+        nudges = 1 - _NUDGE * np.linspace(0, 1, _RUNS)
+        system.set_state((batch.start_densities * nudges)[:, None, None], 0)
+        system.advance_to(end.until / 4)
     assert is_continuous(system)
     record_steps(system, _DROPPED, 0, system.time + end.until)
     return record_steps(system, _KEPT, 0, system.time + end.until)
@@ -222,7 +226,7 @@ def _lost(batch: Batch, end: Attractor) -> Attractor:
         states = followed(batch, start, np.arange(min(end.until, _MOST_REPLAYED)))[0][..., 0]
     states = states[np.isfinite(states).all(axis=1)]
     end = replace(end, last=states[-1])
-    if not batch.rule.discrete:
+    if batch.rule.lags or not batch.rule.discrete:
         return replace(end, trend=_trend(states))
     step = lone_site(batch, states[-1:].T, time=len(states) - 1)
     step.step()

@@ -5,10 +5,12 @@ Each series is judged against its own sizes, so that nothing depends on units.
 
 import numpy as np
 
-from ...base import Array, eigenvalues
+from ...base import Array
 from ...models import newton
 from ...models.elimination import eliminated
 from ...scenario import Batch
+from ...systems.noise.disturbances import is_noisy, sites_vary
+from ...systems.noise.individuals import individuals_of
 from ..equilibria.fixed_points import excess_growth
 from .record import Record
 
@@ -52,6 +54,9 @@ def follows_rule(batch: Batch, record: Record) -> Array:
     """By cell, whether it is one site that nothing disturbs, so that its rule's theory holds."""
     if record.values.shape[1] > batch.components:
         return np.zeros(batch.size, dtype=bool)
+    if batch.rule.lags:  # the record does not hold the past that each step has read
+        disturbed = is_noisy(batch) | sites_vary(batch) | (individuals_of(batch) > 0)
+        return np.asarray(~(disturbed | (batch["threshold"] > 0) | bool(batch.changes or batch.rule.events)))
     before, after = record.values[-2], record.values[-1]
     if record.rates is not None:
         before, after = after, record.rates[-1]
@@ -62,7 +67,8 @@ def follows_rule(batch: Batch, record: Record) -> Array:
 def equilibrium_ahead(batch: Batch, late: Record, gone: Array, elapsed: Array) -> Array:
     """As [component, cell], the equilibrium that a lone site is bound for, or NaN."""
     if batch.rule.is_linear:
-        slopes, growth = _linear_growth(batch, late)
+        slopes = batch.rule.jacobian(late.values[-1], batch.parameters)
+        growth = _linear_growth(batch, late)[1]
         constant = batch.rule.change(np.zeros(gone.shape), batch.parameters)
         matrix = np.moveaxis(slopes - batch.rule.neutral * np.eye(len(gone)), 0, -1)
         point = eliminated(np.concatenate([matrix, -constant[:, None]], axis=1)) + 0.0
@@ -83,7 +89,7 @@ def equilibrium_ahead(batch: Batch, late: Record, gone: Array, elapsed: Array) -
 
 def _is_ahead(batch: Batch, late: Record, point: Array, gone: Array, elapsed: Array) -> Array:
     rule, distances = batch.rule, np.abs(late.values - point)
-    excess = excess_growth(rule, eigenvalues(rule.jacobian(point, batch.parameters))).max(axis=-1)
+    excess = excess_growth(rule, rule.eigenvalues(point, batch.parameters)).max(axis=-1)
     rate = np.log1p(excess) if rule.discrete else excess
     tops = np.array([each.start + distances[each].argmax(axis=0) for each in late.thirds])
     gaps, times = np.take_along_axis(distances, tops, 0), late.times[tops, np.arange(batch.size)]
@@ -98,7 +104,7 @@ def _is_ahead(batch: Batch, late: Record, point: Array, gone: Array, elapsed: Ar
     predicted &= np.all(near | np.all(speeds > 0.5, axis=0), axis=0)
     predicted &= (expected[0] - expected[-1]).max(axis=0) > _LEAST_DECAY
     arrives = near.all(axis=0)
-    if rule.discrete and len(point) == 1:
+    if rule.discrete and len(point) == 1 and not rule.lags:
         # On a line, a run that creeps one way can end only at the next equilibrium.
         steps = np.diff(late.values[:, 0], axis=0) / (point[0] - late.values[-1, 0])
         arrives |= np.all(steps > 0, axis=0) & (steps[-1] < 0.1)
@@ -109,18 +115,18 @@ def leaves_for_good(batch: Batch, late: Record) -> Array:
     """By cell. Nothing can stop a linear rule that has begun to grow, or to drift."""
     if not batch.rule.is_linear:
         return np.zeros(batch.size, dtype=bool)
-    slopes, growth = _linear_growth(batch, late)
+    values, growth = _linear_growth(batch, late)
     first, middle, last = late.spreads
     widens = np.any((first < middle) & (middle < last), axis=0)
     steps = np.diff(late.values, axis=0)
     drifts = np.all(steps * steps[-1] >= 0, axis=0) & (last > 0) & (last >= 0.9999 * first)
     keeps_on = np.any(drifts | ((1.1 * first < middle) & (1.1 * middle < last)), axis=0)
-    turns = np.any((growth == 0) & (eigenvalues(slopes).imag != 0), axis=-1)
+    turns = np.any((growth == 0) & (values.imag != 0), axis=-1)
     leading = growth.max(axis=-1)
     return ((leading > 0) & widens) | ((leading == 0) & keeps_on & ~turns)
 
 
 def _linear_growth(batch: Batch, late: Record) -> tuple[Array, Array]:
-    """The Jacobian as [cell, row, column], and the `excess_growth` of its eigenvalues."""
-    slopes = batch.rule.jacobian(late.values[-1], batch.parameters)
-    return slopes, excess_growth(batch.rule, eigenvalues(slopes))
+    """The eigenvalues as [cell, each], and their `excess_growth`."""
+    values = batch.rule.eigenvalues(late.values[-1], batch.parameters)
+    return values, excess_growth(batch.rule, values)

@@ -29,7 +29,7 @@ class Branches:
 def branch_points(batch: Batch) -> Array:
     """[cell, candidate, (*state, what `of` names, growth_sign)]."""
     states = fixed_points(batch)
-    signs = growth_sign(batch.rule, batch.rule.jacobian(states.swapaxes(0, 1), batch.parameters))
+    signs = growth_sign(batch, states.swapaxes(0, 1))
     levels = level_of(batch, states.swapaxes(0, 1))
     return np.concatenate([states, levels[:, None], signs[:, None]], axis=1).transpose(2, 0, 1)
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ...base import Array, Cost, Message, eigenvalues
+from ...base import Array, Cost, Message
 from ...models.rule import Rule
 from ...scenario import Batch, search_seconds
 
@@ -69,9 +69,10 @@ def _rate_rounding(values: Array) -> Array:
     return _RATE_ROUNDING * sizes.max(axis=-1, keepdims=True, where=np.isfinite(sizes), initial=0)
 
 
-def growth_sign(rule: Rule, jacobians: Array) -> Array:
+def growth_sign(batch: Batch, state: Array) -> Array:
     """−1, 0 or 1 for the leading eigenvalue. An infinite slope, as Varley's at 0, grows."""
-    return np.sign(np.nan_to_num(excess_growth(rule, eigenvalues(jacobians)).max(axis=-1), nan=1))
+    values = batch.rule.eigenvalues(state, batch.parameters)
+    return np.sign(np.nan_to_num(excess_growth(batch.rule, values).max(axis=-1), nan=1))
 
 
 def kind_of(rule: Rule, values: Array) -> str:
@@ -82,7 +83,7 @@ def kind_of(rule: Rule, values: Array) -> str:
     turning, flipping = values.imag != 0, rule.discrete & (values.real < -_ROUNDING)
     swings = (turning | flipping).any()
     saddle = excess.min() < 0 < excess.max()
-    if len(values) == 1 and not rule.discrete:
+    if len(values) == 1 and not (rule.discrete or rule.lags):
         shape = "plain"
     elif len(values) == 2 and turning.any():
         shape = "focus"
@@ -98,7 +99,7 @@ def kind_of(rule: Rule, values: Array) -> str:
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """`eigenvalues` are complex, the leading one first.
+    """`eigenvalues` are complex, the leading one first. With delays, that is the only one.
 
     A `half-stable` point attracts from one side and repels on the other. At a `neutral` one a
     difference neither grows nor decays, as far as the eigenvalues tell.
@@ -124,7 +125,7 @@ def equilibria_of(batch: Batch) -> tuple[Equilibrium, ...]:
 def equilibrium_at(batch: Batch, state: Array) -> Equilibrium:
     rule = batch.rule
     jacobian = rule.jacobian(state[:, None], batch.parameters)[0]
-    values = without_rounding(eigenvalues(jacobian))
+    values = without_rounding(rule.eigenvalues(state[:, None], batch.parameters)[0])
     sides = _sides(batch, state, jacobian, values)
     if sides:
         values[np.abs(values - rule.neutral).argmin()] = rule.neutral
@@ -160,7 +161,7 @@ def _sides(batch: Batch, state: Array, jacobian: Array, values: Array) -> Stabil
     With several variables only a quadratic term can be trusted, since the slow path may bend.
     """
     rule, several = batch.rule, len(state) > 1
-    if rule.is_linear or not np.isfinite(values).all():
+    if rule.is_linear or rule.lags or not np.isfinite(values).all():
         return None
     scale = 1.0 if rule.discrete else np.abs(values).max()
     close = np.abs(values - rule.neutral) <= _NEARLY_NEUTRAL * scale

@@ -6,6 +6,7 @@ from ...base import Array, total
 from ...base.linear_algebra import largest_real_part, matrices, spectral_radius
 from ...systems.family import ContinuousSystem, TangentSystem, is_continuous
 from ...systems.noise.disturbances import is_noisy
+from ..equilibria.delayed_blocks import delayed_growth
 from .averages import SHEAR_GAIN, Average, faded_average
 from .sampler import Samples
 
@@ -35,15 +36,18 @@ def with_eigenvalues(system: TangentSystem, found: Average, span: Array, rests: 
 
     if is_continuous(system):
         system.shift[...] = 0
-    blocks = matrices(step, system.tangent, 1)
-    system.state[...] = state
-    if is_continuous(system):
-        blocks -= np.eye(batch.components)  # a flow's `step` adds the rates to the tangent
+    if system.past is not None:
+        exact = delayed_growth(system, step, 1)
+        exact = np.log(exact) if batch.rule.discrete else exact
+    elif is_continuous(system):
+        # A flow's `step` adds the rates to the tangent.
+        blocks = matrices(step, system.tangent, 1) - np.eye(batch.components)
         exact = largest_real_part(blocks)
         exact = np.where(np.abs(exact) < _ROUNDING * np.abs(blocks).max(axis=(2, 3)), 0, exact)
     else:
-        exact = np.log(spectral_radius(blocks))
+        exact = np.log(spectral_radius(matrices(step, system.tangent, 1)))
         exact = np.where(np.abs(exact) < _ROUNDING, 0, exact)
+    system.state[...] = state
     # The slow trough of a cycle looks like rest, but its slopes do not give the average.
     known = linear | rests & (np.abs(exact - found.value) * span < _TRANSIENT_GAIN)
     return Average(np.where(known, exact, found.value), *np.where(known, 0, found[1:]))
@@ -59,20 +63,35 @@ class Bearings:
 
     def __init__(self, system: ContinuousSystem, vector: Array, units: Array) -> None:
         self._system, self._vector, self._units = system, vector, units[:, None, None]
-        self._positive = system.state > 0
+        self._positive = np.array(True)
+        if system.past is None:
+            self._positive = system.state > 0
         self._notes: list[Array] = []
 
     def __call__(self) -> None:
-        system, shape = self._system, self._vector.shape
-        velocity = system.velocity()
-        speed = total(np.abs(velocity / self._units).reshape(shape))
+        state, velocity, vector = self._with_past()
+        shape, units = vector.shape, np.tile(self._units, (len(state) // len(self._units), 1, 1, 1))
+        speed = total(np.abs(velocity / units).reshape(shape))
         # On a log scale, a deep trough does not squeeze the differences across the orbit.
-        self._positive &= system.state > 0
-        scale = np.where(self._positive, system.state, self._units).reshape(shape)
-        heading, vector = velocity.reshape(shape) / scale, self._vector.real / scale
+        self._positive = self._positive & (state > 0)
+        scale = np.where(self._positive, state, units).reshape(shape)
+        heading, vector = velocity.reshape(shape) / scale, vector.real / scale
         heading /= total(np.abs(heading))
         along = heading * (total(heading * vector) / total(heading * heading))
         self._notes.append(np.log([speed, *(total(np.abs(x)) for x in (vector - along, vector))]))
+
+    def _with_past(self) -> tuple[Array, Array, Array]:
+        """The state, its velocity and the vector. With delays, earlier ones count as more rows."""
+        system, vector = self._system, self._vector
+        if (past := system.past) is None:
+            return system.state, system.velocity(), vector
+        (states, velocities), earlier = past.course(), past.differences()
+        earlier = earlier.reshape(len(earlier), len(vector), -1, vector.shape[-1])[:, :, 0]
+        return (
+            np.concatenate([system.state, *states]),
+            np.concatenate([system.velocity(), *velocities]),
+            np.concatenate([vector, *earlier]),
+        )
 
     def judge(self, samples: Samples, found: Average) -> tuple[Average, Array, Array]:
         """What was `found` for the first block, and by cell whether the orbit moves or creeps.
@@ -97,7 +116,8 @@ class Bearings:
         hastens = steady & ~moves & (trend > 0) & (trend < _ESCAPE)
         found = found._replace(bias=found.bias + np.where(hastens, trend / span, 0))
         sideways = sideways._replace(bias=found.bias)
-        if len(self._vector) + system.batch.rule.has_resets <= 2:  # a plane has no chaos, but by jumps
+        # A plane has no chaos, but by jumps or delays.
+        if len(self._vector) + system.batch.rule.has_resets <= 2 and system.past is None:
             aligned, sideways = aligned | level, sideways._replace(value=np.fmin(sideways.value, 0))
         is_cycle = aligned | (sideways.value < -2 * np.hypot(sideways.noise, sideways.bias))
         judged = np.where(moves & steady, np.where(is_cycle, 0, sideways), found)

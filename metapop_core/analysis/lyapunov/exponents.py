@@ -54,7 +54,9 @@ def exponents(
     if not tangent.any():
         tangent[...] = draws(batch, Stream.TANGENT, (tangent.shape[1], tangent.shape[2]), -1, 1)
     # A forced rule that starts at x0 has had no earlier time in which to settle.
-    settling = settling_time(batch) if batch.rule.keeps_time and span is None else 0
+    # Nor has one with delays, which always sets out from a constant past.
+    is_unsettled = (batch.rule.keeps_time and span is None) or batch.rule.lags
+    settling = settling_time(batch) if is_unsettled else 0
     may_go_on = span is None and batch.is_automatic("lyapunov_steps")
     span = averaged_time(batch) if span is None else np.broadcast_to(span, batch.size)
     if is_continuous(system):

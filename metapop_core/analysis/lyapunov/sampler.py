@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base import Array, Tape, buffer, operand
+from ...base import Array, Tape, buffer, mean, operand
 from ...base.qr import quickest_qr
 from ...systems.family import TangentSystem, is_continuous
+from ...systems.past import Past
 from ...systems.time_scale import time_scale
 from ..estimate import segment_edges
 
@@ -62,8 +63,8 @@ class Sampler:
         raise NotImplementedError
 
     def _common(self, rates: Array) -> Array:
-        """The part of the mean growth that can be taken out."""
-        return np.where(np.isfinite(rates), rates, 0)
+        """The part of the mean growth that can be taken out. A past would not feel it."""
+        return np.where(np.isfinite(rates) & (self.system.past is None), rates, 0)
 
 
 class NormSampler(Sampler):
@@ -92,6 +93,8 @@ class NormSampler(Sampler):
         # The sum of moduli serves as a norm, and unlike a sum of squares it does not underflow.
         sizes = buffer(tangent.shape)
         rescale.record(np.absolute, tangent, sizes)
+        if system.past is not None:
+            rescale.record(_widen_to_past, system.past, sizes, sideways)
         if units is not None:
             rescale.scale(sizes, 1 / units[:, None, None], sizes)
         norm = rescale.total(sizes.reshape(vectors.shape))[0]
@@ -102,6 +105,9 @@ class NormSampler(Sampler):
         rescale.add(norm, operand(np.finfo(float).tiny, norm.shape), norm)
         for part in (vectors.real, vectors.imag) if np.iscomplexobj(vectors) else (vectors,):
             rescale.record(np.divide, part, norm, part)
+        if system.past is not None:
+            shape = (1,) * block_axes + tangent.shape[block_axes:]
+            rescale.record(_divide_past, system.past, norm.reshape(shape))
         rescale.run()
         if sideways and is_continuous(system):
             system.ignore_uniform_shift()
@@ -118,6 +124,18 @@ class NormSampler(Sampler):
         self.system.advance_to(time, None if is_continuous(self.system) else rescale_now_and_then)
         self._rescale.run()
         return self._stretch.copy()
+
+
+def _widen_to_past(past: Past, sizes: Array, sideways: bool) -> None:
+    """A difference may pass through 0 and go on, so its size is its largest within the lag."""
+    if sideways:
+        sites = np.moveaxis(past.tangent[..., 0, :], -2, 0)
+        sites -= mean(sites)
+    np.maximum(sizes, np.abs(past.differences()).max(axis=0), out=sizes)
+
+
+def _divide_past(past: Past, norm: Array) -> None:
+    np.divide(past.tangent, norm, out=past.tangent)
 
 
 class QRSampler(Sampler):
@@ -191,6 +209,25 @@ class QRSampler(Sampler):
     def _common(self, rates: Array) -> Array:
         """The first column's, since whatever is left of its direction in the others grows so."""
         return np.broadcast_to(super()._common(rates[:1]), rates.shape)
+
+
+class DelayedQRSampler(QRSampler):
+    """The same where each column has a past, which counts as more of its rows."""
+
+    def _factor(self) -> tuple[Array, float]:
+        assert self.system.past is not None
+        earlier = self.system.past.differences().reshape(-1, self._columns.shape[1])
+        self._triangle = np.linalg.qr(np.nan_to_num(np.vstack([self._columns, earlier])), "r")
+        stretch = np.abs(self._triangle.diagonal())
+        lost = np.log10((np.linalg.norm(self._triangle, axis=0) / stretch).max())
+        # A generation cannot be taken again, since its past is gone.
+        return stretch, float(np.fmin(lost, _MOST_DIGITS_LOST))
+
+    def _accept(self, lost: float) -> None:
+        assert self.system.past is not None
+        inverse = np.linalg.inv(self._triangle + np.diag(self._triangle.diagonal() == 0))
+        for vectors in (self._columns, self.system.past.tangent):
+            vectors[...] = vectors @ inverse
 
 
 def is_lost(system: TangentSystem) -> Array:

@@ -30,7 +30,7 @@ from ...scenario import (
 )
 from ...scenario.factors import factor_refusals
 from ...scenario.keys import stem
-from ...scenario.scenario import HILL_REFUSED
+from ...scenario.scenario import HILL_REFUSED, check_delays
 from ...scenario.schedule import CHANGES, changes_in
 from ...scenario.validation import spelled
 from ...systems.coupling import migrants_die, moves_at_one_rate, sites_can_be_equal
@@ -115,12 +115,21 @@ class Grid:
                 base = scan_base(
                     self.scenario, schedule | changes | {key: declared[key].default for key in smooth}
                 )
+                check_delays(base)
             except ScenarioError as error:
                 self.reasons[cells] = str(error)
                 continue
             if allowed.any():
                 batch = Batch(base, {key: values[allowed] for key, values in varied.items()})
-                yield from self._by_frames(cells[allowed], batch)
+                yield from self._with_possible_lags(cells[allowed], batch)
+
+    def _with_possible_lags(self, cells: Array, batch: Batch) -> Iterator[Chunk]:
+        if batch.rule.lags:
+            errors = lag_errors(batch.rule, batch.parameters, batch.size)
+            self.reasons[cells] = [each and each.args[0] for each in errors]
+            cells, batch = cells[errors == ""], batch.take(np.flatnonzero(errors == ""))
+        if len(cells):
+            yield from self._by_frames(cells, batch)
 
     def _by_frames(self, cells: Array, batch: Batch) -> Iterator[Chunk]:
         """Cells come to a change together only if their frames are at the same times."""
@@ -162,9 +171,6 @@ class Grid:
         """Cells whose theory differs in kind, such as μ = 0 among unequal sites, run apart."""
         if batch.hill and search_seconds(batch) < _PLANNING_SECONDS:  # or else the run finds out
             self.reasons[cells[np.isnan(batch.equilibrium[0])]] = HILL_REFUSED
-        if batch.rule.lags:
-            errors = lag_errors(batch.rule, batch.parameters, batch.size)
-            self.reasons[cells[errors != ""]] = [each.args[0] for each in errors[errors != ""]]
         if batch.rule.constraint:
             broken = np.broadcast_to(batch.rule.violates_constraint(batch.parameters), batch.size)
             self.reasons[cells[broken]] = batch.rule.constraint[1]

@@ -54,7 +54,7 @@ def slope_plane(scenario: Scenario) -> SlopePlane | None:
     """For one species at one scale, with x* as its uniform equilibrium, and real modes."""
     batch = Batch(scenario)
     network = site_network(batch)
-    applies = batch.components == batch.clusters == 1 < batch.sites
+    applies = batch.components == batch.clusters == 1 < batch.sites and not batch.rule.lags
     shifted = network.is_uneven() | migrants_die(batch) | sites_vary(batch)
     if not applies or np.isnan(batch.equilibrium).any() or shifted.any():
         return None

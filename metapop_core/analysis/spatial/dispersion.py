@@ -8,7 +8,8 @@ import numpy as np
 
 from ...base import Array, Cost, eigenvalues
 from ...scenario import Batch, Feature, offers, search_seconds
-from ..equilibria.stability import worst_mode, worst_mode_cost, worst_mode_width
+from ..equilibria.delayed_blocks import roots_cost
+from ..equilibria.stability import why_no_root, worst_mode, worst_mode_cost, worst_mode_width
 from ..estimate import Estimate
 from ..quantity import Quantity, Study
 from .dispersion_peak import EVALUATIONS, peak_wavenumber
@@ -24,6 +25,8 @@ def local_jacobian(batch: Batch) -> Array:
 
 def growth_of(batch: Batch, modes: Array) -> Array:
     """The largest real part for `modes[..., cell]`, which need not be whole."""
+    if batch.rule.lags:  # with delays nothing diffuses
+        return batch.rule.eigenvalues(batch.linearized_at, batch.parameters)[:, 0].real + 0 * modes
     rates = np.stack(np.broadcast_arrays(*batch.by_component("D")), axis=-1)
     damping = ((modes * np.pi / batch["length"]) ** 2)[..., None] * rates
     blocks = local_jacobian(batch) - damping[..., None] * np.eye(batch.components)
@@ -62,7 +65,7 @@ def fastest_mode(batch: Batch) -> tuple[Array, Array]:
 
 def turing_threshold(batch: Batch) -> Array:
     """By cell, the D_1 below which a long line forms patterns though a site alone is stable."""
-    if batch.components != 2:
+    if batch.components != 2 or batch.rule.lags:
         return np.full(batch.size, np.nan)
     (a, b), (c, d) = local_jacobian(batch).transpose(1, 2, 0)
     determinant = a * d - b * c
@@ -73,11 +76,13 @@ def turing_threshold(batch: Batch) -> Array:
 def _growth(study: Study) -> Estimate:
     if offers(study.batch.scenario, Feature.NETWORK):
         return worst_mode(study)
-    return Estimate(fastest_mode(study.batch)[1], reason=study.batch.rule.no_equilibrium)
+    reason = why_no_root(study.batch, study.batch.rule.no_equilibrium)
+    return Estimate(fastest_mode(study.batch)[1], reason=reason)
 
 
 def _growth_local(study: Study) -> Estimate:
-    return Estimate(growth_of(study.batch, np.zeros(1)), reason=study.batch.rule.no_equilibrium)
+    reason = why_no_root(study.batch, study.batch.rule.no_equilibrium)
+    return Estimate(growth_of(study.batch, np.zeros(1)), reason=reason)
 
 
 def _candidates(batch: Batch) -> int:
@@ -89,6 +94,8 @@ def _candidates(batch: Batch) -> int:
 def _cost(batch: Batch) -> Cost:
     if offers(batch.scenario, Feature.NETWORK):
         return worst_mode_cost(batch)
+    if batch.rule.lags:
+        return Cost(search_seconds(batch)) + roots_cost(batch, 1, batch.components)
     blocks = batch.size * _candidates(batch)
     if batch.components <= 2:
         return Cost(1e-3 + search_seconds(batch) + 2e-7 * blocks, 200 * blocks)

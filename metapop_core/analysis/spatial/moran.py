@@ -60,6 +60,8 @@ def prediction_cost(batch: Batch) -> Cost:
 
 def predicted_correlations(batch: Batch, sites: Array) -> Array:
     """Of one cell's first component, from each of these sites to all of the same cluster."""
+    if batch.rule.lags:
+        raise NoPredictionError(Message("Moran's theory is not drawn for a model with a delay."))
     if why_unequal(batch):
         raise NoPredictionError(_UNEQUAL)
     state = uniform_equilibrium(batch)[:, 0]

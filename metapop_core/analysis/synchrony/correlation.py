@@ -51,7 +51,7 @@ def _correlation(study: Study) -> Estimate:
     opening = system.state.copy()
     scores, count = _standardizer(system, first)
     failures = system.failures()
-    if batch.rule.discrete:
+    if batch.rule.discrete and not batch.rule.lags:
         system.set_state(opening, first)
     else:  # a solver's steps depend on those before them
         system = started(batch)

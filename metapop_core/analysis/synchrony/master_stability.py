@@ -41,7 +41,7 @@ def relative_rates(batch: Batch) -> Array:
 
 
 def _is_product(batch: Batch) -> bool:
-    return bool(np.all(relative_rates(batch) == 1)) and not batch.hill
+    return bool(np.all(relative_rates(batch) == 1)) and not (batch.hill or batch.rule.lags)
 
 
 def _orbit_count(batch: Batch, sigmas: int) -> int:

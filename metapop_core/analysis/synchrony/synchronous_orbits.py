@@ -24,8 +24,9 @@ from ..quantity import Study
 
 
 def is_product(batch: Batch) -> bool:
-    """Whether each mode's number is L times what the moves do to it."""
-    return bool(np.all(coupling.moves_at_one_rate(batch) & ~coupling.migrants_die(batch)))
+    """Whether each mode's number is L times what the moves do to it. They never move a past."""
+    alike = coupling.moves_at_one_rate(batch) & ~coupling.migrants_die(batch)
+    return bool(alike.all()) and not batch.rule.lags
 
 
 def site_growth(study: Study) -> Exponents:

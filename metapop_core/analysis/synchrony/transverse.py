@@ -36,6 +36,7 @@ from .synchronous_orbits import (
 )
 
 _LOSSY = Message("It needs a move that keeps the uniform state, and migrants die on the way.")
+_LAGGED = Message("With a delay it has no one value, since migration does not move the past.")
 _UNDISTURBED = Message("Theory leaves out noise and the extinction threshold.")
 _UNCOUNTED = Message("Theory leaves out the chance that whole individuals bring.")
 
@@ -74,6 +75,8 @@ def _lambda(study: Study) -> Estimate:
     batch = study.batch
     if reason := why_no_synchrony(batch):
         return Estimate.missing(batch.size, reason)
+    if batch.rule.lags:
+        return Estimate.missing(batch.size, _LAGGED)
     if not coupling.moves_at_one_rate(batch).all():
         return Estimate.missing(
             batch.size, Message("It needs constant migration, at one rate for all components.")

@@ -16,6 +16,7 @@ _STAGES = 6
 _SECONDS_PER_STEP = 50e-6  # of the solver's own work, beside the rates
 _SECONDS_PER_VALUE = 18e-9
 _BYTES_PER_VALUE = 450
+_SECONDS_PER_PAST_VALUE, _BYTES_PER_PAST_STEP = 300e-9, 250
 _FASTEST_FOLLOWED = 30  # a faster decay is stiff, and soon over
 _PER_PULSED_RADIAN = 5
 _PER_EVENT = 8  # as long as so many steps take
@@ -48,19 +49,25 @@ def solving(
     """
     values, rows = batch.components * sites * copies, batch.components * rows
     step = _STAGES * rates.seconds + _SECONDS_PER_STEP + _SECONDS_PER_VALUE * values * batch.size
+    if batch.rule.lags:
+        step += len(batch.rule.lags) * (step + _SECONDS_PER_PAST_VALUE * values * batch.size) / 2
     accurate = steps_needed(batch, time) * (_ALONE if batch.size * copies == 1 else 1)
     accurate += 1.1 * stops + 20
     fastest = local_rates(batch, batch.typical)[0] + migration_rate(batch) * (sites > 1)
     stable = fastest * time / (_STAGES * explicit.STABLE_UP_TO)
     dearer = implicit.relative_cost(rows, batch.components * sites / rows)
-    stiff = (stable > _WORTH_IMPLICIT * dearer * accurate) & (rows <= implicit.MOST_ROWS)
+    may_turn = rows <= implicit.MOST_ROWS and not batch.rule.lags
+    stiff = (stable > _WORTH_IMPLICIT * dearer * accurate) & may_turn
     most = adaptive.FREE_STEPS + adaptive.STEPS_PER_TIME_SCALE * time / time_scale(batch)
     plain = np.where(stiff, 0, np.maximum(accurate, np.minimum(stable, most)))
     seconds, memory = float(plain.max()) * step, _BYTES_PER_VALUE * values * batch.size
+    if batch.rule.lags:
+        within = np.maximum(steps_needed(batch, lag := batch.rule.longest_lag(batch.parameters)), fastest * lag / 3)
+        memory += _BYTES_PER_PAST_STEP * values * batch.size * float(np.minimum(within + 8, plain).max())
     if count := int(stiff.sum()):
         algebra = count * values * (2e-6 + 1.5e-7 * rows + 4e-10 * rows**2)
         seconds += 0.9 * float(accurate[stiff].max()) * ((5 + rows / 40) * step + algebra)
-    if stable.max() > stops and rows <= implicit.MOST_ROWS:
+    if stable.max() > stops and may_turn:
         memory += 40 * batch.size * values * rows
     return Cost(seconds, rates.bytes + memory)
 

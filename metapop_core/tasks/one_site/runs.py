@@ -28,10 +28,10 @@ from ...analysis.attractors.trajectories import (
     undisturbed,
 )
 from ...analysis.equilibria.branches import Branches, branch_points, branches_of
+from ...analysis.equilibria.delayed_blocks import roots_cost
 from ...analysis.equilibria.fixed_points import growth_sign
 from ...analysis.registry import QUANTITIES
 from ...analysis.scans.scan import Estimates, estimates
-from ...analysis.spatial.dispersion import local_jacobian
 from ...base import Cost, Message, ScenarioError
 from ...scenario import Batch, Feature, Scenario, offers, rule_of, scan_base, search_seconds
 from ..axes import Axis
@@ -118,7 +118,8 @@ def branches(scenario: Scenario, axis: Axis) -> Work[Branches]:
     rule = site_batch(scenario).rule
 
     def cost(batch: Batch) -> Cost:
-        return Cost(5e-3 + 2e-5 * batch.size + search_seconds(batch, all_of_them=True))
+        plain = Cost(5e-3 + 2e-5 * batch.size + search_seconds(batch, all_of_them=True))
+        return plain + roots_cost(batch, 2, batch.components)
 
     return affordable(
         lambda each: along(scenario, each, branch_points, cost, lambda _: 1), axis
@@ -134,7 +135,7 @@ def growth_curve(scenario: Scenario, name: str, axis: Axis) -> Work[Scanned]:
 def _growth_from_start(batch: Batch, names: Sequence[str], memo: dict[Hashable, Any]) -> Estimates:
     if batch.rule.discrete:
         return estimates(starting_at_x0(batch), names, memo)
-    neutral = growth_sign(batch.rule, local_jacobian(batch)) == 0
+    neutral = growth_sign(batch, batch.linearized_at) == 0
     return {
         name: replace(found, value=np.where(neutral, 0, found.value))
         for name, found in estimates(batch, names, memo).items()
