@@ -27,6 +27,7 @@ from ..estimate import Estimate
 from ..modes import mode_count, modes_cost, network_modes_cost, why_no_modes, why_unequal
 from ..quantity import LINEARIZED, Quantity, Study
 from .error import ONE_CLUSTER, ONE_SITE
+from .real_gaps import transverse_by_run, transverse_by_run_cost
 from .synchronous_orbits import (
     cluster_growth,
     exponents_of_moves,
@@ -87,7 +88,13 @@ def _lambda(study: Study) -> Estimate:
     return Estimate(largest, warning=_apart(batch))
 
 
+def _needs_a_run(batch: Batch) -> bool:
+    return bool(why_no_modes(batch)) and not why_unequal(batch)
+
+
 def _transverse(study: Study) -> Estimate:
+    if _needs_a_run(study.batch):
+        return _with_caveats(study.batch, transverse_by_run(study.batch))
     if reason := why_no_synchrony(study.batch):
         return Estimate.missing(study.batch.size, reason)
     return _with_caveats(study.batch, largest_mode(study, lambda site, cluster: site + cluster > 0))
@@ -131,6 +138,8 @@ def _lambda_cost(batch: Batch) -> Cost:
 
 
 def _transverse_cost(batch: Batch) -> Cost:
+    if _needs_a_run(batch):
+        return transverse_by_run_cost(batch)
     if why_no_synchrony(batch):
         return Cost()
     if is_product(batch):

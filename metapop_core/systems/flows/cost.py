@@ -19,7 +19,7 @@ _BYTES_PER_VALUE = 450
 _SECONDS_PER_PAST_VALUE, _BYTES_PER_PAST_STEP = 300e-9, 250
 _FASTEST_FOLLOWED = 30  # a faster decay is stiff, and soon over
 _PER_PULSED_RADIAN = 5
-_PER_EVENT = 8  # as long as so many steps take
+_PER_EVENT, _PER_CROSSING = 8, 12  # as long as so many steps take
 _WORTH_IMPLICIT = 3  # how much more than the implicit steps the explicit ones cost before it turns
 _ALONE = 0.6  # of the steps in a batch, where each stop waits for the slowest cell
 
@@ -53,6 +53,9 @@ def solving(
         step += len(batch.rule.lags) * (step + _SECONDS_PER_PAST_VALUE * values * batch.size) / 2
     accurate = steps_needed(batch, time) * (_ALONE if batch.size * copies == 1 else 1)
     accurate += 1.1 * stops + 20
+    # Each site meets a condition at its own moment, about once in a time scale.
+    crossings = len(batch.rule.conditions) * (rows / batch.components - 1) * time / time_scale(batch)
+    accurate += _PER_CROSSING * crossings
     fastest = local_rates(batch, batch.typical)[0] + migration_rate(batch) * (sites > 1)
     stable = fastest * time / (_STAGES * explicit.STABLE_UP_TO)
     dearer = implicit.relative_cost(rows, batch.components * sites / rows)

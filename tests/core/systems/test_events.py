@@ -120,6 +120,16 @@ def test_equal_migration_multiplies_the_number_of_a_pulsed_site():
     assert found["transverse"] == approx((0.4 * math.e**2) ** -0.5 * found["Lambda"], rel=1e-3)
 
 
+@pytest.mark.parametrize("m", [0.1, 0.7])
+def test_migrants_that_cross_a_jump_change_the_transverse_number(m):
+    """While one site waits to jump, it grows by 2 − m and the other by 1 + m, in place of 2 and 1."""
+    scenario = typed("dx/dt = x; when x > 2: x = 1", space="network", network="global", sites=2, m=m)
+    exact = (2 ** (1 - 2 * m) * (1 + m) / (2 - m)) ** (1 / math.log(2))
+    found = measure(scenario, "transverse", "Lambda")
+    assert found["transverse"] == approx(exact, rel=2e-3)
+    assert np.isnan(found["Lambda"])
+
+
 @pytest.mark.parametrize(
     "event", ["when x > 2: x = x/3 + y/9 and y = y + x sin(t)/4", "every 0.7: x = x y/(1 + y)"]
 )
