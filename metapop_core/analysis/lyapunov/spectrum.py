@@ -33,7 +33,7 @@ _TOO_SPREAD = Message(
     "{count}.",
     count=Key("count"),
 )
-_DIFFUSES = Message("It is computed at one site or on a network, and not with diffusion.")
+DIFFUSES = Message("It is computed at one site or on a network, and not with diffusion.")
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def _linearized(batch: Batch, columns: int | None) -> TangentSystem:
 
 def _spectrum(study: Study) -> Estimate:
     if _diffuses(study.batch):
-        return Estimate(np.full((study.batch.size, 1), np.nan), reason=_DIFFUSES)
+        return Estimate(np.full((study.batch.size, 1), np.nan), reason=DIFFUSES)
     found = [spectrum_of(cell) for cell in study.batch.cells()]
     return Estimate(
         np.array([each.numbers for each in found]),
@@ -106,7 +106,7 @@ def _spectrum(study: Study) -> Estimate:
 
 def _largest(study: Study) -> Estimate:
     if _diffuses(study.batch):
-        return Estimate.missing(study.batch.size, _DIFFUSES)
+        return Estimate.missing(study.batch.size, DIFFUSES)
     found = exponents(_linearized(study.batch, None), block_axes=3).largest()
     return replace(found, range=None)
 

@@ -1,28 +1,26 @@
-"""The whole system's Jacobian at the empty state, for one cell."""
+"""The whole system's Jacobian where a population is absent, for one cell."""
 
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
-from ...base import Array, Key, Message, Tape, eigenvalues, sentences
+from ...base import Array, Key, Message, Tape, eigenvalues
 from ...networks import has_links, site_network
 from ...scenario import Batch, Feature, matters, offers
 from ...systems.coupling import migrants_die, moves_at_one_rate, whole_system
 from ...systems.noise.disturbances import lost_sites, site_parameters, sites_vary
 from ...systems.patches import area_to, connectivity_matrix, extinction_chance
-from .ensemble import is_random
+from .invader import FED, Invader
+from .mean_growth import NO_SLOPE
 
 ALLEE = Message(
     "Growth per head can rise with density (an Allee effect), so this test holds only for a rare "
     "population: a larger one may persist where that would not."
 )
-FED = Message("The empty state is no equilibrium, so no population stays rare.")
-_FORCED = Message("A model that depends on the time has no one rate of growth when rare.")
-_NO_SLOPE = Message("The equations have no finite slope at the empty state.")
-_UNDISTURBED = Message("Theory leaves out chance and the extinction threshold.")
 
 _TINY = 1e-100
+_ALIKE = 1e-5  # as residents are that a run has settled
 _DENSITIES = np.geomspace(1e-6, 1e6, 61)
 _MOST_PROBED = 200
 
@@ -102,55 +100,51 @@ class RarePatches(_OfPatches):
 
 
 class RareDensities:
-    """For a map or a flow. Nobody leaves a nearly empty site under Hill migration."""
+    """For a map or a flow, among residents at rest. Under Hill migration no rare one migrates.
 
-    def __init__(self, cell: Batch) -> None:
+    Their `state[component, site, cluster, 1]` is 0 in the components that are absent.
+    """
+
+    def __init__(self, cell: Batch, invader: Invader, state: Array) -> None:
         self.cell, self.lost, self.discrete = cell, lost_sites(cell)[:, 0], cell.rule.discrete
-        self._parameters = site_parameters(cell)
-        self._slopes, self.reason = self._at_empty()
+        self._parameters, self._state = site_parameters(cell), state
+        self._absent, self._counted = invader.absent[:, 0], np.flatnonzero(invader.counted[:, 0])
+        self._slopes, is_fed = self._linearized()
+        self.reason = "" if np.isfinite(self._slopes).all() else NO_SLOPE
+        self.reason = invader.reason[0] or (invader.why_fed()[0] if is_fed else self.reason)
 
-    def _at_empty(self) -> tuple[Array, str]:
-        """The rule's Jacobians as [site, cluster, row, column]. For 0/0, their limits are taken."""
-        cell, own = self.cell, self._parameters
-        empty = np.zeros((cell.components, cell.sites, cell.clusters, 1))
-        slopes, after = cell.rule.jacobian(empty, own), cell.rule.apply(empty, own)
+    def _linearized(self) -> tuple[Array, bool]:
+        """The Jacobians as [site, cluster, row, column], and whether what is absent is produced.
+
+        For 0/0, limits are taken.
+        """
+        rule, own, state = self.cell.rule, self._parameters, self._state
+        rows, columns = np.ix_(self._counted, self._counted)
+
+        def jacobian(at: Array) -> Array:
+            return np.asarray(rule.jacobian(at, own)[:, :, 0, rows, columns])
+
+        slopes, after = jacobian(state), rule.apply(state, own)[self._absent]
         if not (np.isfinite(slopes).all() and np.isfinite(after).all()):
-            tilt = (10.0 ** np.arange(cell.components)).reshape(-1, 1, 1, 1)
-            near = empty + _TINY * tilt, empty + 1e-30 * _TINY / tilt
-            one, other = (cell.rule.jacobian(each, own) for each in near)
+            tilt = np.geomspace(1, 10.0 ** min(len(state), 8), len(state)).reshape(-1, 1, 1, 1)
+            near = [np.where(state == 0, x, state) for x in (_TINY * tilt, 1e-30 * _TINY / tilt)]
+            one, other = map(jacobian, near)
             limit = np.where(np.isclose(one, other, 1e-6, 1e-9), other, np.nan)
             slopes = np.where(np.isfinite(slopes), slopes, limit)
-            fades = np.abs(cell.rule.apply(near[1], own)) < 1e-30
+            fades = np.abs(rule.apply(near[1], own)[self._absent]) < 1e-30
             after = np.where(np.isnan(after) & fades, 0, after)
-        slopes = np.where(self.lost[:, None, None, None], 0, slopes[:, :, 0])
-        if cell.rule.forced:
-            return slopes, _FORCED
-        if after[:, ~self.lost].any():
-            return slopes, FED
-        return slopes, "" if np.isfinite(slopes).all() else _NO_SLOPE
+        return np.where(self.lost[:, None, None, None], 0, slopes), after[:, ~self.lost].any()
 
     def alone(self) -> Array:
         """The leading eigenvalue of each site by itself, as [site, cluster]."""
         return self.cell.rule.growth(eigenvalues(self._slopes)).max(axis=-1)
 
     def known(self) -> float | None:
-        return float(self.alone()[0, 0]) if is_uniform(self.cell) else None
+        alike = np.allclose(self._slopes, self._slopes[0, 0], _ALIKE, 0) and is_uniform(self.cell)
+        return float(self.alone()[0, 0]) if alike else None
 
     def caveat(self) -> str:
-        disturbed = is_random(self.cell) or self.cell["threshold"][0] > 0
-        return sentences(ALLEE if self._has_allee() else "", _UNDISTURBED if disturbed else "")
-
-    def _has_allee(self) -> bool:
-        cell = self.cell
-        if cell.components > 1:
-            empty = np.zeros((cell.components, 1))
-            usual = cell.rule.growth(eigenvalues(cell.rule.jacobian(empty, cell.parameters))).max()
-            return bool(usual < cell.rule.neutral and np.isfinite(cell.equilibrium).all())
-        sites = np.flatnonzero(~self.lost)[:: 1 + cell.sites // _MOST_PROBED]
-        own = {key: x[sites, 0] if x.ndim > 1 else x for key, x in self._parameters.items()}
-        per_head = cell.rule.apply(np.tile(_DENSITIES, (1, len(sites), 1)), own)[0] / _DENSITIES
-        rare = self._slopes[sites, 0, 0]
-        return bool((per_head > rare + 1e-6 * (1 + np.abs(rare))).any())
+        return allee_caveat(self.cell) if self._absent.all() else ""
 
     @cached_property
     def _moves(self) -> list[tuple[Array, Array | None]]:
@@ -178,10 +172,10 @@ class RareDensities:
         return long[kept] @ short if self.discrete else long[kept] + short - 2 * np.eye(len(rows))
 
     def blocks(self, lost: Array) -> list[Block]:
-        count, clusters = self.cell.components, self.cell.clusters
+        count, clusters = len(self._counted), self.cell.clusters
         rows = np.flatnonzero(np.repeat(~lost, clusters))
         slopes = self._slopes.reshape(-1, count, count)[rows]
-        moves = [self._move(q, rows) for q in range(count)]
+        moves = [self._move(q, rows) for q in self._counted]
 
         def part(q: int, r: int) -> Array:
             if self.discrete:  # moving first would give the same eigenvalues
@@ -208,5 +202,15 @@ def is_uniform(batch: Batch) -> bool:
     return bool(alike and not migrants_die(batch).any())
 
 
-def when_rare(cell: Batch) -> RarePatches | RareDensities:
-    return RarePatches(cell) if offers(cell.scenario, Feature.PRESENCE) else RareDensities(cell)
+def allee_caveat(cell: Batch) -> str:
+    """For a population that is alone: whether it may do better when it is common."""
+    rule, parameters = cell.rule, site_parameters(cell)
+    if cell.components > 1:
+        empty = np.zeros((cell.components, 1))
+        usual = rule.growth(eigenvalues(rule.jacobian(empty, cell.parameters))).max()
+        return ALLEE if usual < rule.neutral and np.isfinite(cell.equilibrium).all() else ""
+    sites = np.flatnonzero(~lost_sites(cell)[:, 0])[:: 1 + cell.sites // _MOST_PROBED]
+    own = {key: x[sites, 0] if x.ndim > 1 else x for key, x in parameters.items()}
+    per_head = rule.apply(np.tile(_DENSITIES, (1, len(sites), 1)), own)[0] / _DENSITIES
+    rare = rule.jacobian(np.full((1, len(sites), 1), _TINY), own)[..., 0, 0]
+    return ALLEE if (per_head > rare + 1e-6 * (1 + np.abs(rare))).any() else ""
