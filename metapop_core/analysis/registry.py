@@ -7,8 +7,8 @@ from .attractors import period
 from .equilibria import stability
 from .lyapunov import spectrum
 from .persistence import extinction_risk as survival
+from .persistence import extinction_time, occupancy
 from .persistence import growth_when_rare as persistence
-from .persistence import occupancy
 from .quantity import Quantity
 from .series import totals, variability
 from .spatial import dispersion, invasion, invasion_theory
@@ -21,6 +21,7 @@ _MODULES = (
     differences,
     correlation,
     survival,
+    extinction_time,
     stability,
     spectrum,
     period,

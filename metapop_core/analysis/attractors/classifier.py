@@ -116,10 +116,14 @@ def classify(
     stretches: Sequence[int] = STRETCHES,
     tolerance: float = TOLERANCE,
     read: Reader | None = None,
+    among: Array | bool = True,
 ) -> Ends:
-    """The ends of the runs from the system's state. A map's system must be its scenario's whole."""
+    """The ends of the runs from the system's state. A map's system must be its scenario's whole.
+
+    Only the components that are `among` those of interest are judged. No other may act on them.
+    """
     batch, size = system.batch, system.batch.size
-    run, judge = _Run(system, site, tolerance), _Judge(system, site)
+    run, judge = _Run(system, site, tolerance), _Judge(system, site, among)
     kinds, states = np.zeros(size, dtype=int), np.zeros((batch.components, size))
     ends = Ends(kinds, np.zeros(size), np.zeros(size), states, states > 0, kinds.astype(object))
     for index, count in enumerate(stretches):
@@ -193,7 +197,7 @@ class _Run:
 class _Judge:
     """Judges one stretch after another. It keeps each series' largest size so far."""
 
-    def __init__(self, system: System, site: int) -> None:
+    def __init__(self, system: System, site: int, among: Array | bool = True) -> None:
         self._batch = batch = system.batch
         self._began, self._driven = system.time * is_continuous(system), is_driven(batch)
         self._steps = 0 if is_continuous(system) else int(system.time[0])
@@ -201,7 +205,7 @@ class _Judge:
         now = series_of(system.state[None], site)[0]
         series = np.arange(len(now)) % batch.components
         self._largest = np.maximum(np.abs(now), np.abs(batch.start_densities[series]))
-        self._judged = ~driving_clocks(batch)[series, None]
+        self._judged = (~driving_clocks(batch) & among)[series, None]
         self._typical = np.where(batch.typical != 0, np.abs(batch.typical), np.inf)[series]
 
     def __call__(

@@ -1,5 +1,7 @@
 """Where a scenario's own run ends, and the quantity `period`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...base import Array, Cost, Message
@@ -9,7 +11,10 @@ from ...systems.family import System, family, runnable_parts, running, started
 from ...systems.recording import dropped_steps
 from ..estimate import Estimate
 from ..quantity import Quantity, Study
+from ..series.measured import is_named
 from .classifier import STRETCHES, End, Ends, Reader, classify, classifying_cost, usual_steps
+from .own_period import acting_on_measure, repeats_within
+from .record import Record
 
 _LONGEST_STRETCH = 2048
 _WHY_NONE = {
@@ -33,13 +38,13 @@ def past_transient(system: System) -> System:
     return system
 
 
-def ends_of(batch: Batch, read: Reader | None = None) -> Ends:
+def ends_of(batch: Batch, read: Reader | None = None, among: Array | bool = True) -> Ends:
     """Of the runs from the scenario's start, judged once its `transient` is over."""
     system, stretches = started(batch), STRETCHES
     if batch.rule.discrete:  # a longer kept run may show a longer cycle
         stretches = (int(np.clip(batch.scenario["steps"], STRETCHES[0], _LONGEST_STRETCH)),)
         stretches += STRETCHES[1:]
-    return classify(past_transient(system), stretches=stretches, read=read)
+    return classify(past_transient(system), stretches=stretches, read=read, among=among)
 
 
 def ends_cost(batch: Batch) -> Cost:
@@ -51,8 +56,27 @@ def ends_cost(batch: Batch) -> Cost:
     return judging + running(batch, dropped_steps(batch) * drops)
 
 
+def _own_ends(batch: Batch) -> Ends:
+    """Of what `of` names."""
+    records: list[tuple[Array, Record]] = []
+    keep = batch.components > 1 or is_named(batch.scenario)  # or else it is the whole state
+    ends = ends_of(
+        batch, (lambda *x: records.append(x)) if keep else None, acting_on_measure(batch)
+    )
+    repeats = np.ones(batch.size)
+    for cells, record in records:
+        for at in np.flatnonzero(ends.are(End.CYCLE)[cells]):
+            own = record.take(np.array([at]))
+            repeats[cells[at]] = repeats_within(
+                batch.take(cells[[at]]), own, ends.period[cells[at]]
+            )
+    rests = np.isinf(repeats)
+    period = np.where(rests, np.nan, ends.period / repeats)
+    return replace(ends, kind=np.where(rests, End.REST, ends.kind), period=period)
+
+
 def _period(study: Study) -> Estimate:
-    ends = [ends_of(part) for part in runnable_parts(study.batch)]
+    ends = [_own_ends(part) for part in runnable_parts(study.batch)]
     periods = np.concatenate([each.period for each in ends])
     return Estimate(periods, reason=np.concatenate(list(map(_reasons, ends))))
 

@@ -12,8 +12,8 @@ import numpy as np
 
 from ...base import Array, Cost, Key, Message, factoring
 from ...scenario import Batch, Feature, given_keys, offers, state_width
-from ...systems.cost import stepping
 from ...systems.changing import last_change
+from ...systems.cost import stepping
 from ...systems.coupling import whole_system
 from ...systems.family import TangentSystem, coupled, running, started, with_tangent
 from ...systems.recording import dropped_steps

@@ -12,19 +12,19 @@ from ...networks.linked import building_cost, weights_of
 from ...reading.values import is_symmetric
 from ...scenario import Batch, Feature, offers, state_width
 from ...systems.cost import balancing
+from ...systems.noise.disturbances import is_noisy
+from ...systems.noise.individuals import least_density
 from ...systems.time_scale import time_scale
 from ..estimate import Estimate
-from ..quantity import Quantity, Study
 from ..lyapunov.spectrum import DIFFUSES
+from ..quantity import Quantity, Study
 from ..series.measured import is_named, measure_of
 from .empty_state import Capacity, Linear, RareDensities, RarePatches, allee_caveat, is_uniform
 from .ensemble import is_random
 from .invader import Invader, everything, invader_of
+from .leading_eigenvalue import estimated_without, leading, nothing, symmetrized, without_each
 from .mean_growth import mean_growth, mean_growth_cost, orbit_count
 from .residents import as_theory_has_it, calm, resting_cost, resting_state
-from ...systems.noise.disturbances import is_noisy
-from ...systems.noise.individuals import least_density
-from .leading_eigenvalue import estimated_without, leading, nothing, symmetrized, without_each
 
 _ALL_EXACT_UP_TO = 60  # rows
 _HIGHEST = 10
@@ -87,7 +87,9 @@ def _varies(batch: Batch, is_alone: bool) -> Array:
     if is_alone and batch.components == 1:
         mixes = (batch["m_1"] > 0) & (batch.sites > 1) | (batch.clusters > 1)
         noisy = noisy & mixes & (batch["noise"] > 0)
-    return np.broadcast_to(noisy | bool(rule.forced or getattr(rule, "lags", ()) or getattr(rule, "draws", ())), batch.size)
+    return np.broadcast_to(
+        noisy | bool(rule.forced or rule.lags or getattr(rule, "draws", ())), batch.size
+    )
 
 
 def _rest(batch: Batch, invader: Invader) -> Array:
@@ -259,7 +261,7 @@ def _growth_cost(among_others: bool, batch: Batch) -> Cost:
     if batch.sites > 1 and not offers(batch.scenario, Feature.PLACES):
         return Cost()
     batch, is_alone = as_theory_has_it(batch), _is_alone(batch, among_others)
-    averaging = mean_growth_cost(batch, _orbits(batch, is_alone))
+    averaging = mean_growth_cost(batch, is_alone, _orbits(batch, is_alone))
     if _varies(batch, is_alone).any():
         return averaging
     if is_alone:
@@ -280,7 +282,9 @@ def site_value_cost(batch: Batch) -> Cost:
 
 def _when_rare(name: str, label: str, among_others: bool) -> Quantity:
     compute, cost = partial(_growth, among_others), partial(_growth_cost, among_others)
-    return Quantity(name, label, compute, cost, threshold=1, needs=Feature.DENSITIES, follows_of=True)
+    return Quantity(
+        name, label, compute, cost, threshold=1, needs=Feature.DENSITIES, follows_of=True
+    )
 
 
 _of_places = partial(Quantity, has_stderr=False, needs=Feature.PLACES)
@@ -296,6 +300,11 @@ QUANTITIES = (
         needs=Feature.PRESENCE,
     ),
     _of_places(
-        "site_value", "Value of each site", _site_value, site_value_cost, length=lambda x: x.sites, follows_of=True
+        "site_value",
+        "Value of each site",
+        _site_value,
+        site_value_cost,
+        length=lambda x: x.sites,
+        follows_of=True,
     ),
 )

@@ -9,8 +9,10 @@ import numpy as np
 from ...base import Array, Cost, Message, texts
 from ...scenario import Batch, given_keys, state_width
 from ...systems.cost import stepping
-from ...systems.family import TangentSystem, is_continuous
+from ...systems.family import TangentSystem, is_continuous, running
+from ...systems.noise.disturbances import is_noisy
 from ...systems.starts import settling_time
+from ...systems.timing import Clock
 from ..estimate import SEGMENTS, Estimate
 from ..lyapunov.averages import average
 from ..lyapunov.exponents import averaged_time
@@ -25,7 +27,9 @@ _NO_RESIDENTS = Message("Without it, the other variables reach no attractor.")
 # Of a flow. Each spans whole periods of a pulse, or a small part of a season or a cycle.
 _PULSED_STRETCHES, _STRETCHES = 32, 256
 _SETTLING_STOPS = 16
-_MOST_ORBITS, _DENSITIES_AT_ONCE = 16, 400
+_MOST_ORBITS, _DENSITIES_AT_ONCE = 48, 400
+_NOISY_SHARE = 1 / 4  # of a flow's usual span: many short orbits cost less than a few long ones
+_TOLERANCE = 1e-4
 _OFF_THE_PULSE = 0.382  # of a period, so that rounding moves no pulse into the next stretch
 _ROUNDING = 1e-9
 
@@ -57,6 +61,8 @@ def mean_growth(batch: Batch, invader: Invader, rest: Array, orbits: int) -> Est
     """As a factor per generation or unit of time. `rest` is the residents' `resting_state`."""
     runs, tiled = batch.replicated(orbits), invader.take(np.tile(np.arange(batch.size), orbits))
     system = without(runs, tiled.absent, tangent=True, rest=np.tile(rest, orbits))
+    if is_continuous(system):
+        system.tolerance = _TOLERANCE
     sampler, absent = _InvaderSampler(system, tiled.counted), tiled.absent[:, None, None]
     (settling, span), fed = _times(runs, tiled.absent), np.zeros(runs.size, dtype=bool)
 
@@ -71,7 +77,9 @@ def mean_growth(batch: Batch, invader: Invader, rest: Array, orbits: int) -> Est
         time = settling * stop / _SETTLING_STOPS
         sampler.gain_until(np.floor(time) if batch.rule.discrete else time)
         keep_absent()
-    stretches = SEGMENTS if batch.rule.discrete else _PULSED_STRETCHES if batch.rule.pulsed else _STRETCHES
+    stretches = (
+        SEGMENTS if batch.rule.discrete else _PULSED_STRETCHES if batch.rule.pulsed else _STRETCHES
+    )
     found = average(system, sample(sampler, span, stretches, settling, keep_absent))
     found.value[:, fed] = np.nan
     growth = over_orbits(runs, found, orbits, span, texts("", runs.size)).largest()
@@ -88,13 +96,19 @@ def _times(batch: Batch, absent: Array) -> tuple[Array, Array]:
     least = TANGENT_SETTLING if rule.discrete else SETTLING_SHARE * span
     settling = np.maximum(least, settling_time(batch) * ~absent.all(axis=0))
     settling = settling + rule.last_date(batch.parameters) * rule.pulsed
+    if not rule.discrete and batch.is_automatic("lyapunov_steps"):
+        span = span * np.where(is_noisy(batch), _NOISY_SHARE, 1)
     if rule.discrete or not rule.pulsed:
         return settling, span
     period = rule.longest_period(batch.parameters)
     span = np.ceil(span / _PULSED_STRETCHES / period) * _PULSED_STRETCHES * period
-    return (np.ceil(np.maximum(settling, SETTLING_SHARE * span) / period) + _OFF_THE_PULSE) * period, span
+    return (
+        np.ceil(np.maximum(settling, SETTLING_SHARE * span) / period) + _OFF_THE_PULSE
+    ) * period, span
 
 
-def mean_growth_cost(batch: Batch, orbits: int) -> Cost:
-    span = averaged_time(batch) + settling_time(batch)
-    return stepping(batch, span, batch.sites * batch.clusters, orbits) * 3
+def mean_growth_cost(batch: Batch, is_alone: bool, orbits: int) -> Cost:
+    span = sum(_times(batch, np.full((1, 1), is_alone)))
+    if not batch.rule.discrete and is_noisy(batch).any():  # the noise comes in pieces of a frame
+        return running(batch, float(Clock.of(batch).steps_to(span).max()), orbits) * 2
+    return stepping(batch, span, batch.sites * batch.clusters, orbits) * 2

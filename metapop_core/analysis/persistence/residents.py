@@ -7,11 +7,11 @@ from functools import lru_cache
 import numpy as np
 
 from ...base import Array, Cost
-from ...systems.cost import stepping
 from ...expressions.tree import ZERO, substitute
 from ...models.rule import Rule
 from ...models.typed import TypedFlow, TypedMap
 from ...scenario import Batch, as_at, given_keys, scan_base
+from ...systems.cost import stepping
 from ...systems.coupling import whole_system
 from ...systems.driver import observed
 from ...systems.family import System, TangentSystem, coupled, with_tangent
@@ -78,7 +78,9 @@ def _looks(system: System, until: Array) -> Array:
     """States over the second half of the way there, as [look, component, site, cluster, cell]."""
     times = _LOOKS * until
     times = np.round(times) if system.batch.rule.discrete else times
-    return np.concatenate(list(observed(system, np.broadcast_to(times, (len(times), system.batch.size)))))
+    return np.concatenate(
+        list(observed(system, np.broadcast_to(times, (len(times), system.batch.size))))
+    )
 
 
 def resting_state(batch: Batch, absent: Array) -> Array:

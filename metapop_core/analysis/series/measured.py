@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ...base import Array, total
+from ...expressions.tree import names
 from ...models.measures import Measure, measures
 from ...models.rule import TIME
-from ...scenario import Batch, Scenario, given_keys, matters, rule_of, scan_base
+from ...scenario import Batch, Scenario, as_at, given_keys, matters, rule_of, scan_base
 from ...systems.family import System, step_times
 from ...systems.noise.disturbances import lost_sites, site_parameters
 from ...systems.recording import blocks
@@ -41,8 +42,9 @@ def parameters_at(batch: Batch, site: int | None) -> dict[str, Array]:
 
 
 def watched_components(batch: Batch) -> Array:
-    """By component, whether it must die out for an extinction."""
-    return measure_of(batch.scenario).reads | (not is_named(batch.scenario))
+    """By component, whether it must die out for an extinction: those that `of` reads, or all."""
+    reads = measure_of(batch.scenario).reads
+    return reads | (not (is_named(batch.scenario) and reads.any()))
 
 
 def measured(batch: Batch, block: Array, times: Array) -> Array:
@@ -50,8 +52,24 @@ def measured(batch: Batch, block: Array, times: Array) -> Array:
     measure = measure_of(batch.scenario)
     if measure.component is not None:
         return block[:, measure.component]
-    values = site_parameters(batch) | {TIME: times[:, None, None]}
-    return np.where(lost_sites(batch)[:, None], 0, measure.at(block.swapaxes(0, 1), values))
+    found = np.empty(block[:, 0].shape)
+    for since, stage in _stages(batch, measure, times):
+        values = site_parameters(stage) | {TIME: times[:, None, None]}
+        own = np.where(lost_sites(stage)[:, None], 0, measure.at(block.swapaxes(0, 1), values))
+        np.copyto(found, own, where=(times >= since)[:, None, None])
+    return found
+
+
+def _stages(batch: Batch, measure: Measure, times: Array) -> Iterator[tuple[float, Batch]]:
+    """The values that hold at these times, each with the time from which they do."""
+    felt = {*names(measure.tree), "removed", "destroyed", "variation"}
+    changes = sorted({each.time for each in batch.changes if each.target in felt})
+    first, last = float(times.min()), float(times.max())
+    for time in (first, *(each for each in changes if first < each <= last)):
+        yield (
+            time,
+            Batch(as_at(batch.scenario, time), batch.varied, batch.replica) if changes else batch,
+        )
 
 
 def measuring(batch: Batch, first: int) -> Callable[[Array], Array]:

@@ -3,17 +3,24 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
+from ...base import Key, Message
 from ...scenario import Feature
 from ..estimate import Estimate
 from ..quantity import Quantity, Study
-from .measured import total_of
+from .measured import measure_of, total_of
 from .statistics import STATISTICS
+
+_NO_VALUE = Message("What {of} names has no value somewhere: look for 0/0.", of=Key("of"))
 
 
 def _statistic(name: str, study: Study) -> Estimate:
     series = study.series(total_of)
     found = STATISTICS[name](series)
-    return replace(found, reason=study.why_lost(str(found.reason)))
+    has_gaps = np.isnan(series).any(axis=0) & (measure_of(study.batch.scenario).component is None)
+    reasons = np.where(has_gaps, study.why_lost(_NO_VALUE), study.why_lost(str(found.reason)))
+    return replace(found, reason=reasons)
 
 
 def _of_total(name: str, label: str, has_stderr: bool = True) -> Quantity:
