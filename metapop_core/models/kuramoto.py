@@ -14,6 +14,7 @@ class Oscillators(Rule):
     """Its `equations` are only shown: a sum over the sites is no local rule, for a tree to hold."""
 
     family = "oscillators"
+    lags = ()
 
     @cached_property
     def mathml(self) -> str:
