@@ -106,8 +106,11 @@ def dimension(batch: Batch) -> float:
 
 
 def may_be_chaotic(batch: Batch) -> bool:
-    """With one or two variables, a flow ends at rest or on a cycle (Poincaré-Bendixson)."""
-    return batch.rule.discrete or dimension(batch) > 2
+    """With one or two variables, a flow ends at rest or on a cycle (Poincaré-Bendixson).
+
+    Jumps count as one more, since they can fold orbits over one another.
+    """
+    return batch.rule.discrete or dimension(batch) + batch.rule.has_resets > 2
 
 
 def classify(
@@ -123,6 +126,8 @@ def classify(
     Only the components that are `among` those of interest are judged. No other may act on them.
     """
     batch, size = system.batch, system.batch.size
+    if (last_date := batch.rule.last_date(batch.parameters)).any():  # no end is known before it
+        system.advance_to(last_date.max() if batch.rule.discrete else last_date)
     run, judge = _Run(system, site, tolerance), _Judge(system, site, among)
     kinds, states = np.zeros(size, dtype=int), np.zeros((batch.components, size))
     ends = Ends(kinds, np.zeros(size), np.zeros(size), states, states > 0, kinds.astype(object))
@@ -220,8 +225,13 @@ class _Judge:
         gone = vanishing(late, np.minimum(largest, self._typical[:, cells]), is_old) & self._judged
         judged, state = self._judged & ~gone, np.where(gone, 0, record.values[-1])
         period, swing = np.full(len(cells), np.nan), np.ones(len(cells))
+        between_pulses = now - late.times[0] < batch.rule.longest_period(batch.parameters)
+        # Jumps that shrink to nothing are piling up, which the system has yet to find out.
+        bounces = late.jumps.any(axis=0) & bool(batch.rule.conditions)
 
         def mark(end: End, where: Array, among: Array | slice = slice(None)) -> None:
+            where = where & (end == End.ESCAPE or ~between_pulses[among])
+            where = where & (end != End.REST or ~bounces[among])
             kind[among] = np.where(where & (kind[among] == End.UNKNOWN), end, kind[among])
 
         def still_open(where: Array | bool = True) -> Array:
@@ -233,6 +243,7 @@ class _Judge:
             if not self._driven and len(own := still_open(follows_rule(batch, record))):
                 sites, stretch = batch.take(own), late.take(own)
                 point = equilibrium_ahead(sites, stretch, gone[:, own], (now - began)[own])
+                point = batch.rule.short_of_events(point, sites.parameters)
                 mark(End.REST, ~np.isnan(point[0]), own)
                 mark(End.ESCAPE, leaves_for_good(sites, stretch), own)
                 state[:, own] = np.where(np.isnan(point), state[:, own], point)
