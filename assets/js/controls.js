@@ -112,7 +112,7 @@ function handleKey(event) {
   if (!["Enter", "Tab"].includes(key)) noteKey(event);
 }
 
-function showAll() {
+export function showAll() {
   const { values, refused } = page;
   for (const control of document.querySelectorAll(CONTROLS)) {
     const value = values[control.name];

@@ -1,7 +1,7 @@
 // Events, by which a module tells those that import it what has happened.
 //
 //   ready           Dash has drawn the frame that stays round every page
-//   editing         {changes}: an edit is about to be sent, and a handler may replace its changes
+//   editing         {changes, quiet}: an edit is about to be sent, and a handler may replace both
 //   leaving         the page state is about to be read from the URL, as after Back
 //   changed         {changes, mayLeave}: a new page state has been asked for
 //   page            the reply that describes the page has arrived

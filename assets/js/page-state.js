@@ -25,10 +25,10 @@ export const pageState = (trial) => ({ ...confirmed, edits: trial ? [...edits, t
 
 /** Change scenario keys or settings, or do an action. A quiet edit adds no history entry. */
 export function edit(changes, { quiet = false } = {}) {
-  const detail = { changes };
+  const detail = { changes, quiet };
   emit("editing", detail);
   edits = [...edits, detail.changes];
-  addsHistory ||= !quiet;
+  addsHistory ||= !detail.quiet;
   askForPage(changes);
 }
 

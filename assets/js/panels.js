@@ -5,6 +5,7 @@ import { cards, inView, stateOf } from "./cards.js";
 import { ask, isAsking } from "./channels.js";
 import { drag } from "./controls.js";
 import { emit, on } from "./events.js";
+import { isHeld, player } from "./hand.js";
 import { page, pageState, version } from "./page-state.js";
 import { playing } from "./playback.js";
 import { draw } from "./plots.js";
@@ -51,10 +52,12 @@ function show(card, reply, asked) {
 }
 
 const isOutdated = (card) => !card.hidden && stateOf(card).version !== version;
+const followsDrag = (card) => card.dataset.live === "true";
 
 function refresh() {
-  if (awaitingPage || drag) return;
-  for (const card of cards().filter(isOutdated).filter(inView)) update(card);
+  if (awaitingPage || isHeld()) return;
+  const isWanted = (card) => card === player || (inView(card) && (!drag || followsDrag(card)));
+  for (const card of cards().filter(isOutdated).filter(isWanted)) update(card);
   updateNextWhenIdle();
 }
 

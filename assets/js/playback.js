@@ -3,9 +3,9 @@ import { plotOf, updatePlot } from "./adapters/plotly.js";
 import { showVerdict } from "./card-text.js";
 import { extraOf, forgetFigure } from "./cards.js";
 import { ask, isAsking } from "./channels.js";
-import { drag } from "./controls.js";
 import { beforeCommand, onCommand } from "./dom.js";
 import { on } from "./events.js";
+import { caughtUp, isAwaiting, isHeld, mayShow, player, reached, setPlayer } from "./hand.js";
 import { bytesOf, rowsOf } from "./levels.js";
 import { messages } from "./messages.js";
 import { showNotice } from "./notice.js";
@@ -17,6 +17,7 @@ const STOPPING = ["do.page", "do.open", "do.example", "view.theory"];
 let frames = null;
 let first = 0;
 let timer = null;
+let fetching = null; // the version whose frames were last asked for
 
 export let playing = false;
 
@@ -26,6 +27,7 @@ function setPlaying(wanted) {
   playing = wanted;
   clearInterval(timer);
   frames = null;
+  if (playing || player === heatmap()) setPlayer(null);
   if (playing) timer = setInterval(tick, TICK_MS);
   labelButton();
 }
@@ -36,8 +38,9 @@ function labelButton() {
 }
 
 function fetchFrames() {
-  if (isAsking("playback_frames")) return;
+  if (isAsking("playback_frames") && fetching === version) return;
   const asked = version;
+  fetching = version;
   ask("playback_frames", pageState({ "view.time": String(first) }), (reply) => {
     if (!playing || asked !== version || reply.again) return;
     if (reply.failure || reply.first > first) {
@@ -45,19 +48,30 @@ function fetchFrames() {
       return showNotice(reply.failure);
     }
     frames = { ...reply, levels: bytesOf(reply.levels) };
+    setPlayer(heatmap());
+    caughtUp();
+    reached(newestTime(first - frames.first), frames.pace, TICK_MS);
   });
 }
 
 function tick() {
   const card = heatmap();
   if (!card || card.matches(".empty, [hidden]")) return setPlaying(false);
-  if (drag || card.matches(".stale") || isAsking("page")) return;
+  if (isHeld() || (!frames && (card.matches(".stale") || isAsking("page")))) return;
   if (!frames) first = extraOf(card).first;
   const offset = frames ? first + 1 - frames.first : 0;
   const left = frames ? frames.words.length - offset : 0;
-  if (left < Math.min(FETCH_WHEN_LEFT, (frames?.words.length ?? 2) / 2)) fetchFrames();
-  if (left <= 0) return;
+  const runsOut = left < Math.min(FETCH_WHEN_LEFT, (frames?.words.length ?? 2) / 2);
+  if (runsOut || isAwaiting()) fetchFrames();
+  if (left <= 0 || !mayShow(newestTime(offset))) return;
   first += 1;
+  paint(card);
+}
+
+const newestTime = (offset) => frames.time + (offset + frames.count - 1) * frames.pace;
+
+function paint(card) {
+  const offset = first - frames.first;
   const { levels, low, top, sites, count, pace } = frames;
   const z = rowsOf(levels, frames, sites, count, (site, time) => (offset + time) * sites + site);
   forgetFigure(card);
@@ -67,6 +81,7 @@ function tick() {
   const layout = { "xaxis.range": range, shapes: plot.layout.shapes };
   updatePlot(plot, { z: [z], x0, zmin: low, zmax: top }, layout);
   showVerdict({ ...frames.headlines[frames.outcomes[offset]], run: frames.words[offset] });
+  reached(newestTime(offset), pace, TICK_MS);
 }
 
 /** The first generation on view, which runs ahead of the page state during play. */
@@ -95,9 +110,10 @@ export function startPlayback() {
   // An edit during play applies from the generation on view, and play goes on.
   on("editing", (pending) => {
     if (frames) pending.changes = { "view.time": String(first), ...pending.changes };
-    frames = null;
+    if (!isAwaiting()) frames = null;
     if (STOPPING.some((name) => name in pending.changes)) setPlaying(false);
   });
+  on("drawn", (card) => frames && card === heatmap() && plotOf(card) && paint(card));
   on("leaving", () => setPlaying(false));
   on("drawn-controls", labelButton);
 }

@@ -4,6 +4,7 @@ import { cards, inView, stateOf } from "./cards.js";
 import { ask, isAsking } from "./channels.js";
 import { drag } from "./controls.js";
 import { emit, on } from "./events.js";
+import { actsAtOnce } from "./hand.js";
 import { pageState, version } from "./page-state.js";
 import { draw } from "./plots.js";
 import { hasSliderFrames } from "./slider-frames.js";
@@ -13,7 +14,7 @@ let previewed = null;
 
 function followDrag() {
   const { name, value } = drag ?? {};
-  if (!name || name.startsWith("view.") || hasSliderFrames(name)) return;
+  if (!name || name.startsWith("view.") || hasSliderFrames(name) || actsAtOnce(name)) return;
   if (isAsking("preview") || previewed === `${name}=${value}`) return;
   const live = cards().filter((card) => card.matches(LIVE) && inView(card));
   if (!live.length) return;

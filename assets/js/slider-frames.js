@@ -8,6 +8,7 @@ import { ask, isAsking } from "./channels.js";
 import { drag } from "./controls.js";
 import { element } from "./dom.js";
 import { emit, on } from "./events.js";
+import { actsAtOnce } from "./hand.js";
 import { bytesOf } from "./levels.js";
 import { page, pageState } from "./page-state.js";
 
@@ -25,7 +26,7 @@ const sliderOf = (name) => document.getElementById(`slider-${name}`);
 export const hasSliderFrames = (name) => Boolean(fetched?.frames?.length) && fetched.name === name;
 
 function fetchFrames(name) {
-  if (page.path !== "/" || fetched?.name === name) return;
+  if (page.path !== "/" || fetched?.name === name || actsAtOnce(name)) return;
   const wanted = { name };
   fetched = wanted;
   ask("slider_frames", { ...pageState(), key: name }, (reply) => {
@@ -69,7 +70,7 @@ function paint() {
   scheduled = false;
   const card = heatmap();
   const plot = plotOf(card);
-  if (!hasSliderFrames(drag?.name)) return;
+  if (!hasSliderFrames(drag?.name) || actsAtOnce(drag.name)) return;
   const gap = (frame) => Math.abs(frame.value - drag.value);
   const frame = fetched.frames.reduce((best, each) => (gap(each) < gap(best) ? each : best));
   if (frame === painted) return;

@@ -33,12 +33,19 @@ from ..state.settings import MOST_KICKS, MOST_PINS, MOST_STARTS, OF_THE_VIEWER, 
 from ..widgets.controls import ENDS
 from .equation_edits import as_text, with_slider_end, with_values_by_name
 from .patch_edits import PATCH_ACTIONS, without_lists
+from .play_edits import held_throughout, played_on, with_changes
 
 TYPED_STARTS = tuple(f"view.start_{index}" for index in VARIABLES)
 
 _OF_ONE_RUN = dict.fromkeys(("view.time", "view.kicks", "view.frame"))
 # A grid and a network each have their own usual values of these.
-_OF_A_SPACE = ("sites", "start", "spread", "transient", "steps")
+_OF_A_SPACE = ("sites", "start", "spread", "transient", "steps", "changes")
+# The edits that set keys of another name than their own.
+_SETS: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(("do.remove_patch", "do.restore_patch"), ("removed",)),
+    **dict.fromkeys(("do.add_patch", "do.erase_patch", "network"), ("removed", "destroyed")),
+    **dict.fromkeys(("do.link", "do.unlink"), ("m", "mu")),
+}
 # In the units of one model's densities, or of one landscape's distances.
 _OF_A_MODEL = ("threshold", "individuals")
 _OF_A_FILE = ("dispersal", "kernel")
@@ -67,6 +74,7 @@ def applied(state: PageState, changes: Mapping[str, str | None]) -> PageState:
     keys = {}
     for name, value in changes.items():
         state = state.with_settings(dict.fromkeys(_OUTDATES.get(name, ())))
+        state = held_throughout(state, _SETS.get(name, (stem(name),)))
         if name in _RANGES:
             state = _own_range(state, _RANGES[name])
         if name in _ACTIONS:
@@ -282,6 +290,8 @@ _ACTIONS: dict[str, Callable[[PageState, str], PageState]] = {
     "do.example": _example,
     "do.new_start": _new_start,
     "do.kick": _kick,
+    "do.play_on": played_on,
+    "do.clear_changes": lambda state, _: with_changes(state, ""),
     "do.pin": _pin,
     "do.link": lambda state, shared: _link(state, shared, together=True),
     "do.unlink": lambda state, shared: _link(state, shared, together=False),

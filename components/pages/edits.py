@@ -25,14 +25,18 @@ from ..state.page_state import PageState
 from ..state.remembered import PAGE, Entry
 from .actions import applied, option_of
 from .patch_edits import PATCH_ACTIONS
+from .play_edits import AT, acting_at
 
 PLAYING = frozenset({"view.time", "view.frame"})  # they come with any edit during play
 
 
 def edited(state: PageState, changes: Mapping[str, str | None]) -> PageState:
     """`changes` maps scenario keys, `view.*` settings and `do.*` actions to their values."""
-    if len(own := {name: changes[name] for name in changes if name not in PLAYING}) == 1:
+    own = {name: changes[name] for name in changes if name not in (*PLAYING, AT)}
+    if len(own) == 1 or AT in changes:
         state = applied(state, {name: changes[name] for name in changes if name in PLAYING})
+        if AT in changes:
+            return acting_at(state, changes[AT] or "", own)
         changes = own
     if changes.get("network") and offers(state.scenario, Feature.DIFFUSION):
         state = edited(state, {"space": "network"})

@@ -15,7 +15,7 @@ from ..panels.printed import PRINTED
 from ..state.guides import lesson_at
 from ..state.settings import COLOURS, LYAPUNOV
 from ..widgets.captions import caption
-from ..widgets.controls import Component, Form, attributes, toggle
+from ..widgets.controls import Component, Form, attributes, button, toggle
 from ..widgets.sidebar import Regions, sidebar, sidebar_regions
 
 
@@ -64,6 +64,7 @@ class Page:
             **cards,
             "caption": words,
             "theory-controls": [
+                *_clear_changes(form),
                 *(show_picker(form) if "of" in self.displays else ()),
                 *_theory_switch(form),
             ],
@@ -93,6 +94,12 @@ class Page:
                 Message("Presentation: large type"), "view.present", "" if large else "1", large
             ),
         ]
+
+
+def _clear_changes(form: Form) -> list[Component]:
+    hint = Message("Undo all that was changed during the run")
+    clear = button(Message("Clear changes"), "do.clear_changes", hint=hint)
+    return [clear] if form.scenario["changes"] else []
 
 
 def _theory_switch(form: Form) -> list[Component]:

@@ -36,7 +36,7 @@ from ..widgets.component import described, digest
 from ..widgets.controls import Form
 from ..widgets.equation_editor import excerpt
 from ..widgets.sidebar import unfolded
-from . import PAGES, PANELS, homework
+from . import PAGES, PANELS, homework, play_edits
 from .edits import edited
 from .navigation import placed
 from .sharing import shared
@@ -133,6 +133,7 @@ def page(request: Request) -> Reply:
             key: state.scenario[key] for key in numeric_keys(state.scenario, settings=True)
         },
         "limits": form.limits,
+        **play_edits.described(state.scenario),
         "regions": changed,
         "digests": digests,
         "hidden": hidden,

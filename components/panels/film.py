@@ -30,15 +30,21 @@ def film_controls(form: Form, count: int) -> list[Component]:
     ]
 
 
-def grid_film(grids: Array, captions: list[str]) -> dict[str, Any]:
+def timed(times: Array, extensible: bool = True) -> dict[str, Any]:
+    """What every film has. An `extensible` one ends with the run, and goes on if that does."""
+    return {"times": times.tolist(), "captions": time_captions(times), "extensible": extensible}
+
+
+def grid_film(grids: Array, times: Array) -> dict[str, Any]:
     """The film of `grids[frame, row, column]`, with the ends of its colour scale."""
-    picture = pictured(grids, clipped=True)
+    picture, captions = pictured(grids, clipped=True), time_captions(times)
     levels = encoded(picture.levels.tobytes())
     if (grids > picture.top).any():
         about = {"top": brief(picture.top), "value": brief(highest(grids))}
         cut = Message("Colours stop at {top}, and peaks reach {value}.", **about)
         captions = [sentences(caption, cut) for caption in captions]
     return {
+        **timed(times),
         "kind": "grid",
         "levels": levels,
         "shape": grids.shape,

@@ -72,4 +72,5 @@ HEATMAP = Panel(
     live=True,
     needs=Feature.DENSITIES | Feature.GENERATIONS,
     or_needs=COUPLED,
+    over_time=True,
 )

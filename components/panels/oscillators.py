@@ -55,13 +55,12 @@ def _circle(state: PageState, compute: Compute) -> Drawing:
     found, frames = _run(state, compute), np.array(_frames(state))
     place = film.frame_of(state, len(frames))
     stride = -(-len(found.natural) // _MOST_DRAWN)
-    frame, captions = frames[place], film.time_captions(found.times[frames])
-    animation = {
+    frame = frames[place]
+    animation = film.timed(found.times[frames]) | {
         "kind": "phases",
         "levels": encoded(turns(found.phases[frames, ::stride]).tobytes()),
         "coherence": plain(found.coherence[frames], digits=3),
         "direction": plain(found.direction[frames], digits=3),
-        "captions": captions,
     }
     figure = figures.circle(
         found.phases[frame, ::stride],
@@ -74,7 +73,7 @@ def _circle(state: PageState, compute: Compute) -> Drawing:
         "natural_frequency": found.natural,
         "phase": found.phases[frame],
     }
-    return Drawing(figure, lambda: table, captions[place], {"film": animation})
+    return Drawing(figure, lambda: table, animation["captions"][place], {"film": animation})
 
 
 def _in_time(state: PageState, compute: Compute) -> Drawing:
@@ -236,6 +235,7 @@ IN_TIME = _panel(
     Message("0 is disorder, and 1 is one common phase."),
     _in_time,
     live=True,
+    over_time=True,
 )
 ONSET = _panel(
     "onset",

@@ -18,6 +18,7 @@ from ..state.page_state import PageState
 from ..text.tables import Table
 from ..widgets.controls import Component, Form, attributes, button, command
 from .compute import Compute, NotReadyError
+from .marks import marked
 
 # What the theory of synchrony, and so most panels, rest on.
 COUPLED = Feature.DENSITIES | Feature.NETWORK | Feature.TANGENT
@@ -73,7 +74,8 @@ class Panel:
 
     A panel without a `reading` is a verdict: words across the top of the page. One that is not
     `plotted` is a table. It is shown if the family offers all that it `needs`, and it `applies`.
-    One that is all `theory` is left empty while theory is hidden.
+    One that is all `theory` is left empty while theory is hidden. One that is `over_time` has the
+    run's time along x, and its changes are marked there.
     """
 
     name: str
@@ -88,6 +90,7 @@ class Panel:
     plotted: bool = True
     theory: bool | Callable[[PageState], bool] = False
     or_needs: Feature | None = None  # another set of features that will do
+    over_time: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "title", as_message(self.title))
@@ -122,6 +125,8 @@ class Panel:
             drawing = replace(drawing, table=drawing.table and drawing.table_without_theory)
             if "verdict" in extra:
                 extra["verdict"] = withheld(extra["verdict"])
+        if figure and self.over_time:
+            figure = marked(figure, state.scenario)
         if figure and state.get("view.present"):
             figure = enlarged(figure)
         return replace(drawing, figure=figure, extra=extra)
@@ -132,7 +137,10 @@ class Panel:
 
     def card(self, controls: list[Component]) -> Component:
         marks = attributes(
-            data_panel=self.name, data_live=str(self.live).lower(), aria_label=self.title
+            data_panel=self.name,
+            data_live=str(self.live).lower(),
+            data_over_time=str(self.over_time).lower(),
+            aria_label=self.title,
         )
         # The browser fills these empty elements itself, so Dash must leave them alone.
         status = html.Div(className="status")

@@ -181,6 +181,7 @@ SERIES = Panel(
     _series,
     _site_box,
     needs=COUPLED,
+    over_time=True,
 )
 PAIR = Panel(
     "pair",
@@ -197,6 +198,7 @@ ERROR_IN_TIME = Panel(
     _error_in_time,
     applies=_several,
     needs=COUPLED,
+    over_time=True,
 )
 PORTRAIT = Panel(
     "portrait",

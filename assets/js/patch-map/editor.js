@@ -1,6 +1,7 @@
 // One map on the page: what it shows, which patch is chosen, and the edits that it sends.
 // An edit is drawn at once. Python's reply then replaces the drawing, so a refused edit is undone.
 import { element } from "../dom.js";
+import { caughtUp, frameAfter, isAwaiting, reached, setPlayer } from "../hand.js";
 import { bytesOf } from "../levels.js";
 import { messages } from "../messages.js";
 import { edit } from "../page-state.js";
@@ -52,6 +53,8 @@ export class Editor {
     if (this.held) return;
     const isOther = !this.map || !this.resembles(map);
     this.map = structuredClone(map);
+    this.goneAtLast = map.patches.map((patch) => patch.gone);
+    if (this.playing && map.film) caughtUp();
     this.levels = map.film && bytesOf(map.film.levels);
     if (isOther || this.chosen >= map.patches.length) this.chosen = null;
     const fits = () => this.view.zoomed || map.patches.every((patch) => this.view.holds(patch));
@@ -185,10 +188,12 @@ export class Editor {
     return this.frame !== null;
   }
 
-  /** The film starts again when it ends, and goes on through edits. */
+  /** The film goes on through edits. */
   setPlaying(wanted) {
     clearInterval(this.timer);
     this.frame = wanted ? 0 : null;
+    setPlayer(wanted ? this.card : null);
+    if (!wanted) this.showGone((index) => this.goneAtLast[index]);
     if (wanted) this.timer = setInterval(() => this.tick(), FRAME_MS);
     this.surface.classList.toggle("playing", wanted);
     this.redraw();
@@ -201,9 +206,20 @@ export class Editor {
   }
 
   tick() {
-    if (!this.card.isConnected) return clearInterval(this.timer);
-    this.frame += 1;
+    const { film } = this.map;
+    const next = film ? frameAfter(this.frame, film) : this.frame;
+    if (next === null) return this.setPlaying(false);
+    this.frame = next;
     this.showFrame();
+  }
+
+  showGone(isGone) {
+    for (const [index, patch] of this.map.patches.entries()) {
+      if (Boolean(patch.gone) === Boolean(isGone(index))) continue;
+      patch.gone = isGone(index);
+      this.drawing.placePatch(index);
+      this.drawing.placeLinks(index);
+    }
   }
 
   showFrame() {
@@ -211,6 +227,10 @@ export class Editor {
     if (!this.playing || !film) return;
     const count = film.captions.length;
     this.frame %= count;
+    const [time, gap] = [film.times[this.frame], film.times[1] - film.times[0] || 1];
+    const ahead = reached(time, gap, FRAME_MS);
+    const [, lost] = film.lost.findLast(([from]) => from <= ahead) ?? [];
+    if (lost && !isAwaiting()) this.showGone((index) => lost.includes(index));
     const sites = this.levels.length / count;
     const levels = this.levels.subarray(this.frame * sites, (this.frame + 1) * sites);
     const fills = patches.map((_, index) => film.colours[levels[index] ?? 0]);

@@ -25,6 +25,11 @@ export function startPatchMap() {
   on("drawn", (card) => card.dataset.version === String(version) && show(card));
   on("previewed", show);
   on("drawn-controls", () => editor?.labelButton());
+  on("changed", ({ changes, mayLeave }) => {
+    const leaves = mayLeave && !(changes && ("model" in changes || "equations" in changes));
+    if (editor?.playing && leaves) editor.setPlaying(false);
+  });
+  on("drawn-controls", () => editor?.playing && !editor.card.isConnected && editor.setPlaying(false));
   onCommand("play-map", (card) => editor?.card === card && editor.setPlaying(!editor.playing));
   onCommand("add-patch", (card) => editor?.card === card && editor.addAnywhere());
 }

@@ -159,6 +159,7 @@ IN_TIME = Panel(
     _in_time,
     live=True,
     needs=Feature.PLACES,
+    over_time=True,
 )
 THRESHOLD = Panel(
     "threshold",
@@ -184,4 +185,5 @@ SURVIVAL = Panel(
     _survival,
     applies=has_chance,
     needs=Feature.PLACES,
+    over_time=True,
 )

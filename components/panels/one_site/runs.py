@@ -26,6 +26,7 @@ from ..off_axis import cut_off, run_leaves
 from ..panel import Drawing, Panel
 
 _MOST_STAIRS = 100
+_MOST_FRAMES = 2500
 
 
 def site(state: PageState) -> Scenario:
@@ -108,7 +109,24 @@ def _series(state: PageState, compute: Compute) -> Drawing:
     figure = figures.series(found, _names(state), _time(state), log, title)
     hidden = log and bool(np.any(found.states < 0))
     note = Message("A log scale leaves out values below 0.") if hidden else ""
-    return Drawing(figure, lambda: table, sentences(next(filter(None, found.failures), ""), note))
+    note = sentences(next(filter(None, found.failures), ""), note)
+    if _has_cobweb(state):
+        return Drawing(figure, lambda: table, note)
+    times = found.times[:_MOST_FRAMES]
+    if not is_map(state):
+        times = np.linspace(0, found.times[-1], _frames(state))
+    animation = film.timed(times) | {"kind": "generations" if is_map(state) else "series"}
+    animation["captions"] = [sentences(each, note) for each in animation["captions"]]
+    return Drawing(figure, lambda: table, note, {"film": animation})
+
+
+def _has_cobweb(state: PageState) -> bool:
+    """Then that has the Play button, and the series follows it."""
+    return COBWEB.shows(state)
+
+
+def _frames(state: PageState) -> int:
+    return min(state.scenario["steps"], _MOST_FRAMES)
 
 
 def _iterate(state: PageState) -> int:
@@ -129,15 +147,15 @@ def _cobweb(state: PageState, compute: Compute) -> Drawing:
     stairs = curve.staircases[:, : 2 * count - 1]
     steps = film.frame_of(state, count)
     leaves = run_leaves(((curve.x[0], curve.x[-1]),), stairs[..., :1])
-    times = film.time_captions(np.arange(count) * _iterate(state))
-    captions = [sentences(each, leaves, _without_events(state)) for each in times]
+    animation = film.timed(np.arange(count) * _iterate(state), count < _MOST_STAIRS)
+    captions = [sentences(each, leaves, _without_events(state)) for each in animation["captions"]]
     parts = {"curve": np.column_stack([curve.x, curve.values])}
     parts |= {f"start {index + 1}": each for index, each in enumerate(stairs)}
     tables: list[Table] = [
         {"line": name, "now": xy[:, 0], "later": xy[:, 1]} for name, xy in parts.items()
     ]
     x, y = plain(stairs[..., 0]), plain(stairs[..., 1])
-    extra = {"film": {"kind": "stairs", "x": x, "y": y, "captions": captions}}
+    extra = {"film": animation | {"kind": "stairs", "x": x, "y": y, "captions": captions}}
     figure = figures.cobweb(curve, steps, _iterate(state), density_name(state.scenario))
     return Drawing(figure, lambda: joined(tables), captions[steps], extra)
 
@@ -210,9 +228,10 @@ def _cobweb_controls(form: Form) -> list[Component]:
     return [iterate, *film.film_controls(form, _stairs(form.state)), *_clear(form)]
 
 
-def _scale_picker(form: Form) -> list[Component]:
+def _series_controls(form: Form) -> list[Component]:
     chosen = form.state.choose("view.series_scale", SCALES)
-    return [form.picker("view.series_scale", Message("Scale"), SCALES, chosen)]
+    play = [] if _has_cobweb(form.state) else film.film_controls(form, _frames(form.state))
+    return [*play, form.picker("view.series_scale", Message("Scale"), SCALES, chosen)]
 
 
 def _one_variable(state: PageState) -> bool:
@@ -226,8 +245,9 @@ SERIES = site_panel(
     "Series",
     Message("The site's run over time."),
     _series,
-    _scale_picker,
+    _series_controls,
     live=True,
+    over_time=True,
 )
 COBWEB = site_panel(
     "cobweb",

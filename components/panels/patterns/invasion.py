@@ -90,4 +90,5 @@ FRONT = Panel(
     _front,
     applies=lambda state: is_invasion(state.scenario) and not why_no_front(Batch(state.scenario)),
     needs=Feature.DENSITIES | Feature.LOCAL_RULE,
+    over_time=True,
 )

@@ -35,7 +35,7 @@ def _film(state: PageState, compute: Compute) -> Drawing:
     side = state.scenario["side"]
     frame = _frame(state)
     grids = side_by_side(colour_values(state, shown.run, shown.equilibrium), side)
-    animation = film.grid_film(grids, film.time_captions(shown.run.times))
+    animation = film.grid_film(grids, shown.run.times)
     figure = heatmap.lattice(
         grids[frame], (animation["low"], animation["top"]), choices.colouring(state)
     )

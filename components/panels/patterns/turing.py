@@ -96,7 +96,7 @@ def _film(state: PageState, compute: Compute) -> Drawing:
     side = state.scenario["sites"]
     grids = _colours(state, found).reshape(-1, side, side)
     frame = film.frame_of(state, _frames(state))
-    animation = film.grid_film(grids, film.time_captions(_shown(state, found.run.times)))
+    animation = film.grid_film(grids, _shown(state, found.run.times))
     figure = heatmap.lattice(
         grids[frame], (animation["low"], animation["top"]), choices.colouring(state)
     )
@@ -119,7 +119,7 @@ def _profile(state: PageState, compute: Compute) -> Drawing:
         curves[Message("Exact Gaussian")] = compute.get(gaussian, state.scenario).densities
     curves = {name: _shown(state, values) for name, values in curves.items()}
     now = {name: values[frame] for name, values in curves.items()}
-    captions = film.time_captions(_shown(state, found.run.times))
+    animation = film.timed(_shown(state, found.run.times))
     figure = sites.lines(found.positions, now, Message("Position"), density_name(state.scenario))
     stack = np.array(list(curves.values()))
     by_frame = stack.swapaxes(0, 1)
@@ -127,9 +127,9 @@ def _profile(state: PageState, compute: Compute) -> Drawing:
     figure["layout"]["yaxis"]["range"] = plain([low, high])
     captions = [
         sentences(caption, _off_the_scale(values, (low, high)))
-        for caption, values in zip(captions, by_frame, strict=True)
+        for caption, values in zip(animation["captions"], by_frame, strict=True)
     ]
-    animation = {"kind": "lines", "y": plain(stack, digits=4), "captions": captions}
+    animation |= {"kind": "lines", "y": plain(stack, digits=4), "captions": captions}
     note = sentences(Message("The middle row.") if _on_square(state) else "", captions[frame])
     extra = {} if _on_square(state) else {"film": animation}
     return Drawing(figure, lambda: {"x": found.positions, **now}, note, extra)
@@ -234,6 +234,7 @@ SPACE_TIME = _panel(
     _space_time,
     applies=lambda state: not _on_square(state),
     live=True,
+    over_time=True,
 )
 FILM = _panel(
     "square",

@@ -42,7 +42,7 @@ def slider_frames(state: PageState, compute: Compute, key: str) -> dict[str, Any
     if not VERDICT.shows(state):
         return {}
     scenario, span = state.scenario, choices.span(state)
-    if key == "duration":  # it stretches the axis, which the frames cannot
+    if key == "duration" or scenario["changes"]:  # the frames cannot move the axis or its marks
         return {}
     declaration = declared_keys(scenario).get(key)
     if key not in numeric_keys(scenario) or not isinstance(declaration, Parameter):

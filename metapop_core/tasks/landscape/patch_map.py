@@ -10,10 +10,12 @@ from ...analysis.series.replicates import last_generation
 from ...base import Array, Cost
 from ...networks import has_links
 from ...networks.linked import building_cost, weights_of
-from ...scenario import Batch, Scenario, shape_of
+from ...scenario import Batch, Scenario, as_at, shape_of
 from ...scenario.places import has_dispersal, places_of
+from ...systems.changing import last_change
 from ...systems.family import family, running, started
 from ...systems.noise.disturbances import lost_sites, site_parameters
+from ...systems.timing import Clock
 from ..axes import Axis
 from ..networks.layout import drawing, layout
 from ..work import Work, in_one_part
@@ -21,7 +23,7 @@ from ..work import Work, in_one_part
 _LINKS_PER_SITE = 4
 _MOST_LINKS = 900
 _FAINTEST = 0.05
-_MOST_FRAMES = 200
+_MOST_FRAMES, _LATEST_CHANGE = 200, 2000
 _FINER = 11
 
 
@@ -40,10 +42,16 @@ class Ground:
 
 @dataclass(frozen=True)
 class Film:
-    """What `of` names in the first cluster, as `states[time, site]`, from the start."""
+    """What `of` names in the first cluster, as `states[time, site]`, from the start.
+
+    It `is_whole` if it ends with the run. Where sites are lost on the way, `lost` has them all, by
+    the time from which that holds.
+    """
 
     times: Array
     states: Array
+    is_whole: bool
+    lost: list[tuple[float, list[int]]]
 
 
 def ground(scenario: Scenario) -> Work[Ground]:
@@ -79,9 +87,10 @@ def _ground(batch: Batch) -> Ground:
 
 
 def film(scenario: Scenario) -> Work[Film]:
-    """The beginning of the run that `simulate` gives."""
+    """The beginning of the run that `simulate` gives, and as much again after its last change."""
     batch = Batch(scenario)
-    count = min(last_generation(batch) + 1, _MOST_FRAMES)
+    changed = np.max(Clock.of(batch).steps_to(np.array(last_change(batch))))
+    count = min(last_generation(batch) + 1, _MOST_FRAMES + int(min(changed, _LATEST_CHANGE)))
     return in_one_part(
         partial(_film, batch, count), running(batch, count), "simulate", str(scenario)
     )
@@ -89,7 +98,13 @@ def film(scenario: Scenario) -> Work[Film]:
 
 def _film(batch: Batch, count: int) -> Film:
     pieces = [block[..., 0, 0].copy() for block in measured_blocks(started(batch), 0, count)]
-    return Film(family(batch).times(batch, np.arange(count)), np.concatenate(pieces))
+    losses = [each.time for each in batch.changes if each.target in ("removed", "destroyed")]
+    lost = [
+        (time, np.flatnonzero(lost_sites(Batch(as_at(batch.scenario, time)))).tolist())
+        for time in dict.fromkeys([0, *losses] if losses else [])
+    ]
+    times = family(batch).times(batch, np.arange(count))
+    return Film(times, np.concatenate(pieces), count > last_generation(batch), lost)
 
 
 def most_valuable(shares: Array, exact: Array) -> list[int]:
