@@ -52,6 +52,10 @@ class End(IntEnum):
     STOP = 7  # the equations have no value, or the solver gives up
 
 
+# The periods of its slowest event that a stretch must hold, to show each end.
+_PULSES_SEEN = {End.ESCAPE: 0, End.REST: 1, End.CYCLE: 1, End.IRREGULAR: 8}
+
+
 @dataclass(frozen=True)
 class Ends:
     """By cell: the `kind` of `End`, the `time` at which it was known, and the `period`.
@@ -225,12 +229,12 @@ class _Judge:
         gone = vanishing(late, np.minimum(largest, self._typical[:, cells]), is_old) & self._judged
         judged, state = self._judged & ~gone, np.where(gone, 0, record.values[-1])
         period, swing = np.full(len(cells), np.nan), np.ones(len(cells))
-        between_pulses = now - late.times[0] < batch.rule.longest_period(batch.parameters)
+        seen, pulse = now - late.times[0], batch.rule.longest_period(batch.parameters)
         # Jumps that shrink to nothing are piling up, which the system has yet to find out.
         bounces = late.jumps.any(axis=0) & bool(batch.rule.conditions)
 
         def mark(end: End, where: Array, among: Array | slice = slice(None)) -> None:
-            where = where & (end == End.ESCAPE or ~between_pulses[among])
+            where = where & (seen >= _PULSES_SEEN[end] * pulse)[among]
             where = where & (end != End.REST or ~bounces[among])
             kind[among] = np.where(where & (kind[among] == End.UNKNOWN), end, kind[among])
 
@@ -250,7 +254,7 @@ class _Judge:
             # Sites may take many turns to drift apart from a cycle that they share at first.
             may_part = len(state) > batch.components and record.rates is not None
             if len(own := still_open(not may_part or self._steps >= _PATIENCE)):
-                returns = returns_of(record.take(own), judged[:, own])
+                returns = returns_of(record.take(own), judged[:, own], batch.rule.pulsed)
                 period[own] = returns.periods()
                 swing[own] = np.where(returns.counts > 0, swings(late, judged).max(axis=0)[own], 1)
                 # A map that repeats every generation is at rest, or else it drifts.

@@ -89,13 +89,23 @@ def swings(record: Record, judged: Array) -> Array:
     return np.where(judged & (size > 0), (high - low) / size, 0)
 
 
-def returns_of(record: Record, judged: Array) -> Returns:
-    """Only the `judged[series, cell]` have to come back."""
+def returns_of(record: Record, judged: Array, pulsed: bool = False) -> Returns:
+    """Only the `judged[series, cell]` have to come back.
+
+    A `pulsed` map is read up to its last large step, since a quiet spell matches at every lag.
+    """
     if record.rates is not None:
         return _crossings(record, judged)
     size = record.sizes.max(axis=0)
     scale = np.where(judged & (size > 0), size, np.inf)
-    return Returns(record.times, record.values / scale, _MAP_TOLERANCE, 2)
+    if not pulsed:
+        return Returns(record.times, record.values / scale, _MAP_TOLERANCE, 2)
+    steps = np.abs(np.diff(record.values / scale, axis=0)).max(axis=1)
+    quiet = (steps >= steps.max(axis=0) / 2)[::-1].argmax(axis=0)
+    rows = np.arange(len(record.times))[:, None] - quiet
+    record = record.at(np.maximum(rows, 0))
+    marks = np.where(rows[:, None] < 0, np.nan, record.values / scale)
+    return Returns(record.times, marks, _MAP_TOLERANCE, 2)
 
 
 def _crossings(record: Record, judged: Array) -> Returns:
