@@ -14,6 +14,7 @@ class PatchRule(Rule):
 
     family = "patch occupancy"
     discrete = True
+    lags = ()
 
     @cached_property
     def mathml(self) -> str:

@@ -46,7 +46,7 @@ def apart_from_start(scenario: Scenario) -> tuple[Scenario, list[float] | None]:
     plain = scan_base(scenario, {**dict.fromkeys(listed), "start": "uniform", "transient": 0})
     if scenario["start"] != "uniform":
         return plain, None
-    return plain, numbers_in(listed["x0_1"]).tolist() if listed else [scenario["x0_1"]] * 2
+    return plain, numbers_in(listed["x0_1"]).ravel().tolist() if listed else [scenario["x0_1"]] * 2
 
 
 def basin_map(scenario: Scenario, side: int | None = None) -> Work[BasinMap]:
