@@ -101,7 +101,7 @@ def _slope_plane(state: PageState, _: Compute) -> Drawing:
 
 def _one_species_one_scale(state: PageState) -> bool:
     clusters, sites, components = shape_of(state.scenario)
-    return components == clusters == 1 < sites
+    return components == clusters == 1 < sites and not rule_of(state.scenario).lags
 
 
 FILM = Panel(

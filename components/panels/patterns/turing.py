@@ -221,6 +221,11 @@ def verdict(state: PageState, compute: Compute) -> Drawing:
     return verdict_drawing("differs" if differs else kind, differs or headline, numbers, *told)
 
 
+def _has_modes(state: PageState) -> bool:
+    """With a delay nothing diffuses."""
+    return not (is_invasion(state.scenario) or rule_of(state.scenario).lags)
+
+
 def _controls(form: Form) -> list[Component]:
     return film.film_controls(form, _frames(form.state))
 
@@ -257,7 +262,7 @@ MODES = _panel(
     "Growth by mode",
     Message("Mode n has n/2 peaks."),
     _modes,
-    applies=lambda state: not _is_diffusion(state) and not is_invasion(state.scenario),
+    applies=lambda state: not _is_diffusion(state) and _has_modes(state),
     live=True,
     theory=True,
 )
@@ -266,8 +271,6 @@ REGION = _panel(
     "Where patterns form",
     Message("The modes that grow at each D₁. Click to go there."),
     _region,
-    applies=lambda state: (
-        len(rule_of(state.scenario).components) == 2 and not is_invasion(state.scenario)
-    ),
+    applies=lambda state: len(rule_of(state.scenario).components) == 2 and _has_modes(state),
     theory=True,
 )

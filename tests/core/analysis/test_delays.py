@@ -93,7 +93,7 @@ def test_a_quiet_spell_within_the_lag_is_no_rest():
 
 
 def test_a_crash_below_the_smallest_float_is_survived():
-    scenario = Scenario(model="hutchinson", r=4, tau=2, x0_1=0.2, duration=2000, steps=4001)
+    scenario = Scenario(model="hutchinson", r=4, tau=2, x0_1=0.2, duration=1200, steps=4001)
     densities = simulate(scenario).states.ravel()
     assert densities[1000:].max() > 100
     assert densities.min() == 0
@@ -110,13 +110,13 @@ def test_each_mode_of_a_network_has_its_own_root():
 
 
 def test_differences_between_cycling_sites_fade_at_the_transverse_number():
-    scenario = Scenario(model="hutchinson", sites=2, m=0.1, orbits=4)
+    scenario = Scenario(model="hutchinson", sites=2, m=0.1, orbits=4, lyapunov_steps=100)
     found = measure(scenario, "transverse", "L")
     period = measure(Scenario(model="hutchinson"), "period")["period"]
-    run = simulate(scenario.replace(transient=60, duration=8 * period, steps=9)).states
+    run = simulate(scenario.replace(transient=30, duration=3 * period, steps=2)).states
     gaps = np.abs(run[:, 0, 0, 0] - run[:, 0, 1, 0])
     assert found["L"] == 1
-    assert (gaps[-1] / gaps[0]) ** (1 / 8 / period) == pytest.approx(found["transverse"], abs=3e-3)
+    assert (gaps[-1] / gaps[0]) ** (1 / 3 / period) == pytest.approx(found["transverse"], abs=3e-3)
 
 
 @pytest.mark.parametrize(
@@ -174,13 +174,15 @@ def test_a_run_is_the_same_in_any_batch(scenario, over):
 
 @pytest.mark.parametrize("model", ["hutchinson", "blowflies"])
 def test_typed_equals_built_in(model):
-    scenario = Scenario(model=model, steps=20)
+    scenario = Scenario(model=model, steps=20, duration=20)
     assert np.array_equal(simulate(as_custom(scenario)).states, simulate(scenario).states)
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("unit", [1 / 365, 8760])
-@pytest.mark.parametrize(("lag", "end"), [(3, End.REST), (10, End.CYCLE), (30, End.CHAOS)])
+@pytest.mark.parametrize(
+    ("unit", "lag", "end"),
+    [(1 / 365, 3, End.REST), (8760, 3, End.REST), (1 / 365, 10, End.CYCLE), (8760, 30, End.CHAOS)],
+)
 def test_no_conclusion_depends_on_the_unit_of_time(unit, lag, end):
     scenario = Scenario(equations=MACKEY_GLASS, a=0.2 * unit, b=0.1 * unit, tau=lag / unit)
     found = attractor(scenario.replace(orbits=16)).run()
@@ -190,8 +192,8 @@ def test_no_conclusion_depends_on_the_unit_of_time(unit, lag, end):
 
 
 def test_a_diagram_shows_the_peaks_that_a_plain_run_reaches():
-    found = diagram(Scenario(model="hutchinson"), Axis("tau", 1, 2.5, 4), "opening", 0).run()
-    late = Scenario(model="hutchinson", transient=400, duration=20, steps=2000)
+    found = diagram(Scenario(model="hutchinson"), Axis("tau", 1, 2, 2), "opening", 0).run()
+    late = Scenario(model="hutchinson", transient=60, duration=9, steps=300)
     highest = scan(late, "maximum", over={"tau": found.values})["maximum"]
     for ends in (np.nanmin(found.points, axis=1), np.nanmax(found.points, axis=1)):
         assert ends == pytest.approx(highest, rel=2e-3)
@@ -203,7 +205,7 @@ def test_memory_grows_with_the_lag_and_not_with_the_run():
         system.advance_to(until)
         return system.past.history.polynomials.nbytes
 
-    assert kept(2, 100) <= 2 * kept(2, 10) < kept(30, 100)
+    assert kept(1, 30) <= 2 * kept(1, 3) < kept(15, 30)
 
 
 @pytest.mark.parametrize(

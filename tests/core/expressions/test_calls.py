@@ -2,6 +2,9 @@
 
 import math
 
+import re
+import unicodedata
+
 import pytest
 
 from metapop_core import Scenario, ScenarioError, simulate
@@ -54,8 +57,6 @@ def test_a_call_is_written_out_and_a_product_stays_one(text, meant):
 @pytest.mark.parametrize(
     ("text", "at", "message"),
     [
-        ("dN/dt = r N (1 - N(t - tau)/K)", 17, "N at another time is a delay"),
-        ("θ' = r θ[t - 1]", 7, "is a delay"),
         ("t' = t + 1; x' = x(t - 1)", 17, "is a delay"),
         ("dN/dt = r(t) N", 8, r"r\(t\) is a call, but no line defines r"),
         ("dN/dt = f(N) - N", 8, r"f\(N\) is a call"),
@@ -66,13 +67,40 @@ def test_a_call_is_written_out_and_a_product_stays_one(text, meant):
         ("f(u) = 2 u; x' = f x", 17, "takes 1 value"),
         ("f(x, x) = x; x' = x", 0, "a name of its own"),
         ("f(g) = g(2); x' = f(x)", 7, "cannot be called"),
-        ("N(t) = r N(t - 1)", 0, "Leave out the time"),
+        ("f(t) = 2 f(t - 1); dx/dt = f(t)", 0, "defined by itself"),
+        ("x(t + 0.5) = x(t)", 1, "whole number"),
     ],
 )
 def test_a_call_that_cannot_be_made_is_refused(text, at, message):
     with pytest.raises(ScenarioError, match=message) as caught:
         rule(text)
     assert caught.value.position == at
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("N(t+1) = r N(t) (1 - N(t))", "N' = r N (1 - N)"),
+        ("x_{t+1} = r x_t(1 - x_{t})", "x' = r x (1 - x)"),
+        ("x_{n+1} = r x_n - x_{n-2}", "x' = r x - x(t - 2)"),
+        ("θ[t + 1] = r θ[t - 1]", "θ' = r θ(t - 1)"),
+        ("N(t) = r N(t - 1) + t", "N' = r N + (t + 1)"),
+        ("x_t = y_{t-1}; y_t = x_{t-1} + y_{t-2}", "x' = y; y' = x + y(t - 1)"),
+        ("g(t) = N(t)/K; N(t) = N(t - 1) g(t - 2)", "N' = N (N(t - 1)/K)"),
+        ("N(t+2) = N(t+1) + N(t)", "N' = N + N(t - 1)"),
+        (r"\frac{dN}{dt} = r N(t)", "dN/dt = r N"),
+        (r"\frac{d\theta}{dt} = 1; dx(t)/dt = θ", "dθ/dt = 1; dx/dt = θ"),
+        ("w = 2 N; f(t) = w t; dN/dt = f(t - a)", "dN/dt = 2 N(t - a) (t - a)"),
+        ("f(u) = u^2; dN/dt = f(N(t - a - 1))", "dN/dt = N(t - 1 - a)^2"),
+    ],
+)
+def test_time_as_textbooks_write_it(text, meant):
+    assert (rule(text).written, rule(text).discrete) == (rule(meant).written, rule(meant).discrete)
+
+
+def test_the_past_is_typeset_as_written():
+    shown = re.sub("<[^>]*>|[\u2061\u2062\\s]", "", rule("N(t+1) = r N(t - tau)").mathml)
+    assert unicodedata.normalize("NFKC", shown) == "N(t+1)=rN(t−τ)"
 
 
 def test_calls_that_double_at_each_line_are_refused():
