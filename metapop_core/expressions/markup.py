@@ -51,9 +51,14 @@ def power(base: str, exponent: str) -> str:
 
 
 def aligned(sides: Iterable[tuple[str, str]]) -> str:
-    """Equations from their left and right sides."""
+    """Equations from their left and right sides. A row with no right side is a heading."""
     equals = '<mo form="infix">=</mo>'
-    rows = (f"<mtr><mtd>{left}{equals}</mtd><mtd>{right}</mtd></mtr>" for left, right in sides)
+    rows = (
+        f"<mtr><mtd>{left}{equals}</mtd><mtd>{right}</mtd></mtr>"
+        if right
+        else f'<mtr><mtd columnspan="2">{left}</mtd></mtr>'
+        for left, right in sides
+    )
     return f'<math display="block"><mtable displaystyle="true">{"".join(rows)}</mtable></math>'
 
 
