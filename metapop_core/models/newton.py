@@ -22,6 +22,8 @@ SAME = 1e-6  # equilibria that are closer than this share are one
 _ITERATIONS = 60
 _STARTS = 32
 _STARTS_ON_ALL_EDGES = 256
+_MOST_ON_ALL_EDGES = 8  # variables
+_PRIMES = [n for n in range(2, 90) if all(n % k for k in range(2, n))]  # one for each variable
 _CONVERGED = 1e-10
 _NEAR_DOUBLE, _HALVED = 5e-6, 1e-3  # a step this short, and half of the last to within this share
 _ORDINARY = 3.0  # within this factor of 1, the fixed starts lie close enough together
@@ -108,6 +110,10 @@ def _all_starts(count: int, signed: bool) -> Array:
         each = min(_STARTS, max(2, starts // max(1, len(patterns))))
         return [signs[:, None] * _spread(count, each) for signs in patterns]
 
+    if count > _MOST_ON_ALL_EDGES:  # then only each alone, all but each, and the first few
+        alone = np.eye(count)
+        edges = np.vstack([alone, 1 - alone, np.tri(count)[1:-2]])
+        return np.concatenate([_spread(count, _STARTS), *with_signs(edges, 0)], axis=1)
     edges = np.array(list(product((0.0, 1.0), repeat=count)))[1:-1]
     starts = [_spread(count, _STARTS), *with_signs(edges, _STARTS_ON_ALL_EDGES)]
     if signed:
@@ -122,7 +128,7 @@ def _spread(count: int, starts: int) -> Array:
     """From 10⁻⁶ to 10⁶, and closest together near 1. Every other start has very unequal parts."""
     middles = np.linspace(-1, 1, starts + 2)[1:-1]
     decades = 1.5 * middles + 5.5 * middles**5 * (starts > 4)
-    steps = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19])[:count, None] * np.arange(1, starts + 1)
+    steps = np.sqrt(_PRIMES)[:count, None] * np.arange(1, starts + 1)
     widths = np.resize([0.5, 2, 0.5, 5], starts) if count > 1 else 0.01
     return 10 ** (decades + widths * (steps % 1 - 0.5))
 

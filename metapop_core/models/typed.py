@@ -32,7 +32,7 @@ CUSTOM = "custom"
 LABEL = Message("Your own equations")
 VALUE_PREFIX, RANGE_PREFIX = "p_", "range_"
 
-MOST_VARIABLES = 8
+MOST_VARIABLES = 24
 MOST_PARAMETERS = 100
 MOST_OPERATIONS = 4000
 
