@@ -15,7 +15,20 @@ from metapop_core.tasks.one_site.plot_box import jumps_about, levelled
 from metapop_core.tasks.one_site.rule_curve import RuleCurve
 
 from . import style
-from .palette import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, SERIES, SKY, STABLE_FILL, VERMILION
+from .palette import (
+    BLUE,
+    GREEN,
+    INK,
+    MUTED,
+    ORANGE,
+    PURPLE,
+    SERIES,
+    SKY,
+    STABLE_FILL,
+    VERMILION,
+    is_in_legend,
+    series_colours,
+)
 from .style import (
     NO_HOVER,
     Figure,
@@ -53,10 +66,11 @@ def series(found: Trajectories, names: Sequence[str], time: str, log: bool, dens
     data = []
     for start, states in enumerate(found.states):
         for index, values in enumerate(states.T):
-            colour = SERIES[index] if len(names) > 1 else _run_colour(start)
+            colour = series_colours(len(names))[index] if len(names) > 1 else _run_colour(start)
             named = not start and (len(names) > 1 or found.closed_form is not None)
             name = names[index] if named else ""
             trace = line(found.times, levelled(values), name, colour, width=1.2 if start else 2)
+            trace["showlegend"] &= is_in_legend(index, len(names))
             data.append(style.with_markers(trace, 5, marked and not start))
     for index, exact in enumerate(() if found.closed_form is None else found.closed_form.T):
         data.append(

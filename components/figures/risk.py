@@ -21,14 +21,14 @@ def total(found: Population, title: str) -> Figure:
     return figure([line(found.times, found.totals, width=1.2)], x, y, shapes=ended)
 
 
-def survival(found: Shares) -> Figure:
+def survival(found: Shares, title: str) -> Figure:
     data = [band(found.values, (found.low, found.high), BLUE_FILL), line(found.values, found.share)]
-    y = axis(Message("Runs still alive"), _ALL_SHARES, tickformat="~%")
+    y = axis(title, _ALL_SHARES, tickformat="~%")
     return figure(data, style.time_axis(found.values), y, margin=margin(66, 20, 8))
 
 
 def risk(
-    sweep: Sweep, found: Shares, values: Array, numbers: Array, name: str, scale: Scale
+    sweep: Sweep, found: Shares, values: Array, numbers: Array, name: str, scale: Scale, risked: str
 ) -> Figure:
     """The risk above, and on the same axis below it the `numbers` that decide synchrony."""
     lower = {"yaxis": "y2"}
@@ -42,7 +42,7 @@ def risk(
     return figure(
         data,
         axis(sweep.title, sweep.span, anchor="y2"),
-        axis(Message("Runs that die out"), _ALL_SHARES, tickformat="~%", domain=[0.44, 1]),
+        axis(risked, _ALL_SHARES, tickformat="~%", domain=[0.44, 1]),
         yaxis2=axis(title, scale.span(numbers), domain=[0, 0.38], anchor="x", automargin="left"),
         shapes=[*shading(below(values, numbers)), rule(scale.threshold) | {"yref": "y2"}],
         annotations=scale.beyond(numbers, along="y2"),
@@ -51,8 +51,8 @@ def risk(
     )
 
 
-def correlation(sweep: Sweep, values: Array, found: Result) -> Figure:
+def correlation(sweep: Sweep, values: Array, found: Result, title: str) -> Figure:
     limits = error_band(found["correlation"], found.stderr["correlation"], lowest=-1)
     data = [band(values, limits, BLUE_FILL), with_markers(line(values, found["correlation"]), 6)]
-    y = axis(Message("Between two sites"), autorangeoptions={"include": [0, 1.04]})
+    y = axis(title, autorangeoptions={"include": [0, 1.04]})
     return figure(data, axis(sweep.title, sweep.span), y, meta=sweep.meta)

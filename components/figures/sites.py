@@ -7,7 +7,7 @@ import numpy as np
 from metapop_core.base import Array, Message
 from metapop_core.tasks.frames import highest, range_with_zero
 
-from .palette import BLUE, MUTED, SERIES, VERMILION
+from .palette import BLUE, MUTED, SERIES, VERMILION, is_in_legend, series_colours
 from .style import Figure, axis, dots, figure, line, margin, plain, rule, time_axis
 
 _ROUNDING = 1e-7  # as a share of the error that counts as in step
@@ -20,8 +20,9 @@ def lines(
     """Later lines are thinner, so that equal ones all show. `level` is marked if it exists."""
     data = []
     for index, (name, y) in enumerate(curves.items()):
-        look = SERIES[index], _DASHES[index % 3], 2.0 if index else 2.5
+        look = series_colours(len(curves))[index], _DASHES[index % 3], 2.0 if index else 2.5
         data.append(line(x, y, name if len(curves) > 1 else "", *look))
+        data[-1]["showlegend"] &= is_in_legend(index, len(curves))
     shapes = (
         [rule(level, colour=MUTED, dash="dot")] if level is not None and np.isfinite(level) else []
     )

@@ -13,6 +13,7 @@ from metapop_core.scenario import (
     Feature,
     given_keys,
     offers,
+    rule_of,
     scan_base,
     shape_of,
     value_text,
@@ -86,6 +87,8 @@ def applied(state: PageState, changes: Mapping[str, str | None]) -> PageState:
         else:
             keys[name] = value or ""
     after = replace(state, scenario=_in_its_space(state, keys)) if keys else state
+    if "of" in keys:
+        after = _without_usual_show(after)
     if "model" in keys:
         after = _without_lost_sweeps(after)
     return with_values_by_name(state, after) if "equations" in keys else after
@@ -141,10 +144,19 @@ def _changed(scenario: Scenario, keys: Mapping[str, str]) -> Scenario:
         with suppress(ScenarioError):
             return scenario.replace(**keys)
         scenario = _without(scenario, "share")
-    changed = scenario.replace(**keys)
-    # The first variable needs no key, unless its own extinction may differ from that of all.
-    is_usual = "of" in keys and changed["of"] == unnamed(changed)["of"]
-    return unnamed(changed) if is_usual and not can_empty_a_site(changed) else changed
+    return scenario.replace(**keys)
+
+
+def _without_usual_show(state: PageState) -> PageState:
+    """The first variable needs no key, unless the page may tell its fate from that of all."""
+    plain = unnamed(state.scenario)
+    tells_fate = state.path in ("/landscape", "/scan") or can_empty_a_site(plain)
+    is_needed = len(rule_of(plain).components) > 1 and tells_fate
+    return (
+        state
+        if is_needed or state.scenario["of"] != plain["of"]
+        else replace(state, scenario=plain)
+    )
 
 
 def _without(scenario: Scenario, *shared: str) -> Scenario:

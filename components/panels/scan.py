@@ -33,7 +33,7 @@ from ..figures.scan import Shown, Side, scan_line, scan_map
 from ..figures.sweeps import Curve
 from ..state.page_state import PageState
 from ..state.settings import CLASSIFIED, OVERLAY, QUANTITY, SCALES
-from ..text.quantities import quantity_title
+from ..text.quantities import quantity_label, quantity_title
 from ..text.tables import Table, scan_table
 from ..text.wording import brief, key_option, key_title, symbol
 from ..widgets.controls import Component, Form
@@ -51,13 +51,27 @@ _ON_PATTERNS = ("stability", "rho", "rho_local", "largest", "spectrum", "period"
 _ON_LANDSCAPE = ("persistence", "invasion", "site_value")
 _ON_ONE_SITE = ("L", "slope", "return", "growth_local")
 _LYAPUNOV = ("L", "transverse", "h", "K", "largest", "spectrum")
-_THEORY = (*_LYAPUNOV, *CLASSIFIED, "Lambda", "slope", "rho", "rho_local", "growth", "growth_local")
+_THEORY: tuple[str, ...] = (
+    *_LYAPUNOV,
+    *CLASSIFIED,
+    "Lambda",
+    "slope",
+    "rho",
+    "rho_local",
+    "growth",
+    "growth_local",
+)
+_THEORY += ("persistence", "invasion")
+
+
+def _option(state: PageState, name: str) -> str:
+    return Message("{label} ({name})", label=quantity_label(state.scenario, name), name=name)
 
 
 def _offered(state: PageState, choice: Choice) -> Choice:
     """The choice, without the quantities that need what this family does not offer."""
     options = {
-        name: label
+        name: _option(state, name) if choice is QUANTITY and name in QUANTITIES else label
         for name, label in choice.options.items()
         if name == "none"
         or offers(state.scenario, QUANTITIES[CLASSIFIED.get(name, (name,))[0]].needs)

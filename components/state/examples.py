@@ -28,6 +28,20 @@ def _typed(*lines: str) -> str:
     return "model=custom&equations=" + quote("\n".join(lines))
 
 
+def _hierarchy(count: int) -> str:
+    """Each species displaces the later ones. S sums the cover so far, and R the seeds."""
+    lines = []
+    for i in range(1, count + 1):
+        cover, seeds = (f"S{i - 1} + ", f"R{i - 1}") if i > 1 else ("", "")
+        lines += [
+            f"dp{i}/dt = p{i} (c{i} (1 - D - S{i}) - d{seeds and ' - '}{seeds})",
+            f"c{i} = d/(1 - q)^{2 * i - 1}",
+            f"S{i} = {cover}p{i}",
+            *[f"R{i} = {seeds}{seeds and ' + '}c{i} p{i}"] * (i < count),
+        ]
+    return _typed(*lines, "D: Habitat destroyed", "d: Mortality", "q: Share of the first")
+
+
 def _ring_sizes(parameters: str) -> str:
     ring = f"model=ricker&network=ring&sites=6&{parameters}"
     return (
@@ -76,6 +90,12 @@ _MEADOWS = (
 _WOODS = (
     "network=drawn&patches=0:0:1.5;1.1:0.5:0.7;0.4:1.4:0.6;1.6:1.6:0.8;2.8:1:0.6;-1:0.9:0.7;"
     "2.2:-0.3:0.5"
+)
+_FISHERY = (
+    _typed(
+        "dN/dt = N (1 - N) - catch", "catch = h N", "N: Fish", "h: Fishing effort", "catch: Yield"
+    )
+    + f"&p_h=0.5&{_ON_A_RING}&sites=10&m=1&x0_1=1&duration=200"
 )
 
 # fmt: off
@@ -338,6 +358,29 @@ EXAMPLES: dict[str, Example] = {
         Message("Invented. One patch keeps six others alive, until m = 0.6 drains it."),
         f"model=logistic&r=1&factor_r=area&m=0.2&{_WOODS}&start=uniform&x0_1=0.02&transient=50"
         "&steps=50&view.map=sources"),
+    "lucky_sinks": Example(
+        *_LANDSCAPES, Message("Sinks that persist together"),
+        Message("Every patch is a sink, but migrants share out the runs of good years. Without "
+                "memory in the noise, all die out (Roy, Holt and Barfield 2005)."),
+        _typed("N' = R N/(1 + N)", "R: Growth in a usual year")
+        + "&p_R=0.8&range_R=0.5:1.5&sites=30&network=global&m=0.5&noise=0.5&noise_memory=0.8"
+        "&x0_1=0.05&steps=200&replicates=40&orbits=4&view.map=sources"
+        "&view.threshold_over=noise_memory"),
+    "slow_dispersal": Example(
+        *_LANDSCAPES, Message("The slower disperser wins"),
+        Message("The two differ only in migration. Among unequal patches, the mutants invade "
+                "only if they move less than the residents (Hastings 1983)."),
+        _typed("dx/dt = x (K - x - y)", "dy/dt = y (K - x - y)", "x: Residents", "y: Mutants",
+               "K: Capacity")
+        + f"&space=network&{_WOODS}&scaling=common&factor_p_K=area&m_1=0.5&m_2=0.1&x0_1=1"
+        "&x0_2=0.01&duration=300&of=y&view.map=sources&view.threshold_over=m_2"),
+    "extinction_debt": Example(
+        *_ALONE, Message("The extinction debt"),
+        Message("Twenty species, from the best competitor to the best colonizer. A quarter of the "
+                "habitat is lost at time 200, and the best competitors die out long after (Tilman "
+                "and others 1994)."),
+        _hierarchy(20) + "&p_d=0.02&range_d=0:0.1&p_q=0.1&range_q=0.01:0.2&p_D=0&range_D=0:1"
+        "&changes=200:p_D:0.25&duration=1500"),
     "period_four": Example(
         *_ALONE, Message("The road to chaos"),
         Message("Drag r: the period doubles at 3, 3.449 and 3.544, and chaos begins at 3.57."),
@@ -440,6 +483,19 @@ EXAMPLES: dict[str, Example] = {
         "model=ricker&r=3.09&sites=10&network=global&m=0.3&transient=1000&view.quantity=error"
         "&view.overlay=transverse&view.x=r&view.x_from=2.4&view.x_to=4&view.x_count=81"
         "&view.y=m&view.y_from=0&view.y_to=0.6&view.y_count=61"),
+    "marine_reserve": Example(
+        *_SCANS, Message("The yield of a marine reserve"),
+        Message("Three of ten sites are closed to fishing. Pinned: no reserve, which yields more "
+                "at the best effort, and nothing once the stock is overfished."),
+        f"{_FISHERY}&factor_p_h=0;0;0;1;1;1;1;1;1;1&of=catch&view.quantity=final&view.x=p_h"
+        f"&view.x_to=2&view.x_count=41&view.y=none{_pins(_FISHERY, 'factor_p_h=1')}"),
+    "early_warning": Example(
+        *_SCANS, Message("A warning before the collapse"),
+        Message("As grazing nears 2.6, where the vegetation collapses, each generation grows more "
+                "like the last: recovery slows down."),
+        _typed("V' = V exp(1 - V/10 - c V/(1 + V^2))", "V: Vegetation", "c: Grazing")
+        + "&p_c=2&sites=1&noise=0.01&x0_1=8&transient=100&steps=2000&view.quantity=autocorrelation"
+        "&view.x=p_c&view.x_from=1&view.x_to=2.58&view.x_count=40&view.y=none"),
     "largest_ring": Example(
         *_SCANS, Message("The largest ring that synchronizes"),
         Message("Six sites. Pinned: random starts, which in strong chaos do just as well."),

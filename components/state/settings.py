@@ -86,6 +86,7 @@ OVERLAY = Choice(
         "K": "K = 1",
         "rho": "rho = 1",
         "growth": "growth = 0",
+        "persistence": "persistence = 1",
     },
 )
 # The viewer's preferences, which stay when an example or a lesson is opened.

@@ -17,7 +17,7 @@ _OF_ANYTHING = {
     "cv": Message("Variation over time"),
     "autocorrelation": Message("Autocorrelation"),
 }
-_OF_ALL_UNLESS_NAMED = ("extinction", "extinction_time")
+_OF_ALL_UNLESS_NAMED = ("extinction", "extinction_time", "persistence", "site_value")
 
 
 def quantity_label(scenario: Scenario, name: str) -> str:

@@ -40,7 +40,7 @@ EQUATIONS = Text(
     KEY,
     "Equations",
     "x' = x e^(r (1 - x))",
-    2000,
+    6000,
     help="x' = … for a map, or dx/dt = … for a flow, with one line for each variable.",
 )
 
@@ -200,6 +200,7 @@ def typed_rule(text: str) -> Typed:
         return re.sub(NAME, lambda name: renamed.get(name[0], name[0]), formulas)
 
     shown, labels = tuple(map(as_shown, trees)), read_labels(text, trees)
+    labelled = [*trees, *free, *(each.name for each in equations if not each.arguments)]
     events = tuple(events_among(text, statements, trees, renamed))
     from_x0 = _FROM_X0 if any(each.first and not each.period for each in events) else {}
     fields: dict[str, Any] = {
@@ -211,12 +212,12 @@ def typed_rule(text: str) -> Typed:
         "equations": text,
         "parameters": tuple(parameter_named(name, labels.get(name)) for name in free),
         "components": tuple(Verbatim(labels.get(name, as_shown(name))) for name in trees),
-        "labels": {name: Verbatim(labels[name]) for name in (*trees, *free) if name in labels},
+        "labels": {name: Verbatim(labels[name]) for name in labelled if name in labels},
         "start": in_own_keys(twin.start) if twin else "",
         "signed": twin.signed if twin else True,
         "sliders": twin.sliders if twin else {},
         "trees": {renamed.get(x, x): substitute(node, new_names) for x, node in trees.items()},
-        "notes": (*_notes(free, statements), *_idle_labels(labels, [*trees, *free])),
+        "notes": (*_notes(free, statements, labels), *_idle_labels(labels, labelled)),
         "twin": twin,
         "events": events,
     }
@@ -267,7 +268,10 @@ def _parameter_names(text: str, statements: tuple[Statement, ...]) -> list[str]:
     return list(first_uses)
 
 
-def _notes(free: list[str], statements: tuple[Statement, ...]) -> Iterator[str]:
+def _notes(
+    free: list[str], statements: tuple[Statement, ...], labels: Mapping[str, str]
+) -> Iterator[str]:
+    """A shorthand with a label is there to be measured."""
     equations = equations_among(statements)
     variables = {each.name for each in equations if each.primed}
     for name in free:
@@ -290,7 +294,7 @@ def _notes(free: list[str], statements: tuple[Statement, ...]) -> Iterator[str]:
                     other=as_shown(other),
                 )
     for each in equations:
-        if not each.primed and each.name not in used:
+        if not each.primed and each.name not in used and each.name not in labels:
             yield Message("{name} is never used, so its line changes nothing.", name=each.name)
 
 

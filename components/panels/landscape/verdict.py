@@ -2,11 +2,12 @@
 
 import math
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from metapop_core import Result, Scenario, ScenarioError
-from metapop_core.analysis.series.measured import measure_of
+from metapop_core.analysis.series.measured import is_named, measure_of
 from metapop_core.base import Message, sentences
 from metapop_core.scenario import Feature, rule_of
 from metapop_core.tasks.landscape.patches import Ensemble, ensemble, patches
@@ -21,6 +22,9 @@ from .terms import has_chance, has_presence, moment, percent
 
 _RESCUE = Message("With the rescue effect, a common population may last where a rare one cannot.")
 _ANY_COMPONENT = Message("This asks only whether anything can grow where there is nothing.")
+_CHOOSE_ONE = Message("To test one variable among the others, choose it in Show.")
+_AMONG_OTHERS = Message("The other variables have settled without it.")
+_NEGLIGIBLE = 5e-4  # an error in a growth factor
 _BY_CHANCE = Message("Chance can empty every patch at once.")
 
 
@@ -38,11 +42,14 @@ def _apart(first: float, second: float) -> tuple[str, str]:
     return text(first, digits), text(second, digits)
 
 
-def growth_words(growth: float, only_when_rare: bool) -> tuple[str, str]:
-    """The verdict's kind and headline, from `persistence`."""
+def growth_words(growth: float, only_when_rare: bool, error: float = 0) -> tuple[str, str]:
+    """The verdict's kind and headline, from `persistence` and its standard error."""
     value = _apart(growth, 1)[0]
-    if math.isclose(growth, 1):
+    if math.isclose(growth, 1) or abs(growth - 1) <= 2 * error < _NEGLIGIBLE:
         return "marginal", Message("On the threshold: growth when rare is 1")
+    if abs(growth - 1) <= 2 * error:
+        about = {"value": value, "error": f"{2 * error:.1g}"}
+        return "marginal", Message("Too close to call: growth when rare {value} ± {error}", **about)
     if growth > 1:
         return "stable", Message("Persists: growth when rare {value} > 1", value=value)
     if only_when_rare:
@@ -50,10 +57,17 @@ def growth_words(growth: float, only_when_rare: bool) -> tuple[str, str]:
     return "none", Message("Dies out: growth when rare {value} < 1", value=value)
 
 
-def holds_only_when_rare(scenario: Scenario, result: Result) -> bool:
-    """Whether densities that cannot grow from nothing may last all the same."""
-    warned = np.asarray(result.warnings.get("persistence", ""), dtype=object)
-    return len(rule_of(scenario).components) > 1 or bool(warned.astype(bool).any())
+def _is_among_others(scenario: Scenario) -> bool:
+    return is_named(scenario) and not measure_of(scenario).reads.all()
+
+
+def density_words(scenario: Scenario, result: Result, cell: Any = ()) -> tuple[str, str]:
+    """The same for a map or a flow, with the name of what Show has chosen."""
+    growth, error = (float(np.asarray(x["persistence"])[cell]) for x in (result, result.stderr))
+    # Densities that cannot grow from nothing may last all the same.
+    only_when_rare = len(rule_of(scenario).components) > 1 or bool(_warning(result, "persistence"))
+    kind, headline = growth_words(growth, only_when_rare, error)
+    return kind, _about(scenario, headline)
 
 
 def _of_occupancy(scenario: Scenario, result: Result, any_left: bool) -> tuple[str, str, str]:
@@ -78,22 +92,36 @@ def _of_occupancy(scenario: Scenario, result: Result, any_left: bool) -> tuple[s
 
 
 def _warning(result: Result, name: str) -> str:
-    return next(iter(np.ravel(np.asarray(result.warnings.get(name, ""), dtype=object))), "")
+    texts = np.ravel(np.asarray(result.warnings.get(name, ""), dtype=object))
+    return next(filter(None, texts), "")
 
 
 def _of_densities(scenario: Scenario, result: Result, alone: list[float]) -> tuple[str, str, str]:
     growth, warning = float(result["persistence"]), _warning(result, "persistence")
+    asked = ""
+    if len(rule_of(scenario).components) > 1:
+        asked = _AMONG_OTHERS if _is_among_others(scenario) else _CHOOSE_ONE
     if math.isnan(growth):
-        return "undefined", Message("No threshold."), result.reasons["persistence"]
-    several = len(rule_of(scenario).components) > 1
+        why = sentences(result.reasons["persistence"], asked if asked is _CHOOSE_ONE else "")
+        return "undefined", Message("No threshold."), why
     counted = Message(
         "{count:,} of {total:,} patches is a source.",
         "{count:,} of {total:,} patches are sources.",
         count=sum(each > 1 for each in alone),
         total=len(alone),
     )
-    notes = counted if len(alone) > 1 else "", warning or (_ANY_COMPONENT if several else "")
-    return *growth_words(growth, holds_only_when_rare(scenario, result)), sentences(*notes)
+    averaged = Message(
+        "It is a long-run average, with a standard error of {error}.",
+        error=f"{result.stderr['persistence']:.1g}",
+    )
+    notes = (
+        counted if len(alone) > 1 and not np.isnan(alone).any() else "",
+        averaged if result.stderr["persistence"] > _NEGLIGIBLE * growth else "",
+        warning,
+        _ANY_COMPONENT if asked is _CHOOSE_ONE else "",
+        asked,
+    )
+    return *density_words(scenario, result), sentences(*notes)
 
 
 def _loss(scenario: Scenario, result: Result, compute: Compute) -> str:
@@ -119,6 +147,13 @@ def _loss(scenario: Scenario, result: Result, compute: Compute) -> str:
     return ""
 
 
+def _about(scenario: Scenario, words: str) -> str:
+    """With the name of what Show has chosen, if they hold only of that."""
+    if not _is_among_others(scenario):
+        return words
+    return Message("{first} · {rest}", first=measured_name(scenario), rest=words)
+
+
 def _runs(state: PageState, found: Ensemble) -> str:
     scenario, survival = state.scenario, found.survival
     end = moment(scenario, found.times[-1])
@@ -126,7 +161,7 @@ def _runs(state: PageState, found: Ensemble) -> str:
         return Message("This run diverged.") if survival.runs == 1 else survival.warning
     if not has_chance(state):
         if not survival.share[-1]:
-            return Message("This run has died out by {end}.", end=end)
+            return _about(scenario, Message("This run has died out by {end}.", end=end))
         about = {"name": density_title(state), "value": brief(found.first[-1]), "end": end}
         if measured_name(scenario) and not measure_of(scenario).is_total:
             return Message("This run: at {end}, the total of {name} is {value}.", **about)
@@ -141,7 +176,7 @@ def _runs(state: PageState, found: Ensemble) -> str:
     if not gone:
         told = Message("No run of {runs:,} is empty at {end}.", runs=survival.runs, end=end)
     if not has_presence(scenario):
-        return told
+        return _about(scenario, told)
     share = percent(float(found.incidence.mean()))
     return sentences(Message("Runs: {share} of patches occupied.", share=share), told)
 

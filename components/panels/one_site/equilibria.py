@@ -5,6 +5,7 @@ import numpy as np
 from metapop_core.analysis.attractors.classifier import End
 from metapop_core.analysis.attractors.one_site import Attractor
 from metapop_core.analysis.equilibria.fixed_points import Equilibrium
+from metapop_core.analysis.series.measured import measure_of
 from metapop_core.analysis.verdicts import side_of_one
 from metapop_core.base import Array, Key, Message, listed
 from metapop_core.models.typed import CUSTOM
@@ -212,6 +213,12 @@ def _verdict(state: PageState, compute: Compute) -> Drawing:
         found = Message("It ends near {place}.", place=_place(end.point.state))
     failure = end.failure if end.kind == End.STOP else run.failures[0]
     told = [] if is_map(state) else _about_flow(state, end, known)
+    if end.point and measure_of(scenario).component is None:
+        level = brief(choices.level(state, end.point.state))
+        told.insert(
+            0,
+            Message("At rest, {name} is {value}.", name=choices.density_title(state), value=level),
+        )
     if is_late:
         length = Key("steps" if is_map(state) else "duration")
         late = Message("The series ends before it gets there: raise {key} to see it.", key=length)

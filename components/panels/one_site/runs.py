@@ -1,11 +1,13 @@
 """Runs of one site, from a start that is typed and from others that are clicked."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from metapop_core import Scenario
-from metapop_core.analysis.attractors.trajectories import Start, start_states
+from metapop_core.analysis.attractors.trajectories import Start, Trajectories, start_states
+from metapop_core.analysis.series.measured import by_site, measure_of
 from metapop_core.base import Message, number_text, sentences
 from metapop_core.scenario import Batch, Feature, offers, rule_of
 from metapop_core.tasks.one_site import runs as one_site_tasks
@@ -20,7 +22,7 @@ from ...state.settings import ITERATE, SCALES
 from ...text.tables import Table, joined
 from ...text.wording import brief, density_name
 from ...widgets.controls import Component, Form, button
-from .. import film
+from .. import choices, film
 from ..compute import Compute
 from ..off_axis import cut_off, run_leaves
 from ..panel import Drawing, Panel
@@ -96,17 +98,26 @@ def start_boxes(form: Form) -> list[Component]:
     ]
 
 
+def _as_shown(state: PageState, found: Trajectories) -> Trajectories:
+    runs = (by_site(site(state), each[:, None, None], found.times) for each in found.states)
+    return replace(found, states=np.array(list(runs)), closed_form=None)
+
+
 def _series(state: PageState, compute: Compute) -> Drawing:
     found = compute.get(trajectories, site(state), start(state), _clicked(state))
+    names = _names(state)
+    if measure_of(state.scenario).component is None:  # it may have other units than the variables
+        found, names = _as_shown(state, found), (choices.density_title(state),)
     table = {
         "start": np.arange(len(found.states))[:, None] + 1,
         "time": found.times,
-        **dict(zip(_names(state), found.states.transpose(2, 0, 1), strict=True)),
+        **dict(zip(names, found.states.transpose(2, 0, 1), strict=True)),
     }
     log = state.get("view.series_scale") == "log"
     signed = len(_names(state)) > 1 and rule_of(state.scenario).signed and np.any(found.states < 0)
     title = Message("Value") if signed else density_name(state.scenario)
-    figure = figures.series(found, _names(state), _time(state), log, title)
+    title = choices.density_title(state) if len(names) == 1 else title
+    figure = figures.series(found, names, _time(state), log, title)
     hidden = log and bool(np.any(found.states < 0))
     note = Message("A log scale leaves out values below 0.") if hidden else ""
     note = sentences(next(filter(None, found.failures), ""), note)

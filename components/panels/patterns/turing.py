@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from metapop_core.analysis.series.measured import measure_of
 from metapop_core.analysis.spatial.front import is_invasion
 from metapop_core.analysis.spatial.patterns import Pattern, ends_elsewhere
 from metapop_core.analysis.verdicts import PatternKind, turing_kind
@@ -111,16 +112,22 @@ def _film(state: PageState, compute: Compute) -> Drawing:
 def _profile(state: PageState, compute: Compute) -> Drawing:
     found = compute.get(pattern, state.scenario)
     frame = film.frame_of(state, _frames(state))
-    lines = (
-        found.densities[:, :, len(found.positions) // 2] if _on_square(state) else found.densities
+    densities, names, title = (
+        found.densities,
+        rule_of(state.scenario).components,
+        density_name(state.scenario),
     )
-    curves = dict(zip(rule_of(state.scenario).components, lines.swapaxes(0, 1), strict=True))
+    if measure_of(state.scenario).component is None:  # it may have other units than the variables
+        densities = choices.densities(state, found.run).reshape(densities[:, :1].shape)
+        names = (title := choices.density_title(state),)
+    lines = densities[:, :, len(found.positions) // 2] if _on_square(state) else densities
+    curves = dict(zip(names, lines.swapaxes(0, 1), strict=True))
     if _is_diffusion(state) and state.scenario["start"] == "point" and not state.hides_theory:
         curves[Message("Exact Gaussian")] = compute.get(gaussian, state.scenario).densities
     curves = {name: _shown(state, values) for name, values in curves.items()}
     now = {name: values[frame] for name, values in curves.items()}
     animation = film.timed(_shown(state, found.run.times))
-    figure = sites.lines(found.positions, now, Message("Position"), density_name(state.scenario))
+    figure = sites.lines(found.positions, now, Message("Position"), title)
     stack = np.array(list(curves.values()))
     by_frame = stack.swapaxes(0, 1)
     low, high = (1.05 * end for end in range_with_zero(_past_the_spike(state, by_frame)))

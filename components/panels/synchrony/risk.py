@@ -10,6 +10,7 @@ from metapop_core.tasks.synchrony import risk
 
 from ...figures import risk as figures
 from ...state.page_state import PageState
+from ...text.quantities import about_shown
 from ...text.tables import Table, scan_table
 from ...text.wording import decimal, moment
 from ...widgets.controls import Component, Form
@@ -59,7 +60,13 @@ def _survival(state: PageState, compute: Compute) -> Drawing:
     note = found.warning or Message(
         "{count:,} of {total:,} runs lasts.", "{count:,} of {total:,} runs last.", **runs
     )
-    return Drawing(figures.survival(found), lambda: _columns(found, "time", "alive"), note)
+    return Drawing(
+        figures.survival(
+            found, about_shown(state.scenario, "extinction", Message("Runs still alive"))
+        ),
+        lambda: _columns(found, "time", "alive"),
+        note,
+    )
 
 
 def _risk(state: PageState, compute: Compute) -> Drawing:
@@ -72,8 +79,9 @@ def _risk(state: PageState, compute: Compute) -> Drawing:
     theory = compute.get(*curves.theory_along(scenario, fine))
     name = deciding_number(theory.result)
     numbers = theory.result[name]
+    risked = about_shown(scenario, "extinction", Message("Runs that die out"))
     return Drawing(
-        figures.risk(sweep, found, theory.values, numbers, name, choices.scale(state)),
+        figures.risk(sweep, found, theory.values, numbers, name, choices.scale(state), risked),
         lambda: {
             **_columns(found, key, "extinction"),
             name: compute.get(scanned, without_swept(scenario, axis), (name,), axis).result[name],
@@ -95,7 +103,12 @@ def _correlation(state: PageState, compute: Compute) -> Drawing:
     if np.isnan(found.result["correlation"]).any():
         notes.append(Message("Empty where sites stand still or die out."))
     return Drawing(
-        figures.correlation(sweep, found.values, found.result),
+        figures.correlation(
+            sweep,
+            found.values,
+            found.result,
+            about_shown(scenario, "correlation", Message("Between two sites")),
+        ),
         lambda: scan_table(found.axes, found.result, details=True),
         sentences(*notes),
     )

@@ -17,7 +17,7 @@ from ...state.page_state import PageState
 from ...text.wording import key_title
 from .. import choices
 from ..compute import Compute
-from ..landscape.verdict import growth_words, holds_only_when_rare
+from ..landscape.verdict import density_words
 from ..panel import COUPLED, Drawing, Panel
 
 
@@ -38,9 +38,9 @@ def with_persistence(
     """In place of a headline that predicts nothing."""
     if found is None or words["kind"] != "undefined":
         return words
-    if math.isnan(growth := float(np.asarray(found["persistence"])[cell])):
+    if math.isnan(float(np.asarray(found["persistence"])[cell])):
         return words
-    kind, headline = growth_words(growth, holds_only_when_rare(scenario, found))
+    kind, headline = density_words(scenario, found, cell)
     return words | {"kind": kind, "headline": headline}
 
 

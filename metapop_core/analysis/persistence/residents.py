@@ -88,6 +88,7 @@ def resting_state(batch: Batch, absent: Array) -> Array:
     system, until = without(calm(batch), absent), settling_time(batch)
     least = _VANISHED * np.abs(system.state).max(axis=(1, 2))
     found, is_open = np.full(system.state.shape, np.nan), np.ones(batch.size, dtype=bool)
+    spread = np.full(batch.size, np.inf)
     for doubling in range(_DOUBLINGS if batch.rule.discrete else _DOUBLINGS_IN_TIME):
         looks = _looks(system, until * 2**doubling)
         early, late = (np.ptp(half, axis=0).max(axis=(1, 2)) for half in (looks[:5], looks[4:]))
@@ -95,7 +96,10 @@ def resting_state(batch: Batch, absent: Array) -> Array:
         rests = is_open & np.all(early + late <= allowed, axis=0)
         found[..., rests] = looks[-1][..., rests]
         one_way = np.abs(looks[-1] - looks[0]).max(axis=(1, 2)) >= 0.99 * (early + late)
-        is_open &= ~rests & np.all(one_way | (late < _SLOWING * early) | (late <= allowed), axis=0)
+        before, spread = spread, np.nanmax((early + late) / allowed, axis=0, initial=0)
+        is_open &= ~rests & (
+            np.all(one_way | (late <= allowed), axis=0) | (spread < _SLOWING * before)
+        )
         if not is_open.any():
             break
     return found
