@@ -62,6 +62,8 @@ def _why_not(batch: Batch) -> str:
             "With several components it is the speed of the last among the others: use {invader}.",
             invader=Key("start", "invader"),
         )
+    if batch.rule.lags:
+        return Message("The theory is for models without a delay.")
     if batch.hill:
         return Message("It needs constant migration: with Hill's rule the rare do not move.")
     if batch.rule.has_resets:
