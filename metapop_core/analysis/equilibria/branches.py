@@ -74,7 +74,7 @@ def _linked(rows: list[Array | None], width: int) -> Array:
 def branches_of(rule: Rule, values: Array, rows: list[Array | None]) -> Branches:
     """From the `branch_points` at each of the values, or None where the scenario is invalid."""
     missing = np.full((len(rule.other_equilibria) + 2, len(rule.components) + 2), np.nan)
-    if isinstance(rule, Typed):
+    if isinstance(rule, Typed) or not (rule.equilibrium or rule.is_linear):  # in no fixed order
         table = _linked(rows, missing.shape[1])
     else:
         table = np.stack([missing if row is None else row for row in rows], axis=-1)

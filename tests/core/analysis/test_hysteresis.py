@@ -6,6 +6,7 @@ import pytest
 from metapop_core import Scenario
 from metapop_core.tasks.axes import Axis
 from metapop_core.tasks.bifurcation import diagram, jumps, ways_differ
+from metapop_core.tasks.one_site.runs import branches
 
 FOLD = 2 / 27**0.5  # of a + u - u^3
 
@@ -74,3 +75,8 @@ def test_a_run_that_has_diverged_starts_anew():
     found, up, down = both_ways(s, Axis("p_r", -1, 1, 20))
     exact = -np.sqrt(np.where(found.values > 0, found.values, np.nan))
     assert np.array([up, down]) == pytest.approx(np.array([exact] * 2), abs=1e-3, nan_ok=True)
+
+
+def test_the_budworms_stable_branches_are_not_joined_across_a_fold():
+    found = branches(Scenario(model="budworm"), Axis("r", 0.1, 0.9, 161)).run()
+    assert np.nanmax(np.abs(np.diff(found.stable))) < 1
