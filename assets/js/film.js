@@ -1,10 +1,11 @@
 // Films. Their frames come with the figure, so playing and seeking need no request.
-import { axesOf, plotOf, updatePlot } from "./adapters/plotly.js";
+import { plotOf, updatePlot } from "./adapters/plotly.js";
 import { showText } from "./card-text.js";
 import { extraOf, forgetFigure } from "./cards.js";
 import { showQuickly } from "./controls.js";
-import { beforeCommand, element, onCommand } from "./dom.js";
+import { beforeCommand, onCommand } from "./dom.js";
 import { on } from "./events.js";
+import { coverFrom } from "./future.js";
 import { caughtUp, frameAfter, isAwaiting, isHeld, player, reached, setPlayer } from "./hand.js";
 import { bytesOf, rowsOf } from "./levels.js";
 import { messages } from "./messages.js";
@@ -57,8 +58,8 @@ function showFrame(frame) {
   if (KINDS[kind].traces) showTraces(card, film, frame);
   showText(card, { note: film.captions[frame] });
   shownTime = times[frame];
-  coverTheFuture();
   if (timer) reached(shownTime, times[1] - times[0] || 1, KINDS[kind].pace);
+  showRest();
 }
 
 function showTraces(card, film, frame) {
@@ -80,19 +81,9 @@ function frameIn({ times }) {
   return distances.indexOf(Math.min(...distances));
 }
 
-/** The film's own plot over time ends at the frame on view, and during play so do the others. */
-function coverTheFuture() {
-  for (const card of document.querySelectorAll(".card[data-over-time=true]")) {
-    const axes = axesOf(plotOf(card));
-    const overlay = card.querySelector(".overlay");
-    const cover =
-      overlay.querySelector(".future") ??
-      overlay.appendChild(element("div", { className: "future" }));
-    const isFilmed = axes && shownTime !== null && (timer || card === filmCard());
-    const pixel = isFilmed ? axes.x.toPixel(shownTime) : Infinity;
-    cover.hidden = !(pixel < axes?.x.length - 1);
-    if (!cover.hidden) cover.style.left = `${Math.max(pixel, 0)}px`;
-  }
+/** At rest, only the film's own plot over time ends at the frame on view. */
+function showRest() {
+  if (!player) coverFrom(shownTime ?? Infinity, filmCard());
 }
 
 function goTo(frame) {
@@ -108,7 +99,7 @@ function keepUp(card) {
     goTo(frameIn(film));
   } else if (film) shownTime = film.times[frameIn(film)];
   if (!slider()) shownTime = null;
-  coverTheFuture();
+  showRest();
 }
 
 function tick() {
@@ -134,7 +125,7 @@ function stop() {
   clearTimeout(timer);
   if (timer && (player === filmCard() || !slider())) setPlayer(null);
   timer = null;
-  coverTheFuture();
+  showRest();
   labelButton();
 }
 

@@ -5,6 +5,7 @@ import { cards } from "./cards.js";
 import { isAsking } from "./channels.js";
 import { drag, showAll } from "./controls.js";
 import { on } from "./events.js";
+import { coverFrom } from "./future.js";
 import { edit, page } from "./page-state.js";
 
 const LEAD_MS = 300;
@@ -39,6 +40,7 @@ export function setPlayer(card) {
   if (card === player) return;
   [player, ahead, awaited, acted, extendedAt] = [card, 0, null, false, null];
   showValuesAt(Infinity);
+  coverFrom(Infinity);
 }
 
 /** The player shows this `time`, and its frames are `gap` apart and last `pace` milliseconds. */
@@ -46,6 +48,7 @@ export function reached(time, gap, pace) {
   const unit = 10 ** Math.floor(Math.log10(gap) + 1e-9);
   const lead = Math.max(Math.round(LEAD_MS / pace), 2) * gap;
   ahead = Number((Math.round((time + lead) / unit) * unit).toPrecision(12));
+  coverFrom(time + gap / 2);
   if (!isAsking("page")) showValuesAt(ahead);
   followDrag();
   return ahead;

@@ -27,14 +27,15 @@ def with_marks(figure: Figure, marks: Sequence[Mark], span: tuple[float, float])
     gap = _APART * (span[1] - span[0])
     for index, mark in enumerate(marks):
         if not any(x.key == mark.key and x.time - mark.time < gap for x in marks[index + 1 :]):
-            shapes.append(rule(mark.time, True, _COLOUR, "dot"))
-            notes.append(_label(mark, len(notes) % _ROWS))
+            shapes.append(rule(mark.time, True, _COLOUR, "dot", 2))
+            side = "left" if 0 <= mark.time - span[0] < (span[1] - span[0]) / 3 else "right"
+            notes.append(_label(mark, side, len(notes) % _ROWS))
     layout = figure["layout"]
     added = {"shapes": shapes, "annotations": notes}
     return figure | {"layout": layout | {k: [*layout.get(k, ()), *x] for k, x in added.items()}}
 
 
-def _label(mark: Mark, row: int) -> Part:
-    place = {"x": mark.time, "xanchor": "right", "y": 1, "yref": "paper", "yanchor": "top"}
+def _label(mark: Mark, side: str, row: int) -> Part:
+    place = {"x": mark.time, "xanchor": side, "y": 1, "yref": "paper", "yanchor": "top"}
     look = {"font": {"size": 13, "color": INK}, "bgcolor": "rgba(255,255,255,0.85)"}
     return {"text": literal(mark.text), "showarrow": False, "yshift": -20 * row, **place, **look}

@@ -20,6 +20,7 @@ from metapop_core.scenario import (
 )
 from metapop_core.scenario.keys import RANDOM_NETWORKS, stem
 from metapop_core.scenario.query import VIEW_PREFIX
+from metapop_core.scenario.site_starts import listed_starts
 from metapop_core.tasks.axes import numeric_keys
 from metapop_core.tasks.clock import runs_in_time
 from metapop_core.tasks.patterns.turing import in_space
@@ -68,7 +69,8 @@ _OUTDATES = {
 
 def option_of(scenario: Scenario, key: str) -> str:
     is_upload = key == "network" and scenario[key] == "file"
-    return value_text(scenario["landscape" if is_upload else key])
+    value = scenario["landscape" if is_upload else key]
+    return listed_starts(given_keys(scenario)).get(key, value_text(value))
 
 
 def applied(state: PageState, changes: Mapping[str, str | None]) -> PageState:

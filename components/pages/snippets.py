@@ -1,10 +1,11 @@
 """A page's numbers as a Python script, which uses only the engine's public names."""
 
+import math
 import textwrap
 
 from metapop_core.analysis.verdicts import can_empty_a_site
 from metapop_core.reading.landscape import Landscape
-from metapop_core.scenario import Feature, matters, offers
+from metapop_core.scenario import Feature, as_at, given_keys, matters, offers
 from metapop_core.tasks.axes import Axis, slider_axis
 from metapop_core.tasks.synchrony.risk import coarse_axis
 
@@ -103,7 +104,12 @@ def _work(state: PageState) -> list[str]:
 
 def _scan(state: PageState, names: tuple[str, ...], axes: list[Axis]) -> list[str]:
     over = [f'    "{axis.key}": {_values(state, axis)},' for axis in axes]
-    call = f"scanned = scan(scenario, {_listed(names)}, over=over)"
+    base = "scenario"
+    if state.scenario["changes"] and state.path != "/scan":  # as the plots, at the last values
+        given, last = given_keys(state.scenario), given_keys(as_at(state.scenario, math.inf))
+        differing = (f"{key}={x!r}" for key, x in last.items() if given.get(key) is not x)
+        base = f"scenario.replace({', '.join(['changes=None', *differing])})"
+    call = f"scanned = scan({base}, {_listed(names)}, over=over)"
     return ["over = {", *over, "}", call, "print(dict(scanned))"]
 
 

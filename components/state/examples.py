@@ -353,6 +353,12 @@ EXAMPLES: dict[str, Example] = {
         Message("Invented. With half of the patches destroyed, the other half empty too."),
         "model=occupancy&c=0.05&e=0.15&network=scattered&sites=100&replicates=50"
         "&view.map=runs&view.threshold_over=destroyed"),
+    "extinction_debt": Example(
+        *_LANDSCAPES, Message("An extinction debt"),
+        Message("Invented. Press Play, and then remove patch 4. The others last a while, but are "
+                "doomed."),
+        "model=occupancy&c=0.04&e=0.1&network=drawn&patches=0:0:1;1:0.3:0.9;0.4:1.1:1;1.5:1.3:9;"
+        "2.6:1:1;2.3:2.2:0.9;1.1:2.4:1.1;3.2:1.9:0.8;0:2:0.8;2.1:0:1"),
     "source_and_sinks": Example(
         *_LANDSCAPES, Message("A source and its sinks"),
         Message("Invented. One patch keeps six others alive, until m = 0.6 drains it."),
@@ -423,6 +429,10 @@ EXAMPLES: dict[str, Example] = {
         + "&p_b=0.02&p_beta=100&p_gamma=20&p_T=4&p_p=0.5&range_b=0:0.1&range_beta=0:200"
         "&range_gamma=0:50&range_T=1:15&range_p=0:1&x0_1=0.22&x0_2=0.001&duration=60"
         "&view.bifurcation_over=p_T"),
+    "budworm": Example(
+        *_ALONE, Message("An outbreak that stays"),
+        Message("Press Play, drag r up to 0.7, and then back to 0.45. The budworm does not return."),
+        "model=budworm"),
     "lotka_volterra": Example(
         *_ALONE, Message("Lotka-Volterra cycles"),
         Message("Every start has a closed orbit of its own. Click the phase plane."),

@@ -7,8 +7,9 @@ from dash import dcc, html
 
 from metapop_core.base import Choice, Message, Parameter, number_text
 from metapop_core.models.typed import VALUE_PREFIX
-from metapop_core.scenario import declared_keys
+from metapop_core.scenario import declared_keys, given_keys
 from metapop_core.scenario.query import VIEW_PREFIX
+from metapop_core.scenario.site_starts import listed_starts
 from metapop_core.tasks.axes import largest_allowed, slider_of
 
 from ..state.page_state import PageState
@@ -142,7 +143,8 @@ class Form:
         if key in self._lent:
             return html.Span()
         parameter = slider_of(self.scenario, key)
-        return self.box(key, parameter.label, number_text(self.scenario[key]), parameter.help)
+        text = listed_starts(given_keys(self.scenario)).get(key, number_text(self.scenario[key]))
+        return self.box(key, parameter.label, text, parameter.help)
 
     def choice(self, choice: Choice, value: str, labelled: bool = True) -> Component:
         return self.picker(choice.key, choice.label, choice.options, value, labelled, choice.help)

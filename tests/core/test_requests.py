@@ -61,6 +61,7 @@ REQUESTS = {
     "vary": [("variation=0.05", "{own}")],
     "factor_{own}": [("", "1;0.9;1;1;1;1")],
     "start": [("", "point"), ("", "uniform"), ("", "near_equilibrium"), ("", "invader")],
+    "changes": [("", "1:{own}:0.35"), ("", "1:removed:2"), ("", "1:length:0.7")],
     "spread": [("start=near_equilibrium", 0.3)],
     "x0_1": [("start=uniform", 0.123)],
     "D_1": [("", 0.7), ("space=network", 0.7)],

@@ -1,6 +1,7 @@
 """Whether theory says that the population persists, and what the runs did."""
 
 import math
+import math
 from contextlib import suppress
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from metapop_core import Result, Scenario, ScenarioError
 from metapop_core.analysis.series.measured import is_named, measure_of
 from metapop_core.base import Message, sentences
-from metapop_core.scenario import Feature, rule_of
+from metapop_core.scenario import as_at, Feature, rule_of
 from metapop_core.tasks.landscape.patches import Ensemble, ensemble, patches
 from metapop_core.tasks.sweeps import scanned
 
@@ -128,7 +129,7 @@ def _loss(scenario: Scenario, result: Result, compute: Compute) -> str:
     """What the removed patches were worth."""
     names = theory_names(scenario)
     with suppress(ScenarioError):  # the scenario may hold only without them
-        whole = compute.if_quick(scanned, scenario.replace(removed=""), names)
+        whole = compute.if_quick(scanned, as_at(scenario, math.inf).replace(removed=""), names)
         if whole and (before := float(whole.result[names[-1]])) > 0:
             lost = 1 - float(result[names[-1]]) / before
             about = {"count": scenario["removed"].count(";") + 1, "share": percent(max(lost, 0))}

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...base import Array, Key, Message, sentences
 from ...scenario import Batch, Feature, matters, offers
+from ...systems.changing import last_change
 from ...systems.coupling import whole_system
 from ...systems.family import coupled, started
 from ...systems.noise.disturbances import site_parameters
@@ -63,7 +64,8 @@ def extinctions(
         diverged[cells] = np.isnan(system.state[0, 0, 0])
         ended = diverged[cells] | (~system.state.any(axis=(0, 1, 2)) & stays_empty[cells])
         # A flow cannot be taken up again to the last bit, since its steps depend on earlier ones.
-        if 3 * ended.sum() >= len(cells) and (batch.rule.discrete or ended.all()):
+        is_final = generation >= last_change(batch) if batch.rule.discrete else not batch.changes
+        if is_final and 3 * ended.sum() >= len(cells) and (batch.rule.discrete or ended.all()):
             gone[row:, cells[ended]] = gone[row, cells[ended]]
             cells = cells[~ended]
             if not len(cells):

@@ -4,7 +4,7 @@ from functools import partial
 
 from ...analysis.synchrony.phase_locking import SitePhases, phases_cost, site_phases_of
 from ...base import Message, ScenarioError
-from ...scenario import Batch, Feature, Scenario, offers, shape_of
+from ...scenario import scan_base, Batch, Feature, Scenario, offers, shape_of
 from ...systems.family import family
 from ..work import Work, in_one_part
 
@@ -12,7 +12,7 @@ from ..work import Work, in_one_part
 def without_migration(scenario: Scenario) -> Scenario:
     indices = range(1, shape_of(scenario)[2] + 1)
     still = {f"{rate}_{index}": 0 for rate in ("m", "mu") for index in indices}
-    return scenario.replace(**still, leaving="equal")
+    return scan_base(scenario, {**still, "m": 0, "mu": 0, "leaving": "equal"})
 
 
 def site_phases(scenario: Scenario) -> Work[SitePhases]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...analysis.verdicts import side_of_one
 from ...base import Array
-from ...scenario import Scenario, given_keys, shape_of
+from ...scenario import as_at, Scenario, given_keys, shape_of
 from ..axes import below, slider_of
 from ..clock import runs_in_time
 from .master_stability import MasterCurve, ModePlaces
@@ -47,7 +47,7 @@ def chart_of(scenario: Scenario, places: ModePlaces) -> Chart:
     key = "m" if linked else moving[0] if len(moving) == 1 else None
     relative = {each: scenario[each] / places.rate if moving else 1 for each in keys}
     # The stand-in pair has no distances for a range of noise, and theory leaves noise out.
-    site = scenario.replace(network="global", sites=2, noise_range=0, **relative)
+    site = as_at(scenario, np.inf).replace(network="global", sites=2, noise_range=0, **relative)
     most = slider_of(scenario, max(keys, key=scenario.__getitem__)).slider[1]
     modes, log = _distinct(places.eigenvalues), runs_in_time(scenario)
     if np.iscomplexobj(modes):
