@@ -22,6 +22,8 @@ class Stream(IntEnum):
     VARIATION = 5
     INDIVIDUALS = 9
     OCCUPANCY = 10
+    DRAWS = 20
+    PROCESSES = 21
 
 
 def generator(

@@ -1,5 +1,7 @@
 """Whole individuals: each density becomes Poisson(individuals · x) / individuals."""
 
+from collections.abc import Callable, Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,7 @@ from ...base import Array, Cost
 from ...scenario import Batch, matters, state_width
 from ..streams import Stream, generator
 
-_MOST_COUNTED = 2.0**53  # every larger number is whole already
+MOST_COUNTED = 2.0**53  # every larger number is whole already
 _ONE_BY_ONE = 8  # up to so many densities, NumPy's checks of an array take longer than its draws
 
 
@@ -24,44 +26,62 @@ def least_density(batch: Batch) -> Array:
     return np.maximum(batch["threshold"], 1 / np.where(counts > 0, counts, np.inf))
 
 
-class Census:
-    """Calling it counts the `state` in place, with the draws of its `generation`.
+class CellStreams:
+    """NumPy's draws for the cells of a batch, in the `generation` that it is set to.
 
     How many random numbers a draw takes depends on its mean. So each cell begins each generation
     at a counter of its own, which keeps it the same in any batch and from any generation on.
     """
 
-    def __init__(self, batch: Batch, state: Array) -> None:
-        self.generation = 0
-        self._cells = np.flatnonzero(individuals_of(batch))
-        self._scale = individuals_of(batch)[self._cells, None]
-        self._densities = state.reshape(-1, batch.size).T
-        self._replicas = batch.replica[self._cells].tolist()
+    def __init__(self, batch: Batch) -> None:
+        self.generation, self._replicas = 0, batch.replica.tolist()
         key = generator(batch, Stream.INDIVIDUALS).integers(2**63, size=2).tolist()
         self._random = np.random.Generator(np.random.Philox(key=key))
-        self._counter = [0, 0, 0, 0]
-        self._fresh: Any = dict(self._random.bit_generator.state) | {
+        self._bits, self._counter = self._random.bit_generator, [0, 0, 0, 0]
+        self._fresh: Any = dict(self._bits.state) | {
             "state": {"counter": self._counter, "key": key},
             "buffer": [0, 0, 0, 0],
         }
 
-    def __call__(self) -> None:
-        densities = self._densities[self._cells]
-        means = densities * self._scale
-        counted = np.abs(means) < _MOST_COUNTED  # and so not NaN
-        means = np.where(counted & (means > 0), means, 0)
-        bits, poisson = self._random.bit_generator, self._random.poisson
-        few = means.shape[1] <= _ONE_BY_ONE
-        self._counter[1] = self.generation
-        for row in np.flatnonzero(means.any(axis=1)).tolist():
-            self._counter[2] = self._replicas[row]
-            bits.state = self._fresh
-            means[row] = list(map(poisson, means[row].tolist())) if few else poisson(means[row])
-        self._densities[self._cells] = np.where(counted, means / self._scale, densities)
+    def of(self, cell: int, purpose: int) -> np.random.Generator:
+        """It serves until the next is asked for."""
+        self._counter[1:] = self.generation, self._replicas[cell], purpose
+        self._bits.state = self._fresh
+        return self._random
+
+    def draw(
+        self, law: Callable[..., Any], arguments: Sequence[Array], out: Array, purpose: int = 0
+    ) -> None:
+        """Fill `out[cell, value]` with counts, which are 0 where the first argument is."""
+        few, drawing = out.shape[1] <= _ONE_BY_ONE, arguments[0].any(axis=1)
+        out[~drawing] = 0
+        for cell in drawing.nonzero()[0].tolist():
+            random = self.of(cell, purpose)
+            if few:
+                out[cell] = list(map(law, repeat(random), *[x[cell].tolist() for x in arguments]))
+            else:
+                out[cell] = law(random, *[each[cell] for each in arguments])
+
+
+def take_census(streams: CellStreams, state: Array, individuals: Array) -> None:
+    """Count the `state` in place, in the cells that have `individuals`."""
+    densities, scale = state.reshape(-1, len(individuals)).T, individuals[:, None]
+    means = densities * scale
+    counted = (np.abs(means) < MOST_COUNTED) & (scale > 0)  # and so not NaN
+    means = np.where(counted & (means > 0), means, 0)
+    streams.draw(np.random.Generator.poisson, [means], means)
+    np.divide(means, scale, out=densities, where=counted)
 
 
 def counting(batch: Batch, generations: float, copies: float) -> Cost:
-    cells, width = copies * np.count_nonzero(individuals_of(batch)), state_width(batch)
+    cells = copies * np.count_nonzero(individuals_of(batch))
+    if not (cells and batch.rule.draws):
+        return drawing_by_cell(generations, cells, state_width(batch))
+    moves = batch.components * ((batch.sites > 1) + (batch.clusters > 1))
+    return Cost(generations * cells * moves * (50e-6 + 1e-6 * batch.sites * batch.clusters))
+
+
+def drawing_by_cell(generations: float, cells: float, width: int) -> Cost:
     if not cells:
         return Cost()
     each = 2e-6 + 0.8e-6 * min(width, _ONE_BY_ONE + 2) + 60e-9 * width
