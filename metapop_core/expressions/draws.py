@@ -83,7 +83,7 @@ def drawn(text: str, trees: Mapping[str, Node], densities: Iterable[str]) -> Dra
                 is_wrapper = term.operation == SHARED
                 new[term] = arguments[1] if is_wrapper else call(term.operation, *arguments)
     updates = {name: new[tree] for name, tree in trees.items()}
-    moving, differences = list(trees), dict[str, Node]()
+    moving, differences = list(densities), dict[str, Node]()
 
     def difference(tree: Node) -> Node:
         slopes = [derivatives([tree], name)[0] for name in moving]
