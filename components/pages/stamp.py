@@ -1,10 +1,11 @@
 """The stamp on a page's downloaded pictures."""
 
 from metapop_core import Scenario, __version__
+from metapop_core.analysis.verdicts import is_random
 from metapop_core.base import number_text
 from metapop_core.scenario import Feature, offers, query, rule_of, scan_base
 from metapop_core.scenario.keys import GIVEN_STARTS, stem
-from metapop_core.systems.noise.disturbances import UNDISTURBED
+from metapop_core.systems.noise.disturbances import without_disturbances
 
 from ..panels.one_site.runs import site, start
 from ..state.guides import OF_A_GUIDE
@@ -13,8 +14,7 @@ from ..state.settings import ASIDE, OF_THE_VIEWER
 from .one_site import ONE_SITE
 
 _UNSTAMPED = (ASIDE, *OF_THE_VIEWER, *OF_A_GUIDE, "view.run", "view.theory", "view.watch")
-_CALM = {**UNDISTURBED, "edges": "periodic"}
-_NOT_OF_ONE_SITE = ("sites", "clusters", "network", "spread", *_CALM)
+_NOT_OF_ONE_SITE = ("sites", "clusters", "network", "spread", "edges", "vary", "noise_range")
 _ONE_SITE_SETTINGS = (
     "starts",
     "component",
@@ -44,8 +44,9 @@ def _keys(scenario: Scenario) -> dict[str, str]:
 
 
 def _one_site_keys(state: PageState) -> dict[str, str]:
-    """That page has no space and no disturbances. A start at x0 also begins its sweeps."""
-    scenario = scan_base(site(state), _CALM)
+    """That page has no space, and a threshold only beside chance. A start at x0 also begins its sweeps."""
+    scenario = site(state)
+    scenario = scenario if is_random(scenario) else scan_base(scenario, without_disturbances(scenario))
     unused = (*_NOT_OF_ONE_SITE, *(() if scenario["start"] in GIVEN_STARTS else ("start",)))
     return {key: text for key, text in _keys(scenario).items() if stem(key) not in unused}
 

@@ -6,7 +6,8 @@ from typing import Literal, get_args
 import numpy as np
 
 from ..base import Array, Message
-from ..scenario import Scenario, matters
+from ..scenario import Scenario, declared_keys, matters, rule_of
+from ..scenario.keys import stem
 
 # At 1.007, three runs in ten fall into exact synchrony by rounding alone.
 _MARGIN = 0.01
@@ -127,8 +128,12 @@ def left_out(scenario: Scenario) -> tuple[Disturbance, ...]:
 
     Local noise and whole individuals keep sites from being exactly equal. Shared noise and a
     threshold leave equal sites equal, but change their orbit, and perhaps whether it attracts.
+    A map's own draws count as noise.
     """
-    return tuple(key for key in get_args(Disturbance) if matters(scenario, key) and scenario[key])
+    keys = (key for key in declared_keys(scenario) if matters(scenario, key))
+    found = {stem(key) for key in keys if stem(key) in get_args(Disturbance) and scenario[key]}
+    found |= {"shared_noise" if each.shared else "noise" for each in rule_of(scenario).draws}
+    return tuple(key for key in get_args(Disturbance) if key in found)
 
 
 def is_random(scenario: Scenario) -> bool:
@@ -138,7 +143,8 @@ def is_random(scenario: Scenario) -> bool:
 
 def can_empty_a_site(scenario: Scenario) -> bool:
     """Whether a density that falls low becomes 0, and does not just shrink."""
-    return bool({*left_out(scenario)} & {"threshold", "individuals"})
+    draws_counts = any(each.arguments for each in rule_of(scenario).draws)
+    return draws_counts or bool({*left_out(scenario)} & {"threshold", "individuals"})
 
 
 def pattern_kind(numbers: Mapping[str, float], stderr: Mapping[str, float]) -> PatternKind:

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeGuard
 
 from ..base import Message
 from .derivative import derivatives, directional
+from .times import lags_in, past_name, with_past_names
 from .tokens import mistake
 from .tree import DRAWS, SHARED, ZERO, Call, Name, Node, Number, call, substitute, terms
 
@@ -57,14 +58,21 @@ def at_means(tree: Node) -> Node:
     return new[tree]
 
 
-def drawn(text: str, trees: Mapping[str, Node], densities: Iterable[str]) -> Drawn:
-    """Of each variable's tree. `densities` are the names that differ from site to site."""
-    ordered, densities = terms(trees.values()), list(densities)
+def drawn(text: str, trees: Mapping[str, Node], lags: tuple[Node, ...]) -> Drawn:
+    """Of each variable's tree. The `lags` are those that are left at the draws' means."""
+    own_lags = lags_in(trees.values())
+    refuse_draws(text, own_lags, Message("a lag cannot be drawn"))
+    for term in filter(is_random, terms(trees.values())):
+        if not {*lags_in([term])} <= {*lags}:
+            raise mistake(text, _position(term), Message("the k of negbin cannot have a lag of its own"))
+    densities = [*trees, *(past_name(name, lag) for lag in range(len(lags)) for name in trees)]
+    trees = {name: with_past_names(tree, lags) for name, tree in trees.items()}
+    ordered = terms(trees.values())
     wrapped = [term for term in ordered if is_random(term) and term.operation == SHARED]
     for term in wrapped:
         if inside := sorted(term.names.intersection(densities)):
             cause = Message(
-                "what is shared is the same at all sites, so it cannot hold {name}", name=inside[0]
+                "what is shared is the same at all sites, so it cannot hold {name}", name=inside[0].partition("@")[0]
             )
             raise mistake(text, _position(term), cause)
     shared, draws = set(terms(wrapped)), list[Draw]()

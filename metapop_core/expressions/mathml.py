@@ -6,8 +6,10 @@ from collections.abc import Iterable, Mapping
 
 from ..base import number_text
 from . import markup
+from .draws import is_random
 from .equation import Equation
 from .markup import APPLIED, MINUS, TIMES, bracketed, element, identifier, operator, token
+from .processes import Process
 from .spelling import GREEK
 from .tree import APPLY, Call, Name, Node, Number, names, terms
 
@@ -20,9 +22,10 @@ _BEGINS_WITH_DIGITS = re.compile("(<msup>|<mrow>)*<mn>")
 _Written = tuple[str, int]  # a run of elements, and how tightly it binds
 
 
-def typeset(equations: tuple[Equation, ...]) -> str:
-    """The equations, one per line, aligned at the equals sign. The value of π is left out."""
+def typeset(equations: tuple[Equation, ...], processes: tuple[Process, ...] = ()) -> str:
+    """The processes and the equations, one per line and aligned. The value of π is left out."""
     used = {name for each in equations for name in (each.name, *each.arguments, *names(each.value))}
+    used |= {name for each in processes for name in each.reads}
     taken = any(name.startswith("lambda") for name in used)
     letters = GREEK if taken else GREEK | {"lam": "λ"}
     shown = {name: _name(name, letters) for name in used} | {
@@ -30,11 +33,21 @@ def typeset(equations: tuple[Equation, ...]) -> str:
         for name in used
         if name[1:].isdecimal() and f"{name[0]}_{name[1:]}" not in used
     }
-    return markup.aligned(
+    sides = (
         (_left_side(each, shown), mathml(each.value, shown=shown))
         for each in equations
         if (each.name, each.value) != ("pi", Number(math.pi)) or each.primed or each.continuous
     )
+    return markup.aligned(sides, (_process(each, shown) for each in processes))
+
+
+def _process(process: Process, shown: Mapping[str, str]) -> tuple[str, str]:
+    def side(counts: Mapping[str, int]) -> str:
+        parts = ((token("mn", str(n)) + TIMES) * (n > 1) + shown[x] for x, n in counts.items())
+        return operator("+").join(parts) or token("mn", "0")
+
+    arrow, colon = operator("→"), token("mo", ":", ' form="infix"')
+    return side(process.needs) + arrow + side(process.leaves) + colon, mathml(process.rate, shown=shown)
 
 
 def mathml(node: Node, inline: bool = False, shown: Mapping[str, str] | None = None) -> str:
@@ -122,6 +135,8 @@ def _call(node: Call, inline: bool, written: Mapping[tuple[Node, bool], _Written
         case "abs":
             return bracketed(part(0), "||"), _ATOM
     parts = [part(index) for index in range(len(node.arguments))]
+    if is_random(node):  # its first argument is only its place in the text
+        return _applied(identifier(node.operation), parts[1:]), _POWER
     if node.operation == APPLY:
         return _applied(parts[0], parts[1:]), _POWER
     return _applied(_FUNCTIONS.get(node.operation, identifier(node.operation)), parts), _POWER

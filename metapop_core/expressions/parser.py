@@ -13,7 +13,7 @@ from .calls import Bracket, bracket_like_a_call
 from .program import evaluate
 from .times import TIME
 from .tokens import CLOSING, SOFT_FUNCTIONS, WITH_TWO_ARGUMENTS, Token, mistake, tokens
-from .tree import APPLY, Name, Node, Number, call, names
+from .tree import APPLY, DRAWS, SHARED, Name, Node, Number, call
 
 DEEPEST = 40
 
@@ -101,7 +101,7 @@ class Parser:
     def made(self, token: Token, operation: str, *arguments: Node) -> Node:
         """A call. One of numbers alone, such as 9^9^9^9, must have a value."""
         node = call(operation, *arguments)
-        if not names(node):
+        if all(isinstance(each, Number) or each in self.constants for each in arguments):
             inputs = {str(at): self.value_of(each) for at, each in enumerate(arguments)}
             value = self.constants[node] = evaluate(call(operation, *map(Name, inputs)), inputs)
             if not np.isfinite(value).all():
@@ -208,6 +208,10 @@ class Parser:
             values = self.enclosed(opening, several=True)
         else:
             values = [Name("t")] if arguments == ("t",) else []
+        self.check_count(name, values, arguments)
+        return call(APPLY, Name(name.text), *values)
+
+    def check_count(self, name: Token, values: list[Node], arguments: tuple[str, ...]) -> None:
         if len(values) != len(arguments):
             cause = Message(
                 "{name} takes {count} value, as in {name}({arguments})",
@@ -217,11 +221,12 @@ class Parser:
                 arguments=", ".join(arguments),
             )
             self.refuse(cause, name)
-        return call(APPLY, Name(name.text), *values)
 
     def function(self, name: Token) -> Node:
         opening = self.take(*CLOSING) or self.fail(Message("'(' after {name}", name=name.text))
         operation = (FUNCTIONS | SOFT_FUNCTIONS)[name.text]
+        if operation in DRAWS or operation == SHARED:
+            return self.draw(name, opening)
         several = name.text in (*WITH_TWO_ARGUMENTS, "mod")
         arguments = self.enclosed(opening, several)
         if not several:
@@ -240,6 +245,17 @@ class Parser:
             cause = Message("{name} takes at most {most} values", name=name.text, most=DEEPEST)
             self.refuse(cause, name)
         return reduce(partial(self.made, name, operation), arguments)
+
+    def draw(self, name: Token, opening: Token) -> Node:
+        wanted = DRAWS.get(name.text, ("normal()",))
+        values = [] if self.take(CLOSING[opening.text]) else self.enclosed(opening, several=True)
+        if values and not wanted:
+            cause = Message(
+                "{name}() takes no values: scale it outside, as in a + b {name}()", name=name.text
+            )
+            self.refuse(cause, name)
+        self.check_count(name, values, wanted)
+        return call(name.text, Number(float(name.position)), *values)
 
     def enclosed(self, opening: Token, several: bool = False) -> list[Node]:
         outside, self.in_bars = self.in_bars, opening.text == "|"

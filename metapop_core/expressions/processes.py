@@ -1,13 +1,15 @@
 """The lines S -> I: beta S I, and the flow that is their sum."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..base import Message
+from .definitions import writer
 from .equation import Equation
 from .parser import FUNCTIONS, Parser
+from .times import lags_in
 from .tokens import mistake
-from .tree import ZERO, Node, Number, call, names
+from .tree import ZERO, Name, Node, Number, call, names, substitute
 
 _LARGEST_FACTOR = 1_000_000
 
@@ -30,6 +32,12 @@ class Process:
         """By variable, in the order written."""
         involved = {**self.needs, **self.leaves}
         return {name: self.leaves.get(name, 0) - self.needs.get(name, 0) for name in involved}
+
+    def with_names(self, renamed: Mapping[str, str]) -> "Process":
+        sides = (self.needs, self.leaves)
+        needs, leaves = ({renamed.get(x, x): count for x, count in side.items()} for side in sides)
+        rate = substitute(self.rate, {old: Name(new) for old, new in renamed.items()})
+        return Process(needs, leaves, rate, self.position)
 
 
 def read_process(parser: Parser) -> Process | None:
@@ -68,6 +76,18 @@ def _side(parser: Parser) -> dict[str, int]:
         found[name] = found.get(name, 0) + int(factor)
         parser.index += 1
     return found
+
+
+def written_out(text: str, statements: Sequence[object]) -> tuple[Process, ...]:
+    """The processes among them, with the shorthands in their rates replaced."""
+    in_full = writer(text, tuple(each for each in statements if isinstance(each, Equation)))
+    found = (each for each in statements if isinstance(each, Process))
+    processes = tuple(replace(each, rate=in_full(each.rate, each.position)) for each in found)
+    for each in processes:
+        if lags_in([each.rate]):
+            cause = Message("a process cannot read the past: write a delay in dx/dt = … lines")
+            raise mistake(text, each.position, cause)
+    return processes
 
 
 def mean_field(text: str, statements: Sequence[object]) -> list[Equation]:

@@ -8,6 +8,7 @@ from .equation import Equation, as_recurrence, read_equation
 from .event import read_event
 from .misreadings import check_names
 from .parser import FUNCTIONS, Parser
+from .processes import mean_field, read_process
 from .tokens import tokens
 from .tree import Node
 
@@ -23,10 +24,11 @@ class Statement(Protocol):
 
 
 # Each reads a line of its kind up to its end, or gives None and takes no token.
-_KINDS: tuple[Callable[[Parser], Statement | None], ...] = (read_event, read_equation)
+_KINDS: tuple[Callable[[Parser], Statement | None], ...] = (read_event, read_process, read_equation)
 
 
 def read_statements(text: str) -> tuple[Statement, ...]:
+    """Processes are followed by the equations of their mean field."""
     parser, found = Parser(text), list[Statement]()
     while parser.index < len(parser.tokens):
         if parser.next.kind != "end":
@@ -35,6 +37,7 @@ def read_statements(text: str) -> tuple[Statement, ...]:
         parser.index += 1
     equations = equations_among(found)
     found = [as_recurrence(x, equations) if isinstance(x, Equation) else x for x in found]
+    found += mean_field(text, found)
     check_names(parser, equations_among(found))
     return tuple(found)
 

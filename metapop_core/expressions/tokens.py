@@ -9,13 +9,14 @@ from ..base import Message, ScenarioError, quoted
 from .labels import without_labels
 from .spelling import LONGEST_NAME, NAME, in_ascii
 from .textbook import respelled
+from .tree import DRAWS, SHARED
 
 KEY = "equations"
 WITH_TWO_ARGUMENTS = ("min", "max", "pow")
 # A model may have these as names. Each is a function only where it touches a bracket and has no
 # equation.
 SOFT_FUNCTIONS = {name: name for name in ("sign", "floor", "mod", "asin", "acos")}
-SOFT_FUNCTIONS |= {"arcsin": "asin", "arccos": "acos"}
+SOFT_FUNCTIONS |= {"arcsin": "asin", "arccos": "acos"} | {name: name for name in (*DRAWS, SHARED)}
 CLOSING = {"(": ")", "[": "]", "{": "}"}
 WITHOUT_TIME = Message(
     "Write x' = r x or x(t + 1) = r x(t) for the next generation, or dx/dt = r x for a flow"
@@ -95,7 +96,8 @@ def _with_several_arguments(text: str) -> set[str]:
     """The shorthands that are defined as f(x, y) = …, and the functions that are like them."""
     left = re.compile(rf"\s*({NAME})\s*\([^(),=]*,[^()=]*\)\s*=")
     found = filter(None, map(left.match, _STATEMENT_END.split(text)))
-    return {*WITH_TWO_ARGUMENTS, *(in_ascii(match[1]) for match in found)}
+    draws = (name for name, arguments in DRAWS.items() if len(arguments) > 1)
+    return {*WITH_TWO_ARGUMENTS, *draws, *(in_ascii(match[1]) for match in found)}
 
 
 def tokens(text: str) -> Iterator[Token]:

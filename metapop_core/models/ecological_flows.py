@@ -14,6 +14,12 @@ ROSENZWEIG_MACARTHUR = Flow(
         dN/dt = r * N * (1 - N/k) - a * N * P / (b + N)
         dP/dt = a * N * P / (b + N) - d * P
     """,
+    as_processes="""
+        N -> 2 N: r N
+        N -> 0: r N^2 / k
+        N -> P: a N P / (b + N)
+        P -> 0: d P
+    """,
     parameters=(
         Parameter("k", "Carrying capacity", 5, (0.5, 10, 0.05), above=True),
         Parameter("r", "Prey growth rate", 1, (0.02, 3, 0.02), _RATE, above=True),
@@ -36,6 +42,12 @@ COMPETITION = Flow(
     equations="""
         dx/dt = r * x * (1 - x - a12 * y)
         dy/dt = s * y * (1 - y - a21 * x)
+    """,
+    as_processes="""
+        x -> 2 x: r x
+        x -> 0: r x * (x + a12 y)
+        y -> 2 y: s y
+        y -> 0: s y * (y + a21 x)
     """,
     parameters=(
         Parameter("a12", "Harm to the first species", 0.7, (0, 2, 0.02)),
@@ -64,6 +76,14 @@ HASTINGS_POWELL = Flow(
         dx/dt = x * (1 - x) - a1 * x * y / (1 + b1 * x)
         dy/dt = a1 * x * y / (1 + b1 * x) - a2 * y * z / (1 + b2 * y) - d1 * y
         dz/dt = a2 * y * z / (1 + b2 * y) - d2 * z
+    """,
+    as_processes="""
+        x -> 2 x: x
+        x -> 0: x^2
+        x -> y: a1 x y / (1 + b1 x)
+        y -> z: a2 y z / (1 + b2 y)
+        y -> 0: d1 y
+        z -> 0: d2 z
     """,
     parameters=(
         Parameter("b1", "Satiation of consumers", 3, (2, 6.2, 0.025), above=True),
@@ -106,6 +126,14 @@ BLASIUS_HUPPERT_STONE = Flow(
         dy/dt = a1 * x * y / (1 + k * x) - b * y - a2 * y * z
         dz/dt = a2 * y * z - c * (z - z0)
     """,
+    as_processes="""
+        x -> 2 x: a x
+        x -> y: a1 x y / (1 + k x)
+        y -> 0: b y
+        y -> z: a2 y z
+        0 -> z: c z0
+        z -> 0: c z
+    """,
     parameters=(
         Parameter("b", "Death rate of herbivores", 1, (0.4, 1.4, 0.005), _RATE, above=True),
         Parameter("a", "Growth rate of vegetation", 1, (0.5, 1.5, 0.01), _RATE, above=True),
@@ -124,6 +152,34 @@ BLASIUS_HUPPERT_STONE = Flow(
     sliders={"x0_1": (0, 20, 0.1), "x0_2": (0, 20, 0.1)},
 )
 
+SIR = Flow(
+    name="sir",
+    label="SIR epidemic",
+    summary="One outbreak, in days and shares of a population (Kermack and McKendrick 1927).",
+    equations="""
+        dS/dt = -beta * S * I
+        dI/dt = beta * S * I - gamma * I
+        dR/dt = gamma * I
+    """,
+    as_processes="""
+        S -> I: beta S I
+        I -> R: gamma I
+    """,
+    parameters=(
+        Parameter("beta", "Transmission rate", 0.4, (0, 1.5, 0.01), (0, 1e5)),
+        Parameter("gamma", "Recovery rate", 0.2, (0.05, 1, 0.01), _RATE),
+    ),
+    components=("Susceptible", "Infected", "Recovered"),
+    start="S = 0.99; I = 0.01; R = 0",
+    defaults={**AT_ONE_SITE, "duration": 100},
+    on_network={"m": 0.02, "start": "uniform", "transient": 0, "orbits": 8},
+    sliders={
+        **_SLOW_MIGRATION,
+        **{"x0_1": (0, 1, 0.01), "x0_2": (0, 0.1, 0.001), "x0_3": (0, 1, 0.01)},
+        "individuals": (0, 1000, 10),
+    },
+)
+
 SEASONAL_SIR = Flow(
     name="seasonal_sir",
     label="Seasonal SIR epidemic",
@@ -133,6 +189,13 @@ SEASONAL_SIR = Flow(
     equations="""
         dS/dt = b * (1 - S) - beta * (1 + epsilon * cos(2 * pi * t)) * S * I
         dI/dt = beta * (1 + epsilon * cos(2 * pi * t)) * S * I - (gamma + b) * I
+        pi = 3.141592653589793
+    """,
+    as_processes="""
+        0 -> S: b
+        S -> 0: b S
+        S -> I: beta * (1 + epsilon cos(2 pi t)) S I
+        I -> 0: (gamma + b) I
         pi = 3.141592653589793
     """,
     parameters=(
@@ -145,7 +208,7 @@ SEASONAL_SIR = Flow(
     start="S = 0.06; I = 0.001",
     defaults={**AT_ONE_SITE, "duration": 20, "steps": 400},
     on_network={"m": 0.02, "transient": 30, "lyapunov_steps": 48, "orbits": 16},
-    sliders={**_SLOW_MIGRATION, "x0_1": (0, 0.2, 0.001), "x0_2": (0, 0.01, 0.0001)},
+    sliders={**_SLOW_MIGRATION, "x0_1": (0, 0.2, 0.001), "x0_2": (0, 0.01, 0.0001), "individuals": (0, 1_000_000, 10_000),},
 )
 
-FLOWS = (ROSENZWEIG_MACARTHUR, COMPETITION, HASTINGS_POWELL, BLASIUS_HUPPERT_STONE, SEASONAL_SIR)
+FLOWS = (ROSENZWEIG_MACARTHUR, COMPETITION, HASTINGS_POWELL, BLASIUS_HUPPERT_STONE, SIR, SEASONAL_SIR,)

@@ -12,11 +12,17 @@ class Flow(Rule):
     """Rates of change. `solution` is the state at time t, from the variables' starting values.
 
     `on_network` overrides the `defaults`, and ON_A_NETWORK, with space=network.
+    `as_processes` are births, deaths and the like whose sum is the `equations`.
     """
 
     family = "flows"
     solution: str = ""
     on_network: Mapping[str, float | str] = field(default_factory=dict)
+    as_processes: str = ""
+
+    @property
+    def process_text(self) -> str:
+        return self.as_processes.strip()
 
 
 AT_ONE_SITE: dict[str, float | str] = {
@@ -39,6 +45,10 @@ EXPONENTIAL_GROWTH = Flow(
     label="Exponential growth",
     summary="Births and deaths in proportion to the population (Malthus 1798).",
     equations="dx/dt = r * x",
+    as_processes="""
+        x -> 2 x: max(r, 0) x
+        x -> 0: max(-r, 0) x
+    """,
     parameters=(Parameter("r", "Growth rate", 0.3, (-2, 2, 0.02), (-1000, 1000)),),
     solution="x = x * exp(r * t)",
     defaults={**AT_ONE_SITE, "duration": 10},
@@ -49,6 +59,10 @@ LOGISTIC_GROWTH = Flow(
     label="Logistic growth",
     summary="Growth that slows as the population nears its capacity (Verhulst 1838).",
     equations="dx/dt = r * x * (1 - x/k)",
+    as_processes="""
+        x -> 2 x: r x
+        x -> 0: r x^2 / k
+    """,
     parameters=(
         Parameter("r", "Growth rate", 1, (0, 4, 0.02), (0, 1000)),
         Parameter("k", "Carrying capacity", 1, (0.1, 10, 0.1), above=True),
@@ -65,6 +79,10 @@ ALLEE = Flow(
     label="Allee effect",
     summary="Growth per head that is highest at a middling density (Allee 1931).",
     equations="dx/dt = x * (a + b * x - x^2) / c",
+    as_processes="""
+        x -> 2 x: x * (max(a, 0) + b x) / c
+        x -> 0: x * (max(-a, 0) + x^2) / c
+    """,
     parameters=(
         Parameter(
             "a",
@@ -91,6 +109,12 @@ LOTKA_VOLTERRA = Flow(
         dx/dt = r * x - a * x * y
         dy/dt = b * x * y - d * y
     """,
+    as_processes="""
+        x -> 2 x: r x
+        x -> 0: a x y
+        y -> 2 y: b x y
+        y -> 0: d y
+    """,
     parameters=(
         Parameter("r", "Prey growth rate", 1, (0.02, 3, 0.02), (0, 1000), above=True),
         Parameter("a", "Attack rate", 1, (0.02, 3, 0.02), above=True),
@@ -111,6 +135,12 @@ MIMURA_MURRAY = Flow(
     equations="""
         dP/dt = P * (a + b * P - P^2) / c - P * Q
         dQ/dt = P * Q - (1 + e * Q) * Q
+    """,
+    as_processes="""
+        P -> 2 P: P * (a + b P) / c
+        P -> 0: P^3 / c
+        P -> Q: P Q
+        Q -> 0: (1 + e Q) Q
     """,
     parameters=(
         Parameter("a", "Prey growth when rare", 35, (0, 70, 0.5), (0, 1e6)),

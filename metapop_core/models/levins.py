@@ -16,6 +16,10 @@ LEVINS = Flow(
     label="Levins metapopulation",
     summary="The share of patches occupied, as they are colonized and lost (Levins 1969).",
     equations="dp/dt = (c * p + mainland) * (1 - destroyed - p) - e * p * (1 - rescue * p)",
+    as_processes="""
+        0 -> p: (c p + mainland) max(1 - destroyed - p, 0)
+        p -> 0: e p * (1 - rescue p)
+    """,
     parameters=(
         Parameter("c", "Colonization rate", 0.5, (0, 1, 0.01), _RATE),
         Parameter("e", "Extinction rate", 0.2, (0, 1, 0.01), _RATE),

@@ -10,10 +10,9 @@ import numpy as np
 from ..base import Array, Message, ScenarioError, Verbatim, total
 from ..expressions.definitions import writer
 from ..expressions.derivative import derivatives
-from ..expressions.program import evaluate
+from ..expressions.program import evaluate, is_plain
 from ..expressions.reader import read_equations
 from ..expressions.spelling import as_shown
-from ..expressions.times import lags_in
 from ..expressions.tree import Name, Node, call, names, substitute
 from .rule import TIME, Rule
 from .typed import VALUE_PREFIX, Typed
@@ -90,5 +89,5 @@ def _shorthands(rule: Rule, variables: tuple[str, ...]) -> list[Measure]:
     for each in plain:
         tree = substitute(written_out(Name(each.name), each.position), renamed)
         label = Verbatim(labels.get(each.name, as_shown(each.name)))
-        found += [] if lags_in([tree]) else [Measure(each.name, label, tree, variables)]
+        found += [Measure(each.name, label, tree, variables)] if is_plain(tree) else []
     return found

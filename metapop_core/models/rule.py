@@ -11,10 +11,12 @@ from ..base import Array, Message, Parameter, as_message, eigenvalues
 from ..base.characteristic import leading_root
 from ..expressions.definitions import expanded
 from ..expressions.derivative import derivatives, directional
+from ..expressions.draws import Draw, Drawn
 from ..expressions.event import EventLine
 from ..expressions.mathml import typeset
+from ..expressions.processes import Process, written_out
 from ..expressions.program import evaluate, evaluate_all
-from ..expressions.reader import read_equations, read_expression
+from ..expressions.reader import read_equations, read_expression, read_statements
 from ..expressions.times import at_present, lags_in, past_name, with_past_names
 from ..expressions.tree import JUMPS, ONE, ZERO, Call, Name, Node, call, names, substitute, terms
 
@@ -37,6 +39,7 @@ class Rule:
     `constraint` is an expression that must not be negative, and the message for when it is.
     `defaults` and `sliders` override those of general keys. A `signed` rule may go below 0.
     `events` make the state jump, and are no part of the `updates`.
+    `drawn` is a map with its random draws, which the `updates` take at their means.
     """
 
     family: ClassVar[str]
@@ -58,6 +61,7 @@ class Rule:
     defaults: Mapping[str, float | str] = field(default_factory=dict)
     sliders: Mapping[str, tuple[float, float, float]] = field(default_factory=dict)
     events: tuple[EventLine, ...] = ()
+    drawn: Drawn | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "label", as_message(self.label))
@@ -93,11 +97,26 @@ class Rule:
             return self.updates
         return {name: with_past_names(tree, self.lags) for name, tree in self.written.items()}
 
+    @property
+    def draws(self) -> tuple[Draw, ...]:
+        return self.drawn.draws if self.drawn else ()
+
+    @property
+    def process_text(self) -> str:
+        """Where its `processes` are written."""
+        return ""
+
+    @cached_property
+    def processes(self) -> tuple[Process, ...]:
+        """What happens to individuals, with shorthands written out. The `updates` are their sum."""
+        return written_out(self.process_text, read_statements(self.process_text))
+
     @cached_property
     def forced(self) -> bool:
         """Whether it depends on the TIME, in a map the generation. It then has no equilibria."""
         recurring = (x for each in self.events if each.condition for x in each.trees)
-        uses_time = any(TIME in names(each) for each in (*self.updates.values(), *recurring))
+        spreads = (x for each in self.draws for x in each.arguments)
+        uses_time = any(TIME in names(x) for x in (*self.updates.values(), *recurring, *spreads))
         return self.pulsed or (uses_time and TIME not in self.updates)
 
     @cached_property
@@ -189,7 +208,16 @@ class Rule:
 
     @cached_property
     def mathml(self) -> str:
-        return typeset(read_equations(self.equations))
+        return self._typeset(self.equations)
+
+    @cached_property
+    def process_mathml(self) -> str:
+        """The `mathml` below the `processes`."""
+        return self._typeset(self.process_text)
+
+    def _typeset(self, process_text: str) -> str:
+        processes = (each for each in read_statements(process_text) if isinstance(each, Process))
+        return typeset(read_equations(self.equations), tuple(processes))
 
     @cached_property
     def _slopes(self) -> list[Node]:

@@ -12,8 +12,10 @@ import numpy as np
 from ..base import Array, Message, Parameter, ScenarioError, Text, Verbatim
 from ..base.declarations import Span
 from ..expressions.definitions import expanded
+from ..expressions.draws import at_means, drawn, refuse_draws
 from ..expressions.equation import Equation
 from ..expressions.event import EventLine
+from ..expressions.processes import Process, written_out
 from ..expressions.reader import Statement, equations_among, read_statements
 from ..expressions.spelling import GREEK, LONGEST_NAME, NAME, as_shown, in_ascii
 from ..expressions.tokens import KEY, mistake, tokens
@@ -53,6 +55,10 @@ _ALLOWED = (-1e12, 1e12)
 _OWN_KEY = re.compile(f"({VALUE_PREFIX}|{RANGE_PREFIX})({NAME})")
 _FACTOR = re.compile(f"(?:{'|'.join(GREEK)}|[A-Za-z])(?:_?[0-9]+)?")
 _MOST_REMEMBERED_VALUES = 4096
+_NO_DRAWS = Message(
+    "only a map can make draws. For chance in a flow, use noise, or write processes such as "
+    "N -> 0: d N and count individuals"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +159,15 @@ class TypedMap(Typed, Map):
 
 @dataclass(frozen=True, eq=False)
 class TypedFlow(Typed, Flow):
-    pass
+    own_processes: tuple[Process, ...] = ()
+
+    @property
+    def process_text(self) -> str:
+        return self.equations
+
+    @cached_property
+    def processes(self) -> tuple[Process, ...]:
+        return self.own_processes
 
 
 @lru_cache(maxsize=64)
@@ -186,7 +200,8 @@ def typed_rule(text: str) -> Typed:
     """The map or flow that `text` gives."""
     statements = read_statements(text)
     equations = equations_among(statements)
-    trees = expanded(text, equations)
+    with_draws = expanded(text, equations)
+    trees = {name: at_means(tree) for name, tree in with_draws.items()}
     continuous = _is_flow(text, equations)
     free = _parameter_names(text, statements)
     twin = _built_in_by_trees().get((continuous, *trees.items()))
@@ -222,6 +237,8 @@ def typed_rule(text: str) -> Typed:
         "events": events,
     }
     if continuous:
+        refuse_draws(text, (each.value for each in equations), _NO_DRAWS)
+        fields["own_processes"] = tuple(x.with_names(renamed) for x in written_out(text, statements))
         solution = in_own_keys(twin.solution) if isinstance(twin, Flow) else ""
         fields["on_network"] = twin.on_network if isinstance(twin, Flow) else from_x0
         defaults = dict(AT_ONE_SITE)
@@ -229,6 +246,9 @@ def typed_rule(text: str) -> Typed:
             defaults["duration"] = twin.defaults["duration"]
         return _of_bounded_size(TypedFlow(**fields, solution=solution, defaults=defaults))
     rule = with_whole_lags(_of_bounded_size(TypedMap(**fields)))
+    if trees != with_draws:
+        own = {renamed.get(x, x): substitute(node, new_names) for x, node in with_draws.items()}
+        rule = replace(rule, drawn=drawn(text, own, rule.lags))
     if (replace(rule, events=()) if events else rule).is_linear or rule.has_trend:
         return replace(rule, defaults=FROM_THE_START)
     return replace(rule, defaults=from_x0) if from_x0 else rule

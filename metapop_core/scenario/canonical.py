@@ -33,7 +33,7 @@ def canonical_text(
     for key, value in active.items():
         usual = family.implied({**values, key: defaults[key]}, active.keys() - {key})
         shared = keys.stem(key)  # m_1 follows m unless it is given, also along a scan
-        always = shared in family.automatic or (shared != key and shared in ("m", "mu"))
+        always = shared in family.automatic or (shared != key and shared in keys.FOR_ALL)
         always |= key == "of" and len(rule.components) > 1  # an extinction is otherwise of them all
         if always or value_text(value) != value_text(usual.get(key, defaults[key])):
             texts[key] = value_text(value)

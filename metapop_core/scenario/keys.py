@@ -23,7 +23,9 @@ USUAL_SQUARE_SIDE = 64
 
 LATTICES = ("moore", "von_neumann")
 RANDOM_NETWORKS = ("small_world", "random_regular")
-BY_COMPONENT = ("m", "mu", "x0", "D")
+NOISES = ("noise", "shared_noise")
+FOR_ALL = ("m", "mu", *NOISES)  # each holds for the components that have no value of their own
+BY_COMPONENT = (*FOR_ALL, "x0", "D")
 
 _SIMPLE_NETWORKS = {"ring": "Ring", "global": "Global", "mixed": "Mixed: ring and global"}
 
@@ -254,7 +256,7 @@ def declarations(rule: Rule, family: FamilyKeys) -> dict[str, Declaration]:
         found |= {EQUATIONS.key: EQUATIONS, **{span.key: span for span in rule.ranges}}
     x0 = replace(_START_DENSITY, allowed=(-LARGEST_START if rule.signed else 0, LARGEST_START))
     for index, component in enumerate(rule.components, start=1):
-        for shared in (GENERAL["m"], GENERAL["mu"], x0, _DIFFUSION):
+        for shared in (*map(GENERAL.__getitem__, FOR_ALL), x0, _DIFFUSION):
             key = f"{shared.key}_{index}"
             label = (
                 shared.label
@@ -269,7 +271,7 @@ def declarations(rule: Rule, family: FamilyKeys) -> dict[str, Declaration]:
     defaults = family.defaults(rule)
     for key, declaration in found.items():
         if isinstance(declaration, Parameter):
-            name = stem(key) if stem(key) in RATES else key
+            name = stem(key) if stem(key) in FOR_ALL else key
             changes = dict(family.changes.get(name, {}))
             changes["default"] = defaults.get(name, declaration.default)
             changes |= {"slider": rule.sliders[name]} if name in rule.sliders else {}

@@ -14,8 +14,9 @@ import numpy as np
 from ..base import Key, Message, ScenarioError
 from ..models.rule import Rule
 from ..models.typed import RANGE_PREFIX
+from .counting import INDIVIDUALS, NO_PROCESSES
 from .family import FAMILIES, FamilyKeys, Feature
-from .keys import stem
+from .keys import NOISES, stem
 
 _LINKS = {"network", "side", "radius", "alpha", "rewiring", "patches", "dispersal", "kernel"}
 _WEIGHTS = {"scaling", "balance", "mu", "cluster_network", "cluster_alpha"}
@@ -31,7 +32,7 @@ _OF_ESTIMATES = frozenset({"seed", "lyapunov_steps", "orbits", "count", "replica
 _QUALIFIERS = {
     Feature.PLACES: {*_LINKS, "edges", "network_seed", "destroyed_first"},
     Feature.PULLS: {*_LINKS, *_WEIGHTS, "edges", "network_seed"},
-    Feature.NETWORK: {*_WEIGHTS, *_MIGRANTS, "noise_range", "variation", "spread", "x0"},
+    Feature.NETWORK: {*_WEIGHTS, *_MIGRANTS, *NOISES, "noise_range", "variation", "spread", "x0"},
     Feature.NETWORK | Feature.PLACES: {"site_size"},
     Feature.NETWORK | Feature.GENERATIONS: {"order"},
     Feature.DIFFUSION: {*_DIFFUSION, "spread", "x0"},
@@ -63,8 +64,8 @@ def asks_for_something(key: str, value: object) -> bool:
     """The value may be one that has not been read yet."""
     text = str(value).strip().lower() if isinstance(value, str | Real | np.bool_) else "?"
     with suppress(ValueError):
-        return float(text) != _NOTHING.get(key)
-    return text not in ("", _NOTHING.get(key))
+        return float(text) != _NOTHING.get(stem(key))
+    return text not in ("", _NOTHING.get(stem(key)))
 
 
 def _qualifiers(family: FamilyKeys) -> frozenset[str]:
@@ -102,6 +103,8 @@ def refusal(
     if key == "space":
         text = Message("{model} always runs on a network: remove {key}.", **about)
         return None if value == "network" else ScenarioError(text, key)
+    if key == INDIVIDUALS and Feature.RATES | Feature.LOCAL_RULE in family.offers and not rule.processes:
+        return ScenarioError(NO_PROCESSES, key)
     if key == "sites":
         count = family.site_count(values)
         is_sized = value == count or ("side" in matter and "side" in given)

@@ -22,6 +22,7 @@ from ..reading.landscape import FILE_PREFIX, Landscape
 from . import keys, query
 from .canonical import Keys, canonical_text
 from .changes import family_in, kept_and_changed, rule_in, with_model
+from .counting import COUNTED_THROUGHOUT, INDIVIDUALS, check_counting
 from .factors import factor_refusals, median_factors, site_factors
 from .family import FamilyKeys, Feature
 from .lists import numbers_in
@@ -261,7 +262,7 @@ class Scenario:
             matter.add("destroyed_first")
         for key in declared:
             shared = keys.stem(key)
-            if shared in ("m", "mu") and key != shared and key not in given:
+            if shared in keys.FOR_ALL and key != shared and key not in given:
                 values[key] = values[shared]
                 if key in matter:
                     matter = (matter - {key}) | {shared}
@@ -456,7 +457,13 @@ def for_scan(scenario: Scenario, scanned: Iterable[str]) -> Scenario:
 def _check_each_stage(scenario: Scenario) -> None:
     """Values that are each allowed may not be so together, at the start or after some change."""
     changes = changes_in(scenario[CHANGES])
-    _check_parameters(as_at(scenario, 0))
+    _check_parameters(first := as_at(scenario, 0))
+    if scenario._rule.processes:
+        raised = {change.key for change in changes if float(change.value)}
+        check_counting(scenario._rule, lambda x: bool(first[x]) or bool({x, keys.stem(x)} & raised))
+        for change in changes:
+            if change.key == INDIVIDUALS and bool(float(change.value)) != bool(first[INDIVIDUALS]):
+                raise refused(change, COUNTED_THROUGHOUT)
     may_clash = scenario._rule.constraint or scenario._factors or matters(scenario, "hill_c")
     for change in changes:
         try:

@@ -17,9 +17,10 @@ from ..networks.linked import (
 )
 from ..networks.links import runs_dense
 from ..scenario import Batch, state_width
+from ..scenario.keys import NOISES, stem
 from ..scenario.places import ON_A_MAP
 from .family import family
-from .noise.disturbances import is_noisy, stretch_length
+from .noise.disturbances import is_noisy, stretch_length, strongest
 from .noise.spatial_correlation import correlating
 
 # Rough figures for one core of a laptop. They choose where work runs, and never change a result.
@@ -105,8 +106,8 @@ def drawing_noise(batch: Batch, generations: float, copies: float) -> Cost:
     if not is_noisy(batch).any():
         return Cost()
     length, densities = stretch_length(batch), state_width(batch)
-    cells = batch.size if batch.varied.keys() & {"noise", "shared_noise"} else 1
-    drawn = densities if batch["noise"].any() else 1
+    cells = batch.size if {*map(stem, batch.varied)} & {*NOISES} else 1
+    drawn = densities if strongest(batch, "noise").any() else 1
     each = 25e-6 / length + drawn * (12e-9 + 4e-9 * cells) + 1.5e-9 * densities * batch.size
     if batch.varied.keys() & {"noise_range", "noise_memory"}:
         cells, each = batch.size, batch.size * (25e-6 / length + 18e-9 * densities)

@@ -8,7 +8,7 @@ from ..models.rule import Rule
 from ..scenario import Feature, Group
 from ..scenario.factors import factor_keys
 from ..scenario.family import FamilyKeys
-from ..scenario.keys import GIVEN_STARTS, LATTICES
+from ..scenario.keys import GIVEN_STARTS, LATTICES, NOISES
 from ..scenario.places import ON_A_MAP, has_dispersal
 
 _NETWORK_KEYS: dict[str, set[str]] = {
@@ -85,7 +85,7 @@ class NetworkKeys(FamilyKeys):
         keys |= {"lyapunov_steps", "orbits", "count", "replicates"}
         keys |= self.place_keys(values)
         keys |= set(factor_keys(rule) if Feature.PLACES in self.offers else ())
-        by_component = set()
+        by_component = set(NOISES)
         if several_sites:
             keys |= {"migration", "order"}
             # Balancing would bring back the lost, and links that go both ways are even already.
@@ -99,8 +99,8 @@ class NetworkKeys(FamilyKeys):
             keys |= {"arrival", "leaving"} if several_sites else set()
             by_component |= {"mu"} if isinstance(values["leaving"], str) else set()
             keys |= {"leaving"} if "mu" not in by_component else set()
-        keys |= {"noise", "shared_noise", "noise_memory", "threshold", "vary"}
-        keys |= {"individuals"} if rule.discrete else set()
+        keys |= {"noise_memory", "threshold", "vary"}
+        keys |= {"individuals"} if rule.discrete or rule.processes else set()
         keys |= {"noise_range"} if several_sites and _has_distances(values) else set()
         keys |= {"variation"} if values["vary"] != "none" else set()
         if values["vary"] != "none" or any(values[key] for key in factor_keys(rule)):

@@ -103,7 +103,7 @@ def _runs_as_one_site(batch: Batch) -> Array:
     leaks = matters(scenario, "edges") and scenario["edges"] == "absorbing"
     equal = scenario["start"] == "uniform" and not leaks and not listed_starts(given_keys(scenario))
     disturbed = is_noisy(batch) | sites_vary(batch) | migrants_die(batch)
-    disturbed |= individuals_of(batch) > 0
+    disturbed |= (individuals_of(batch) > 0) | bool(batch.rule.draws)
     return ~disturbed & (equal or batch.sites * batch.clusters == 1)
 
 

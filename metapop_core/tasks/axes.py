@@ -150,7 +150,7 @@ def numeric_keys(scenario: Scenario, settings: bool = False) -> list[str]:
         key
         for key in dict.fromkeys([*own, *declared])
         if isinstance(declared[key], Parameter)
-        and (matters(scenario, key) or (several and matters(scenario, stem(key))))
+        and (matters(scenario, key) or (several and stem(key) in RATES and matters(scenario, stem(key))))
     ]
     return found if settings else [key for key in found if stem(key) not in _SETTINGS]
 

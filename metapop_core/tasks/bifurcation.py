@@ -20,7 +20,7 @@ from ..base import Array, Cost, Message, keeping
 from ..scenario import Batch, Scenario, is_automatic, scan_base, usual_factors
 from ..scenario.keys import GIVEN_STARTS
 from ..scenario.lists import FACTOR_PREFIX
-from ..systems.noise.disturbances import UNDISTURBED
+from ..systems.noise.disturbances import without_disturbances
 from ..systems.starts import lone_start
 from .axes import Axis
 from .sweeps import affordable, along, stacked
@@ -55,7 +55,7 @@ class Samples:
 
 def alone(scenario: Scenario) -> Scenario:
     """The scenario of one isolated site, as theory has it: without noise or a threshold."""
-    changes: dict[str, object] = dict(UNDISTURBED)
+    changes: dict[str, object] = without_disturbances(scenario)
     changes |= {"network": "ring", "sites": 1, "clusters": 1, "start": "near_sync", "spread": 0}
     changes |= {FACTOR_PREFIX + key: repr(x) for key, x in usual_factors(scenario).items()}
     if scenario["start"] in GIVEN_STARTS:

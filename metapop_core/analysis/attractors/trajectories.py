@@ -13,7 +13,7 @@ from ...systems.changing import with_changes
 from ...systems.cost import stepping
 from ...systems.driver import observed
 from ...systems.family import is_continuous, lone_site, with_tangent
-from ...systems.noise.disturbances import UNDISTURBED
+from ...systems.noise.disturbances import without_disturbances
 from ..equilibria.fixed_points import without_rounding
 
 Start = tuple[float, ...]
@@ -59,7 +59,8 @@ def start_states(batch: Batch, start: Start | None, others: tuple[Start, ...] = 
 def undisturbed(scenario: Scenario, start: Start = ()) -> Scenario:
     """The scenario of a site with no noise or losses, from that start or else from its x0."""
     given = {f"x0_{index}": float(each) for index, each in enumerate(start, start=1)}
-    return scan_base(scenario, {"start": "uniform", "edges": "periodic", **UNDISTURBED, **given})
+    calm = without_disturbances(scenario)
+    return scan_base(scenario, {"start": "uniform", "edges": "periodic", **calm, **given})
 
 
 def starting_at_x0(batch: Batch) -> Batch:

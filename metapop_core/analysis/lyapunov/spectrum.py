@@ -5,7 +5,7 @@ The numbers compare two runs that meet the same noise. A difference ends where t
 a site, so a run that dies out has only zeros.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, replace, replace
 from functools import partial
 
 import numpy as np
@@ -85,7 +85,7 @@ def _linearized(batch: Batch, columns: int | None) -> TangentSystem:
     if batch.changes:
         run.advance_to(last_change(batch))
     run.advance_to(batch["transient"] if as_asked else settling_time(batch))
-    coupling = whole_system(batch)
+    coupling = replace(whole_system(batch), at_means=True)
     system = coupled(batch, coupling, run.state, coupling, columns, run.time)
     vectors = generator(batch, Stream.TANGENT).standard_normal((columns or 1, state_width(batch)))
     system.tangent.reshape(state_width(batch), -1)[...] = vectors.T

@@ -68,7 +68,7 @@ def correlogram(batch: Batch) -> Correlogram:
     positions = positions_of(batch)
     pairs = _Pairs(positions)
     distances = pairs.means(pairs.distances)
-    local, shared = batch["noise"] ** 2, batch["shared_noise"] ** 2
+    local, shared = batch["noise_1"] ** 2, batch["shared_noise_1"] ** 2
     alike = pairs.means(noise_correlations(positions, noise_ranges(batch)[0], pairs.sites))
     noise = (local * alike + shared) / np.where(local + shared > 0, local + shared, np.nan)
     try:

@@ -38,6 +38,7 @@ _MARGIN = 3  # standard deviations between the equilibrium and extinction
 _NO_EQUILIBRIUM = Message("Moran's theory needs a positive equilibrium, and there is none.")
 _UNEQUAL = Message("Moran's theory needs sites that can be equal, and these cannot.")
 _UNSTABLE = Message("Moran's theory needs a stable equilibrium, and this one is not.")
+_OTHER_CHANCE = Message("Moran's theory is drawn for noise, and not for a model's own draws or processes.")
 _NEAR_EXTINCTION = Message("Moran's theory leaves out extinction, and sites come too near it.")
 
 
@@ -64,6 +65,8 @@ def predicted_correlations(batch: Batch, sites: Array) -> Array:
         raise NoPredictionError(Message("Moran's theory is not drawn for a model with a delay."))
     if why_unequal(batch):
         raise NoPredictionError(_UNEQUAL)
+    if batch.rule.draws or (batch.rule.processes and individuals_of(batch).any()):
+        raise NoPredictionError(_OTHER_CHANCE)
     state = uniform_equilibrium(batch)[:, 0]
     if np.isnan(batch.equilibrium).any() or np.isnan(state).any():
         raise NoPredictionError(_NO_EQUILIBRIUM)
@@ -84,6 +87,12 @@ def predicted_correlations(batch: Batch, sites: Array) -> Array:
     return correlations
 
 
+def _between_components(batch: Batch) -> tuple[Array, Array]:
+    """The covariances of the local noise at one site, and those of the shared noise."""
+    local, shared = (np.ravel(batch.by_component(key)) for key in ("noise", "shared_noise"))
+    return np.diag(local**2), np.outer(shared, shared)
+
+
 def _wave_by_wave(
     batch: Batch, positions: Positions, state: Array, sites: Array
 ) -> tuple[Array, Array]:
@@ -94,8 +103,9 @@ def _wave_by_wave(
     tape.run()
     waves = Modes(np.fft.fftn(sent.reshape(positions.grid)).real.reshape(-1, 1))
     local = wave_variances(positions, noise_ranges(batch)[0]).reshape(-1, 1, 1)
-    noise = batch["noise"] ** 2 * local * np.eye(batch.components)
-    noise[0] += batch["shared_noise"] ** 2 * batch.sites
+    own, shared = _between_components(batch)
+    noise = local * own
+    noise[0] += shared * batch.sites
     coupling = replace(whole_system(batch), within=waves, disturbed=False)
     covariance = _covariance(batch, coupling, 1, state, noise)
     variances = covariance.mean(axis=0).diagonal()
@@ -116,8 +126,8 @@ def _all_at_once(
             )
         )
     local = noise_correlations(positions, noise_ranges(batch)[0], np.arange(batch.sites))
-    local = np.kron(np.eye(batch.components), np.kron(local, np.eye(batch.clusters)))
-    noise = batch["noise"] ** 2 * local + batch["shared_noise"] ** 2
+    local, (own, shared) = np.kron(local, np.eye(batch.clusters)), _between_components(batch)
+    noise = np.kron(own, local) + np.kron(shared, np.ones_like(local))
     coupling = replace(whole_system(batch), disturbed=False)
     covariance = _covariance(batch, coupling, 3, state, noise[None])[0]
     first = slice(0, batch.sites * batch.clusters, batch.clusters)

@@ -7,11 +7,15 @@ from ...base import Array, Cost, Message, ScenarioError
 from ...models.flows import Flow
 from ...models.rule import Rule
 from ...scenario import Batch, Feature, Group, search_seconds
+from ...scenario.counting import check_counting
 from ...scenario.keys import IN_TIME, RATES
 from ..cost import balancing, drawing_noise, one_step, stepping
 from ..coupling import whole_system
-from ..family import AVERAGING, Family
+from ..family import AVERAGING, Family, System
 from ..network_keys import NetworkKeys
+from ..noise.individuals import individuals_of
+from ..processes.cost import counting_flow
+from ..processes.start import counted_flow
 from ..starts import initial_state, settling_time
 from .cost import solving, time_and_stops
 from .settling import SETTLING
@@ -20,6 +24,10 @@ from .timing import defaults_of
 
 _SITE = NetworkKeys.groups["site"]
 _STOPS_OF_THEORY = 50  # which has no frames
+
+
+def _of_densities(batch: Batch, state: Array) -> FlowSystem:
+    return FlowSystem(batch, whole_system(batch), state)
 
 
 class FlowsOnNetwork(NetworkKeys, Family):
@@ -39,6 +47,12 @@ class FlowsOnNetwork(NetworkKeys, Family):
             "help": Message("Of a random walk in the log of each density, per square root of time.")
         },
         "shared_noise": {"help": Message("The same for a walk that all sites share.")},
+        "individuals": {
+            "help": Message(
+                "How many a density of 1 stands for. Each is then born, moves and dies by chance. "
+                "0 counts nobody."
+            )
+        },
         "threshold": {
             "help": Message("A density that falls below it, or is below it at a frame, is 0.")
         },
@@ -53,7 +67,7 @@ class FlowsOnNetwork(NetworkKeys, Family):
         starts = {f"x0_{index + 1}" for index in range(len(rule.components))}
         return super().keys_that_matter(rule, values) - {"order"} | {"space", "duration", *starts}
 
-    def start(self, batch: Batch, initial: Array | None = None) -> FlowSystem:
+    def start(self, batch: Batch, initial: Array | None = None) -> System:
         if initial is not None and initial.min() < 0 and not batch.rule.signed:
             text = Message(
                 "initial holds {value:g}: a flow's densities must be 0 or more.",
@@ -61,7 +75,10 @@ class FlowsOnNetwork(NetworkKeys, Family):
             )
             raise ScenarioError(text, "initial")
         state = initial_state(batch) if initial is None else initial
-        return FlowSystem(batch, whole_system(batch), state)
+        if not individuals_of(batch).any():
+            return _of_densities(batch, state)
+        check_counting(batch.rule, lambda key: batch[key].any())
+        return counted_flow(batch, state, _of_densities)
 
     coupled = staticmethod(FlowSystem)
 
@@ -80,6 +97,8 @@ class FlowsOnNetwork(NetworkKeys, Family):
     def cost(self, batch: Batch, steps: float, copies: float = 1) -> Cost:
         sites, (time, stops) = batch.sites * batch.clusters, time_and_stops(batch, steps)
         run = solving(batch, one_step(batch, sites, copies), time, sites, copies, sites, stops)
+        if individuals_of(batch).any():
+            run = counting_flow(batch, steps, copies) + run * (not individuals_of(batch).all())
         noise = drawing_noise(batch, stops, copies)
         cost = Cost(search_seconds(batch)) + balancing(batch)
         if (start := batch.scenario["start"]) in ("near_sync", "near_clusters"):

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...base import Array, buffer
 from ...scenario import Batch
-from ..noise.disturbances import Noise, is_noisy
+from ..noise.disturbances import Noise, is_noisy, strengths, strongest
 from ..system import System
 from ..time_scale import local_rates, time_scale
 from ..timing import Clock
@@ -35,7 +35,7 @@ def pieces(batch: Batch, length: Array | float, state: Array) -> Array:
 
 
 def _wanted(batch: Batch, length: Array | float, state: Array) -> Array:
-    strength = batch["noise"] ** 2 + batch["shared_noise"] ** 2
+    strength = strongest(batch, "noise") ** 2 + strongest(batch, "shared_noise") ** 2
     rate = local_rates(batch, state)[0] + migration_rate(batch) + 4 * strength
     return np.maximum(length * rate / _LONGEST, 2)
 
@@ -58,7 +58,7 @@ def _missed_growth(batch: Batch, length: Array) -> Array:
     mixing = np.array([np.maximum(m * length / others, 1e-4) for m in batch.by_component("m")])
     resolved = 2 * (mixing + np.expm1(-mixing)) / mixing**2
     independent = (batch["noise_memory"] == 0) & (batch["noise_range"] == 0)
-    return np.asarray(independent * others * batch["noise"] ** 2 / 2 * (1 - resolved))
+    return np.asarray(independent * others * strengths(batch, "noise") ** 2 / 2 * (1 - resolved))
 
 
 class RandomWalk:

@@ -6,6 +6,7 @@ from ..cost import balancing, drawing_noise, stepping
 from ..coupling import whole_system
 from ..family import Family
 from ..network_keys import NetworkKeys
+from ..noise.draws import drawing
 from ..noise.individuals import counting
 from ..starts import initial_state, settling_time
 from .system import MapSystem
@@ -29,7 +30,7 @@ class Maps(NetworkKeys, Family):
         settling = stepping(batch, settling_time(batch), 1 if on_one_site else batch.sites, copies)
         run = stepping(batch, steps, batch.sites * batch.clusters, copies)
         noise = drawing_noise(batch, steps, copies)
-        run += counting(batch, steps, copies)
+        run += counting(batch, steps, copies) + drawing(batch, steps, copies)
         if batch["threshold"].any():
             run += stepping(batch, steps, 1, copies * batch.sites * batch.clusters) * 0.5
         settling += Cost(search_seconds(batch)) + balancing(batch)

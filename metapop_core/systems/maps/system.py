@@ -19,7 +19,9 @@ from .. import hill
 from ..coupling import Coupling, whole_system
 from ..events import Events, around_generation
 from ..noise.disturbances import Noise, is_noisy, record_losses, record_threshold, site_parameters
-from ..noise.individuals import Census, individuals_of
+from ..noise.draws import Draws
+from ..noise.individuals import CellStreams, individuals_of, take_census
+from ..noise.migrants import WholeMigrants
 from ..past import held
 from ..system import STILL_FINITE, DiscreteSystem
 from .past import MapPast
@@ -64,6 +66,7 @@ class MapSystem(DiscreteSystem):
             shape = (batch.components, *modes.shape, columns or batch.size)
             self.tangent = buffer(shape, modes.dtype)
             self._lanes.append(_Lane(modes, self.tangent))
+        self._refusals: dict[int, str] = {}
         self._record()
         self._start_events()
 
@@ -85,13 +88,14 @@ class MapSystem(DiscreteSystem):
             if earlier is not None:
                 self.past.adopt(earlier)
             self.tape.record(self.past.load)
+        self._counted = coupling.disturbed and individuals_of(batch).any()
+        self._drawn = batch.rule.drawn if coupling.disturbed and not coupling.at_means else None
+        self._streams = CellStreams(batch) if self._counted or self._drawn else None
         stages = (self._grow, self._move)
         for stage in stages if batch.scenario["order"] == "grow_first" else stages[::-1]:
             stage(lanes)
-        counted = coupling.disturbed and individuals_of(batch).any()
-        self._census = Census(batch, self.state) if counted else None
-        if self._census is not None:
-            self.tape.record(self._census)
+        if self._counted and not batch.rule.draws:
+            self.tape.record(take_census, self._streams, self.state, individuals_of(batch))
         if coupling.disturbed and batch["threshold"].any():
             record_threshold(self.tape, batch, self.state, self.tangent if lanes[1:] else None)
         self.events = Events(batch, coupling, self.state.shape[1:]) if batch.rule.events else None
@@ -99,7 +103,7 @@ class MapSystem(DiscreteSystem):
 
     def iterate(self, count: int, watch: Callable[[], object] | None) -> None:
         """A cell that overflows is NaN from then on. The processor's flags say when to look."""
-        calls, noise, census = self.tape.calls, self._noise, self._census
+        calls, noise, streams = self.tape.calls, self._noise, self._streams
         if (events := self.events) is not None:
             arrays = [lane.array for lane in self._lanes]
             before, after = around_generation(events, arrays, lambda: self.generation)
@@ -112,8 +116,8 @@ class MapSystem(DiscreteSystem):
                     check_deadline()
                 if noise is not None:
                     noise.load(self.generation)
-                if census is not None:
-                    census.generation = self.generation
+                if streams is not None:
+                    streams.generation = self.generation
                 for call in calls:
                     call()
                 self.generation += 1
@@ -143,8 +147,8 @@ class MapSystem(DiscreteSystem):
     def failures(self) -> list[str]:
         """By cell, when it diverged, or nothing."""
         found = [
-            "" if at == STILL_FINITE else Message("The run diverges at generation {at}.", at=at)
-            for at in self.diverged_at.tolist()
+            "" if at == STILL_FINITE else self._refusals.get(cell) or Message("The run diverges at generation {at}.", at=at)
+            for cell, at in enumerate(self.diverged_at.tolist())
         ]
         return found if self.events is None else self.events.explained(found)
 
@@ -175,10 +179,14 @@ class MapSystem(DiscreteSystem):
             clock = variables[TIME] = np.zeros(1)
             self.tape.record(lambda: clock.fill(self.generation))
         outputs = []
+        trees = (rule.stepped, rule.tangent_updates)
+        if self._drawn and self._streams:
+            draws = Draws(self.batch, self._streams, self._refusals, self._raise_suspicion)
+            variables |= zip(rule.updates, self.state, strict=True)
+            variables |= draws.record(self.tape, variables, self._parameters)
+            trees = (self._drawn.updates, self._drawn.tangent_updates)
         # The tangent comes first, because it needs the state before growth.
-        for lane, updates in reversed(
-            list(zip(lanes, (rule.stepped, rule.tangent_updates), strict=False))
-        ):
+        for lane, updates in reversed(list(zip(lanes, trees, strict=False))):
             variables |= zip(updates, lane.array, strict=True)
             outputs += list(zip(updates.values(), lane.array, strict=True))
         program.record(self.tape, outputs, variables, self._parameters)
@@ -189,7 +197,9 @@ class MapSystem(DiscreteSystem):
             record_losses(self.tape, self._lost, lane.array)
 
     def _move(self, lanes: list[_Lane]) -> None:
-        batch, tape = self.batch, self.tape
+        batch, tape, migrants = self.batch, self.tape, None
+        if self._counted and self._drawn and self._streams and batch.sites * batch.clusters > 1:
+            migrants = WholeMigrants(tape, batch, self.state, self._lost, self._streams)
         for q, m in enumerate(batch.by_component("m")):
             weights: list[Array | None] = [None, None]
             if batch.hill and any(lane.coupling.within for lane in lanes):
@@ -201,3 +211,5 @@ class MapSystem(DiscreteSystem):
                 record_losses(tape, self._lost, array[q])
                 coupling.long_move(tape, array[q], q)
                 record_losses(tape, self._lost if coupling.between else None, array[q])
+        if migrants is not None:
+            tape.record(migrants)

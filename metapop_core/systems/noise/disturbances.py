@@ -5,26 +5,48 @@ from collections.abc import Callable
 import numpy as np
 
 from ...base import Array, Tape, buffer, operand
-from ...scenario import Batch, factors_by_site, matters, state_width, usual_factors
+from ...scenario import Batch, Scenario, factors_by_site, given_keys, matters, state_width, usual_factors
+from ...scenario.keys import NOISES, stem
 from ...scenario.places import destroyed_count, destruction_ranks, removed_sites
 from ..streams import Stream, generator
 from .memory import Remembered
 from .spatial_correlation import correlator, noise_ranges
 
-UNDISTURBED: dict[str, object] = {
-    **dict.fromkeys(("noise", "shared_noise", "noise_range", "noise_memory"), 0),
-    **dict.fromkeys(("individuals", "threshold"), 0),
-    "vary": "none",
-}
+_CHANCE = (*NOISES, "individuals")
+_DISTURBANCES = dict.fromkeys(("noise_range", "noise_memory", "threshold"), 0) | {"vary": "none"}
 
 # Saved links depend on these two.
 _STRETCH_VALUES = 4096
 _LONGEST_STRETCH = 64
 
 
+def without_chance(scenario: Scenario) -> dict[str, object]:
+    """The changes that turn off its noise and individuals. A map's own draws stay."""
+    own = (key for key in given_keys(scenario) if stem(key) in NOISES)
+    return {**dict.fromkeys(own), **dict.fromkeys(_CHANCE, 0)}
+
+
+def without_disturbances(scenario: Scenario) -> dict[str, object]:
+    """Those, and the changes that remove a threshold and the random differences between sites."""
+    return {**without_chance(scenario), **_DISTURBANCES}
+
+
+def strengths(batch: Batch, key: str) -> Array:
+    """Of one of the NOISES, as [component, cell]. Either axis may have one value for all."""
+    if not any(stem(each) == key != each for each in (*given_keys(batch.scenario), *batch.varied)):
+        return batch[key][None]
+    return np.array(np.broadcast_arrays(*batch.by_component(key)))
+
+
+def strongest(batch: Batch, key: str) -> Array:
+    """By cell or for all, the largest of the `strengths`."""
+    return np.asarray(strengths(batch, key).max(axis=0))
+
+
 def is_noisy(batch: Batch) -> Array:
     """By cell, whether there is noise of either kind."""
-    return np.broadcast_to((batch["noise"] > 0) | (batch["shared_noise"] > 0), batch.size)
+    local, shared = (strongest(batch, key) > 0 for key in NOISES)
+    return np.broadcast_to(local | shared, batch.size)
 
 
 def sites_vary(batch: Batch) -> Array:
@@ -106,7 +128,8 @@ class Noise:
         self._draws: Callable[[int], Array] = _FreshDraws(batch, columns[0], columns[1])
         if memory.any():
             self._draws = Remembered(self._draws, columns[2])
-        self._one_strength = batch["noise"].size == batch["shared_noise"].size == 1
+        self._local, self._shared = (strengths(batch, key)[:, None, None] for key in NOISES)
+        self._one_strength = self._local.shape[-1] == self._shared.shape[-1] == 1
         self._stretch, self._factors = -1, np.empty(0)
         self.factor = buffer((batch.components, batch.sites, batch.clusters, batch.size))
 
@@ -125,13 +148,14 @@ class Noise:
         batch, draws = self._batch, self._draws(stretch)
         if self._count > 1 and (self._count == batch.size or not self._one_strength):
             draws = draws.take(self._position, axis=-1)
-        exponent = batch["noise"] * draws[:, 1:] + batch["shared_noise"] * draws[:, :1]
-        return np.asarray(np.exp(exponent)).reshape(self._length, *_local_shape(batch)[::-1], -1)
+        local = draws[:, 1:].reshape(self._length, *_local_shape(batch)[::-1], -1)
+        return np.asarray(np.exp(self._local * local + self._shared * draws[:, :1, None, None]))
 
 
 def _local_shape(batch: Batch) -> tuple[int, int, int]:
     """In the order in which ε is drawn."""
-    return (batch.clusters, batch.sites, batch.components) if batch["noise"].any() else (1, 1, 1)
+    is_drawn = strongest(batch, "noise").any()
+    return (batch.clusters, batch.sites, batch.components) if is_drawn else (1, 1, 1)
 
 
 class _FreshDraws:

@@ -17,7 +17,8 @@ from ...scenario import Batch, state_width
 
 def noise_ranges(batch: Batch) -> Array:
     """By cell, and 0 where there is nothing for it to act on."""
-    ranges = batch["noise_range"] * (batch["noise"] > 0) if has_distances(batch) else 0.0
+    is_noisy = sum(batch.by_component("noise")) > 0
+    ranges = batch["noise_range"] * is_noisy if has_distances(batch) else 0.0
     return np.broadcast_to(ranges, batch.size)
 
 

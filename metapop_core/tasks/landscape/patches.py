@@ -1,7 +1,7 @@
 """A landscape's patches, and what many runs on it do."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -26,10 +26,11 @@ from ...analysis.series.replicates import (
 )
 from ...analysis.spatial.isolation import full_connectivity, isolation
 from ...base import Array, Cost, Message, keeping, sentences
-from ...scenario import Batch, Feature, Scenario, offers, state_width
+from ...scenario import Batch, Feature, Scenario, offers, scan_base, state_width
+from ...scenario.keys import stem
 from ...scenario.places import places_of
 from ...systems.family import family, running
-from ...systems.noise.disturbances import lost_sites
+from ...systems.noise.disturbances import lost_sites, without_chance
 from ..axes import Axis
 from ..sweeps import Scanned, scanned
 from ..synchrony.risk import Shares
@@ -130,7 +131,8 @@ def _theory(batch: Batch, steps: Array) -> tuple[Array, Array | None]:
     if offers(batch.scenario, Feature.PRESENCE):
         shares, incidence = expected_occupancy(batch)
         return shares[steps], incidence
-    calm = Batch(batch.scenario.replace(noise=0, shared_noise=0, individuals=0))
+    calm = Batch(scan_base(batch.scenario, without_chance(batch.scenario)))
+    calm.rule = replace(calm.rule, drawn=None) if calm.rule.draws else calm.rule
     return followed(calm, steps).totals[:, 0], None
 
 
@@ -165,6 +167,6 @@ def threshold_curve(scenario: Scenario, axis: Axis) -> Work[Scanned]:
     if offers(scenario, Feature.PRESENCE):
         names: tuple[str, ...] = ("occupancy", "occupancy_theory", "extinction")
     else:
-        random = axis.key in _OF_CHANCE or is_random(Batch(scenario))
+        random = stem(axis.key) in _OF_CHANCE or is_random(Batch(scenario))
         names = ("mean", "extinction") if random else ("mean",)
     return scanned(scenario, ("persistence", *names), axis)
