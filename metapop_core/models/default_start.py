@@ -34,7 +34,7 @@ def natural_start(
         start *= rule.state_from(rule.start, values)
     elif not _is_linear_but_for_time(rule):
         start *= equilibrium() * _multiples(rule, _OF_EQUILIBRIUM)
-    if (missing := ~_is_usable(start)).any():
+    if (missing := ~_is_usable(start[[x not in rule.absent_at_start for x in rule.updates]])).any():
         own = {key: np.broadcast_to(each, missing.shape)[missing] for key, each in values.items()}
         multiples = _multiples(rule, _OF_BALANCE_IN_MAP if rule.discrete else _OF_BALANCE_IN_FLOW)
         sizes = middling_balance(rule, own, int(missing.sum()))

@@ -305,6 +305,11 @@ class Rule:
             len(state), *found[: len(state)].shape
         )
 
+    @property
+    def absent_at_start(self) -> set[str]:
+        """The variables that its `start` sets to a plain 0, as it does an epidemic's recovered."""
+        return {name for name, tree in _written_out(self.start).items() if tree == ZERO}
+
     def state_from(self, text: str, values: Mapping[str, Array]) -> Array:
         """The state that `text` gives, one equation per component, as (components, cells)."""
         trees = _written_out(text)

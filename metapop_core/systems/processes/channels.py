@@ -11,7 +11,8 @@ import numpy as np
 from ...base import Array, Tape, buffer, filled
 from ...expressions import program
 from ...expressions.derivative import derivatives, directional
-from ...expressions.tree import ZERO, Name, Node, Number, call
+from ...expressions.reader import read_expression
+from ...expressions.tree import ZERO, Name, Node, Number, call, substitute
 from ...models.rule import TIME
 from ...scenario import Batch
 from .. import hill
@@ -21,7 +22,10 @@ from ..noise.individuals import individuals_of
 from ..noise.routes import routes_of
 
 _SIZE = "(individuals)"
-_DRIFT_WEIGHT = 3  # a net change needs shorter leaps than a turnover that leaves a count as it is
+# A net change needs shorter leaps than a turnover does. Their error falls with the square of their
+# length, and the spread of a count n as 1/√n, so the weight that keeps one well below the other
+# grows as the fourth root of n.
+_DRIFT_WEIGHT = read_expression("min(max(0.7 sqrt(sqrt(n)), 3), 25)")
 
 
 class Channels:
@@ -172,7 +176,8 @@ class Channels:
         ]
         paces, gains = [], []
         for name, changes in zip(self._index, self._changes[:, : len(gross)], strict=True):
-            drift = call("/", call("abs", total(_DRIFT_WEIGHT * changes, actual)), Name(_SIZE))
+            weight = substitute(_DRIFT_WEIGHT, {"n": call("*", Name(_SIZE), Name(name))})
+            drift = call("/", call("*", weight, call("abs", total(changes, actual))), Name(_SIZE))
             paces.append(call("/", call("+", total(np.abs(changes), gross), drift), Name(name)))
             gains.append(total(np.maximum(changes, 0), actual))
         found = buffer((2 * len(paces), *floored.shape[1:]))

@@ -7,13 +7,14 @@ rule (Anderson and Koyama 2012), whose errors in means and variances are of seco
 
 import numpy as np
 
-from ...base import Array, Message, buffer
+from ...base import Array, Key, Message, buffer
 from ...base.deadline import check_deadline
 from ...expressions.tokens import mistake
 from ...scenario import Batch
 from ...solvers.adaptive import Failure
 from ..failures import why_stopped
 from ..noise.counter_based import bits, cell_seeds, uniform_pairs
+from ..noise.individuals import MOST_COUNTED
 from ..streams import Stream
 from ..system import STILL_FINITE, System, Watch
 from .channels import Channels
@@ -25,7 +26,6 @@ WORTH_LEAPING = 4  # events in a leap
 SHORTEST_LEAP, LONGEST_LEAP, _LEAP_PER_INDIVIDUAL = 0.04, 0.4, 0.012
 
 _DRAWN_AHEAD = 32_768
-_MOST_COUNTED = 1e100
 _ROUNDING = 1e-9
 _OVERSHOOT = 0.005  # a leap may pass the count at which a rate ends, as that of 1 − N/K does
 
@@ -193,7 +193,14 @@ class ProcessSystem(System):
         everybody = np.add.reduce(self._counts, (0, 1))
         if not np.count_nonzero(large := everybody > ALWAYS_EXACT):
             return None
-        self._fail(self._running & (everybody > _MOST_COUNTED), Failure.BLOWS_UP, stop)
+        for cell in (everybody > MOST_COUNTED).nonzero()[0].tolist():
+            text = Message(
+                "By time {time:.4g} there are too many individuals to count: shorten the run, or set "
+                "{none}.",
+                time=self._clock[cell],
+                none=Key("individuals", 0),
+            )
+            self._end(cell, text, stop)
         shares = np.minimum(SHORTEST_LEAP + _LEAP_PER_INDIVIDUAL * self._counts, LONGEST_LEAP)
         lengths = 1 / (self._channels.pace() / shares).max(axis=(0, 1))
         large &= (lengths * total > WORTH_LEAPING) & (self._clock < stop)

@@ -31,7 +31,7 @@ def drawn(right, sites=4000, steps=2, **keys):
         ("f(2) + f(3); f(a) = poisson(a)", 5, 5),
     ],
 )
-def test_each_draw_has_its_mean_and_variance_and_theory_takes_the_mean(right, mean, variance):
+def test_each_draw_has_its_mean_and_variance(right, mean, variance):
     values = drawn(right, sites=20_000, x0_1=1)
     assert values.mean() == pytest.approx(mean, abs=4 * (variance / 20_000) ** 0.5)
     assert values.var() == pytest.approx(variance, rel=0.06)
@@ -107,8 +107,8 @@ def test_a_draw_that_cannot_be_made_is_refused(text, words):
 @pytest.mark.parametrize("text", ["x' = x; y' = y", "dx/dt = 0; dy/dt = 0"])
 @pytest.mark.parametrize("key", ["noise", "shared_noise"])
 def test_a_variable_may_have_its_own_noise(text, key):
-    plain = Scenario(equations=text, sites=2, m=0, x0_1=1, x0_2=1, steps=5, **{key: 0.1})
+    plain = Scenario(equations=text, sites=2, m=0, x0_1=1, x0_2=1, steps=5, **{key: 0.01})
     logs = np.log(simulate(plain).states)
-    for own, factors in (({f"{key}_2": 0.3}, [1, 3]), ({key: 0, f"{key}_2": 0.1}, [0, 1])):
+    for own, factors in (({f"{key}_2": 0.03}, [1, 3]), ({key: 0, f"{key}_2": 0.01}, [0, 1])):
         found = np.log(simulate(plain.replace(**own)).states)
-        assert found == pytest.approx(logs * factors, abs=1e-4)
+        assert found == pytest.approx(logs * factors, abs=1e-5)

@@ -1,6 +1,7 @@
 """Whole individuals in continuous time, against the master equation and exact moments."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -82,7 +83,7 @@ def test_a_few_die_out_as_kendall_says_also_while_the_run_leaps():
 
 def test_leaps_keep_the_mean_and_the_variance_of_a_yule_process():
     counts = last_counts(4000, equations="N -> 2 N: N", x0_1=1e5, duration=2).ravel()
-    assert counts.mean() == pytest.approx(1e5 * np.e**2, rel=0.003)
+    assert counts.mean() == pytest.approx(1e5 * np.e**2, rel=0.0005)
     assert counts.var() == pytest.approx(1e5 * np.e**2 * (np.e**2 - 1), rel=0.07)
 
 
@@ -137,7 +138,7 @@ def test_built_in_processes_add_up_to_their_flow_and_are_never_negative(name):
 def test_countless_individuals_follow_the_flow():
     keys = {"model": "rosenzweig_macarthur", "duration": 30, "steps": 31}
     flow, run = (simulate(Scenario(**keys, individuals=n)).states for n in (0, 1e12))
-    assert np.abs(run - flow).max() < 0.01 * flow.max()
+    assert np.abs(run - flow).max() < 0.002 * flow.max()
 
 
 @pytest.mark.parametrize(
@@ -184,14 +185,13 @@ def test_processes_are_their_flow():
     [
         ("N -> 2 N: N\nN -> 0: 3 - N", "Line 2.*is -1 at time.*negative"),
         ("N -> 2 N: 1\nN -> 0: sqrt(3 - N)", "Line 2.*no real value"),
-        ("N -> 2 N: N^2", "blows up"),
+        ("N -> 1000000 N: N^2", "too many individuals"),
     ],
 )
 def test_an_impossible_rate_ends_the_run_with_its_line(text, words):
     run = simulate(Scenario(equations=text, individuals=1, x0_1=4, duration=5))
     assert np.isnan(run.states[-1]).all()
-    with pytest.raises(ValueError, match=words):
-        raise ValueError(run.failure)
+    assert re.search(words, run.failure)
 
 
 @pytest.mark.parametrize(
@@ -203,7 +203,7 @@ def test_an_impossible_rate_ends_the_run_with_its_line(text, words):
         ({"model": "sir", "threshold": 0.1}, "combined with threshold"),
         ({"model": "sir", "changes": "5:individuals:0"}, "throughout"),
         ({"equations": "N -> 2 N: N\nwhen N > 5: N = 1"}, "Line 2.*at or every"),
-        ({"equations": "N -> 2 N: N\nN -> 0: N N(t - 1)"}, "Line 2.*past"),
+        ({"equations": "N -> 2 N: N\nN -> 0: N N(t - 1)"}, "Line 2.*delay"),
         ({"equations": "N -> 2 N: N\ndM/dt = 1"}, "Line 2.*not as both"),
         ({"equations": "N -> 1.5 N: N"}, "whole individuals"),
         ({"equations": "N -> N: N"}, "changes nothing"),
