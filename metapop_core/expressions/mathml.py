@@ -38,7 +38,7 @@ def typeset(equations: tuple[Equation, ...], processes: tuple[Process, ...] = ()
         for each in equations
         if (each.name, each.value) != ("pi", Number(math.pi)) or each.primed or each.continuous
     )
-    return markup.aligned(sides, (_process(each, shown) for each in processes))
+    return markup.aligned(sides)
 
 
 def _process(process: Process, shown: Mapping[str, str]) -> tuple[str, str]:

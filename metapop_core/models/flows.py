@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from textwrap import dedent
 
 from ..base import Parameter
 from .rule import Rule
@@ -22,7 +23,7 @@ class Flow(Rule):
 
     @property
     def process_text(self) -> str:
-        return self.as_processes.strip()
+        return dedent(self.as_processes).strip()
 
 
 AT_ONE_SITE: dict[str, float | str] = {

@@ -18,7 +18,8 @@ from .schedule import CHANGES, changes_in, changes_text
 def as_custom(scenario: Scenario, worded: Callable[[str], str] = str) -> Scenario:
     """The same scenario with `model=custom`. It gives the same results, bit for bit.
 
-    Its labels become the user's text, in the words that `worded` gives them.
+    Its labels become the user's text, in the words that `worded` gives them. A flow that counts
+    individuals opens as its processes, whose sum may round in another way.
     """
     rule = rule_of(scenario)
     if rule.name == CUSTOM:
@@ -39,7 +40,11 @@ def as_custom(scenario: Scenario, worded: Callable[[str], str] = str) -> Scenari
         and not own_key(key)
         and not key.startswith(FACTOR_PREFIX)
     }
-    given |= {"model": CUSTOM, "equations": _labelled(rule, worded)}
+    text = rule.equations
+    if rule.processes and scenario["individuals"]:
+        text, indices = rule.process_text, range(1, len(rule.components) + 1)
+        given = {f"x0_{index}": scenario[f"x0_{index}"] for index in indices} | given
+    given |= {"model": CUSTOM, "equations": _labelled(rule, text, worded)}
     first, own = as_at(scenario, -1), {each.key for each in rule.parameters}
     if changes := changes_in(scenario[CHANGES]):
         given[CHANGES] = changes_text(
@@ -63,10 +68,10 @@ def as_custom(scenario: Scenario, worded: Callable[[str], str] = str) -> Scenari
     return read_literally(given | differing)
 
 
-def _labelled(rule: Rule, worded: Callable[[str], str]) -> str:
+def _labelled(rule: Rule, text: str, worded: Callable[[str], str]) -> str:
     """A lone variable is shown as a density, as it is in the built-in model."""
     labels = dict(zip(rule.updates, rule.components, strict=True)) if rule.components[1:] else {}
     labels |= {each.key: each.label for each in rule.parameters if not each.whole}
     used = frozenset(rule.updates).union(*map(names, rule.updates.values()))
     lines = (f"{name}: {worded(label)}" for name, label in labels.items() if name in used)
-    return "\n".join([dedent(rule.equations).strip(), *lines])
+    return "\n".join([dedent(text).strip(), *lines])
