@@ -81,7 +81,7 @@ def _work(state: PageState) -> list[str]:
         outcomes += ("extinction",) if has_chance(state) else ()
         names = (*theory_names(scenario), "site_value", *outcomes)
         axis = coarse_axis(scenario, landscape_plots.swept(state))
-        sweep = ["", *_scan(state, ("persistence", *outcomes), [axis])]
+        sweep = ["", *_scan(state, (theory_names(scenario)[0], *outcomes), [axis])]
     elif offers(scenario, Feature.PHASES):
         names = ("coherence",)
     elif offers(scenario, Feature.DIFFUSION):

@@ -133,6 +133,11 @@ EXAMPLES: dict[str, Example] = {
         Message("Raise α past 0.42, and too few migrants travel far (Manica 2008, fig. 4.10a)."),
         "model=ricker&r=2.88&sites=30&network=mixed&alpha=0.3&m=0.5"
         "&view.error_over=alpha&view.lyapunov_over=alpha"),
+    "two_sites": Example(
+        *_ONE_SCALE, Message("Two sites: the start decides"),
+        Message("Two cycles share the starts, in an intricate pattern (Hastings 1993). Click the "
+                "basins."),
+        "model=logistic&r=3.8&sites=2&m=0.15&x0_1=0.5;0.85"),
     "strong_chaos": Example(
         *_ONE_SCALE, Message("Strong chaos needs more migration"),
         Message("Raise m to 0.5. In step, all sites crash together (Manica 2008, figs. 4.11 and "
@@ -333,6 +338,18 @@ EXAMPLES: dict[str, Example] = {
                 "their speed."),
         "model=rosenzweig_macarthur&k=2.5&space=network&network=ring&sites=201&m=0.25"
         "&start=invader&x0_2=0.5&transient=0&duration=120&of=P&view.sites=111,126"),
+    "fat_tail": Example(
+        *_TURING, Message("An invasion that speeds up"),
+        Message("A few migrants go very far (Kot, Lewis and van den Driessche 1996). With the "
+                "exponential kernel, the speed is constant."),
+        "model=beverton_holt&lam=1.5&network=kernel_ring&kernel=cauchy&sites=801&m=0.5"
+        "&start=point&steps=22"),
+    "pinning": Example(
+        *_TURING, Message("A pinned invasion"),
+        Message("Too few arrive next door to overcome the Allee effect (Keitt, Lewis and Holt "
+                "2001). Raise m to 0.15, and it advances."),
+        "model=allee&a=-1&space=network&network=ring&sites=41&m=0.05&start=point&x0_1=2.6"
+        "&duration=40"),
     "network_turing": Example(
         *_TURING, Message("A Turing pattern on a network"),
         Message("Quick predators part equal sites into rich and poor (after Nakao and Mikhailov "
@@ -359,6 +376,12 @@ EXAMPLES: dict[str, Example] = {
                 "doomed."),
         "model=occupancy&c=0.04&e=0.1&network=drawn&patches=0:0:1;1:0.3:0.9;0.4:1.1:1;1.5:1.3:9;"
         "2.6:1:1;2.3:2.2:0.9;1.1:2.4:1.1;3.2:1.9:0.8;0:2:0.8;2.1:0:1"),
+    "sudden_collapse": Example(
+        *_LANDSCAPES, Message("A sudden collapse"),
+        Message("Invented. Colonization takes several migrants (Hanski 1994). Raise e, and a "
+                "well-filled landscape empties all at once."),
+        "model=occupancy&colonization=hanski&y=3&e=0.4&network=scattered&sites=100&replicates=50"
+        "&view.map=runs"),
     "source_and_sinks": Example(
         *_LANDSCAPES, Message("A source and its sinks"),
         Message("Invented. One patch keeps six others alive, until m = 0.6 drains it."),
@@ -450,6 +473,15 @@ EXAMPLES: dict[str, Example] = {
         Message("Crowded adults lay few eggs, and each boom has two peaks. At one egg a day, the "
                 "cage is steady (Gurney, Blythe and Nisbet 1980)."),
         "model=blowflies"),
+    "founder_control": Example(
+        *_ALONE, Message("The start decides who wins"),
+        Message("Each harms the other more than itself. Click the basins, on either side."),
+        "model=lotka_volterra_competition&a12=1.3&a21=1.5"),
+    "hysteresis": Example(
+        *_ALONE, Message("Hysteresis: up and down"),
+        Message("The budworm breaks out as r passes 0.56, and stays until r is below 0.39 (Ludwig, "
+                "Jones and Holling 1978)."),
+        "model=budworm&view.sweep=both"),
     "lorenz": Example(
         *_ALONE, Message("Lorenz's butterfly"),
         Message("Chaos, yet each peak of z foretells the next (Lorenz 1963). Lower the heating "

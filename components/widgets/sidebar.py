@@ -22,7 +22,7 @@ from metapop_core.scenario import (
     rule_of,
 )
 from metapop_core.scenario.family import FAMILIES, family_for
-from metapop_core.scenario.keys import GENERAL, RANDOM_NETWORKS
+from metapop_core.scenario.keys import GENERAL, KERNEL_RING, RANDOM_NETWORKS
 
 from ..state import remembered
 from ..state.examples import EXAMPLES, example_at
@@ -96,6 +96,7 @@ def sidebar_regions(
     for place, (title, keys) in _groups(form.scenario, promoted).items():
         heading: list[Component] = [html.H2(title)] if place in _OPEN else []
         regions[f"{place}-controls"] = [*heading, *_controls(form, *keys)]
+    regions["model-controls"][:0] = _controls(form, "colonization")
     is_flow = offers(form.scenario, Feature.RATES, Feature.DENSITIES)
     if (is_flow and form.state.path not in ON_NETWORKS) or offers(form.scenario, Feature.PHASES):
         regions["model-controls"] += _controls(form, "space")
@@ -116,6 +117,7 @@ def _groups(scenario: Scenario, promoted: tuple[str, ...]) -> dict[str, Group]:
     if groups.keys() >= {"site", "migration"}:
         site, folded = groups["site"], groups["migration"]
         wanted = (*promoted, "radius") if scenario["network"] in RANDOM_NETWORKS else promoted
+        wanted += ("kernel",) if scenario["network"] == KERNEL_RING else ()
         moved = [key for key in dict.fromkeys(wanted) if key in folded.keys]
         # The first goes ahead of the group's last key, as `migration` does of its own `hill_c`.
         groups["site"] = Group(site.title, (*site.keys[:-1], *moved[:1], site.keys[-1], *moved[1:]))

@@ -7,7 +7,7 @@ from .attractors import period
 from .equilibria import stability
 from .lyapunov import spectrum
 from .persistence import extinction_risk as survival
-from .persistence import extinction_time, occupancy
+from .persistence import extinction_time, occupancy, occupancy_limit
 from .persistence import growth_when_rare as persistence
 from .quantity import Quantity
 from .series import totals, variability
@@ -35,6 +35,7 @@ _MODULES = (
     invasion_theory,
     persistence,
     occupancy,
+    occupancy_limit,
 )
 
 QUANTITIES: dict[str, Quantity] = {

@@ -10,7 +10,7 @@ APPLIED = '<mo lspace="0" rspace="0.08em">\N{FUNCTION APPLICATION}</mo>'
 PRIME = '<mo lspace="0.05em" rspace="0">′</mo>'
 
 _SUBSCRIPTED = re.compile("<msub>(.*)</msub>")
-_PIECE = re.compile(r"([^ /]+)/([^ /]+)|(sin|exp|min|[^ ])(?:_([a-z]+))?(?:\^([a-z]))?")
+_PIECE = re.compile(r"([^ /]+)/([^ /]+)|(sin|exp|min|[^ ])(?:_([a-z]+))?(?:\^([a-z\d]))?")
 
 
 def token(tag: str, text: str, attributes: str = "") -> str:

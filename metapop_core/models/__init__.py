@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from .age import CLASSES, age_map
 from .built_in import MODELS, PARAMETER_KEYS
 from .kuramoto import KURAMOTO, KURAMOTO_ON_NETWORK
+from .occupancy import COLONIZATION, HANSKI
 from .rule import Rule
 from .typed import CUSTOM, EQUATIONS, typed_rule
 
@@ -19,4 +20,7 @@ def rule_for(model: str, given: Mapping[str, object]) -> Rule:
         return typed_rule(EQUATIONS.read(given.get(EQUATIONS.key, EQUATIONS.default)))
     if model == KURAMOTO.name and str(given.get("space")).strip() == "network":
         return KURAMOTO_ON_NETWORK
+    if model == HANSKI.name:
+        is_hanski = COLONIZATION.read(given.get(COLONIZATION.key, COLONIZATION.default)) == "hanski"
+        return HANSKI if is_hanski else MODELS[model]
     return MODELS[model]

@@ -1,11 +1,19 @@
 """The rules that come with the package."""
 
-from . import chaotic_flows, delayed_flows, ecological_flows, flows, linear, one_species, two_species
+from . import (
+    chaotic_flows,
+    delayed_flows,
+    ecological_flows,
+    flows,
+    linear,
+    one_species,
+    two_species,
+)
 from .age import age_map
 from .budworm import BUDWORM
 from .kuramoto import KURAMOTO
 from .levins import LEVINS
-from .occupancy import OCCUPANCY
+from .occupancy import HANSKI, OCCUPANCY
 from .rule import Rule
 
 MODELS: dict[str, Rule] = {
@@ -26,7 +34,7 @@ MODELS: dict[str, Rule] = {
     )
 }
 
-ALL_SIZES = (*MODELS.values(), *map(age_map, range(3, 9)))
+ALL_SIZES = (*MODELS.values(), *map(age_map, range(3, 9)), HANSKI)
 
 # `destroyed` is also a key of every network, and stays when the model changes.
 PARAMETER_KEYS = frozenset(

@@ -1,11 +1,18 @@
 """Patches that are occupied or empty, and are colonized and lost by chance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..base import Parameter
+from ..base import Choice, Parameter
 from ..expressions.markup import as_written
 from .rule import Rule
+
+COLONIZATION = Choice(
+    "colonization",
+    "Chance of colonization",
+    {"poisson": "One migrant may do", "hanski": "It takes several (Hanski)"},
+    help="How it rises with connectivity S: as 1 − exp(−c S), or as S²/(S² + y²).",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +58,19 @@ OCCUPANCY = PatchRule(
                   help="b, the power of the area by which emigration rises."),
     ),
     components=("Occupied",),
-    defaults={"transient": 100, "steps": 100},
+    defaults={"colonization": COLONIZATION.default, "transient": 100, "steps": 100},
     sliders={"transient": (0, 1000, 10)},
+)
+HANSKI = replace(
+    OCCUPANCY,
+    summary="Small patches are soon lost, and a few migrants seldom found a population (Hanski "
+            "1994).",
+    equations=OCCUPANCY.equations.replace("exp(−c S_i − M)", "exp(−M) y^2 / (S_i^2 + y^2)"),
+    parameters=(
+        Parameter("y", "Connectivity needed", 1, (0.05, 5, 0.05), above=True,
+                  help="The connectivity at which an empty patch has an even chance of being "
+                       "colonized in a generation."),
+        *OCCUPANCY.parameters[1:],
+    ),
 )
 # fmt: on

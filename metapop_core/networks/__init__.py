@@ -4,7 +4,8 @@ import numpy as np
 
 from ..base import Array
 from ..scenario import Batch
-from ..scenario.keys import LATTICES
+from ..scenario.keys import KERNEL_RING, LATTICES
+from .kernel_ring import KernelRing
 from .linked import LINKED, links_of
 from .links import Links
 from .neighbourhood import Neighbourhood
@@ -24,6 +25,9 @@ def site_network(batch: Batch) -> Network | Links:
     name = scenario["network"]
     shape, length = (name, scenario["side"]) if name in LATTICES else ("ring", batch.sites)
     near = Neighbourhood(shape, length, scenario["radius"], scenario["edges"])
+    if name == KERNEL_RING:
+        reach = scenario["kernel"], float(batch["dispersal"][0])
+        near = KernelRing(shape, length, length // 2, scenario["edges"], *reach)
     return _network(name, near, batch["alpha"])
 
 

@@ -28,6 +28,11 @@ class Neighbourhood:
         return {"ring": 2 * r, "moore": 4 * r * (r + 1), "von_neumann": 2 * r * (r + 1)}[self.shape]
 
     @property
+    def by_distance(self) -> Array:
+        """On a ring, the share of migrants who go 1, 2, … sites in one direction."""
+        return np.full(self.radius, 1 / self.shares)
+
+    @property
     def has_closed_form(self) -> bool:
         return self.edges == "periodic" or (self.radius == 1 and self.shape != "moore")
 

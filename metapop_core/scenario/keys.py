@@ -7,6 +7,7 @@ from typing import Any
 from ..base import Choice, Declaration, Message, Parameter
 from ..models import MODELS, PARAMETER_KEYS
 from ..models.measures import measures
+from ..models.occupancy import COLONIZATION
 from ..models.rule import Rule
 from ..models.typed import CUSTOM, EQUATIONS, LABEL, MOST_VARIABLES, VALUE_PREFIX, Typed, own_key
 from ..reading.options import KERNEL
@@ -22,6 +23,7 @@ TIME_RANGE = (1e-12, 1e12)
 USUAL_SQUARE_SIDE = 64
 
 LATTICES = ("moore", "von_neumann")
+KERNEL_RING = "kernel_ring"
 RANDOM_NETWORKS = ("small_world", "random_regular")
 NOISES = ("noise", "shared_noise")
 FOR_ALL = ("m", "mu", *NOISES)  # each holds for the components that have no value of their own
@@ -53,10 +55,12 @@ _OF = Choice("of", "Show", {"x": "Population"},
                   "Unless it is given: the first variable, and all of them for an extinction.")
 _GENERAL: tuple[Declaration, ...] = (
     model_choice(),
+    COLONIZATION,
     Choice("space", "Space", {"continuum": "One site, a line or a square", "network": "A network"},
            help="Where a flow runs. On a network, m and mu are rates per unit of time."),
     Choice("network", "Network",
-           {**_SIMPLE_NETWORKS, "moore": "Lattice: square (Moore)",
+           {**_SIMPLE_NETWORKS, KERNEL_RING: "Ring, with a kernel",
+            "moore": "Lattice: square (Moore)",
             "von_neumann": "Lattice: diamond (von Neumann)", "small_world": "Small world",
             "random_regular": "Random, with equal degrees", "star": "Star",
             "drawn": "Drawn patches", "scattered": "Scattered patches", "file": "From a file"},
@@ -76,7 +80,8 @@ _GENERAL: tuple[Declaration, ...] = (
     Patches("patches", "Patches", "0:0:2;1:0.4:1;0.3:1.3:0.6;1.6:1.5:1.5;2.8:1:0.8;3.4:2.4:1.2", 0,
             help="The place and the area of each drawn patch."),
     Parameter("dispersal", "Dispersal distance", 1, (0.05, 5, 0.05), (0, 1e12), above=True,
-              help="The distance over which migration fades, in the map's units."),
+              help="The distance over which migration fades: in the map's units, or in sites "
+                   "on a ring."),
     KERNEL,
     Sites("removed", "Sites removed", "", 0,
           help="They hold nothing, and migrants sent there are lost."),

@@ -45,6 +45,7 @@ _NOTHING: dict[str, object] = {
     **dict.fromkeys(("individuals", "threshold", "travel_mortality", "destroyed", "transient"), 0),
     **{"clusters": 1, "dimensions": 1, "vary": "none", "balance": "false"},
     **{"migration": "constant", "order": "grow_first", "phases": "random"},
+    "colonization": "poisson",
 }
 
 # What a user may have meant by a key of another family.
@@ -103,7 +104,11 @@ def refusal(
     if key == "space":
         text = Message("{model} always runs on a network: remove {key}.", **about)
         return None if value == "network" else ScenarioError(text, key)
-    if key == INDIVIDUALS and Feature.RATES | Feature.LOCAL_RULE in family.offers and not rule.processes:
+    if (
+        key == INDIVIDUALS
+        and Feature.RATES | Feature.LOCAL_RULE in family.offers
+        and not rule.processes
+    ):
         return ScenarioError(NO_PROCESSES, key)
     if key == "sites":
         count = family.site_count(values)

@@ -17,7 +17,7 @@ from ..networks.linked import (
 )
 from ..networks.links import runs_dense
 from ..scenario import Batch, state_width
-from ..scenario.keys import NOISES, stem
+from ..scenario.keys import KERNEL_RING, NOISES, stem
 from ..scenario.places import ON_A_MAP
 from .family import family
 from .noise.disturbances import is_noisy, stretch_length, strongest
@@ -68,6 +68,8 @@ def one_step(batch: Batch, sites: float, copies: float = 1, by_mode: bool = Fals
     values = batch.size * copies * sites
     per_generation = batch.components * calls * (_SECONDS_PER_CALL + values * _SECONDS_PER_VALUE)
     memory = 8 * _BUFFERS * batch.components * values
+    if sites > 1 and scenario["network"] == KERNEL_RING and not by_mode:
+        per_generation += batch.components * (1e-5 + values * (2e-8 + 3e-10 * batch.sites))
     if sites > 1 and has_links(batch) and not by_mode:
         links = _following_links(batch, values / batch.sites)
         per_generation += batch.components * links.seconds

@@ -8,11 +8,12 @@ from ..models.rule import Rule
 from ..scenario import Feature, Group
 from ..scenario.factors import factor_keys
 from ..scenario.family import FamilyKeys
-from ..scenario.keys import GIVEN_STARTS, LATTICES, NOISES
+from ..scenario.keys import GIVEN_STARTS, KERNEL_RING, LATTICES, NOISES
 from ..scenario.places import ON_A_MAP, has_dispersal
 
 _NETWORK_KEYS: dict[str, set[str]] = {
     "global": set(),
+    KERNEL_RING: {"edges", "dispersal", "kernel"},
     "star": {"scaling", "balance"},
     "file": {"scaling", "balance"},
     "drawn": {"scaling", "balance"},

@@ -36,6 +36,29 @@ def extinction_chance(batch: Batch) -> Array:
         return np.where(protection > 0, np.minimum(1, batch["e"] / protection), 1)
 
 
+def needs_several(batch: Batch) -> bool:
+    """Whether colonization is Hanski's, S²/(S² + y²), which has an Allee effect."""
+    return bool(batch.scenario["colonization"] == "hanski")
+
+
+def colonizing(batch: Batch) -> Callable[[Array], Array]:
+    """What turns S into the rate of colonization, −ln(1 − C), in place."""
+    mainland, is_hanski = batch["mainland"], needs_several(batch)
+    is_fed, factor = mainland.any(), batch["y" if is_hanski else "c"]
+
+    def rate_from(values: Array) -> Array:
+        if is_hanski:
+            values /= factor
+            np.log1p(np.square(values, out=values), out=values)
+        else:
+            values *= factor
+        if is_fed:
+            values += mainland
+        return values
+
+    return rate_from
+
+
 def _pattern(batch: Batch) -> Network:
     """Γ, less the migrants whom an edge would send home."""
     network = site_network(batch)

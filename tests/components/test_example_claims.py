@@ -20,6 +20,15 @@ CLAIMS = {
     "global": "L > 1; transverse < 1; error < 1e-6",
     "mixed": "transverse < 1 @alpha=0.42&lyapunov_steps=20000; "
     "transverse > 1 @alpha=0.43&lyapunov_steps=20000",
+    "two_sites": "period ~ 2; period ~ 4 @x0_1=0.3%3B0.5",
+    "fat_tail": "speed > 5; speed < 1.1 @kernel=exponential; speed_theory < 1.1 @kernel=exponential",
+    "pinning": "speed < 1e-9; final > 2; speed > 0.1 @m=0.15",
+    "sudden_collapse": "occupancy > 0.4; occupancy_limit > 0.4; occupancy_limit < 1e-9 @e=0.8; "
+    "extinction > 0.95 @e=0.8",
+    "founder_control": "final ~ 1 @x0_1=0.5&x0_2=0.1&duration=200; "
+    "final < 1e-6 @x0_1=0.1&x0_2=0.5&duration=200",
+    "hysteresis": "final < 2 @r=0.555&duration=2000; final > 7 @r=0.565&duration=2000; "
+    "final > 4 @r=0.39&x0_1=8&duration=2000; final < 1 @r=0.38&x0_1=8&duration=2000",
     "strong_chaos": "transverse > 1; transverse < 1 @m=0.5; minimum < 0.03 @m=0.5",
     "nine_apart": "transverse > 1 @mu=0.27; transverse < 1 @mu=0.29",
     "nine_together": "transverse < 1; error < 1e-6; transverse > 1 @clusters=1",

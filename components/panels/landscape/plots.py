@@ -8,7 +8,13 @@ from metapop_core.scenario import Feature, shape_of
 from metapop_core.scenario.places import has_dispersal, places_of
 from metapop_core.tasks.axes import below, numeric_keys, without_swept
 from metapop_core.tasks.landscape.patch_map import crossings
-from metapop_core.tasks.landscape.patches import ensemble, patches, threshold_curve
+from metapop_core.tasks.landscape.patches import (
+    deciding,
+    ensemble,
+    patches,
+    persisting,
+    threshold_curve,
+)
 from metapop_core.tasks.sweeps import Scanned, scanned
 from metapop_core.tasks.synchrony.risk import coarse_axis
 
@@ -57,11 +63,11 @@ def swept(state: PageState) -> str:
 
 
 def _persisting(base: Scenario, key: str, found: Scanned, compute: Compute) -> Stretches:
-    """Where `persistence` is above 1, with a closer look at the ends."""
-    growth = dict(zip(found.values.tolist(), found.result["persistence"].tolist(), strict=True))
-    for axis in crossings(key, found.values, found.result["persistence"])[:_MOST_CROSSINGS]:
-        if finer := compute.if_quick(scanned, base, ("persistence",), axis):
-            growth |= zip(finer.values.tolist(), finer.result["persistence"].tolist(), strict=True)
+    """Where theory says that it persists, with a closer look at the ends."""
+    growth = dict(zip(found.values.tolist(), persisting(found.result).tolist(), strict=True))
+    for axis in crossings(key, found.values, persisting(found.result))[:_MOST_CROSSINGS]:
+        if finer := compute.if_quick(scanned, base, (deciding(base),), axis):
+            growth |= zip(finer.values.tolist(), persisting(finer.result).tolist(), strict=True)
     values, numbers = np.array(sorted(growth.items())).T
     return below(values, -numbers, -1 - 1e-9)
 
@@ -73,7 +79,7 @@ def _threshold(state: PageState, compute: Compute) -> Drawing:
     found = compute.get(threshold_curve, base, axis)
     result = dict(found.result)
     name = "occupancy" if has_presence(scenario) else "mean"
-    theory = {each: result.pop(each, None) for each in ("persistence", "occupancy_theory")}
+    theory = {each: result.pop(each, None) for each in (deciding(scenario), "occupancy_theory")}
     figure = figures.threshold(
         sweep,
         found.values,

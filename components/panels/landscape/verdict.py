@@ -1,7 +1,6 @@
 """Whether theory says that the population persists, and what the runs did."""
 
 import math
-import math
 from contextlib import suppress
 from typing import Any
 
@@ -10,8 +9,8 @@ import numpy as np
 from metapop_core import Result, Scenario, ScenarioError
 from metapop_core.analysis.series.measured import is_named, measure_of
 from metapop_core.base import Message, sentences
-from metapop_core.scenario import as_at, Feature, rule_of
-from metapop_core.tasks.landscape.patches import Ensemble, ensemble, patches
+from metapop_core.scenario import Feature, as_at, rule_of
+from metapop_core.tasks.landscape.patches import Ensemble, deciding, ensemble, patches
 from metapop_core.tasks.sweeps import scanned
 
 from ...state.page_state import PageState
@@ -30,7 +29,8 @@ _BY_CHANCE = Message("Chance can empty every patch at once.")
 
 
 def theory_names(scenario: Scenario) -> tuple[str, ...]:
-    return ("persistence", "capacity") if has_presence(scenario) else ("persistence",)
+    name = deciding(scenario)
+    return (name, "capacity") if has_presence(scenario) and name == "persistence" else (name,)
 
 
 def _apart(first: float, second: float) -> tuple[str, str]:
@@ -72,11 +72,13 @@ def density_words(scenario: Scenario, result: Result, cell: Any = ()) -> tuple[s
 
 
 def _of_occupancy(scenario: Scenario, result: Result, any_left: bool) -> tuple[str, str, str]:
-    growth, capacity = float(result["persistence"]), float(result["capacity"])
     if not any_left:
         return "none", Message("Dies out: no patch is left"), ""
     if scenario["mainland"]:
         return "stable", Message("Persists: a mainland recolonizes it"), ""
+    if "occupancy_limit" in result:
+        return _with_allee_effect(result)
+    growth, capacity = float(result["persistence"]), float(result["capacity"])
     kind, headline = growth_words(growth, only_when_rare=bool(scenario["rescue"]))
     caveat = _RESCUE if scenario["rescue"] and kind == "none" else ""
     needed = scenario["e"] / scenario["c"] if scenario["c"] else math.inf
@@ -90,6 +92,15 @@ def _of_occupancy(scenario: Scenario, result: Result, any_left: bool) -> tuple[s
         headline = Message("Declines when rare: capacity {capacity} < e/c = {needed}", **sides)
         return kind, headline, caveat
     return kind, Message("Dies out: capacity {capacity} < e/c = {needed}", **sides), ""
+
+
+def _with_allee_effect(result: Result) -> tuple[str, str, str]:
+    if math.isnan(share := float(result["occupancy_limit"])):
+        return "marginal", Message("On the threshold"), result.reasons["occupancy_limit"]
+    if not share:
+        return "none", Message("Dies out, even from a full landscape"), ""
+    headline = Message("Persists if common: {share} of patches occupied", share=percent(share))
+    return "stable", headline, Message("A rare population cannot spread (an Allee effect).")
 
 
 def _warning(result: Result, name: str) -> str:
@@ -133,6 +144,12 @@ def _loss(scenario: Scenario, result: Result, compute: Compute) -> str:
         if whole and (before := float(whole.result[names[-1]])) > 0:
             lost = 1 - float(result[names[-1]]) / before
             about = {"count": scenario["removed"].count(";") + 1, "share": percent(max(lost, 0))}
+            if "occupancy_limit" in names:
+                return Message(
+                    "Removing {count} patch cost {share} of the occupancy.",
+                    "Removing {count:,} patches cost {share} of the occupancy.",
+                    **about,
+                )
             if has_presence(scenario):
                 return Message(
                     "Removing {count} patch cost {share} of the capacity.",
@@ -188,7 +205,8 @@ def _why(scenario: Scenario, kind: str, alive: float) -> str:
         return ""
     if kind == "stable" and alive < 1:
         return _BY_CHANCE
-    declines = kind == "none" and alive > 0 and not scenario["rescue"]
+    may_last = scenario["rescue"] and deciding(scenario) == "persistence"
+    declines = kind == "none" and alive > 0 and not may_last
     return Message("A decline takes time.") if declines else ""
 
 

@@ -10,13 +10,18 @@ from ...networks import has_links, site_network
 from ...scenario import Batch, Feature, matters, offers
 from ...systems.coupling import migrants_die, moves_at_one_rate, whole_system
 from ...systems.noise.disturbances import lost_sites, site_parameters, sites_vary
-from ...systems.patches import area_to, connectivity_matrix, extinction_chance
+from ...systems.patches import area_to, connectivity_matrix, extinction_chance, needs_several
 from .invader import FED, Invader
 from .mean_growth import NO_SLOPE
 
 ALLEE = Message(
     "Growth per head can rise with density (an Allee effect), so this test holds only for a rare "
     "population: a larger one may persist where that would not."
+)
+
+
+_NO_THRESHOLD = Message(
+    "With Hanski's colonization, capacity sets no threshold: see occupancy_limit instead."
 )
 
 _TINY = 1e-100
@@ -64,6 +69,8 @@ class Capacity(_OfPatches):
     """A_i^area_power w[i,k] A_k^emigration_power (Hanski and Ovaskainen 2000)."""
 
     def caveat(self) -> str:
+        if needs_several(self.cell):
+            return _NO_THRESHOLD
         sends = area_to(self.cell, "emigration_power")[:, 0] > 0
         capped = (self.cell["e"] > area_to(self.cell, "area_power")[:, 0]) & sends & ~self.lost
         text = Message(
@@ -79,24 +86,25 @@ class Capacity(_OfPatches):
 
 
 class RarePatches(_OfPatches):
-    """diag(1 − E) + c w diag(A^emigration_power)."""
+    """diag(1 − E) + c w diag(A^emigration_power). Hanski's colonization has the slope c = 0."""
 
     def __init__(self, cell: Batch) -> None:
         super().__init__(cell)
         self.reason = FED if cell["mainland"][0] else ""
+        self._slope = 0.0 if needs_several(cell) else float(cell["c"][0])
 
     @cached_property
     def matrix(self) -> Array:
         staying = np.diag(1 - extinction_chance(self.cell)[:, 0])
-        return staying + self.cell["c"] * connectivity_matrix(self.cell)
+        return staying + self._slope * connectivity_matrix(self.cell)
 
     def known(self) -> float | None:
         if not is_uniform(self.cell):
             return None
-        return float(1 - min(self.cell["e"][0], 1) + self.cell["c"][0])
+        return float(1 - min(self.cell["e"][0], 1) + self._slope)
 
     def caveat(self) -> str:
-        return ""
+        return ALLEE if needs_several(self.cell) else ""
 
 
 class RareDensities:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...base import Array, Key, Message, mean, texts, total
 from ...scenario import Batch, Feature, matters, offers
+from ...scenario.keys import KERNEL_RING
 from ...systems.family import family
 from ..estimate import Estimate
 from ..quantity import Quantity, Study
@@ -19,7 +20,7 @@ def why_no_front(batch: Batch) -> str:
     if offers(scenario, Feature.DIFFUSION):
         straight = scenario["dimensions"] == 1
     else:
-        straight = scenario["network"] == "ring" and batch.clusters == 1
+        straight = scenario["network"] in ("ring", KERNEL_RING) and batch.clusters == 1
     if straight and batch.sites > 2:
         return ""
     return Message("It needs a line, or one ring, of three or more sites.")

@@ -9,7 +9,9 @@ import numpy as np
 
 from ...base import Array, Cost, Key, Message, eigenvalues, texts
 from ...models import residents
-from ...scenario import Batch, Feature, offers, search_seconds
+from ...networks import site_network
+from ...networks.network import Network
+from ...scenario import Batch, Feature, matters, offers, search_seconds
 from ...systems.noise.disturbances import is_noisy, sites_vary
 from ..estimate import Estimate
 from ..quantity import Quantity, Study
@@ -23,6 +25,10 @@ _NARROWINGS = 64
 _ALLEE = Message(
     "With an Allee effect, growth per head is not at its highest when rare, so the theory does not "
     "apply."
+)
+_ACCELERATES = Message(
+    "With so fat a tail the front keeps speeding up: it has no constant speed (Kot, Lewis and van "
+    "den Driessche 1996)."
 )
 
 
@@ -40,6 +46,7 @@ def _speed_theory(study: Study) -> Estimate:
         speed, net = _on_ring(batch, growth)
     reason = texts("", batch.size)
     for holds, text in (  # the last that holds is given
+        (_has_fat_tail(batch) & (speed > 0), _ACCELERATES),
         (net <= 0, Message("The invader does not grow when rare, so it cannot invade.")),
         (_has_allee_effect(batch, growth), _ALLEE),
         (
@@ -71,6 +78,11 @@ def _why_not(batch: Batch) -> str:
     return Message("It needs rates that do not change with time.") if batch.rule.forced else ""
 
 
+def _has_fat_tail(batch: Batch) -> bool:
+    """Whether the kernel falls off more slowly than any exponential."""
+    return matters(batch.scenario, "kernel") and batch.scenario["kernel"] == "cauchy"
+
+
 def _has_allee_effect(batch: Batch, growth: Array) -> Array:
     """By cell. Densities beyond the first at which growth ends are never reached."""
     rule, usual = batch.rule, np.abs(batch.typical[-1])
@@ -97,7 +109,9 @@ def _doubts(batch: Batch, slopes: Array) -> Array:
 
 def _on_ring(batch: Batch, growth: Array) -> tuple[Array, Array]:
     """The speed, and the exponent of an invader that is rare everywhere."""
-    m, radius = batch.by_component("m")[-1], batch.scenario["radius"]
+    m, ring = batch.by_component("m")[-1], site_network(batch)
+    assert isinstance(ring, Network) and ring.near is not None
+    shares = ring.near.by_distance
     arriving = m * (1 - batch["travel_mortality"])
 
     def exponent(log_spread: Array | float) -> Array:
@@ -106,10 +120,10 @@ def _on_ring(batch: Batch, growth: Array) -> tuple[Array, Array]:
         return growth - (m - arriving) + arriving * np.expm1(log_spread)
 
     def speed(steepness: Array) -> Array:
-        # The log of the mean of cosh(d s) over d = 1 … radius, in a form that cannot overflow.
-        ratio = np.expm1(-radius * steepness) / np.expm1(-steepness) / (2 * radius)
-        rest = np.log(ratio * (1 + np.exp(-(radius + 1) * steepness)))
-        return exponent(radius * steepness + rest) / steepness
+        # The log of the mean of cosh(d s) over the migrants, in a form that cannot overflow.
+        slopes = np.arange(1, len(shares) + 1)[:, None] * steepness
+        terms = np.log(shares)[:, None] + np.logaddexp(slopes, -slopes)
+        return exponent(np.logaddexp.reduce(terms)) / steepness
 
     least = _least(speed, batch.size)
     return np.where(arriving > 0, least, 0), np.nan_to_num(exponent(0.0), nan=-1)
@@ -127,7 +141,8 @@ def _least(function: Callable[[Array], Array], cells: int) -> Array:
 
 def _cost(batch: Batch) -> Cost:
     searches = search_seconds(batch) + residents.search_seconds(batch.rule, batch.parameters)
-    return Cost(searches + 5e-3 + 1e-5 * batch.size, 2e4 * batch.size)
+    reach = batch.sites / 2 if matters(batch.scenario, "kernel") else batch.scenario["radius"]
+    return Cost(searches + 5e-3 + 1e-5 * reach * batch.size, (2e4 + 40 * reach) * batch.size)
 
 
 QUANTITIES = (

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...scenario import Feature, Scenario, offers
+from ...scenario.keys import KERNEL_RING
 from .oscillators import Rhythms
 
 _LEAST_SHARE = 0.1
@@ -16,7 +17,8 @@ def is_chimera(scenario: Scenario, found: Rhythms) -> bool:
 
     The locked ones must be together, and the others must slip past them to the run's end.
     """
-    alike = scenario["network"] in ("ring", "global", "mixed") and scenario["edges"] == "periodic"
+    alike = scenario["network"] in ("ring", KERNEL_RING, "global", "mixed")
+    alike &= scenario["edges"] == "periodic"
     if not (offers(scenario, Feature.PULLS) and alike) or scenario["width"] or scenario["noise"]:
         return False
     locked, frequencies = found.locked, found.mean_frequencies

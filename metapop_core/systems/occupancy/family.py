@@ -33,7 +33,7 @@ class Occupancy(NetworkKeys, Family):
 
     def keys_that_matter(self, rule: Rule, values: Mapping[str, Any]) -> set[str]:
         keys = self.place_keys(values) - {"scaling", "balance"}
-        return keys | {"seed", "transient", "steps", "replicates"}
+        return keys | {"colonization", "seed", "transient", "steps", "replicates"}
 
     def implied(self, values: Mapping[str, Any], given: Collection[str]) -> dict[str, Any]:
         return super().implied(values, given) | {"clusters": 1}

@@ -1,7 +1,7 @@
 """A generation of colonizations and extinctions, all from the same old state.
 
 Each site draws one exponential number z in each generation. An event with the chance q happens if
-z < −ln(1 − q), which for a colonization is just c S + mainland.
+z < −ln(1 − q), which for a colonization is its rate, such as c S + mainland.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from ...base import Array, buffer
 from ...base.deadline import check_deadline
 from ...scenario import Batch
 from ..noise.disturbances import lost_sites
-from ..patches import connectivity, extinction_chance
+from ..patches import colonizing, connectivity, extinction_chance
 from ..streams import Stream, generator
 from ..system import DiscreteSystem
 
@@ -78,16 +78,13 @@ class OccupancySystem(DiscreteSystem):
             self._draws = _Draws(self.batch)
         while self._draws.generation < self.generation:
             self._draws.next()
-        c, mainland, rescue = (self.batch[key] for key in ("c", "mainland", "rescue"))
-        fed, rescued, whole = mainland.any(), rescue.any(), self._habitat.all()
+        rate_from, rescue = colonizing(self.batch), self.batch["rescue"]
+        rescued, whole = rescue.any(), self._habitat.all()
         present, lost_below = self.occupied > 0, self._lost_below
         with np.errstate(divide="ignore", over="ignore"):
             for _ in range(count):
                 check_deadline()
-                rate, z = self._connectivity(), self._draws.next()
-                rate *= c
-                if fed:
-                    rate += mainland
+                rate, z = rate_from(self._connectivity()), self._draws.next()
                 if rescued:
                     spared = np.minimum(1 + rescue * np.expm1(-rate), 1)
                     lost_below = -np.log1p(-self._chance * spared)

@@ -1,6 +1,6 @@
 """A landscape's patches, and what many runs on it do."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -31,6 +31,7 @@ from ...scenario.keys import stem
 from ...scenario.places import places_of
 from ...systems.family import family, running
 from ...systems.noise.disturbances import lost_sites, without_chance
+from ...systems.patches import needs_several
 from ..axes import Axis
 from ..sweeps import Scanned, scanned
 from ..synchrony.risk import Shares
@@ -162,6 +163,19 @@ def _combined(batch: Batch, steps: Array, results: Sequence[Any]) -> Ensemble:
     )
 
 
+def deciding(scenario: Scenario) -> str:
+    """The quantity that says whether it persists. With an Allee effect, no rare population does."""
+    has_allee = offers(scenario, Feature.PRESENCE) and needs_several(Batch(scenario))
+    return "occupancy_limit" if has_allee else "persistence"
+
+
+def persisting(result: Mapping[str, Array]) -> Array:
+    """From a scan of the `deciding` quantity, numbers that are above 1 where it persists."""
+    if "persistence" in result:
+        return result["persistence"]
+    return np.asarray(2 * np.sign(result["occupancy_limit"]))
+
+
 def threshold_curve(scenario: Scenario, axis: Axis) -> Work[Scanned]:
     """Theory beside the runs along an axis, such as a `coarse_axis`. The risk needs random runs."""
     if offers(scenario, Feature.PRESENCE):
@@ -169,4 +183,4 @@ def threshold_curve(scenario: Scenario, axis: Axis) -> Work[Scanned]:
     else:
         random = stem(axis.key) in _OF_CHANCE or is_random(Batch(scenario))
         names = ("mean", "extinction") if random else ("mean",)
-    return scanned(scenario, ("persistence", *names), axis)
+    return scanned(scenario, (deciding(scenario), *names), axis)
