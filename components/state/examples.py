@@ -378,9 +378,9 @@ EXAMPLES: dict[str, Example] = {
         "2.6:1:1;2.3:2.2:0.9;1.1:2.4:1.1;3.2:1.9:0.8;0:2:0.8;2.1:0:1"),
     "sudden_collapse": Example(
         *_LANDSCAPES, Message("A sudden collapse"),
-        Message("Invented. Colonization takes several migrants (Hanski 1994). Raise e, and a "
-                "well-filled landscape empties all at once."),
-        "model=occupancy&colonization=hanski&y=3&e=0.4&network=scattered&sites=100&replicates=50"
+        Message("Colonization takes several migrants (Hanski 1994). In theory, a third of the "
+                "patches are occupied at e = 0.61, and none at 0.62."),
+        "model=occupancy&colonization=hanski&y=0.5&e=0.3&network=global&sites=200&replicates=50"
         "&view.map=runs"),
     "source_and_sinks": Example(
         *_LANDSCAPES, Message("A source and its sinks"),

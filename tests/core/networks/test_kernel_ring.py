@@ -54,9 +54,9 @@ def test_a_front_has_the_speed_that_the_kernels_moments_give():
 
 
 def test_a_fat_tail_speeds_up_and_theory_gives_no_speed():
-    s = Scenario.parse(f"{RING}&lam=1.5&kernel=cauchy&sites=1201&steps=14")
+    s = Scenario.parse(f"{RING}&lam=1.5&kernel=cauchy&sites=1201&steps=22")
     assert "no constant speed" in measure(s, "speed_theory").reasons["speed_theory"]
-    assert measure(s, "speed")["speed"] > 2 * measure(s.replace(steps=7), "speed")["speed"]
+    assert measure(s, "speed")["speed"] > 2 * measure(s.replace(steps=14), "speed")["speed"]
 
 
 def test_weak_migration_pins_a_front_with_an_allee_effect():
