@@ -116,8 +116,9 @@ function tick() {
 function play() {
   const film = filmOf(filmCard());
   if (film) shownTime = film.times[frameIn(film)];
-  setPlayer(filmCard());
+  setPlayer(filmCard(), pause);
   timer = setTimeout(tick);
+  if (film) showFrame(frameIn(film));
   labelButton();
 }
 

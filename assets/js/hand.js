@@ -14,6 +14,7 @@ const FRAMES_TO_SPARE = 30;
 let ahead = 0; // the time that a change would now get
 let awaited = null; // the time from which the player's frames are out of date
 let acted = false; // during this Play
+let pausePlayer = null;
 let extendedAt = null;
 let sent = null; // the drag's last change: {name, value, at}
 
@@ -35,10 +36,12 @@ export function caughtUp() {
   awaited = null;
 }
 
-/** A card begins to play, or with null play ends. */
-export function setPlayer(card) {
+/** A card begins to play, until another does and calls its `pause`. With null, play ends. */
+export function setPlayer(card, pause) {
   if (card === player) return;
-  [player, ahead, awaited, acted, extendedAt] = [card, 0, null, false, null];
+  if (card && player?.isConnected) pausePlayer?.();
+  pausePlayer = pause;
+  [player, awaited, acted, extendedAt] = [card, null, false, null];
   showValuesAt(Infinity);
   coverFrom(Infinity);
 }

@@ -48,9 +48,9 @@ function fetchFrames() {
       return showNotice(reply.failure);
     }
     frames = { ...reply, levels: bytesOf(reply.levels) };
-    setPlayer(heatmap());
     caughtUp();
     reached(newestTime(first - frames.first), frames.pace, TICK_MS);
+    setPlayer(heatmap(), pause);
   });
 }
 

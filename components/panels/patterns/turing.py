@@ -122,7 +122,8 @@ def _profile(state: PageState, compute: Compute) -> Drawing:
         names = (title := choices.density_title(state),)
     lines = densities[:, :, len(found.positions) // 2] if _on_square(state) else densities
     curves = dict(zip(names, lines.swapaxes(0, 1), strict=True))
-    if _is_diffusion(state) and state.scenario["start"] == "point" and not state.hides_theory:
+    is_exact = state.scenario["start"] == "point" and not state.scenario["changes"]
+    if _is_diffusion(state) and is_exact and not state.hides_theory:
         curves[Message("Exact Gaussian")] = compute.get(gaussian, state.scenario).densities
     curves = {name: _shown(state, values) for name, values in curves.items()}
     now = {name: values[frame] for name, values in curves.items()}

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base import Array, Cost, mean
 from ...base.deadline import check_deadline
-from ...scenario import Batch, Feature
+from ...scenario import Batch, Feature, as_at
 from ...systems.family import running, started
 from ...systems.noise.disturbances import lost_sites
 from ...systems.patches import connectivity, extinction_chance
@@ -46,15 +46,18 @@ def extinct_share(study: Study) -> Estimate:
 
 def expected_occupancy(batch: Batch) -> tuple[Array, Array]:
     """Theory for one cell, which is the same update with probabilities: the share occupied by
-    generation, and each site's over the kept ones.
+    generation, and each site's over the kept ones. It follows the `changes`, as the runs do.
     """
     first, shares = batch.scenario["transient"], np.empty(last_generation(batch) + 1)
-    sums, habitat, chance = np.zeros(batch.sites), ~lost_sites(batch), extinction_chance(batch)
-    c, mainland, rescue = (float(batch[key][0]) for key in ("c", "mainland", "rescue"))
-    p = habitat * 1.0
-    linked = connectivity(batch, p)
+    sums, p = np.zeros(batch.sites), np.ones((batch.sites, 1))
+    changed = {0, *(change.time for change in batch.changes)}
     for generation in range(len(shares)):
         check_deadline()
+        if generation in changed:
+            now = Batch(as_at(batch.scenario, generation), batch.varied)
+            habitat, chance, linked = ~lost_sites(now), extinction_chance(now), connectivity(now, p)
+            c, mainland, rescue = (float(now[key][0]) for key in ("c", "mainland", "rescue"))
+            p *= habitat
         shares[generation] = p[:, 0].sum() / batch.sites
         if generation >= first:
             sums += p[:, 0]
@@ -68,7 +71,8 @@ def expected_cost(batch: Batch) -> Cost:
 
 
 def _theory(study: Study) -> Estimate:
-    return Estimate(np.array([expected_occupancy(cell)[1].mean() for cell in study.batch.cells()]))
+    at_last = Batch(as_at(study.batch.scenario, np.inf), study.batch.varied, study.batch.replica)
+    return Estimate(np.array([expected_occupancy(cell)[1].mean() for cell in at_last.cells()]))
 
 
 def runs_cost(batch: Batch) -> Cost:

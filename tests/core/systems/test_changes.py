@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from metapop_core import Scenario, ScenarioError, measure, scan, simulate
+from metapop_core.analysis.persistence.occupancy import expected_occupancy
+from metapop_core.scenario import Batch
 from metapop_core.scenario.as_text import as_custom
 
 # A scenario of each family, a key, its new value, and a time at which a state is kept.
@@ -64,6 +66,17 @@ def test_removed_sites_add_up_and_can_be_restored():
     text = "model=geometric&r=1&sites=4&m=0&x0_1=1&steps=6&changes=2:removed:1;4:removed:3"
     assert simulate(Scenario.parse(text)).states.sum(axis=(1, 2, 3)).tolist() == [4, 4, 3, 3, 2, 2]
     assert Scenario.parse(text + ";5:restored:1").removed == "3"
+
+
+def test_replicates_that_have_died_out_do_not_stop_the_changes():
+    text = "model=ricker&r=1&sites=1&individuals=1&x0_1=1&steps=12&changes=8:threshold:1e6"
+    assert measure(Scenario.parse(text), "extinction")["extinction"] == 1
+
+
+def test_theory_in_time_pays_the_debt_from_the_change_on():
+    text = "model=occupancy&c=0&e=0.1&network=ring&sites=4&steps=4&changes=1:e:0.5;2:removed:1"
+    shares = expected_occupancy(Batch(Scenario.parse(text)))[0]
+    assert shares == pytest.approx([1, 0.9, 0.45 * 3 / 4, 0.225 * 3 / 4])
 
 
 def test_theory_describes_the_last_values():
