@@ -50,14 +50,17 @@ def power(base: str, exponent: str) -> str:
     return element("msup", base, exponent)
 
 
-def aligned(sides: Iterable[tuple[str, str]]) -> str:
-    """Equations from their left and right sides. A row with no right side is a heading."""
+def aligned(sides: Iterable[tuple[str, str]], above: Iterable[tuple[str, str]] = ()) -> str:
+    """Equations from their left and right sides. A row with no right side is a heading.
+
+    The rows `above` them bring their own sign.
+    """
     equals = '<mo form="infix">=</mo>'
     rows = (
-        f"<mtr><mtd>{left}{equals}</mtd><mtd>{right}</mtd></mtr>"
+        f"<mtr><mtd>{left}</mtd><mtd>{right}</mtd></mtr>"
         if right
         else f'<mtr><mtd columnspan="2">{left}</mtd></mtr>'
-        for left, right in sides
+        for left, right in (*above, *((x + equals * bool(y), y) for x, y in sides))
     )
     return f'<math display="block"><mtable displaystyle="true">{"".join(rows)}</mtable></math>'
 

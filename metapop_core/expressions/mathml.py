@@ -8,6 +8,7 @@ from ..base import number_text
 from . import markup
 from .draws import is_random
 from .equation import Equation
+from .event import EventLine
 from .markup import APPLIED, MINUS, TIMES, bracketed, element, identifier, operator, token
 from .processes import Process
 from .spelling import GREEK
@@ -22,10 +23,11 @@ _BEGINS_WITH_DIGITS = re.compile("(<msup>|<mrow>)*<mn>")
 _Written = tuple[str, int]  # a run of elements, and how tightly it binds
 
 
-def typeset(equations: tuple[Equation, ...], processes: tuple[Process, ...] = ()) -> str:
-    """The processes and the equations, one per line and aligned. The value of π is left out."""
+def typeset(equations: tuple[Equation, ...], processes: tuple[Process, ...] = (), events: tuple[EventLine, ...] = ()) -> str:
+    """Processes, equations and events, one per line and aligned. The value of π is left out."""
     used = {name for each in equations for name in (each.name, *each.arguments, *names(each.value))}
     used |= {name for each in processes for name in each.reads}
+    used |= {name for each in events for name in each.reads}
     taken = any(name.startswith("lambda") for name in used)
     letters = GREEK if taken else GREEK | {"lam": "λ"}
     shown = {name: _name(name, letters) for name in used} | {
@@ -38,7 +40,25 @@ def typeset(equations: tuple[Equation, ...], processes: tuple[Process, ...] = ()
         for each in equations
         if (each.name, each.value) != ("pi", Number(math.pi)) or each.primed or each.continuous
     )
-    return markup.aligned(sides)
+    jumps = (row for each in events for row in _event(each, shown))
+    return markup.aligned((*sides, *jumps), (_process(each, shown) for each in processes))
+
+
+def _event(event: EventLine, shown: Mapping[str, str]) -> list[tuple[str, str]]:
+    """A heading that says when, in the words that are typed, and a row for each new value."""
+    parts = [mathml(each, inline=True, shown=shown) for each in event.sides or event.times]
+    if event.sides:
+        heading = _words("when ") + operator(event.sign).join(parts)
+    elif event.period:
+        heading = _words("every ") + _words(" from ").join(reversed(parts))
+    else:
+        heading = _words("at ") + identifier("t") + operator("=") + parts[0]
+    resets = [(shown[name], mathml(value, shown=shown)) for name, value in event.resets]
+    return [(heading + _words(":"), ""), *resets]
+
+
+def _words(text: str) -> str:
+    return token("mtext", text.replace(" ", "\N{NO-BREAK SPACE}"))
 
 
 def _process(process: Process, shown: Mapping[str, str]) -> tuple[str, str]:

@@ -217,7 +217,8 @@ class Rule:
 
     def _typeset(self, process_text: str) -> str:
         processes = (each for each in read_statements(process_text) if isinstance(each, Process))
-        return typeset(read_equations(self.equations), tuple(processes))
+        events = (each for each in read_statements(self.equations) if isinstance(each, EventLine))
+        return typeset(read_equations(self.equations), tuple(processes), tuple(events))
 
     @cached_property
     def _slopes(self) -> list[Node]:

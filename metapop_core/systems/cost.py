@@ -27,6 +27,7 @@ from .noise.spatial_correlation import correlating
 _SECONDS_PER_CALL = 0.6e-6
 _SECONDS_PER_VALUE = 0.3e-9
 _BUFFERS = 14
+_CALLS_PER_EVENT = 60
 _PLAIN_RULE_CALLS = 6.0
 _CALLS_BY_OPERATION = {"exp": 2, "ln": 2, "sqrt": 2, "^": 5} | dict.fromkeys(
     ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh"), 10
@@ -67,6 +68,9 @@ def one_step(batch: Batch, sites: float, copies: float = 1, by_mode: bool = Fals
         calls += 0 if isinstance(scenario["arrival"], str) else 2 * batch.sites
     values = batch.size * copies * sites
     per_generation = batch.components * calls * (_SECONDS_PER_CALL + values * _SECONDS_PER_VALUE)
+    if batch.rule.discrete:
+        per_event = _CALLS_PER_EVENT * (_SECONDS_PER_CALL + values * _SECONDS_PER_VALUE / 2)
+        per_generation += len(batch.rule.events) * per_event
     memory = 8 * _BUFFERS * batch.components * values
     if sites > 1 and scenario["network"] == KERNEL_RING and not by_mode:
         per_generation += batch.components * (1e-5 + values * (2e-8 + 3e-10 * batch.sites))

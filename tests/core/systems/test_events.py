@@ -1,6 +1,8 @@
 """Events against exact answers, and the theory that goes with them."""
 
+import html
 import math
+import re
 
 import numpy as np
 import pytest
@@ -70,6 +72,14 @@ def test_rounding_changes_neither_the_order_of_events_nor_the_frame_that_shows_t
 def test_the_words_of_events_are_names_elsewhere():
     text = "x' = at x + every + when + and + from; at = 2; every: Births"
     assert series(text, x0_1=1, steps=2)[0, 1] == 6
+
+
+def test_events_are_typeset_below_the_equations():
+    text = "every T from 2: x = 0; N -> x: b; when x < 1: x = 2 and N = x; at t = 5: N = 1"
+    rows = re.findall("<mtr>(.*?)</mtr>", Batch(typed(text)).rule.mathml)
+    shown = [html.unescape(re.sub(r"<.*?>|\s", "", each)) for each in rows]
+    assert shown[0] == "N→x:b"
+    assert " ".join(shown[3:]) == "everyTfrom2: x=0 whenx<1: x=2 N=x att=5: N=1"
 
 
 def test_a_pulsed_harvest_has_its_exact_cycle_and_multiplier():
