@@ -10,7 +10,7 @@ from ..base import Array, Message, Parameter, ScenarioError, number_text, quoted
 from ..base.cost import MOST_CELLS
 from ..base.declarations import Key
 from ..models.typed import VALUE_PREFIX, range_key
-from ..scenario import Batch, Feature, Scenario, declared_keys, matters, offers, rule_of, scan_base
+from ..scenario import Batch, Feature, Scenario, as_at, declared_keys, matters, offers, rule_of, scan_base
 from ..scenario.family import TIMES
 from ..scenario.keys import RATES, USUAL_SQUARE_SIDE, stem
 from ..systems.timing import window_stretch
@@ -155,12 +155,15 @@ def numeric_keys(scenario: Scenario, settings: bool = False) -> list[str]:
     return found if settings else [key for key in found if stem(key) not in _SETTINGS]
 
 
-def without_swept(scenario: Scenario, *axes: Axis) -> Scenario:
+def without_swept(scenario: Scenario, *axes: Axis, with_changes: bool = False) -> Scenario:
     """The scenario that stands for the whole sweep, whatever the swept keys' current values.
 
     A whole number takes its largest valid value, at which every key that matters anywhere along
     the axis matters: m does not matter at one site, but does in a sweep over sites.
+    A plot against a slider describes the last values, unless its runs are `with_changes`.
     """
+    scenario = scenario if with_changes else as_at(scenario, math.inf)
+    schedule = {"changes": scenario["changes"]} if scenario["changes"] else {}
     for axis in axes:
         declaration = declared_keys(scenario).get(axis.key)
         if not isinstance(declaration, Parameter):
@@ -170,7 +173,7 @@ def without_swept(scenario: Scenario, *axes: Axis) -> Scenario:
         )
         for value in candidates:
             with suppress(ScenarioError):
-                scenario = scan_base(scenario, {axis.key: value})
+                scenario = scan_base(scenario, {axis.key: value, **schedule})
                 break
     return scenario
 

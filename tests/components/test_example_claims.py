@@ -80,7 +80,7 @@ CLAIMS = {
     "capacity < 1.4 @removed=3; extinction < 0.1 @removed=15; extinction > 0.3 @removed=3",
     "few_patches": "persistence > 1; extinction > 0.5",
     "habitat_loss": "occupancy > 0.3; extinction > 0.95 @destroyed=0.5",
-    "extinction_debt": "persistence > 1; persistence < 1 @changes=30:removed:4; "
+    "doomed_patches": "persistence > 1; persistence < 1 @changes=30:removed:4; "
     "extinction < 0.2; extinction > 0.95 @changes=30:removed:4; "
     "extinction < 0.2 @changes=30:removed:4&steps=40",
     "budworm": "final < 1; final > 6 @changes=30:r:0.7;80:r:0.45",
