@@ -30,11 +30,12 @@ def _layers(samples: Samples, span: Span) -> list[Samples]:
 
 
 def bifurcation_images(samples: Samples, span: Span) -> list[Part]:
-    images, colours = [], (_DARK, *(colour for _, colour, _ in _WAYS))
+    images: list[Part] = []
+    colours = (_DARK, *(colour for _, colour, _ in _WAYS))
     for layer, colour in zip(_layers(samples, span), colours, strict=False):
         darkness = with_bold_lines(raster(layer, span, 220))
         darkness = darkness if colour == _DARK else with_bold_lines(darkness)
-        image = point_image(darkness, samples.values, span, colour) | {"layer": "above"}
+        image: Part = point_image(darkness, samples.values, span, colour) | {"layer": "above"}
         image["sizey"] *= 1 + 1e-9 * len(images)  # of images in one place, Plotly draws only one
         images.append(image)
     return images

@@ -159,10 +159,12 @@ class _Search:
         for cell in np.flatnonzero(ends.are(End.REST, End.EXTINCTION, End.CYCLE)):
             known = [each for each in self.attractors + regular if not each.is_irregular]
             if len(known) < MOST_ATTRACTORS and not _holds(known, states[:, cell]):
-                regular.append(self._regular(End(ends.kind[cell]), ends.period[cell], states[:, cell]))
+                regular.append(
+                    self._regular(End(ends.kind[cell]), ends.period[cell], states[:, cell])
+                )
         self.attractors += self._attracting(regular)
         refused: list[Attractor] = []
-        for cell in np.flatnonzero(ends.are(End.IRREGULAR) & self._is_map):
+        for cell in np.flatnonzero(ends.are(End.IRREGULAR) & self._is_map).tolist():
             known = self.attractors + refused
             if len(known) < MOST_ATTRACTORS and not _holds(known, states[:, cell]):
                 cloud, lasts = self._irregular(ends, cell, states[:, cell])
