@@ -38,7 +38,9 @@ def _mark(attractor: Attractor, colour: str, is_map: bool) -> Part:
         return dots([], [], colour=colour, size=2) | {"x": x, "y": y}
     rim = {"color": "white", "width": 1.5}
     size = 11 if len(points) <= 4 else 7
-    return dots(points[:, 0], points[:, 1], colour=colour, size=size, line=rim) | {"cliponaxis": False}
+    return dots(points[:, 0], points[:, 1], colour=colour, size=size, line=rim) | {
+        "cliponaxis": False
+    }
 
 
 def basin_plot(
@@ -52,7 +54,12 @@ def basin_plot(
 ) -> Figure:
     """`shades[end]` is each end's key in `names`. A click makes the `edit`, with its {x} and {y}."""
     ends = shades[plane.found.ends].reshape(len(plane.y), -1)
-    cells: Part = {"type": "heatmap", "x": plain(plane.x, 7), "y": plain(plane.y, 7), "z": packed(ends)}
+    cells: Part = {
+        "type": "heatmap",
+        "x": plain(plane.x, 7),
+        "y": plain(plane.y, 7),
+        "z": packed(ends),
+    }
     cells |= {"colorscale": stepped([_FILLS[each] for each in sorted(_FILLS)]), "showscale": False}
     data = [cells | {"zmin": DIVERGES - 0.5, "zmax": OTHERS + 0.5, "hoverinfo": "skip"}]
     for attractor, shade in zip(plane.found.attractors, shades.tolist(), strict=False):

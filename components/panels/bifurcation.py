@@ -91,7 +91,9 @@ def _diagram_with_image(
 
 def _can_go_both_ways(state: PageState, key: str) -> bool:
     """A state can be carried on to the next value only if it has the same shape, and no date."""
-    return not slider_of(state.scenario, key).whole and is_autonomous(Batch(state.scenario))
+    scenario = state.scenario
+    is_counted = runs_in_time(scenario) and bool(scenario["individuals"])
+    return not (slider_of(scenario, key).whole or is_counted) and is_autonomous(Batch(scenario))
 
 
 def both_ways(state: PageState, key: str) -> _Span | None:

@@ -21,7 +21,8 @@ CLAIMS = {
     "mixed": "transverse < 1 @alpha=0.42&lyapunov_steps=20000; "
     "transverse > 1 @alpha=0.43&lyapunov_steps=20000",
     "two_sites": "period ~ 2; period ~ 4 @x0_1=0.3%3B0.5",
-    "fat_tail": "speed > 5; speed < 1.31 @kernel=exponential; speed_theory ~ 1.31 @kernel=exponential",
+    "fat_tail": "speed > 5; speed < 1.31 @kernel=exponential; "
+    "speed_theory ~ 1.31 @kernel=exponential",
     "pinning": "speed < 1e-9; final > 2; speed > 0.1 @m=0.15",
     "sudden_collapse": "occupancy > 0.6; occupancy_limit ~ 0.345 @e=0.61; "
     "occupancy_limit < 1e-9 @e=0.62; extinction > 0.95 @e=0.8",

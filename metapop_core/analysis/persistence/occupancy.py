@@ -9,7 +9,7 @@ from ...base.deadline import check_deadline
 from ...scenario import Batch, Feature, as_at
 from ...systems.family import running, started
 from ...systems.noise.disturbances import lost_sites
-from ...systems.patches import connectivity, extinction_chance
+from ...systems.patches import colonizing, connectivity, extinction_chance
 from ..estimate import Estimate, standard_error
 from ..quantity import Quantity, Study
 from ..series.replicates import last_generation, replicate_groups, replicates_cost, replicates_width
@@ -56,12 +56,12 @@ def expected_occupancy(batch: Batch) -> tuple[Array, Array]:
         if generation in changed:
             now = Batch(as_at(batch.scenario, generation), batch.varied)
             habitat, chance, linked = ~lost_sites(now), extinction_chance(now), connectivity(now, p)
-            c, mainland, rescue = (float(now[key][0]) for key in ("c", "mainland", "rescue"))
+            rate_from, rescue = colonizing(now), now["rescue"]
             p *= habitat
         shares[generation] = p[:, 0].sum() / batch.sites
         if generation >= first:
             sums += p[:, 0]
-        colonized = -np.expm1(-c * np.maximum(linked(), 0) - mainland)
+        colonized = -np.expm1(-rate_from(np.maximum(linked(), 0)))
         p[...] = habitat * ((1 - p) * colonized + p * (1 - chance * (1 - rescue * colonized)))
     return shares, sums / batch.scenario["steps"]
 
