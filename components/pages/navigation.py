@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from metapop_core import ScenarioError
 from metapop_core.base import Message, number_text, quoted
-from metapop_core.scenario import Feature, offers, query
+from metapop_core.scenario import Feature, offers, rule_of, query
 from metapop_core.scenario.keys import stem
 from metapop_core.tasks.patterns.turing import in_space
 
@@ -50,6 +50,8 @@ def _fitted(state: PageState, changes: set[str]) -> PageState:
     if lacks_space(scenario) and page is PATTERNS and changes & {PAGE, "model", "equations"}:
         if "sites" in changes:  # the cell of a scan
             return replace(state, path="/site")
+        if rule_of(scenario).lags:  # with a delay nothing diffuses
+            return _for_this_page(state, edited(state, {"space": "network"}))
         # A uniform start would stay flat.
         begun = "point" if scenario["start"] == "uniform" else scenario["start"]
         spread = in_space(scenario, scenario["dimensions"]).replace(start=begun)

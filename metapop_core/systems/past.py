@@ -65,12 +65,16 @@ class Past:
         """All that is kept of it, as [..., *its shape]. Whatever rescales it must rescale this."""
         raise NotImplementedError
 
-    def differences(self) -> Array:
-        """The tangent at even times back to the longest lag, as [time, *its shape]."""
+    def states(self) -> Array:
+        """The state at even times back to the longest lag, as [time, *its shape]."""
         raise NotImplementedError
 
-    def course(self) -> tuple[Array, Array]:
-        """A flow's state and its rates at those times."""
+    def differences(self) -> Array:
+        """The tangent at those times."""
+        raise NotImplementedError
+
+    def velocities(self) -> Array:
+        """A flow's rates at those times."""
         raise NotImplementedError
 
 

@@ -85,11 +85,11 @@ class Bearings:
         system, vector = self._system, self._vector
         if (past := system.past) is None:
             return system.state, system.velocity(), vector
-        (states, velocities), earlier = past.course(), past.differences()
+        earlier = past.differences()
         earlier = earlier.reshape(len(earlier), len(vector), -1, vector.shape[-1])[:, :, 0]
         return (
-            np.concatenate([system.state, *states]),
-            np.concatenate([system.velocity(), *velocities]),
+            np.concatenate([system.state, *past.states()]),
+            np.concatenate([system.velocity(), *past.velocities()]),
             np.concatenate([vector, *earlier]),
         )
 

@@ -55,13 +55,16 @@ class FlowPast(Past):
     def tangent(self) -> Array:
         return self._shaped(self.history.polynomials)[1]
 
+    def states(self) -> Array:
+        return self._earlier(0)[0]
+
     def differences(self) -> Array:
         return self._earlier(0)[1]
 
-    def course(self) -> tuple[Array, Array]:
+    def velocities(self) -> Array:
         moment = _MOMENT * time_scale(self._batch)
         before, after = self._earlier(moment)[0], self._earlier(-moment)[0]
-        return before / 2 + after / 2, (after - before) / (2 * moment)
+        return np.asarray((after - before) / (2 * moment))
 
     def _earlier(self, moment: Array | float) -> list[Array]:
         return self._shaped(self.history.at(self.solver.time - moment - _AGES * self.lags.max(0)))

@@ -45,6 +45,13 @@ class MapPast(Past):
     def tangent(self) -> Array:
         return self.kept[1]
 
+    def states(self) -> Array:
+        return self._within_reach(self.kept[0])
+
     def differences(self) -> Array:
-        ages = np.arange(len(self.tangent))[:, None, None, None, None]
-        return np.where(ages < self.lags.max(axis=0), self.tangent, 0)
+        return self._within_reach(self.tangent)
+
+    def _within_reach(self, kept: Array) -> Array:
+        """With 0 for what a cell will not read again."""
+        ages = np.arange(len(kept))[:, None, None, None, None]
+        return np.where(ages < self.lags.max(axis=0), kept, 0)

@@ -236,6 +236,17 @@ def test_a_scan_leaves_out_only_the_cells_with_a_negative_lag():
     assert "negative" in found.reasons["growth"][0]
 
 
+def test_several_sites_are_a_network():
+    assert Scenario(model="hutchinson", sites=5).space == "network"
+
+
+def test_empty_sites_are_not_extinct_while_their_past_breeds():
+    seeds = "x' = 2 x(t - 3)/(1 + x(t - 3)); at t = 5: x = 0"
+    scenario = Scenario(equations=seeds, sites=1, threshold=0.01, replicates=2, steps=6)
+    assert simulate(scenario).states[-1].item() == 0
+    assert measure(scenario, "extinction")["extinction"] == 0
+
+
 def test_persistence_feels_the_lag():
     found = measure(Scenario(model="blowflies", sites=2, m=0.1), "persistence")["persistence"]
     assert np.log(found) == pytest.approx(by_lambert(-0.175, 8, 15).real, rel=1e-3)
