@@ -95,7 +95,8 @@ def _spelled(key: str, text: str) -> str:
         return Span(key, "", "", (-np.inf, np.inf)).read(text)
     if key in GENERAL and not isinstance(GENERAL[key], Parameter):
         return value_text(GENERAL[key].read(text))
-    return number_text(read_number(key, text, (-np.inf, np.inf)))
+    numbers = text.split(";") if key.startswith("x0_") else [text]  # a start may be by site
+    return ";".join(number_text(read_number(key, each, (-np.inf, np.inf))) for each in numbers)
 
 
 def _is_typed(keys: Texts) -> bool:

@@ -52,6 +52,7 @@ from .validation import (
     spelled,
 )
 
+_OF_DIFFUSION = ("D", "length", "dimensions")
 HILL_REFUSED = Message(
     "At these parameter values no positive equilibrium was found, and {hill} needs one: "
     "change them, or use {constant}.",
@@ -213,7 +214,10 @@ class Scenario:
             return {}
         asking = {key for key, x in {**in_use, **wanted}.items() if asks_for_something(key, x)}
         implied: dict[str, Any] = {"space": "network"}
-        if not any(keys.stem(key) in MOVES for key in asking):
+        stems = set(map(keys.stem, asking))
+        # With a delay nothing diffuses, so several sites are a network.
+        is_spread = rule.lags and "sites" in wanted and str(wanted["sites"]) != "1"
+        if stems.isdisjoint(MOVES) and not (is_spread and stems.isdisjoint(_OF_DIFFUSION)):
             self._fill(raw)
             asking = needing_network(asking - self._matter, rule, self._family, self._values)
             if not asking & in_use.keys():

@@ -118,7 +118,7 @@ def trajectories_of(batch: Batch, starts: Array, times: Array) -> Trajectories:
     by_component, rates = states.swapaxes(0, 1), None
     per_head = batch.rule.apply(by_component, batch.parameters) / by_component
     if batch.rule.is_linear:
-        rates = eigenvalues(batch.rule.jacobian(starts[:, :1], batch.parameters))[0]
+        rates = batch.rule.eigenvalues(starts[:, :1], batch.parameters)[0]
         rates = without_rounding(rates)[np.argsort(-batch.rule.growth(rates), kind="stable")]
     exact = closed_form(batch, starts[:, 0], times)
     return Trajectories(
@@ -136,7 +136,7 @@ def closed_form(batch: Batch, start: Array, times: Array) -> Array | None:
         lines = read_equations(rule.solution)
         columns = [evaluate(line.value, {**values, "t": times}) + 0 * times for line in lines]
         exact = np.array(columns).T
-    elif rule.discrete and rule.is_linear:
+    elif rule.discrete and rule.is_linear and not rule.lags:
         matrix = rule.jacobian(start[:, None], batch.parameters)[0]
         constant = rule.apply(np.zeros((batch.components, 1)), batch.parameters)
         if batch.components == 1 or constant.any():  # x' = A x + b has one more variable, always 1

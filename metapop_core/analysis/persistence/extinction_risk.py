@@ -61,10 +61,13 @@ def extinctions(
             recent.append(system.state.copy())
         reached = generation
         gone[row, cells] = has_died(np.array(recent), floor[..., cells])[watched].all((0, 1, 2))
+        if system.past is not None:  # those who are yet to be born from it count too
+            gone[row] &= (np.abs(system.past.states()) <= floor)[:, watched].all((0, 1, 2, 3))
         diverged[cells] = np.isnan(system.state[0, 0, 0])
         ended = diverged[cells] | (~system.state.any(axis=(0, 1, 2)) & stays_empty[cells])
         # A flow cannot be taken up again to the last bit, since its steps depend on earlier ones.
         is_final = generation >= last_change(batch) if batch.rule.discrete else not batch.changes
+        is_final &= system.past is None  # a new system would lack it
         if is_final and 3 * ended.sum() >= len(cells) and (batch.rule.discrete or ended.all()):
             gone[row:, cells[ended]] = gone[row, cells[ended]]
             cells = cells[~ended]
