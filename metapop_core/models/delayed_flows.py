@@ -26,7 +26,7 @@ BLOWFLIES = Flow(
     name="blowflies",
     label="Nicholson's blowflies",
     summary="Adults from the eggs of a fortnight ago, in days (Gurney, Blythe and Nisbet 1980).",
-    equations="dN/dt = P * N(t - tau) * exp(-N(t - tau)/N0) - delta * N",
+    equations="dN/dt = P * N(t - tau) * exp(-(N(t - tau)/N0)) - delta * N",
     parameters=(
         Parameter("P", "Most eggs per adult and day", 8, (0.2, 20, 0.1), _RATE),
         Parameter("tau", "Days from egg to adult", 15, (0, 30, 0.25), _LAG),
