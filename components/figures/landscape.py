@@ -33,8 +33,8 @@ def _shares(title: str) -> Part:
     return axis(title, _ALL_SHARES, tickformat="~%")
 
 
-def _theory_line(x: Array, y: Array | None) -> list[Part]:
-    return [] if y is None else [as_theory(line(x, y, Message("Theory"), INK, "dash", 2))]
+def _theory_line(x: Array, y: Array | None, name: str = Message("Theory")) -> list[Part]:
+    return [] if y is None else [as_theory(line(x, y, name, INK, "dash", 2))]
 
 
 def in_time(found: Ensemble, time: str, title: str, as_shares: bool, several: bool) -> Figure:
@@ -45,7 +45,11 @@ def in_time(found: Ensemble, time: str, title: str, as_shares: bool, several: bo
             band(found.times, (found.low, found.high), BLUE_FILL, most),
             line(found.times, found.first, "", SKY, width=1),
             line(found.times, found.mean, Message("Mean")),
-            *_theory_line(found.times, found.theory),
+            *_theory_line(
+                found.times,
+                found.theory,
+                Message("Theory") if as_shares else Message("Without chance"),
+            ),
         ]
         data[1]["name"] = Message("The run that Play shows")
     y = _shares(title) if as_shares else axis(title, rangemode="tozero")

@@ -370,7 +370,7 @@ EXAMPLES: dict[str, Example] = {
         Message("Invented. With half of the patches destroyed, the other half empty too."),
         "model=occupancy&c=0.05&e=0.15&network=scattered&sites=100&replicates=50"
         "&view.map=runs&view.threshold_over=destroyed"),
-    "extinction_debt": Example(
+    "doomed_patches": Example(
         *_LANDSCAPES, Message("An extinction debt"),
         Message("Invented. Press Play, and then remove patch 4. The others last a while, but are "
                 "doomed."),
@@ -390,7 +390,7 @@ EXAMPLES: dict[str, Example] = {
     "lucky_sinks": Example(
         *_LANDSCAPES, Message("Sinks that persist together"),
         Message("Every patch is a sink, but migrants share out the runs of good years. Without "
-                "memory in the noise, all die out (Roy, Holt and Barfield 2005)."),
+                "memory in the noise, all dwindle (Roy, Holt and Barfield 2005)."),
         _typed("N' = R N/(1 + N)", "R: Growth in a usual year")
         + "&p_R=0.8&range_R=0.5:1.5&sites=30&network=global&m=0.5&noise=0.5&noise_memory=0.8"
         "&x0_1=0.05&steps=200&replicates=40&orbits=4&view.map=sources"
@@ -405,11 +405,11 @@ EXAMPLES: dict[str, Example] = {
         "&x0_2=0.01&duration=300&of=y&view.map=sources&view.threshold_over=m_2"),
     "extinction_debt": Example(
         *_ALONE, Message("The extinction debt"),
-        Message("Twenty species, from the best competitor to the best colonizer. A quarter of the "
-                "habitat is lost at time 200, and the best competitors die out long after (Tilman "
-                "and others 1994)."),
+        Message("Twenty species, from the best competitor to the best colonizer. Half of the "
+                "habitat is lost at time 200, and the three best competitors die out long after "
+                "(Tilman and others 1994)."),
         _hierarchy(20) + "&p_d=0.02&range_d=0:0.1&p_q=0.1&range_q=0.01:0.2&p_D=0&range_D=0:1"
-        "&changes=200:p_D:0.25&duration=1500"),
+        "&changes=200:p_D:0.5&duration=1000"),
     "period_four": Example(
         *_ALONE, Message("The road to chaos"),
         Message("Drag r: the period doubles at 3, 3.449 and 3.544, and chaos begins at 3.57."),
@@ -530,7 +530,7 @@ EXAMPLES: dict[str, Example] = {
         Message("Three of ten sites are closed to fishing. Pinned: no reserve, which yields more "
                 "at the best effort, and nothing once the stock is overfished."),
         f"{_FISHERY}&factor_p_h=0;0;0;1;1;1;1;1;1;1&of=catch&view.quantity=final&view.x=p_h"
-        f"&view.x_to=2&view.x_count=41&view.y=none{_pins(_FISHERY, 'factor_p_h=1')}"),
+        f"&view.x_to=2&view.x_count=41&view.y=none{_pins(_FISHERY, 'factor_p_h=1' + 9 * ';1')}"),
     "early_warning": Example(
         *_SCANS, Message("A warning before the collapse"),
         Message("As grazing nears 2.6, where the vegetation collapses, each generation grows more "

@@ -1,5 +1,6 @@
 """What can be measured in a model: a variable, a shorthand, or the sum of all variables."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
@@ -7,12 +8,13 @@ from typing import cast
 
 import numpy as np
 
-from ..base import Array, Message, ScenarioError, Verbatim, total
+from ..base import Array, Key, Message, ScenarioError, Verbatim, total
 from ..expressions.definitions import writer
 from ..expressions.derivative import derivatives
 from ..expressions.program import evaluate, is_plain
 from ..expressions.reader import read_equations
-from ..expressions.spelling import as_shown
+from ..expressions.spelling import NAME, as_shown, in_ascii
+from ..expressions.tokens import mistake
 from ..expressions.tree import Name, Node, call, names, substitute
 from .rule import TIME, Rule
 from .typed import VALUE_PREFIX, Typed
@@ -75,6 +77,22 @@ def measures(rule: Rule) -> dict[str, Measure]:
         name = "(total)" if "total" in (each.name for each in (*found, *shorthands)) else "total"
         found.append(Measure(name, Message("Total"), _added(variables), variables))
     return {each.name: each for each in (*found, *shorthands)}
+
+
+def measure_named(rule: Rule, typed: str) -> str:
+    """As the key `of` spells it. A shorthand whose value no state tells is refused."""
+    name = in_ascii(typed.strip()) if re.fullmatch(NAME, typed.strip()) else typed
+    for each in read_equations(rule.equations) if isinstance(rule, Typed) else ():
+        if each.name == name and name not in measures(rule):
+            cause = Message(
+                "{name} has arguments, a draw or a past value, so no state tells its value, and "
+                "{of} cannot name it. Make it a variable, or measure another",
+                name=name,
+                of=Key("of"),
+            )
+            error = mistake(rule.equations, each.position, cause)
+            raise ScenarioError(str(error), "of")
+    return name
 
 
 def _shorthands(rule: Rule, variables: tuple[str, ...]) -> list[Measure]:

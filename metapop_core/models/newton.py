@@ -18,11 +18,11 @@ from .elimination import eliminated
 from .rule import Rule
 
 SAME = 1e-6  # equilibria that are closer than this share are one
+MOST_ON_ALL_EDGES = 8  # variables, up to which every set of them is tried without the others
 
 _ITERATIONS = 60
 _STARTS = 32
 _STARTS_ON_ALL_EDGES = 256
-_MOST_ON_ALL_EDGES = 8  # variables
 _PRIMES = [n for n in range(2, 90) if all(n % k for k in range(2, n))]  # one for each variable
 _CONVERGED = 1e-10
 _NEAR_DOUBLE, _HALVED = 5e-6, 1e-3  # a step this short, and half of the last to within this share
@@ -94,7 +94,7 @@ def seconds(rule: Rule, cells: int, all_of_them: bool = False) -> float:
     starts = _all_starts(count, rule.signed).shape[1] if all_of_them else _STARTS
     lanes = cells * starts * (4 if all_of_them else 2)  # many lead nowhere, slowly
     parts = 1 + lanes * _lane_values(rule) / _VALUES_AT_ONCE
-    per_part = 1e-4 * (operations + 20 * count)
+    per_part = 1e-4 * (operations + 20 * count) * max(1, count / MOST_ON_ALL_EDGES) ** 2
     return parts * per_part + lanes * (1e-6 + 5e-8 * operations + 3e-7 * count**2)
 
 
@@ -110,7 +110,7 @@ def _all_starts(count: int, signed: bool) -> Array:
         each = min(_STARTS, max(2, starts // max(1, len(patterns))))
         return [signs[:, None] * _spread(count, each) for signs in patterns]
 
-    if count > _MOST_ON_ALL_EDGES:  # then only each alone, all but each, and the first few
+    if count > MOST_ON_ALL_EDGES:  # then only each alone, all but each, and the first few
         alone = np.eye(count)
         edges = np.vstack([alone, 1 - alone, np.tri(count)[1:-2]])
         return np.concatenate([_spread(count, _STARTS), *with_signs(edges, 0)], axis=1)

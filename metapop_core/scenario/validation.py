@@ -16,6 +16,7 @@ from ..base import (
     suggestion,
 )
 from ..models import PARAMETER_KEYS
+from ..models.measures import measure_named
 from ..models.rule import Rule
 from ..models.typed import EQUATIONS, VALUE_PREFIX, Typed, own_key
 from ..reading.landscape import Landscape
@@ -97,6 +98,8 @@ def read_value(rule: Rule, declared: Mapping[str, Declaration], key: str, value:
         )
     if key == "balance" and isinstance(value, bool | np.bool_):
         return str(value).lower()
+    if key == "of" and isinstance(value, str):
+        value = measure_named(rule, value)
     if key in declared:
         return declared[key].read(value)
     if key == EQUATIONS.key:

@@ -68,6 +68,8 @@ def density_words(scenario: Scenario, result: Result, cell: Any = ()) -> tuple[s
     # Densities that cannot grow from nothing may last all the same.
     only_when_rare = len(rule_of(scenario).components) > 1 or bool(_warning(result, "persistence"))
     kind, headline = growth_words(growth, only_when_rare, error)
+    if kind == "stable" and _is_among_others(scenario):  # the others may yet turn on it
+        headline = Message("Invades: growth when rare {value} > 1", value=_apart(growth, 1)[0])
     return kind, _about(scenario, headline)
 
 

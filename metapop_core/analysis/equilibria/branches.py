@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base import Array
+from ...models.newton import MOST_ON_ALL_EDGES
 from ...models.rule import Rule
 from ...models.typed import Typed
 from ...scenario import Batch
@@ -26,8 +27,15 @@ class Branches:
     neutral: Array
 
 
+def has_branches(rule: Rule) -> bool:
+    """With many variables, a search at every value would be slow, and would miss most of them."""
+    return not isinstance(rule, Typed) or len(rule.components) <= MOST_ON_ALL_EDGES
+
+
 def branch_points(batch: Batch) -> Array:
     """[cell, candidate, (*state, what `of` names, growth_sign)]."""
+    if not has_branches(batch.rule):
+        return np.full((batch.size, 1, batch.components + 2), np.nan)
     states = fixed_points(batch)
     signs = growth_sign(batch, states.swapaxes(0, 1))
     levels = level_of(batch, states.swapaxes(0, 1))

@@ -7,12 +7,14 @@ from functools import partial
 import numpy as np
 
 from ...base import Array, Cost, Message, factoring, sentences, texts
+from ...expressions.program import evaluate
+from ...models.rule import TIME
 from ...networks import has_links
 from ...networks.linked import building_cost, weights_of
 from ...reading.values import is_symmetric
 from ...scenario import Batch, Feature, offers, state_width
 from ...systems.cost import balancing
-from ...systems.noise.disturbances import is_noisy
+from ...systems.noise.disturbances import is_noisy, site_parameters, strongest
 from ...systems.noise.individuals import least_density
 from ...systems.time_scale import time_scale
 from ..estimate import Estimate
@@ -86,10 +88,19 @@ def _varies(batch: Batch, is_alone: bool) -> Array:
     rule, noisy = batch.rule, is_noisy(batch)
     if is_alone and batch.components == 1:
         mixes = (batch["m_1"] > 0) & (batch.sites > 1) | (batch.clusters > 1)
-        noisy = noisy & mixes & (batch["noise"] > 0)
-    return np.broadcast_to(
-        noisy | bool(rule.forced or rule.lags or getattr(rule, "draws", ())), batch.size
-    )
+        noisy = noisy & mixes & (strongest(batch, "noise") > 0)
+    drawn = _has_weather(batch) if is_alone else bool(rule.draws)
+    return np.broadcast_to(noisy | drawn | bool(rule.forced or rule.lags), batch.size)
+
+
+def _has_weather(batch: Batch) -> Array:
+    """By cell, whether a draw is made even where there is nobody. Any other counts as its mean."""
+    found, draws = np.zeros((1, 1, batch.size), dtype=bool), batch.rule.draws
+    values = site_parameters(batch) if draws else {}
+    values |= dict.fromkeys((TIME, *batch.rule.updates, *(x.name for x in draws)), np.zeros(1))
+    for each in draws:
+        found = found | (not each.arguments or evaluate(each.arguments[0], values) != 0)
+    return found.any(axis=(0, 1))
 
 
 def _rest(batch: Batch, invader: Invader) -> Array:
@@ -143,14 +154,14 @@ def _growth(among_others: bool, study: Study) -> Estimate:
 
 def _orbits(batch: Batch, is_alone: bool) -> int:
     """With neither luck nor residents, all would be the same."""
-    is_same = is_alone and not (is_noisy(batch).any() or getattr(batch.rule, "draws", ()))
+    is_same = is_alone and not (is_noisy(batch).any() or batch.rule.draws)
     return 1 if is_same else orbit_count(batch)
 
 
 def _linear_system(cell: Batch) -> RareDensities | None:
     """That of `persistence` without noise, if it has one."""
     cell = calm(cell)
-    if _varies(cell, False)[0]:
+    if _varies(cell, _is_alone(cell, False))[0]:
         return None
     rest = _rest(cell, invader := _invader(cell, False))
     return None if np.isnan(rest).any() else RareDensities(cell, invader, rest)

@@ -11,10 +11,12 @@ from ...expressions.tree import ZERO, substitute
 from ...models.rule import Rule
 from ...models.typed import TypedFlow, TypedMap
 from ...scenario import Batch, as_at, given_keys, scan_base
+from ...scenario.keys import stem
 from ...systems.cost import stepping
 from ...systems.coupling import whole_system
 from ...systems.driver import observed
 from ...systems.family import System, TangentSystem, coupled, with_tangent
+from ...systems.noise.disturbances import NOISES, without_chance
 from ...systems.starts import initial_state, settling_time
 from ...systems.streams import Stream, draws
 
@@ -35,7 +37,9 @@ def as_theory_has_it(batch: Batch, **changes: object) -> Batch:
 
 
 def calm(batch: Batch) -> Batch:
-    return as_theory_has_it(batch, noise=0, shared_noise=0)
+    """Without noise."""
+    scanned = {key: 0 for key in batch.varied if stem(key) in NOISES}
+    return as_theory_has_it(batch, **without_chance(batch.scenario) | scanned)
 
 
 def without(
@@ -44,12 +48,13 @@ def without(
     """The whole system without the `absent[component, cell]`, from their `resting_state` where that
     is known, and otherwise from x0 at every site.
 
-    Events that happen only once are left out, as they would bring the invader in.
+    Events that happen only once are left out, as they would bring the invader in. Draws are at
+    their means, unless it has a `tangent`.
     """
     state = np.zeros((batch.components, 1, 1, 1))
     if not absent.all():
         state = np.where(absent[:, None, None], 0, _start(batch, rest))
-    return _system(batch, _without_single_events(batch.rule), state, tangent)
+    return _system(batch, _lasting(batch.rule, with_draws=tangent), state, tangent)
 
 
 def _start(batch: Batch, rest: Array | float = np.nan) -> Array:
@@ -69,9 +74,11 @@ def _system(batch: Batch, rule: Rule, state: Array, tangent: bool = False) -> Ta
 
 
 @lru_cache(maxsize=64)
-def _without_single_events(rule: Rule) -> Rule:
-    lasting = tuple(each for each in rule.events if each.period or each.condition)
-    return rule if lasting == rule.events else replace(rule, events=lasting)
+def _lasting(rule: Rule, with_draws: bool) -> Rule:
+    events = tuple(each for each in rule.events if each.period or each.condition)
+    drawn = rule.drawn if with_draws else None
+    is_same = events == rule.events and drawn is rule.drawn
+    return rule if is_same else replace(rule, events=events, drawn=drawn)
 
 
 def _looks(system: System, until: Array) -> Array:

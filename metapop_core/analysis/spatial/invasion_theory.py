@@ -153,6 +153,6 @@ QUANTITIES = (
         _cost,
         lambda batch: 8 * batch.components,
         has_stderr=False,
-        needs=Feature.DENSITIES,
+        needs=Feature.LOCAL_RULE,
     ),
 )

@@ -27,7 +27,7 @@ from ...analysis.attractors.trajectories import (
     trajectories_of,
     undisturbed,
 )
-from ...analysis.equilibria.branches import Branches, branch_points, branches_of
+from ...analysis.equilibria.branches import Branches, branch_points, branches_of, has_branches
 from ...analysis.equilibria.delayed_blocks import roots_cost
 from ...analysis.equilibria.fixed_points import growth_sign
 from ...analysis.registry import QUANTITIES
@@ -118,6 +118,8 @@ def branches(scenario: Scenario, axis: Axis) -> Work[Branches]:
     rule = site_batch(scenario).rule
 
     def cost(batch: Batch) -> Cost:
+        if not has_branches(rule):
+            return Cost()
         plain = Cost(5e-3 + 2e-5 * batch.size + search_seconds(batch, all_of_them=True))
         return plain + roots_cost(batch, 2, batch.components)
 

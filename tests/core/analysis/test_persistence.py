@@ -124,7 +124,7 @@ def test_whole_individuals_die_out_by_chance_where_theory_persists():
     assert found.theory[-1] == pytest.approx(
         measure(s.replace(individuals=0), "mean")["mean"], 0.01
     )
-    assert "leaves out chance" in numbers.warnings["persistence"]
+    assert "leaves out whole individuals" in numbers.warnings["persistence"]
 
 
 def test_the_value_of_a_site_is_the_same_in_any_unit_of_time():
