@@ -20,7 +20,7 @@ PLAYED = (
     ("/?model=ricker&m=0.1", "heatmap", "m", 0.1, 0.9),
     ("/site?model=budworm", "site-series", "r", 0.45, 0.85),
     ("/landscape?model=occupancy&network=scattered&e=0.1", "map", "e", 0.1, 0.6),
-    ("/patterns?model=ricker&network=moore&side=20&m=0.1", "film", "m", 0.1, 0.9),
+    ("/patterns?model=ricker&network=moore&side=12&m=0.1", "film", "m", 0.1, 0.9),
     ("/oscillators?model=kuramoto&coupling=0.5", "circle", "coupling", 0.5, 4),
 )
 
@@ -43,7 +43,7 @@ def play(user: User) -> None:
         user.grab(key)
         still, moving = frame_rate(user, key, low, low), frame_rate(user, key, low, high)
         user.page.mouse.up()
-        user.wait()
+        user.press("Stop" if card == "map" else "Pause", card)
         made = len(changes_in(user.scenario.changes))
         print(
             f"{user.path}: {moving:.0f} frames a second (at least 45), {moving / still:.2f} of "

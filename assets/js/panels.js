@@ -52,11 +52,13 @@ function show(card, reply, asked) {
 }
 
 const isOutdated = (card) => !card.hidden && stateOf(card).version !== version;
-const followsDrag = (card) => card.dataset.live === "true";
+/** A film needs its new frames. The playing heatmap fetches its own. */
+const followsDrag = (card) =>
+  card === player ? card.id !== "heatmap" : card.dataset.live === "true" && inView(card);
 
 function refresh() {
   if (awaitingPage || isHeld()) return;
-  const isWanted = (card) => card === player || (inView(card) && (!drag || followsDrag(card)));
+  const isWanted = (card) => (drag ? followsDrag(card) : card === player || inView(card));
   for (const card of cards().filter(isOutdated).filter(isWanted)) update(card);
   updateNextWhenIdle();
 }

@@ -3,6 +3,7 @@ import { plotOf, updatePlot } from "./adapters/plotly.js";
 import { showVerdict } from "./card-text.js";
 import { extraOf, forgetFigure } from "./cards.js";
 import { ask, isAsking } from "./channels.js";
+import { drag } from "./controls.js";
 import { beforeCommand, onCommand } from "./dom.js";
 import { on } from "./events.js";
 import { caughtUp, isAwaiting, isHeld, mayShow, player, reached, setPlayer } from "./hand.js";
@@ -48,6 +49,7 @@ function fetchFrames() {
       return showNotice(reply.failure);
     }
     frames = { ...reply, levels: bytesOf(reply.levels) };
+    if (drag) heatmap().classList.remove("stale");
     caughtUp();
     reached(newestTime(first - frames.first), frames.pace, TICK_MS);
     setPlayer(heatmap(), pause);

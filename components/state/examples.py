@@ -374,8 +374,8 @@ EXAMPLES: dict[str, Example] = {
         *_LANDSCAPES, Message("An extinction debt"),
         Message("Invented. Press Play, and then remove patch 4. The others last a while, but are "
                 "doomed."),
-        "model=occupancy&c=0.04&e=0.1&network=drawn&patches=0:0:1;1:0.3:0.9;0.4:1.1:1;1.5:1.3:9;"
-        "2.6:1:1;2.3:2.2:0.9;1.1:2.4:1.1;3.2:1.9:0.8;0:2:0.8;2.1:0:1"),
+        "model=occupancy&c=0.04&e=0.07&network=drawn&patches=0:0:1;1:0.3:0.9;0.4:1.1:1;1.5:1.3:20;"
+        "2.6:1:1;2.3:2.2:0.9;1.1:2.4:1.1;3.2:1.9:0.8;0:2:0.8;2.1:0:1&transient=0&steps=200"),
     "sudden_collapse": Example(
         *_LANDSCAPES, Message("A sudden collapse"),
         Message("Colonization takes several migrants (Hanski 1994). In theory, a third of the "

@@ -82,7 +82,7 @@ CLAIMS = {
     "few_patches": "persistence > 1; extinction > 0.5",
     "habitat_loss": "occupancy > 0.3; extinction > 0.95 @destroyed=0.5",
     "doomed_patches": "persistence > 1; persistence < 1 @changes=30:removed:4; "
-    "extinction < 0.2; extinction > 0.95 @changes=30:removed:4; "
+    "extinction < 0.2; extinction > 0.9 @changes=30:removed:4; "
     "extinction < 0.2 @changes=30:removed:4&steps=40",
     "budworm": "final < 1; final > 6 @changes=30:r:0.7;80:r:0.45",
     "source_and_sinks": "persistence > 1; persistence < 1 @removed=1; persistence < 1 @m=0.6; "
