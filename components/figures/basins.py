@@ -52,7 +52,7 @@ def basin_plot(
     is_map: bool,
     edit: Mapping[str, str],
 ) -> Figure:
-    """`shades[end]` is each end's key in `names`. A click makes the `edit`, with its {x} and {y}."""
+    """`shades[end]` is its key in `names`. A click makes the `edit`, with its {x} and {y}."""
     ends = shades[plane.found.ends].reshape(len(plane.y), -1)
     cells: Part = {
         "type": "heatmap",

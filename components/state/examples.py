@@ -380,7 +380,7 @@ EXAMPLES: dict[str, Example] = {
         *_LANDSCAPES, Message("A sudden collapse"),
         Message("Colonization takes several migrants (Hanski 1994). In theory, a third of the "
                 "patches are occupied at e = 0.61, and none at 0.62."),
-        "model=occupancy&colonization=hanski&y=0.5&e=0.3&network=global&sites=200&replicates=50"
+        "model=occupancy&colonization=hanski&y=0.5&e=0.3&network=global&sites=60&replicates=50"
         "&view.map=runs"),
     "source_and_sinks": Example(
         *_LANDSCAPES, Message("A source and its sinks"),

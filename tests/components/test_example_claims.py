@@ -24,7 +24,7 @@ CLAIMS = {
     "fat_tail": "speed > 5; speed < 1.31 @kernel=exponential; "
     "speed_theory ~ 1.31 @kernel=exponential",
     "pinning": "speed < 1e-9; final > 2; speed > 0.1 @m=0.15",
-    "sudden_collapse": "occupancy > 0.6; occupancy_limit ~ 0.345 @e=0.61; "
+    "sudden_collapse": "occupancy > 0.6; occupancy_limit ~ 0.352 @e=0.61; "
     "occupancy_limit < 1e-9 @e=0.62; extinction > 0.95 @e=0.8",
     "founder_control": "final ~ 1 @x0_1=0.5&x0_2=0.1&duration=200; "
     "final < 1e-6 @x0_1=0.1&x0_2=0.5&duration=200",

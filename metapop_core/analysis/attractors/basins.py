@@ -142,7 +142,7 @@ class _Search:
             late = self._run(system, steps, _MAP_WINDOW if self._is_map else _FLOW_WINDOW)
             escapes = (lost_ends(system) == End.ESCAPE) | np.any(abs(late[-1]) > ATTRACTOR_BOUND, 0)
             found = np.where(escapes, DIVERGES, NOT_KNOWN)
-            # A point or a cycle may lie within the coarse footprint of chaos, so it has the last word.
+            # A point or cycle has the last word: it may lie in the coarse footprint of chaos.
             for index, each in sorted(enumerate(attractors), key=lambda x: not x[1].is_irregular):
                 if age >= _BEFORE_CHAOS or not each.is_irregular:
                     found[each.footprint.keeps(late)] = index
@@ -208,7 +208,7 @@ class _Search:
         return is_alone and bool(equilibrium_at(self._batch, end.points[0]).unstable)
 
     def _irregular(self, ends: Ends, cell: int, state: Array) -> tuple[Attractor, bool]:
-        """The cloud of many runs from beside the state, and whether it is new and keeps them all."""
+        """The cloud of many runs from beside the state, and whether it is new and keeps them."""
         nudges = np.random.default_rng(0).uniform(1 - 1e-6, 1, (2, _RUNS))
         runs = self._run(self._system(state[:, None] * nudges), 2 * _GENERATIONS, _GENERATIONS)
         points = runs.swapaxes(1, 2).reshape(-1, 2)
