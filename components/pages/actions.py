@@ -18,7 +18,7 @@ from metapop_core.scenario import (
     shape_of,
     value_text,
 )
-from metapop_core.scenario.keys import RANDOM_NETWORKS, stem
+from metapop_core.scenario.keys import NOISES, RANDOM_NETWORKS, stem
 from metapop_core.scenario.query import VIEW_PREFIX
 from metapop_core.scenario.site_starts import listed_starts
 from metapop_core.tasks.axes import numeric_keys
@@ -117,6 +117,10 @@ def _in_its_space(state: PageState, keys: Mapping[str, str]) -> Scenario:
     scenario = state.scenario
     rule_keys = {key: keys[key] for key in keys.keys() & {"model", "equations"}}
     if not rule_keys:
+        # Chance is run as on a network, of one site here.
+        brings_chance = any(stem(key) in (*NOISES, "individuals") for key in keys)
+        if brings_chance and offers(scenario, Feature.DIFFUSION) and scenario["sites"] == 1:
+            scenario = scenario.replace(space=None)
         return _changed(scenario, keys)
     if keys.get("model", scenario["model"]) != scenario["model"]:
         scenario = scenario.replace(**dict.fromkeys(_OF_A_MODEL))

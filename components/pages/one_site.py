@@ -34,4 +34,5 @@ ONE_SITE = Page(
     ),
     displays=("of", "view.lyapunov"),
     start_boxes=site_runs.start_boxes,
+    chance_controls=site_runs.chance_controls,
 )

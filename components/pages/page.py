@@ -25,6 +25,7 @@ class Page:
 
     `displays` names the settings in the top bar. A page with `start_boxes` is about one site,
     and shows them in place of the controls of space. `model_controls` follow the model's sliders.
+    `chance_controls` stand in for those of noise and unequal sites.
     A model that offers what the page is `not_for` belongs elsewhere, though a panel could show it.
     """
 
@@ -37,6 +38,7 @@ class Page:
     start_boxes: Callable[[Form], list[Component]] | None = None
     model_controls: Callable[[Form], list[Component]] = lambda form: []
     not_for: Feature | None = None
+    chance_controls: Callable[[Form], list[Component]] | None = None
 
     @property
     def cards(self) -> tuple[Panel, ...]:
@@ -62,6 +64,7 @@ class Page:
             **side,
             "model-controls": [*side["model-controls"], *self.model_controls(form)],
             **cards,
+            **({"noise-controls": self.chance_controls(form)} if self.chance_controls else {}),
             "caption": words,
             "theory-controls": [
                 *_clear_changes(form),

@@ -33,9 +33,9 @@ SAMPLES = (
 )
 
 
-def typeset(rule: Rule) -> Component:
-    """assets/js/equation.js draws it."""
-    markup = attributes(data_mathml=rule.mathml)
+def typeset(rule: Rule, counted: bool = False) -> Component:
+    """assets/js/equation.js draws it. A flow whose individuals are `counted` shows its processes."""
+    markup = attributes(data_mathml=rule.process_mathml if counted and rule.processes else rule.mathml)
     return html.Div(id="formula", className="equation", title=rule.summary, **markup)
 
 

@@ -7,15 +7,19 @@ import numpy as np
 
 from metapop_core import Scenario
 from metapop_core.analysis.attractors.trajectories import Start, Trajectories, start_states
-from metapop_core.analysis.series.measured import by_site, measure_of
+from metapop_core.analysis.series.measured import by_site, is_named, measure_of
+from metapop_core.analysis.verdicts import is_random
 from metapop_core.base import Message, number_text, sentences
-from metapop_core.scenario import Batch, Feature, offers, rule_of
+from metapop_core.scenario import Batch, Feature, given_keys, offers, rule_of
+from metapop_core.scenario.keys import NOISES, stem
 from metapop_core.tasks.one_site import runs as one_site_tasks
 from metapop_core.tasks.one_site.phase_plane import phase_plane
 from metapop_core.tasks.one_site.rule_curve import RuleCurve, rule_curve
 from metapop_core.tasks.one_site.runs import one_site, trajectories
+from metapop_core.tasks.one_site.spread import INSIDE, spread
 
 from ...figures import one_site as figures
+from ...figures.spread import random_runs
 from ...figures.style import plain
 from ...state.page_state import PageState
 from ...state.settings import ITERATE, SCALES
@@ -98,6 +102,19 @@ def start_boxes(form: Form) -> list[Component]:
     ]
 
 
+def chance_controls(form: Form) -> list[Component]:
+    """A flow on a line has none, and one that counts individuals has no noise."""
+    scenario = form.scenario
+    if offers(scenario, Feature.DIFFUSION) and scenario["sites"] > 1:
+        return []
+    rule = rule_of(scenario)
+    counts = bool(rule.processes) or (rule.discrete and not rule.draws)
+    keys = ["noise"] * (rule.discrete or not scenario["individuals"])
+    keys += ["individuals"] * (counts and (rule.discrete or not scenario["noise"]))
+    keys += [key for key in given_keys(scenario) if stem(key) in NOISES and key != "noise" and scenario[key]]
+    return [*map(form.slider, keys), *([form.number("seed")] if is_random(scenario) else [])]
+
+
 def _as_shown(state: PageState, found: Trajectories) -> Trajectories:
     runs = (by_site(site(state), each[:, None, None], found.times) for each in found.states)
     return replace(found, states=np.array(list(runs)), closed_form=None)
@@ -105,8 +122,9 @@ def _as_shown(state: PageState, found: Trajectories) -> Trajectories:
 
 def _series(state: PageState, compute: Compute) -> Drawing:
     found = compute.get(trajectories, site(state), start(state), _clicked(state))
-    names = _names(state)
-    if measure_of(state.scenario).component is None:  # it may have other units than the variables
+    names, by_chance = _names(state), is_random(site(state))
+    # A shorthand may have other units than the variables, and the runs of several would crowd.
+    if measure_of(state.scenario).component is None or (by_chance and is_named(state.scenario)):
         found, names = _as_shown(state, found), (choices.density_title(state),)
     table = {
         "start": np.arange(len(found.states))[:, None] + 1,
@@ -120,7 +138,17 @@ def _series(state: PageState, compute: Compute) -> Drawing:
     figure = figures.series(found, names, _time(state), log, title)
     hidden = log and bool(np.any(found.states < 0))
     note = Message("A log scale leaves out values below 0.") if hidden else ""
-    note = sentences(next(filter(None, found.failures), ""), note)
+    failure = next(filter(None, found.failures), "")
+    if by_chance:
+        runs = compute.get(spread, site(state), start(state))
+        figure = random_runs(runs, found, names, _time(state), log, title)
+        table = {"run": np.arange(len(runs.runs))[:, None] + 1, "time": runs.times}
+        table |= dict(zip(names, runs.runs.transpose(2, 0, 1), strict=True))
+        band = Message(
+            "At each time, {share:.0%} of {runs} runs lie in the band.", share=INSIDE, runs=runs.count
+        )
+        note, failure = sentences(band, note), runs.failure or failure
+    note = sentences(failure, note)
     if _has_cobweb(state):
         return Drawing(figure, lambda: table, note)
     times = found.times[:_MOST_FRAMES]

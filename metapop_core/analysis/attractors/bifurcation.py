@@ -15,6 +15,7 @@ from ...systems.cost import balancing, stepping
 from ...systems.coupling import equal_clusters, whole_system
 from ...systems.family import System, coupled, lone_site, running, started, step_times, with_tangent
 from ...systems.noise.disturbances import is_noisy
+from ...systems.noise.individuals import mean_field
 from ...systems.recording import blocks
 from ...systems.starts import settled_cluster, settled_site, settling_time
 from ..equilibria.fixed_points import excess_growth
@@ -44,7 +45,7 @@ def sites_of(batch: Batch, source: str) -> int:
 
 def _settled(batch: Batch, source: str) -> System:
     if source == "network":
-        system = started(batch)
+        system = started(mean_field(batch))
     elif source == "cluster":
         system = coupled(batch, equal_clusters(batch), settled_cluster(batch))
     else:

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base import Array, Cost, Message
+from ...base import Array, Cost, Message, Key, texts
 from ...scenario import Batch, Feature
 from ...systems.changing import last_change
 from ...systems.family import System, family, runnable_parts, running, started
+from ...systems.noise.individuals import counts_in_time, mean_field
 from ...systems.recording import dropped_steps
 from ..estimate import Estimate
 from ..quantity import Quantity, Study
@@ -24,6 +25,7 @@ _WHY_NONE = {
     End.IRREGULAR: Message("The run keeps swinging, and does not repeat itself."),
     End.ESCAPE: Message("The run grows without bound."),
 }
+_NEVER_REPEATS = Message("A run of whole individuals never repeats itself. For the flow's period, set {none}.", none=Key("individuals", 0))
 
 
 def past_transient(system: System) -> System:
@@ -40,7 +42,7 @@ def past_transient(system: System) -> System:
 
 def ends_of(batch: Batch, read: Reader | None = None, among: Array | bool = True) -> Ends:
     """Of the runs from the scenario's start, judged once its `transient` is over."""
-    system, stretches = started(batch), STRETCHES
+    system, stretches = started(mean_field(batch)), STRETCHES
     if batch.rule.discrete:  # a longer kept run may show a longer cycle
         stretches = (int(np.clip(batch.scenario["steps"], STRETCHES[0], _LONGEST_STRETCH)),)
         stretches += STRETCHES[1:]
@@ -76,6 +78,12 @@ def _own_ends(batch: Batch) -> Ends:
 
 
 def _period(study: Study) -> Estimate:
+    found, counted = _period_of_densities(study), counts_in_time(study.batch)
+    reasons = np.where(counted, texts(_NEVER_REPEATS, 1), found.reason)
+    return Estimate(np.where(counted, np.nan, found.value), reason=reasons)
+
+
+def _period_of_densities(study: Study) -> Estimate:
     ends = [_own_ends(part) for part in runnable_parts(study.batch)]
     periods = np.concatenate([each.period for each in ends])
     return Estimate(periods, reason=np.concatenate(list(map(_reasons, ends))))

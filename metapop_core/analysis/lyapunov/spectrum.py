@@ -18,6 +18,7 @@ from ...systems.coupling import whole_system
 from ...systems.family import TangentSystem, coupled, running, started, with_tangent
 from ...systems.recording import dropped_steps
 from ...systems.starts import settling_time
+from ...systems.noise.individuals import mean_field
 from ...systems.streams import Stream, generator
 from ...systems.time_scale import time_scale
 from ..estimate import DIVERGED, Estimate
@@ -78,7 +79,7 @@ def spectrum_of(batch: Batch) -> Spectrum:
 
 def _linearized(batch: Batch, columns: int | None) -> TangentSystem:
     """The run after its transient. The first vector is the same for any number of columns."""
-    batch = with_tangent(batch)
+    batch = mean_field(with_tangent(batch))
     run = started(batch)
     # A flow from x0 drops nothing unless asked to, and its average is too short to hide that.
     as_asked = batch.rule.discrete or "transient" in {*given_keys(batch.scenario), *batch.varied}

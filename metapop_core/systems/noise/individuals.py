@@ -20,6 +20,16 @@ def individuals_of(batch: Batch) -> Array:
     return np.broadcast_to(counts, batch.size)
 
 
+def counts_in_time(batch: Batch) -> Array:
+    """By cell, whether it is a flow that is run with whole individuals."""
+    return (individuals_of(batch) > 0) & (not batch.rule.discrete)
+
+
+def mean_field(batch: Batch) -> Batch:
+    """With the flow itself in place of any such run, for what needs a smooth orbit."""
+    return batch.with_key("individuals", 0) if counts_in_time(batch).any() else batch
+
+
 def least_density(batch: Batch) -> Array:
     """By cell, the lowest density above 0 that a run can have. It is 0 if one can fade for ever."""
     counts = individuals_of(batch)

@@ -6,7 +6,9 @@ from functools import partial
 import numpy as np
 
 from ...analysis.attractors.trajectories import Start, start_states
+from ...analysis.series.measured import is_named, measure_of
 from ...base import Array, Message, keeping
+from ...models.rule import TIME
 from ...scenario import Batch, Scenario, scan_base
 from ...systems.family import running, started, step_times
 from ...systems.recording import blocks
@@ -22,7 +24,7 @@ _MOST_RUNS = 100
 class Spread:
     """`runs[run, time, component]` are the first of `count`. The limits are [time, component].
 
-    They are NaN from the time at which any run has stopped, and `failure` says why one did.
+    What `of` names, if it is given, is the only component. The limits are NaN from the time at which any run has stopped, and `failure` says why one did.
     """
 
     times: Array
@@ -47,7 +49,11 @@ def spread(scenario: Scenario, start: Start | None = None) -> Work[Spread]:
 
 def _spread_of(batch: Batch) -> Spread:
     system, steps = started(batch), batch.scenario["steps"]
+    times = step_times(batch, np.arange(steps))[:, 0]
     states = np.concatenate(list(blocks(system, 0, steps)))[:, :, 0, 0]
+    if is_named(batch.scenario):
+        values = batch.parameters | {TIME: times[:, None]}
+        states = measure_of(batch.scenario).at(states.swapaxes(0, 1), values)[:, None]
     low, high = np.quantile(states, [(1 - INSIDE) / 2, (1 + INSIDE) / 2], axis=-1)
-    times, failure = step_times(batch, np.arange(steps))[:, 0], next(filter(None, system.failures()), "")
+    failure = next(filter(None, system.failures()), "")
     return Spread(times, states[..., :SHOWN].transpose(2, 0, 1), low, high, batch.size, failure)
