@@ -22,7 +22,7 @@ from metapop_core.scenario import (
     rule_of,
 )
 from metapop_core.scenario.family import FAMILIES, family_for
-from metapop_core.scenario.keys import GENERAL, KERNEL_RING, RANDOM_NETWORKS
+from metapop_core.scenario.keys import GENERAL, KERNEL_RING, RANDOM_NETWORKS, NOISES, stem
 
 from ..state import remembered
 from ..state.examples import EXAMPLES, example_at
@@ -78,7 +78,7 @@ def sidebar_regions(
     regions = {
         "example-controls": [_examples(form)],
         "model-picker": [_models(form)],
-        "equation": [typeset(rule)],
+        "equation": [typeset(rule, bool(form.scenario["individuals"]))],
         "equation-editor": editor(form),
         "model-controls": sliders[:leading],
         "more-controls": sliders[leading:],
@@ -197,6 +197,9 @@ def _controls(form: Form, *keys: str) -> Iterator[Component]:
     for key in keys:
         if key in ("m", "mu"):
             yield from _rates(form, key)
+        elif key in NOISES:
+            own = sorted(each for each in given_keys(scenario) if stem(each) == key != each)
+            yield from (form.slider(each) for each in (key, *own) if matters(scenario, each))
         elif key == "D":
             count = len(rule_of(scenario).components)
             yield from _controls(form, *(f"D_{index + 1}" for index in range(count)))

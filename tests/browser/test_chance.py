@@ -1,0 +1,14 @@
+from playwright.sync_api import expect
+
+
+def test_one_site_counts_individuals_and_shows_their_spread_round_the_flow(user):
+    user.open("/site?model=sir")
+    user.page.get_by_text("Noise and unequal sites").click()
+    user.page.fill("#box-individuals", "200")
+    user.page.press("#box-individuals", "Enter")
+    user.wait()
+    assert user.scenario.individuals == 200
+    expect(user.page.locator("#site-series .note")).to_contain_text("80% of 100 runs")
+    assert "Without chance" in user.legend("site-series")
+    user.page.screenshot(path="/tmp/chance_1.png")
+    user.open("/lessons?view.lesson=outbreaks"); user.page.screenshot(path="/tmp/chance_2.png")
