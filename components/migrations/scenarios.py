@@ -89,6 +89,8 @@ def written_keys(texts: Texts) -> dict[str, str]:
 def _spelled(key: str, text: str) -> str:
     if key == "vary":
         return own_key(text) or text
+    if key == "of":  # its options are the model's own names
+        return text
     if key.startswith(FACTOR_PREFIX):
         return str(factor_of(key.removeprefix(FACTOR_PREFIX), key).read(text))
     if key.startswith("range_"):

@@ -8,8 +8,6 @@ import numpy as np
 from ..base import Array
 from .system import System, Watch
 
-_BLOCK_VALUES = 65_536
-
 
 class Event(Protocol):
     """Something that happens at times that are known beforehand, such as a kick or a pulse."""
@@ -89,7 +87,7 @@ class _Run:
 
     def blocks(self, times: Array) -> Iterator[Array]:
         """Small enough to be digested as they come, and cut where an event falls between rows."""
-        system, length = self._system, max(1, _BLOCK_VALUES // self._system.state.size)
+        system, length = self._system, max(1, self._system.block_values // self._system.state.size)
         while len(times):
             rows = times[:length] if self._watch is None else times[:0]
             for event in self._events:

@@ -29,6 +29,7 @@ class System(Protocol):
     state: Array
     diverged_at: Array
     past: Past | None = None
+    block_values: int = 65_536  # the most that `states_at` is asked for at once, unless one is more
 
     @property
     def time(self) -> Array:

@@ -38,7 +38,10 @@ def bits(seeds: Array, counter: Array | int) -> Array:
 
 def uniform_pairs(random: Array) -> Array:
     """Two independent numbers in (0, 1) from each of some `bits`, along a new last axis."""
-    return np.asarray((random[..., None].view(np.uint32) + 0.5) * 2.0**-32)
+    pairs = random[..., None].view(np.int32).astype(float)
+    pairs *= 2.0**-32
+    pairs += 0.5 + 2.0**-33
+    return pairs
 
 
 def normal(pairs: Array) -> Array:

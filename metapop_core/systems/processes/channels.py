@@ -45,6 +45,7 @@ class Channels:
                 self._changes[self._index[name], column] = change
         for column, move in enumerate(self.moves, start=len(self.processes)):
             self._changes[move.component, column] = -1
+        self._by_component = list(zip(self.counts[:, 0], self._changes, strict=True))
         self.lost = None
         if loses_sites(batch).any():
             self.lost = np.repeat(lost_sites(batch), batch.clusters, axis=0)
@@ -57,7 +58,8 @@ class Channels:
     def fire_one(self, chosen: Array, seeds: Array, counter: Array) -> None:
         """By cell, the channel of that index in the flattened `rates`, or none if it is past them."""
         if self._places == 1:
-            self.counts[:, 0] += self._changes.take(chosen, axis=1)
+            for count, changes in self._by_component:
+                count += changes[chosen]
             return
         kind, place = np.divmod(chosen, self._places)
         self.counts[:, place, self._cells] += self._changes.take(kind, axis=1)

@@ -37,13 +37,15 @@ class ProcessSystem(System):
     its `_counter`, so one that lies beyond a stop is found again afterwards.
     """
 
+    block_values = 2**20  # within a block, no cell waits for another
+
     def __init__(self, batch: Batch, state: Array) -> None:
         self.batch, self.state = batch, buffer(state.shape[:3] + (batch.size,))
         self._time, self._clock = np.zeros((2, batch.size))
         self.diverged_at = np.full(batch.size, float(STILL_FINITE))
         self._failures, self._has_leapt = [""] * batch.size, np.zeros(batch.size, bool)
         self._cells, self._seeds = np.arange(batch.size), cell_seeds(batch, Stream.PROCESSES)
-        self._first, self._counter = np.zeros((2, batch.size), dtype=np.intp)
+        self._counter = np.zeros(batch.size, dtype=np.int64)
         self._prepare()
         self.set_state(state)
 
@@ -53,6 +55,7 @@ class ProcessSystem(System):
         self._rates = channels.rates.reshape(-1, self.batch.size)
         self._seasons = Seasons(channels, self.state) if self.batch.rule.forced else None
         self._sums, self._unused = buffer(self._rates.shape), 0
+        self._index_type = np.min_scalar_type(len(self._rates))
 
     @property
     def time(self) -> Array:
@@ -141,13 +144,13 @@ class ProcessSystem(System):
         if not self._unused:
             self._draw_ahead(stop)
         self._unused -= 1
-        drawn = self._drawn.take((self._counter - self._first) * len(clock) + self._cells, axis=0)
+        drawn = self._drawn[self._counter * len(clock) + self._offsets]
         total = self._add_up(self._rates)
         leaps = self._leap_lengths(total, stop)
         if seasons is not None:
             total = self._add_up(seasons.bounds(clock, self._running))
             self._fail(seasons.are_too_many & self._running, Failure.TOO_MANY_STOPS, stop)
-        moment, level = clock + drawn[:, 0] / total, drawn[:, 1] * total
+        moment, level = clock - drawn.real / total, drawn.imag * total
         if seasons is not None:
             level[moment > seasons.ends] = np.inf
             channels.clock[...] = moment = np.minimum(moment, seasons.ends)
@@ -156,8 +159,9 @@ class ProcessSystem(System):
         moved = moment <= stop
         if leaps is not None:
             moved &= leaps == 0
-        np.putmask(level, ~moved, np.inf)
-        channels.fire_one(np.add.reduce(self._sums <= level, 0), self._seeds, self._counter)
+        passed = (self._sums <= level) | ~moved
+        chosen = np.add.reduce(passed.view(np.uint8), 0, self._index_type)
+        channels.fire_one(chosen.astype(np.intp), self._seeds, self._counter)
         np.putmask(clock, moved, moment)
         if seasons is not None:
             seasons.adapt(moved, total)
@@ -179,14 +183,17 @@ class ProcessSystem(System):
         return np.abs(sums[-1])  # a rate of −0 would give a wait of −∞
 
     def _draw_ahead(self, stop: Array) -> None:
-        """Each cell's waiting times and choices for the steps to come, as [step and cell, 2]."""
+        """Two numbers for each step to come and each cell, held as one complex number.
+
+        The first is the log of a uniform one, for the wait. The second chooses the event.
+        """
         check_deadline()
         self._fail(self._running & np.isinf(self._rates.sum(axis=0)), Failure.BLOWS_UP, stop)
         self._unused = min(max(_DRAWN_AHEAD // self._rates.size, 4), 256)
-        self._first = self._counter.copy()
-        counters = self._first + np.arange(self._unused)[:, None]
-        self._drawn = uniform_pairs(bits(self._seeds, counters)).reshape(-1, 2)
-        self._drawn[:, 0] = -np.log(self._drawn[:, 0].copy())
+        self._offsets = self._cells - self._counter * len(self._cells)
+        counters = self._counter + np.arange(self._unused)[:, None]
+        self._drawn = uniform_pairs(bits(self._seeds, counters)).view(complex).ravel()
+        self._drawn.real = np.log(self._drawn.real.copy())
 
     def _leap_lengths(self, total: Array, stop: Array) -> Array | None:
         """By cell, with 0 for an exact step. None if all are exact."""
