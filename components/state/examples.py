@@ -240,8 +240,8 @@ EXAMPLES: dict[str, Example] = {
         f"model=rosenzweig_macarthur&{_ON_A_RING}&sites=10&m=0.5"),
     "delayed_patches": Example(
         *_IN_TIME, Message("Delayed cycles in six patches"),
-        Message("Migration moves the present and not the past, so it heals a Kick more slowly than "
-                "without a delay."),
+        Message("Migration moves the present and not the past, so a Kick is slow to "
+                "heal."),
         f"model=hutchinson&{_ON_A_RING}&sites=6&m=0.5"),
     "food_chains": Example(
         *_IN_TIME, Message("Chaotic food chains in step"),
@@ -470,7 +470,7 @@ EXAMPLES: dict[str, Example] = {
         "model=hutchinson"),
     "blowflies": Example(
         *_ALONE, Message("Nicholson's blowflies"),
-        Message("Crowded adults lay few eggs, and each boom has two peaks. At one egg a day, the "
+        Message("Crowded adults lay few eggs, so a crash follows each boom. At one egg a day, the "
                 "cage is steady (Gurney, Blythe and Nisbet 1980)."),
         "model=blowflies"),
     "founder_control": Example(
