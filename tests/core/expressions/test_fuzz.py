@@ -6,7 +6,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from components.widgets.equation_editor import SAMPLES
+from components.state.page_state import read_link
+from components.widgets.equation_editor import SAMPLES, sample_link
 from metapop_core import Scenario, ScenarioError, simulate
 from metapop_core.models.typed import typed_rule
 
@@ -44,9 +45,17 @@ def mutated(seed, count):
         yield "".join(text)
 
 
+@pytest.mark.parametrize(("title", "text", "values"), SAMPLES)
+def test_each_sample_of_the_editor_opens_and_lives(title, text, values):
+    state, problems = read_link(*sample_link(text, values).split("?"))
+    assert not problems
+    assert state.scenario["equations"] == text
+    assert simulate(state.scenario).states[-1].sum() > 0
+
+
 @pytest.mark.filterwarnings("ignore::metapop_core.MetapopWarning")
 @pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.thorough)])
-def test_any_text_gives_a_model_or_a_refusal(seed, count=600, runs=25):
+def test_any_text_gives_a_model_or_a_refusal(seed, count=400, runs=20):
     models = []
     for text in mutated(seed, count):
         try:

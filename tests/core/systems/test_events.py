@@ -140,6 +140,11 @@ def test_migrants_that_cross_a_jump_change_the_transverse_number(m):
     assert np.isnan(found["Lambda"])
 
 
+def test_a_site_that_is_pulled_back_from_the_threshold_parts_at_once():
+    scenario = typed("dx/dt = x; when x > 2: x = 1", space="network", network="global", sites=2, m=3)
+    assert measure(scenario, "transverse")["transverse"] == np.inf
+
+
 @pytest.mark.parametrize(
     "event", ["when x > 2: x = x/3 + y/9 and y = y + x sin(t)/4", "every 0.7: x = x y/(1 + y)"]
 )
