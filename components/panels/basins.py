@@ -8,7 +8,7 @@ from metapop_core import Scenario
 from metapop_core.analysis.attractors.basins import DIVERGES, NOT_KNOWN, Attractor
 from metapop_core.analysis.attractors.classifier import End
 from metapop_core.analysis.attractors.trajectories import undisturbed
-from metapop_core.base import Message, sentences
+from metapop_core.base import Message
 from metapop_core.scenario import Batch, Feature, offers, rule_of
 from metapop_core.systems.coupling import sites_can_be_equal
 from metapop_core.tasks.basins import apart_from_start, basin_map, has_basins
@@ -71,8 +71,6 @@ def _draw(
         note = Message("Some runs end on a point or cycle that is not seen to attract others.")
     elif NOT_KNOWN in names:
         note = Message("Not known: the run had not reached an attractor in the time allowed.")
-    if list(names) == [NOT_KNOWN]:
-        return Drawing(note=sentences(Message("No attractor was found."), note))
     ends = found.ends.reshape(len(plane.y), -1)
     table = {
         "x": plane.x,
