@@ -353,7 +353,12 @@ class Rule:
         """A forced rule is taken at time 0, unless the `values` hold another."""
         variables = dict(zip(self.updates, state, strict=True))
         known = evaluate_all(ordered, {TIME: np.zeros(1), **values, **variables})
-        return np.array(np.broadcast_arrays(state[0], *(known[tree] for tree in trees))[1:])
+        entries = [known[tree] for tree in trees]
+        shape = np.broadcast_shapes(state.shape[1:], *{np.shape(each) for each in entries})
+        found = np.empty((len(entries), *shape), np.result_type(float, state))
+        for row, entry in enumerate(entries):  # a Jacobian of hundreds is slow to broadcast at once
+            found[row] = entry
+        return found
 
     def _bisect(self, values: Mapping[str, Array]) -> Array:
         tree = substitute(read_expression(self.root), _written_out(self.equilibrium))
