@@ -101,6 +101,14 @@ CLAIMS = {
     "hassell": "slope > 0 @b=0.5; slope < 0 @b=1.5; slope > -1 @b=1.5; slope < -1 @b=5",
     "synchrony_region": "error < 1e-6 @m=0.5; transverse < 1 @m=0.5; error > 0.01 @m=0.1; "
     "transverse > 1 @m=0.1",
+    "lucky_sinks": "persistence > 1.03; persistence < 0.95 @noise_memory=0; "
+    "persistence ~ 0.8 @m=0",
+    "slow_dispersal": "invasion > 1.05; invasion > 1.001 @m_2=0.45; invasion < 0.999 @m_2=0.55",
+    "extinction_debt": "invasion < 1 @of=p3; final > 0.001 @of=p3&duration=400",
+    "marine_reserve": "final < 2.1 @p_h=0.6; final > 0.9 @p_h=2; final ~ 2.5 @factor_p_h=; "
+    "final < 1e-6 @factor_p_h=&p_h=1.2",
+    "early_warning": "autocorrelation < 0.3 @p_c=1; autocorrelation > 0.85 @p_c=2.58; "
+    "mean > 4 @p_c=2.58; mean < 1 @p_c=2.62",
     "largest_ring": "L > 1.3; transverse < 1; transverse > 1 @sites=7; "
     "sync_share > 0.9 @start=random",
     "start_matters": "L < 1; period ~ 12 @sites=1; transverse < 1 @sites=14; "

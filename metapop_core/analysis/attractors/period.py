@@ -101,7 +101,7 @@ QUANTITIES = (
         _period,
         ends_cost,
         has_stderr=False,
-        needs=Feature.DENSITIES,
+        needs=Feature.LOCAL_RULE,
         follows_of=True,
     ),
 )
