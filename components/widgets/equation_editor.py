@@ -35,7 +35,9 @@ SAMPLES = (
 
 def typeset(rule: Rule, counted: bool = False) -> Component:
     """assets/js/equation.js draws it. A flow whose individuals are `counted` shows its processes."""
-    markup = attributes(data_mathml=rule.process_mathml if counted and rule.processes else rule.mathml)
+    markup = attributes(
+        data_mathml=rule.process_mathml if counted and rule.processes else rule.mathml
+    )
     return html.Div(id="formula", className="equation", title=rule.summary, **markup)
 
 
@@ -62,7 +64,9 @@ def _samples() -> Component:
         html.Div([link(title, sample_link(text, values)), html.Code(text)])
         for title, text, values in SAMPLES
     ]
-    return html.Details([html.Summary(Message("What else you can write")), *rows], className="samples")
+    return html.Details(
+        [html.Summary(Message("What else you can write")), *rows], className="samples"
+    )
 
 
 def sample_link(text: str, values: str) -> str:

@@ -23,7 +23,11 @@ _BEGINS_WITH_DIGITS = re.compile("(<msup>|<mrow>)*<mn>")
 _Written = tuple[str, int]  # a run of elements, and how tightly it binds
 
 
-def typeset(equations: tuple[Equation, ...], processes: tuple[Process, ...] = (), events: tuple[EventLine, ...] = ()) -> str:
+def typeset(
+    equations: tuple[Equation, ...],
+    processes: tuple[Process, ...] = (),
+    events: tuple[EventLine, ...] = (),
+) -> str:
     """Processes, equations and events, one per line and aligned. The value of π is left out."""
     used = {name for each in equations for name in (each.name, *each.arguments, *names(each.value))}
     used |= {name for each in processes for name in each.reads}
@@ -67,7 +71,9 @@ def _process(process: Process, shown: Mapping[str, str]) -> tuple[str, str]:
         return operator("+").join(parts) or token("mn", "0")
 
     arrow, colon = operator("→"), token("mo", ":", ' form="infix"')
-    return side(process.needs) + arrow + side(process.leaves) + colon, mathml(process.rate, shown=shown)
+    return side(process.needs) + arrow + side(process.leaves) + colon, mathml(
+        process.rate, shown=shown
+    )
 
 
 def mathml(node: Node, inline: bool = False, shown: Mapping[str, str] | None = None) -> str:

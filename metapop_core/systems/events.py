@@ -107,7 +107,11 @@ class Events:
         for _ in range(_LONGEST_CHAIN):
             last = {}
             for index, event in enumerate(self.lines):
-                is_due = holding[index] & self.armed[index] if index in holding else due.pop(index, False)
+                is_due = (
+                    holding[index] & self.armed[index]
+                    if index in holding
+                    else due.pop(index, False)
+                )
                 if (where := is_due & sites).any():
                     last[index], happened[index] = where, happened[index] | where
                     self.armed[index] &= ~where
@@ -150,7 +154,10 @@ class Events:
     ) -> None:
         """An event that happens once is no part of any rate of growth, and spares the tangent."""
         arrays = arrays[:1] if event.period is None and event.condition is None else arrays
-        named, (outputs, ordered) = self._named(arrays[0], time), _trees(self._rule, event, len(arrays))
+        named, (outputs, ordered) = (
+            self._named(arrays[0], time),
+            _trees(self._rule, event, len(arrays)),
+        )
         for tangent in arrays[1:]:
             named["δ" + TIME] = np.atleast_1d(lateness)
             named |= zip(("δ" + each for each in self._rule.updates), tangent, strict=True)
@@ -212,7 +219,9 @@ def _condition_terms(rule: Rule) -> list[Node]:
 
 
 @lru_cache(maxsize=256)
-def _trees(rule: Rule, event: EventLine, lanes: int) -> tuple[list[tuple[int, int, Node]], list[Node]]:
+def _trees(
+    rule: Rule, event: EventLine, lanes: int
+) -> tuple[list[tuple[int, int, Node]], list[Node]]:
     """Each new value with its array and row, and all their terms."""
     variables = list(rule.updates)
     inputs = list(dict.fromkeys([*variables, TIME]))

@@ -124,7 +124,10 @@ class Switches(Events):
     def set_off(self, events: RuleEvents, time_scale: Callable[[], Array]) -> None:
         """Let the conditions set these off. Each site's jumps are counted by the time scale."""
         self._events, self._time_scale = events, time_scale
-        self._backlog, self._counted_at = np.zeros(events.armed.shape), np.zeros(len(events.failure))
+        self._backlog, self._counted_at = (
+            np.zeros(events.armed.shape),
+            np.zeros(len(events.failure)),
+        )
 
     def evaluate(self) -> None:
         """The rates, which are mixed where a switch slides."""

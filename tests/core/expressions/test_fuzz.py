@@ -39,7 +39,9 @@ def mutated(seed, count):
             if kind == 0:
                 text.append(";" + chance.choice(lines))
             elif kind < 3 and words:  # which mostly leaves the text well formed
-                text[chance.choice(words)] = chance.choice([*terms, *filter(str.isalnum, pieces[::9])])
+                text[chance.choice(words)] = chance.choice(
+                    [*terms, *filter(str.isalnum, pieces[::9])]
+                )
             else:
                 text[at : at + chance.choice([0, 1, 1, 4])] = chance.choices(pieces, k=kind % 3)
         yield "".join(text)

@@ -133,7 +133,9 @@ def test_equal_migration_multiplies_the_number_of_a_pulsed_site():
 @pytest.mark.parametrize("m", [0.1, 0.7])
 def test_migrants_that_cross_a_jump_change_the_transverse_number(m):
     """While one site waits to jump, it grows by 2 − m and the other by 1 + m, in place of 2 and 1."""
-    scenario = typed("dx/dt = x; when x > 2: x = 1", space="network", network="global", sites=2, m=m)
+    scenario = typed(
+        "dx/dt = x; when x > 2: x = 1", space="network", network="global", sites=2, m=m
+    )
     exact = (2 ** (1 - 2 * m) * (1 + m) / (2 - m)) ** (1 / math.log(2))
     found = measure(scenario, "transverse", "Lambda")
     assert found["transverse"] == approx(exact, rel=2e-3)
@@ -141,7 +143,9 @@ def test_migrants_that_cross_a_jump_change_the_transverse_number(m):
 
 
 def test_a_site_that_is_pulled_back_from_the_threshold_parts_at_once():
-    scenario = typed("dx/dt = x; when x > 2: x = 1", space="network", network="global", sites=2, m=3)
+    scenario = typed(
+        "dx/dt = x; when x > 2: x = 1", space="network", network="global", sites=2, m=3
+    )
     assert measure(scenario, "transverse")["transverse"] == np.inf
 
 
@@ -172,7 +176,11 @@ def test_a_tangent_on_a_network_is_the_difference_of_two_runs(event):
         (harvest(duration=9), "p_T", [0.7, 1, 2.5]),
         (harvest(duration=5, space="network", sites=3, vary="p_T", variation=0.3), "m", [0, 1]),
         (typed(QUOTA, x0_1=50, duration=2), "p_c", [60, 90, 600]),
-        (typed("x' = 3.8 x (1 - x); every T: x = x/2; when x > 0.9: x = 0.4", x0_1=0.3), "p_T", [2, 3, 7]),
+        (
+            typed("x' = 3.8 x (1 - x); every T: x = x/2; when x > 0.9: x = 0.4", x0_1=0.3),
+            "p_T",
+            [2, 3, 7],
+        ),
     ],
 )
 def test_a_run_is_the_same_in_a_scan(scenario, key, values):
