@@ -62,6 +62,7 @@ class Events:
         time, found = time + _SAME_TIME * np.abs(time), {}
         for index, (first, period) in self._timed.items():
             if period is None:
+                assert first is not None
                 found[index] = np.where(first > time, first, np.inf)
                 continue
             origin, least = (0, -np.inf) if first is None else (first, 0)

@@ -231,7 +231,7 @@ class _Judge:
         period, swing = np.full(len(cells), np.nan), np.ones(len(cells))
         seen, pulse = now - late.times[0], batch.rule.longest_period(batch.parameters)
         # Jumps that shrink to nothing are piling up, which the system has yet to find out.
-        bounces = late.jumps.any(axis=0) & bool(batch.rule.conditions)
+        bounces = np.asarray(late.jumps.any(axis=0) & bool(batch.rule.conditions))
 
         def mark(end: End, where: Array, among: Array | slice = slice(None)) -> None:
             where = where & (seen >= _PULSES_SEEN[end] * pulse)[among]
