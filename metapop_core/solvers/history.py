@@ -55,7 +55,10 @@ class History:
         wanted.real, wanted.imag = self._cells, times + leaning * self._rounding(times)
         found = np.maximum(self._keys.ravel().searchsorted(wanted, "right") - 1, first)
         shares = (times - self._keys.ravel()[found].imag) / self._lengths.take(found)
-        shares, places = np.maximum(shares, 0).take(self._layout.owners, -1), self._in(found - first)
+        shares, places = (
+            np.maximum(shares, 0).take(self._layout.owners, -1),
+            self._in(found - first),
+        )
         rows = self.polynomials.reshape(POWERS, -1).take(places, 1, mode="clip")
         values = rows[-1]
         for row in rows[-2::-1]:

@@ -30,6 +30,8 @@ def roots_cost(batch: Batch, blocks: float, rows: int) -> Cost:
     """What delays add to the eigenvalues of that many blocks of each cell."""
     if not batch.rule.lags:
         return Cost()
-    points = batch.rule.longest_lag(batch.parameters).max() if batch.rule.discrete else FEWEST_POINTS
+    points = (
+        batch.rule.longest_lag(batch.parameters).max() if batch.rule.discrete else FEWEST_POINTS
+    )
     width = rows * (1 + float(points))
     return Cost(2e-3 + blocks * batch.size * (5e-7 * width**2 + 4e-9 * width**3), 100 * width**2)

@@ -5,20 +5,20 @@ The numbers compare two runs that meet the same noise. A difference ends where t
 a site, so a run that dies out has only zeros.
 """
 
-from dataclasses import dataclass, replace, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from ...base import Array, Cost, Key, Message, factoring
 from ...scenario import Batch, Feature, given_keys, offers, state_width
-from ...systems.changing import last_change
+from ...systems.changing import last_change, with_changes
 from ...systems.cost import stepping
 from ...systems.coupling import whole_system
-from ...systems.family import TangentSystem, coupled, running, started, with_tangent
+from ...systems.family import System, TangentSystem, coupled, running, started, with_tangent
+from ...systems.noise.individuals import mean_field
 from ...systems.recording import dropped_steps
 from ...systems.starts import settling_time
-from ...systems.noise.individuals import mean_field
 from ...systems.streams import Stream, generator
 from ...systems.time_scale import time_scale
 from ..estimate import DIVERGED, Estimate
@@ -26,9 +26,10 @@ from ..quantity import Quantity, Study
 from .averages import SHEAR_GAIN, average
 from .doubts import doubts_about
 from .exponents import averaged_time, exponents
-from .sampler import TANGENT_SETTLING, QRSampler, sample
+from .sampler import TANGENT_SETTLING, DelayedQRSampler, QRSampler, sample
 
 _STRETCHES = 40  # a multiple of those in which `average` divides a map's run and a flow's
+_OF_A_DELAYED_FLOW = 4
 _TOO_SPREAD = Message(
     "The exponents are too far apart to be followed together: ask for the leading ones with "
     "{count}.",
@@ -57,13 +58,21 @@ def spectrum_length(batch: Batch) -> int:
     if _diffuses(batch):
         return 1
     batch = with_tangent(batch)
-    return min(batch.scenario["count"] or state_width(batch), state_width(batch))
+    return min(batch.scenario["count"] or state_width(batch), state_width(batch) * _depth(batch))
+
+
+def _depth(batch: Batch) -> int:
+    """How many numbers each density may have. Its past brings more than the one."""
+    if batch.rule.discrete:
+        return 1 + round(batch.rule.longest_lag(batch.parameters).min())
+    return _OF_A_DELAYED_FLOW if batch.rule.lags else 1
 
 
 def spectrum_of(batch: Batch) -> Spectrum:
     """The spectrum of a batch of one cell."""
     system = _linearized(batch, spectrum_length(batch))
-    sampler, span = QRSampler(system), averaged_time(system.batch)
+    sampler = QRSampler(system) if system.past is None else DelayedQRSampler(system)
+    span = averaged_time(system.batch)
     samples = sample(sampler, span, _STRETCHES)
     found, times = average(system, samples), samples.times[1:]
     order = np.argsort(-found.value[:, 0], kind="stable")
@@ -80,7 +89,11 @@ def spectrum_of(batch: Batch) -> Spectrum:
 def _linearized(batch: Batch, columns: int | None) -> TangentSystem:
     """The run after its transient. The first vector is the same for any number of columns."""
     batch = mean_field(with_tangent(batch))
-    run = started(batch)
+    run: System
+    if batch.rule.lags:  # the run keeps its past, and so needs its tangent from the first
+        run = with_changes(batch, lambda own: _whole(own, started(own).state, columns, 0))
+    else:
+        run = started(batch)
     # A flow from x0 drops nothing unless asked to, and its average is too short to hide that.
     as_asked = batch.rule.discrete or "transient" in {*given_keys(batch.scenario), *batch.varied}
     if batch.changes:

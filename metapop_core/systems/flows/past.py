@@ -8,9 +8,9 @@ from ...base import Array
 from ...expressions.program import evaluate
 from ...expressions.tree import names
 from ...scenario import Batch
-from ...solvers.history import History
 from ...solvers.adaptive import Solver
 from ...solvers.equations import Layout
+from ...solvers.history import History
 from ..past import Past, lags_of
 from ..time_scale import time_scale
 
