@@ -48,9 +48,10 @@ def _fitted(state: PageState, changes: set[str]) -> PageState:
             return _fitted(for_page(state, page), changes & {PAGE})
         return replace(state, path=home_page(scenario))
     if lacks_space(scenario) and page is PATTERNS and changes & {PAGE, "model", "equations"}:
-        if "sites" in changes:  # the cell of a scan
+        is_delayed = bool(rule_of(scenario).lags)  # and so nothing diffuses
+        if "sites" in changes or (is_delayed and PAGE not in changes):  # or the cell of a scan
             return replace(state, path="/site")
-        if rule_of(scenario).lags:  # with a delay nothing diffuses
+        if is_delayed:
             return _for_this_page(state, edited(state, {"space": "network"}))
         # A uniform start would stay flat.
         begun = "point" if scenario["start"] == "uniform" else scenario["start"]

@@ -217,7 +217,7 @@ class DelayedQRSampler(QRSampler):
     def _factor(self) -> tuple[Array, float]:
         assert self.system.past is not None
         earlier = self.system.past.differences().reshape(-1, self._columns.shape[1])
-        self._triangle = np.linalg.qr(np.nan_to_num(np.vstack([self._columns, earlier])), "r")
+        self._triangle = np.linalg.qr(np.nan_to_num(np.vstack([self._columns, earlier]))).R
         stretch = np.abs(self._triangle.diagonal())
         lost = np.log10((np.linalg.norm(self._triangle, axis=0) / stretch).max())
         # A generation cannot be taken again, since its past is gone.

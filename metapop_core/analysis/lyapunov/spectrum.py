@@ -7,6 +7,7 @@ a site, so a run that dies out has only zeros.
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -99,11 +100,18 @@ def _linearized(batch: Batch, columns: int | None) -> TangentSystem:
     if batch.changes:
         run.advance_to(last_change(batch))
     run.advance_to(batch["transient"] if as_asked else settling_time(batch))
-    coupling = replace(whole_system(batch), at_means=True)
-    system = coupled(batch, coupling, run.state, coupling, columns, run.time)
-    vectors = generator(batch, Stream.TANGENT).standard_normal((columns or 1, state_width(batch)))
+    system = cast(TangentSystem, run) if run.past else _whole(batch, run.state, columns, run.time)
+    random = generator(batch, Stream.TANGENT)
+    vectors = random.standard_normal((columns or 1, state_width(batch)))
     system.tangent.reshape(state_width(batch), -1)[...] = vectors.T
+    if system.past is not None and (columns or 1) > state_width(batch):
+        system.past.tangent[...] = random.standard_normal(system.past.tangent.shape)
     return system
+
+
+def _whole(batch: Batch, state: Array, columns: int | None, time: Array | float) -> TangentSystem:
+    coupling = replace(whole_system(batch), at_means=True)
+    return coupled(batch, coupling, state, coupling, columns, time)
 
 
 def _spectrum(study: Study) -> Estimate:

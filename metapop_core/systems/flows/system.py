@@ -62,7 +62,7 @@ class FlowSystem(ContinuousSystem):
         on_square = self._diffusion is not None and self._diffusion.dimensions == 2
         earlier, scales = self.past, _scales(batch, on_square)
         self.past = past = self.rates.past
-        self.solver = Solver(self.rates, time, scales, past and past.history)
+        self.solver = Solver(self.rates, time, scales, past.history if past else None)
         # What happens at set times, to the state or to a tangent, needs a step that ends there.
         # So does a square, which has no dense output.
         self._lands = np.full(batch.size, self._modes is not None or on_square)
