@@ -220,8 +220,11 @@ class DelayedQRSampler(QRSampler):
         self._triangle = np.linalg.qr(np.nan_to_num(np.vstack([self._columns, earlier]))).R
         stretch = np.abs(self._triangle.diagonal())
         lost = np.log10((np.linalg.norm(self._triangle, axis=0) / stretch).max())
-        # A generation cannot be taken again, since its past is gone.
         return stretch, float(np.fmin(lost, _MOST_DIGITS_LOST))
+
+    def _adapt(self, length: float, stretch: Array, lost: float) -> None:
+        """Generations cannot be taken again, since their past is gone. So it keeps more in hand."""
+        super()._adapt(length, stretch, 3 * lost)
 
     def _accept(self, lost: float) -> None:
         assert self.system.past is not None

@@ -92,6 +92,7 @@ def test_a_quiet_spell_within_the_lag_is_no_rest():
     assert ends_of(Batch(scenario)).kind[0] not in (End.REST, End.EXTINCTION)
 
 
+@pytest.mark.thorough
 def test_a_crash_below_the_smallest_float_is_survived():
     scenario = Scenario(model="hutchinson", r=4, tau=2, x0_1=0.2, duration=1200, steps=4001)
     densities = simulate(scenario).states.ravel()
@@ -191,6 +192,7 @@ def test_no_conclusion_depends_on_the_unit_of_time(unit, lag, end):
     assert found.exponent / unit == pytest.approx(exact, abs=4 * found.stderr / unit + 1e-9)
 
 
+@pytest.mark.thorough
 def test_a_diagram_shows_the_peaks_that_a_plain_run_reaches():
     found = diagram(Scenario(model="hutchinson"), Axis("tau", 1, 2, 2), "opening", 0).run()
     late = Scenario(model="hutchinson", transient=60, duration=9, steps=300)
