@@ -60,8 +60,9 @@ _THEORY: tuple[str, ...] = (
     "rho_local",
     "growth",
     "growth_local",
+    "persistence",
+    "invasion",
 )
-_THEORY += ("persistence", "invasion")
 
 
 def _option(state: PageState, name: str) -> str:
@@ -232,9 +233,17 @@ def _draw(state: PageState, compute: Compute) -> Drawing:
     overlay = _overlay(state)
     pins, pending = [], None
     try:
-        found = compute.get(scanned, without_swept(state.scenario, *axes, with_changes=True), names, *axes, unasked=0)
+        found = compute.get(
+            scanned,
+            without_swept(state.scenario, *axes, with_changes=True),
+            names,
+            *axes,
+            unasked=0,
+        )
         for slot, label, scenario in choices.pins(state, axes[0].key) if len(axes) == 1 else ():
-            other = compute.get(scanned, without_swept(scenario, *axes, with_changes=True), names, *axes)
+            other = compute.get(
+                scanned, without_swept(scenario, *axes, with_changes=True), names, *axes
+            )
             values = _shown(state, other.result, 1).values
             pins.append(
                 Curve(label, other.values, values if values.ndim == 1 else values[:, 0], slot)

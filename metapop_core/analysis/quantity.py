@@ -14,13 +14,21 @@ from ..systems.family import family, runnable_parts, running, started
 from ..systems.recording import blocks, dropped_steps
 from .estimate import TOO_LARGE, Estimate
 from .negatives import lowest_of, must_be_positive, negative_warnings
-from .series.measured import measuring, total_of
 
 Shared = TypeVar("Shared")
 
-# A probe turns a block of states into one number per generation and cell. `total_of` is given only
-# what `of` names.
-Probe = Callable[[Array], Array]
+# A probe turns a block of states into one number per generation and cell.
+BlockProbe = Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class RunProbe:
+    """A probe that is made for each run, from its batch and the number of its first kept step."""
+
+    make: Callable[[Batch, int], BlockProbe]
+
+
+Probe = BlockProbe | RunProbe
 
 
 LINEARIZED = Feature.NETWORK | Feature.TANGENT
@@ -128,8 +136,9 @@ class Study:
         for part in runnable_parts(batch):
             system = started(part)
             kept = blocks(system, dropped_steps(batch), batch.scenario["steps"])
-            of = measuring(part, dropped_steps(batch))
-            probed = [[x(of(block) if x is total_of else block) for x in series] for block in kept]
+            first = dropped_steps(batch)
+            probes = [x.make(part, first) if isinstance(x, RunProbe) else x for x in series]
+            probed = [[probe(block) for probe in probes] for block in kept]
             for found, pieces in zip(series.values(), zip(*probed, strict=True), strict=True):
                 found.append(np.concatenate(pieces))
             failures += system.failures()

@@ -141,7 +141,7 @@ class RareDensities:
             slopes = np.where(np.isfinite(slopes), slopes, limit)
             fades = np.abs(rule.apply(near[1], own)[self._absent]) < 1e-30
             after = np.where(np.isnan(after) & fades, 0, after)
-        return np.where(self.lost[:, None, None, None], 0, slopes), after[:, ~self.lost].any()
+        return np.where(self.lost[:, None, None, None], 0, slopes), bool(after[:, ~self.lost].any())
 
     def alone(self) -> Array:
         """The leading eigenvalue of each site by itself, as [site, cluster]."""
@@ -183,7 +183,7 @@ class RareDensities:
         count, clusters = len(self._counted), self.cell.clusters
         rows = np.flatnonzero(np.repeat(~lost, clusters))
         slopes = self._slopes.reshape(-1, count, count)[rows]
-        moves = [self._move(q, rows) for q in self._counted]
+        moves = [self._move(q, rows) for q in self._counted.tolist()]
 
         def part(q: int, r: int) -> Array:
             if self.discrete:  # moving first would give the same eigenvalues

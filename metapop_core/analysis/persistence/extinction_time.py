@@ -26,7 +26,7 @@ def extinction_times(batch: Batch) -> tuple[Array, Array]:
     cells = np.arange(batch.size)
     for block in blocks(system, 0, last_generation(batch) + 1):
         recent = np.concatenate([recent[1 - PATIENCE :], block[:, watched]])
-        exists = block[:, watched].any(axis=(1, 2, 3))
+        exists = np.asarray(block[:, watched].any(axis=(1, 2, 3)))
         lived = has_lived | np.logical_or.accumulate(exists)  # it may be brought in later
         gone = all_have_died(recent, typical)[-len(block) :] & lived
         first = gone.argmax(axis=0)

@@ -100,7 +100,7 @@ def _has_weather(batch: Batch) -> Array:
     values |= dict.fromkeys((TIME, *batch.rule.updates, *(x.name for x in draws)), np.zeros(1))
     for each in draws:
         found = found | (not each.arguments or evaluate(each.arguments[0], values) != 0)
-    return found.any(axis=(0, 1))
+    return np.asarray(found.any(axis=(0, 1)))
 
 
 def _rest(batch: Batch, invader: Invader) -> Array:

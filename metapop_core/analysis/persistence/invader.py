@@ -40,7 +40,7 @@ class Invader(NamedTuple):
     def why_fed(self) -> Array:
         """By cell, the reason for one that turns out not to stay rare."""
         return texts(
-            [FED if alone else _NEVER_RARE for alone in self.absent.all(axis=0)], len(self.reason)
+            [FED if alone else _NEVER_RARE for alone in map(all, self.absent.T)], len(self.reason)
         )
 
 

@@ -108,7 +108,7 @@ def _times(batch: Batch, absent: Array) -> tuple[Array, Array]:
 
 
 def mean_growth_cost(batch: Batch, is_alone: bool, orbits: int) -> Cost:
-    span = sum(_times(batch, np.full((1, 1), is_alone)))
+    span = np.add(*_times(batch, np.full((1, 1), is_alone)))
     if not batch.rule.discrete and is_noisy(batch).any():  # the noise comes in pieces of a frame
         return running(batch, float(Clock.of(batch).steps_to(span).max()), orbits) * 2
     return stepping(batch, span, batch.sites * batch.clusters, orbits) * 2

@@ -11,12 +11,12 @@ from ...expressions.tree import ZERO, substitute
 from ...models.rule import Rule
 from ...models.typed import TypedFlow, TypedMap
 from ...scenario import Batch, as_at, given_keys, scan_base
-from ...scenario.keys import stem
+from ...scenario.keys import NOISES, stem
 from ...systems.cost import stepping
 from ...systems.coupling import whole_system
 from ...systems.driver import observed
 from ...systems.family import System, TangentSystem, coupled, with_tangent
-from ...systems.noise.disturbances import NOISES, without_chance
+from ...systems.noise.disturbances import without_chance
 from ...systems.starts import initial_state, settling_time
 from ...systems.streams import Stream, draws
 

@@ -6,17 +6,25 @@ from functools import partial
 import numpy as np
 
 from ...base import Key, Message
-from ...scenario import Feature
+from ...scenario import Batch, Feature
 from ..estimate import Estimate
-from ..quantity import Quantity, Study
-from .measured import measure_of, total_of
+from ..quantity import BlockProbe, Quantity, RunProbe, Study
+from .measured import measure_of, measuring, total_of
 from .statistics import STATISTICS
 
 _NO_VALUE = Message("What {of} names has no value somewhere: look for 0/0.", of=Key("of"))
 
 
+def _totals(batch: Batch, first: int) -> BlockProbe:
+    of = measuring(batch, first)
+    return lambda block: total_of(of(block))
+
+
+TOTALS = RunProbe(_totals)
+
+
 def _statistic(name: str, study: Study) -> Estimate:
-    series = study.series(total_of)
+    series = study.series(TOTALS)
     found = STATISTICS[name](series)
     has_gaps = np.isnan(series).any(axis=0) & (measure_of(study.batch.scenario).component is None)
     reasons = np.where(has_gaps, study.why_lost(_NO_VALUE), study.why_lost(str(found.reason)))
@@ -28,7 +36,7 @@ def _of_total(name: str, label: str, has_stderr: bool = True) -> Quantity:
         name,
         label,
         partial(_statistic, name),
-        probes=(total_of,),
+        probes=(TOTALS,),
         has_stderr=has_stderr,
         needs=Feature.DENSITIES,
         follows_of=True,

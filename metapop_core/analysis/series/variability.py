@@ -17,6 +17,7 @@ from ..estimate import SEGMENTS, TOO_LARGE, Estimate, segment_edges, standard_er
 from ..quantity import Quantity, Study, run_cost
 from .measured import measured_blocks, total_of
 from .statistics import EMPTY, STEADY_WITHIN, TOO_SHORT
+from .totals import TOTALS
 
 _STEADY = Message("No site changes over the kept generations.")
 
@@ -87,7 +88,7 @@ def _cost(batch: Batch) -> Cost:
 
 # The probe brings the warning about negative densities that `cv` has.
 _quantity = partial(
-    Quantity, cost=_cost, probes=(total_of,), needs=Feature.DENSITIES, follows_of=True
+    Quantity, cost=_cost, probes=(TOTALS,), needs=Feature.DENSITIES, follows_of=True
 )
 
 QUANTITIES = (
