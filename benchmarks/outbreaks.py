@@ -40,7 +40,13 @@ def race(frames: int) -> None:
     """Both sides keep every run's counts at each frame."""
     starts = {"x0_1": 1 - ILL / PEOPLE, "x0_2": ILL / PEOPLE, "x0_3": 0}
     scenario = Scenario(
-        model="sir", beta=BETA, gamma=GAMMA, individuals=PEOPLE, duration=DAYS, steps=frames, **starts
+        model="sir",
+        beta=BETA,
+        gamma=GAMMA,
+        individuals=PEOPLE,
+        duration=DAYS,
+        steps=frames,
+        **starts,
     )
     solver = gillespy2.SSACSolver(model=peer_model(frames))
 

@@ -46,7 +46,9 @@ def _keys(scenario: Scenario) -> dict[str, str]:
 def _one_site_keys(state: PageState) -> dict[str, str]:
     """That page has no space, and a threshold only beside chance. A start at x0 also begins its sweeps."""
     scenario = site(state)
-    scenario = scenario if is_random(scenario) else scan_base(scenario, without_disturbances(scenario))
+    scenario = (
+        scenario if is_random(scenario) else scan_base(scenario, without_disturbances(scenario))
+    )
     unused = (*_NOT_OF_ONE_SITE, *(() if scenario["start"] in GIVEN_STARTS else ("start",)))
     return {key: text for key, text in _keys(scenario).items() if stem(key) not in unused}
 

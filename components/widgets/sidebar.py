@@ -22,7 +22,7 @@ from metapop_core.scenario import (
     rule_of,
 )
 from metapop_core.scenario.family import FAMILIES, family_for
-from metapop_core.scenario.keys import GENERAL, KERNEL_RING, RANDOM_NETWORKS, NOISES, stem
+from metapop_core.scenario.keys import GENERAL, KERNEL_RING, NOISES, RANDOM_NETWORKS, stem
 
 from ..state import remembered
 from ..state.examples import EXAMPLES, example_at

@@ -64,7 +64,9 @@ def drawn(text: str, trees: Mapping[str, Node], lags: tuple[Node, ...]) -> Drawn
     refuse_draws(text, own_lags, Message("a lag cannot be drawn"))
     for term in filter(is_random, terms(trees.values())):
         if not {*lags_in([term])} <= {*lags}:
-            raise mistake(text, _position(term), Message("the k of negbin cannot have a lag of its own"))
+            raise mistake(
+                text, _position(term), Message("the k of negbin cannot have a lag of its own")
+            )
     densities = [*trees, *(past_name(name, lag) for lag in range(len(lags)) for name in trees)]
     trees = {name: with_past_names(tree, lags) for name, tree in trees.items()}
     ordered = terms(trees.values())
@@ -72,7 +74,8 @@ def drawn(text: str, trees: Mapping[str, Node], lags: tuple[Node, ...]) -> Drawn
     for term in wrapped:
         if inside := sorted(term.names.intersection(densities)):
             cause = Message(
-                "what is shared is the same at all sites, so it cannot hold {name}", name=inside[0].partition("@")[0]
+                "what is shared is the same at all sites, so it cannot hold {name}",
+                name=inside[0].partition("@")[0],
             )
             raise mistake(text, _position(term), cause)
     shared, draws = set(terms(wrapped)), list[Draw]()

@@ -36,7 +36,13 @@ Node = Number | Name | Call
 
 APPLY = "apply"  # a shorthand's name and its values, until `definitions` writes them out
 # The random draws, with the names of their arguments.
-DRAWS = {"normal": (), "uniform": (), "poisson": ("mean",), "binomial": ("n", "p"), "negbin": ("mean", "k")}
+DRAWS = {
+    "normal": (),
+    "uniform": (),
+    "poisson": ("mean",),
+    "binomial": ("n", "p"),
+    "negbin": ("mean", "k"),
+}
 SHARED = "shared"
 JUMPS = ("sign", "floor", "mod")  # the functions that are not continuous
 

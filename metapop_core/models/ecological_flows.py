@@ -208,7 +208,19 @@ SEASONAL_SIR = Flow(
     start="S = 0.06; I = 0.001",
     defaults={**AT_ONE_SITE, "duration": 20, "steps": 400},
     on_network={"m": 0.02, "transient": 30, "lyapunov_steps": 48, "orbits": 16},
-    sliders={**_SLOW_MIGRATION, "x0_1": (0, 0.2, 0.001), "x0_2": (0, 0.01, 0.0001), "individuals": (0, 1_000_000, 10_000),},
+    sliders={
+        **_SLOW_MIGRATION,
+        "x0_1": (0, 0.2, 0.001),
+        "x0_2": (0, 0.01, 0.0001),
+        "individuals": (0, 1_000_000, 10_000),
+    },
 )
 
-FLOWS = (ROSENZWEIG_MACARTHUR, COMPETITION, HASTINGS_POWELL, BLASIUS_HUPPERT_STONE, SIR, SEASONAL_SIR,)
+FLOWS = (
+    ROSENZWEIG_MACARTHUR,
+    COMPETITION,
+    HASTINGS_POWELL,
+    BLASIUS_HUPPERT_STONE,
+    SIR,
+    SEASONAL_SIR,
+)

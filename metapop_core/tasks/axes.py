@@ -10,7 +10,17 @@ from ..base import Array, Message, Parameter, ScenarioError, number_text, quoted
 from ..base.cost import MOST_CELLS
 from ..base.declarations import Key
 from ..models.typed import VALUE_PREFIX, range_key
-from ..scenario import Batch, Feature, Scenario, as_at, declared_keys, matters, offers, rule_of, scan_base
+from ..scenario import (
+    Batch,
+    Feature,
+    Scenario,
+    as_at,
+    declared_keys,
+    matters,
+    offers,
+    rule_of,
+    scan_base,
+)
 from ..scenario.family import TIMES
 from ..scenario.keys import RATES, USUAL_SQUARE_SIDE, stem
 from ..systems.timing import window_stretch
@@ -150,7 +160,10 @@ def numeric_keys(scenario: Scenario, settings: bool = False) -> list[str]:
         key
         for key in dict.fromkeys([*own, *declared])
         if isinstance(declared[key], Parameter)
-        and (matters(scenario, key) or (several and stem(key) in RATES and matters(scenario, stem(key))))
+        and (
+            matters(scenario, key)
+            or (several and stem(key) in RATES and matters(scenario, stem(key)))
+        )
     ]
     return found if settings else [key for key in found if stem(key) not in _SETTINGS]
 

@@ -10,4 +10,3 @@ def test_one_site_counts_individuals_and_shows_their_spread_round_the_flow(user)
     assert user.scenario.individuals == 200
     expect(user.page.locator("#site-series .note")).to_contain_text("80% of 100 runs")
     assert "Without chance" in user.legend("site-series")
-

@@ -111,7 +111,11 @@ def chance_controls(form: Form) -> list[Component]:
     counts = bool(rule.processes) or (rule.discrete and not rule.draws)
     keys = ["noise"] * (rule.discrete or not scenario["individuals"])
     keys += ["individuals"] * (counts and (rule.discrete or not scenario["noise"]))
-    keys += [key for key in given_keys(scenario) if stem(key) in NOISES and key != "noise" and scenario[key]]
+    keys += [
+        key
+        for key in given_keys(scenario)
+        if stem(key) in NOISES and key != "noise" and scenario[key]
+    ]
     return [*map(form.slider, keys), *([form.number("seed")] if is_random(scenario) else [])]
 
 
@@ -145,7 +149,9 @@ def _series(state: PageState, compute: Compute) -> Drawing:
         table = {"run": np.arange(len(runs.runs))[:, None] + 1, "time": runs.times}
         table |= dict(zip(names, runs.runs.transpose(2, 0, 1), strict=True))
         band = Message(
-            "At each time, {share:.0%} of {runs} runs lie in the band.", share=INSIDE, runs=runs.count
+            "At each time, {share:.0%} of {runs} runs lie in the band.",
+            share=INSIDE,
+            runs=runs.count,
         )
         note, failure = sentences(band, note), runs.failure or failure
     note = sentences(failure, note)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base import Array, Cost, Message, Key, texts
+from ...base import Array, Cost, Key, Message, texts
 from ...scenario import Batch, Feature
 from ...systems.changing import last_change
 from ...systems.family import System, family, runnable_parts, running, started
@@ -25,7 +25,10 @@ _WHY_NONE = {
     End.IRREGULAR: Message("The run keeps swinging, and does not repeat itself."),
     End.ESCAPE: Message("The run grows without bound."),
 }
-_NEVER_REPEATS = Message("A run of whole individuals never repeats itself. For the flow's period, set {none}.", none=Key("individuals", 0))
+_NEVER_REPEATS = Message(
+    "A run of whole individuals never repeats itself. For the flow's period, set {none}.",
+    none=Key("individuals", 0),
+)
 
 
 def past_transient(system: System) -> System:

@@ -38,7 +38,9 @@ _MARGIN = 3  # standard deviations between the equilibrium and extinction
 _NO_EQUILIBRIUM = Message("Moran's theory needs a positive equilibrium, and there is none.")
 _UNEQUAL = Message("Moran's theory needs sites that can be equal, and these cannot.")
 _UNSTABLE = Message("Moran's theory needs a stable equilibrium, and this one is not.")
-_OTHER_CHANCE = Message("Moran's theory is drawn for noise, and not for a model's own draws or processes.")
+_OTHER_CHANCE = Message(
+    "Moran's theory is drawn for noise, and not for a model's own draws or processes."
+)
 _NEAR_EXTINCTION = Message("Moran's theory leaves out extinction, and sites come too near it.")
 
 

@@ -5,7 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from ...base import Array, Tape, buffer, operand
-from ...scenario import Batch, Scenario, factors_by_site, given_keys, matters, state_width, usual_factors
+from ...scenario import (
+    Batch,
+    Scenario,
+    factors_by_site,
+    given_keys,
+    matters,
+    state_width,
+    usual_factors,
+)
 from ...scenario.keys import NOISES, stem
 from ...scenario.places import destroyed_count, destruction_ranks, removed_sites
 from ..streams import Stream, generator

@@ -41,7 +41,11 @@ class Draws:
     """
 
     def __init__(
-        self, batch: Batch, streams: CellStreams, refusals: dict[int, str], alarm: Callable[[], None]
+        self,
+        batch: Batch,
+        streams: CellStreams,
+        refusals: dict[int, str],
+        alarm: Callable[[], None],
     ) -> None:
         self._batch, self._streams, self._refusals, self._alarm = batch, streams, refusals, alarm
         self._seeds, self._replica = np.unique(cell_seeds(batch, Stream.DRAWS), return_inverse=True)
@@ -53,7 +57,10 @@ class Draws:
         batch, values = self._batch, dict[str, Array]()
         for index, draw in enumerate(batch.rule.draws):
             sites = (1, 1) if draw.shared else (batch.sites, batch.clusters)
-            arguments, out = buffer((len(draw.arguments), *sites, batch.size)), buffer((*sites, batch.size))
+            arguments, out = (
+                buffer((len(draw.arguments), *sites, batch.size)),
+                buffer((*sites, batch.size)),
+            )
             outputs = list(zip(draw.arguments, arguments, strict=True))
             own = batch.parameters if draw.shared else parameters
             program.record(tape, outputs, {**variables, **values}, own)
@@ -97,7 +104,9 @@ class Draws:
         for at, (values, (low, high)) in enumerate(zip(arguments, _ALLOWED[draw.law], strict=True)):
             wrong = (values < low - _ROUNDING) | (values > high + _ROUNDING)
             for cell in np.flatnonzero(wrong.any(axis=0)).tolist():
-                cause = _impossible(draw, at, values[wrong[:, cell], cell][0], self._streams.generation)
+                cause = _impossible(
+                    draw, at, values[wrong[:, cell], cell][0], self._streams.generation
+                )
                 error = mistake(self._batch.rule.equations, draw.position, cause)
                 self._refusals.setdefault(cell, error.args[0])
                 self._alarm()

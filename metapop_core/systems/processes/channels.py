@@ -87,7 +87,9 @@ class Channels:
         for row, move in enumerate(self.moves, start=local):
             own = move.kind if len(move.shares) > 1 else move.kind[:1]
             shares, targets = move.shares[own].T, move.targets[own].T  # [route, place, cell]
-            numbers = self._numbers[row] + np.arange(len(shares))[:, None, None] * len(means) * places
+            numbers = (
+                self._numbers[row] + np.arange(len(shares))[:, None, None] * len(means) * places
+            )
             sent = poisson(means[row] * shares, bits(seeds, numbers))
             count, gone = counts[move.component], sent.sum(axis=0)
             if (gone > count).any():
@@ -137,7 +139,9 @@ class Channels:
     ) -> Array:
         """Record the trees at the densities of these counts, which are returned."""
         densities = buffer((len(counts), *self._shape))
-        tape.record(np.divide, counts.reshape(densities.shape), filled(self.size, self._shape), densities)
+        tape.record(
+            np.divide, counts.reshape(densities.shape), filled(self.size, self._shape), densities
+        )
         variables = {TIME: self.clock} | dict(zip(self._index, densities, strict=True))
         variables |= {name: each.reshape(self._shape) for name, each in more.items()}
         outputs = [(tree, x.reshape(self._shape)) for tree, x in zip(trees, out, strict=False)]
@@ -155,7 +159,9 @@ class Channels:
         for rate, move in zip(self.rates[len(trees) :], self.moves, strict=True):
             tape.scale(counts[move.component], move.leaving, rate)
             if move.crowded:
-                share = hill.record_fraction(tape, self.batch, move.component, densities[move.component])
+                share = hill.record_fraction(
+                    tape, self.batch, move.component, densities[move.component]
+                )
                 tape.record(np.multiply, rate, share.reshape(rate.shape), rate)
         if self.lost is not None:
             tape.record(np.copyto, self.rates, 0.0, "same_kind", self.lost)

@@ -23,7 +23,11 @@ _MANY = 100  # at each place, which leaves leaps at their longest
 def counting_flow(batch: Batch, steps: float, copies: float) -> Cost:
     """From the rates at the equilibrium, or at the start where there is none."""
     size, places, state = individuals_of(batch), batch.sites * batch.clusters, batch.typical
-    values = {TIME: np.zeros(1), **batch.parameters, **dict(zip(batch.rule.updates, state, strict=True))}
+    values = {
+        TIME: np.zeros(1),
+        **batch.parameters,
+        **dict(zip(batch.rule.updates, state, strict=True)),
+    }
     rates = sum(np.abs(evaluate(each.rate, values)) for each in batch.rule.processes)
     time, moving = Clock.of(batch).at(steps), migration_rate(batch)
     everybody = size * places * np.abs(state).sum(axis=0)

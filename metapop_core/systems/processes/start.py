@@ -100,13 +100,17 @@ class _SideBySide(System):
         self._gather()
 
     def states_at(self, times: Array) -> Array:
-        block = self._joined([each.states_at(self._own(times, cells)) for cells, each in self._parts])
+        block = self._joined(
+            [each.states_at(self._own(times, cells)) for cells, each in self._parts]
+        )
         self._gather()
         return block
 
     def set_state(self, state: Array, time: Array | float | None = None) -> None:
         for cells, system in self._parts:
-            system.set_state(self._own(state, cells), time if time is None else self._own(time, cells))
+            system.set_state(
+                self._own(state, cells), time if time is None else self._own(time, cells)
+            )
         self._gather()
 
     def set_key(self, key: str, value: object) -> None:

@@ -130,7 +130,9 @@ def test_built_in_processes_add_up_to_their_flow_and_are_never_negative(name):
     changes = np.array([[each.changes.get(x, 0) for each in rule.processes] for x in rule.updates])
     flow = rule.apply(state, values)
     if name == "levins":  # it agrees while there is room
-        state, rates, flow = (np.array(x)[:, state[0] + values["destroyed"] < 1] for x in (state, rates, flow))
+        state, rates, flow = (
+            np.array(x)[:, state[0] + values["destroyed"] < 1] for x in (state, rates, flow)
+        )
     assert changes @ np.array(np.broadcast_arrays(*rates)) == pytest.approx(flow)
     assert min(map(np.min, rates)) >= 0
 
