@@ -1,4 +1,4 @@
-"""A few random runs of one site, in the band that most of them stay in, round the line of theory."""
+"""A few random runs of one site, in the band that holds most, round the line of theory."""
 
 from collections.abc import Sequence
 

@@ -44,7 +44,7 @@ def _keys(scenario: Scenario) -> dict[str, str]:
 
 
 def _one_site_keys(state: PageState) -> dict[str, str]:
-    """That page has no space, and a threshold only beside chance. A start at x0 also begins its sweeps."""
+    """That page has no space, and no threshold without chance. A start at x0 begins its sweeps."""
     scenario = site(state)
     scenario = (
         scenario if is_random(scenario) else scan_base(scenario, without_disturbances(scenario))

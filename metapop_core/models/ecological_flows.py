@@ -157,7 +157,7 @@ SIR = Flow(
     label="SIR epidemic",
     summary="One outbreak, in days and shares of a population (Kermack and McKendrick 1927).",
     equations="""
-        dS/dt = -beta * S * I
+        dS/dt = -(beta * S * I)
         dI/dt = beta * S * I - gamma * I
         dR/dt = gamma * I
     """,

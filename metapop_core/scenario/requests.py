@@ -77,7 +77,7 @@ def _qualifiers(family: FamilyKeys) -> frozenset[str]:
 def _keys_on_network(rule: Rule, family: FamilyKeys, values: Mapping[str, Any]) -> set[str]:
     """Those that would matter with space=network, if that is another family."""
     other = FAMILIES.get(family.on_network)
-    return other.keys_that_matter(rule, values) if other else set()
+    return other.keys_that_matter(rule, values) | {*NOISES} if other else set()
 
 
 def needing_network(

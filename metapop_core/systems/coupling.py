@@ -22,7 +22,7 @@ class Coupling:
 
     `arriving` is the share of migrants who survive a move, even one that leads them back home.
     Only a `disturbed` system has the scenario's noise, threshold and unequal sites. Its `lost`
-    sites, as [site, cell], hold nothing. It also makes a map's draws, unless it takes them `at_means`.
+    sites, as [site, cell], hold nothing. It makes a map's draws, unless it is `at_means`.
     """
 
     within: Mover | None = None

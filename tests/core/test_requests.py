@@ -254,7 +254,7 @@ def test_a_name_that_is_also_a_general_key_is_never_guessed_at():
         ("model=mimura_murray&noise=0.1", "noise", "set space=network"),
         ("model=mimura_murray&edges=absorbing", "edges", "set space=network"),
         ("model=mimura_murray&m=1&D_1=1", "D_1", "set space=continuum"),
-        ("model=lorenz&m=1&individuals=5", "individuals", "no use for individuals"),
+        ("model=lorenz&m=1&individuals=5", "individuals", "births and deaths"),
         ("model=kuramoto&m=0.3", "m", "use coupling"),
         ("model=kuramoto&start=random", "start", "use phases"),
         ("model=occupancy&m=0.3", "m", "use c\\."),

@@ -7,6 +7,7 @@ from metapop_core.analysis.attractors.one_site import Attractor
 from metapop_core.analysis.equilibria.fixed_points import Equilibrium
 from metapop_core.analysis.series.measured import measure_of
 from metapop_core.analysis.verdicts import side_of_one
+from metapop_core.analysis.verdicts import is_random
 from metapop_core.base import Array, Key, Message, listed
 from metapop_core.models.typed import CUSTOM
 from metapop_core.scenario import Feature, rule_of
@@ -213,6 +214,8 @@ def _verdict(state: PageState, compute: Compute) -> Drawing:
         found = Message("It ends near {place}.", place=_place(end.point.state))
     failure = end.failure if end.kind == End.STOP else run.failures[0]
     told = [] if is_map(state) else _about_flow(state, end, known)
+    if is_random(scenario):
+        headline = Message("Without chance: {verdict}", verdict=headline)
     if end.point and measure_of(scenario).component is None:
         level = brief(choices.level(state, end.point.state))
         told.insert(

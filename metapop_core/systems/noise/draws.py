@@ -122,13 +122,14 @@ def _impossible(draw: Draw, argument: int, value: float, generation: int) -> Mes
     about = {"law": draw.law, "value": value, "generation": generation}
     if not argument:
         return Message(
-            "in generation {generation}, {law} is given {value:.4g}, and a count or its mean cannot "
-            "be negative",
+            "in generation {generation}, {law} is given {value:.4g}, and a count or its mean "
+            "cannot be negative",
             **about,
         )
     if draw.law == "binomial":
         return Message(
-            "in generation {generation}, the chance in {law} is {value:.6g}, and must be from 0 to 1",
+            "in generation {generation}, the chance in {law} is {value:.6g}, and must be "
+            "from 0 to 1",
             **about,
         )
     return Message(

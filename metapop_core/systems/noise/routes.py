@@ -32,7 +32,7 @@ class Routes:
 
 
 def routes_of(batch: Batch) -> list[Routes]:
-    """For each component, the move within clusters and then that between them, where there is one."""
+    """For each component, the move within clusters and then between them, where there is one."""
     shaping = [values for key, values in batch.varied.items() if stem(key) in _SHAPING]
     table = np.array([np.zeros(batch.size), *shaping])
     _, cells, kind = np.unique(table, axis=1, return_index=True, return_inverse=True)

@@ -56,7 +56,7 @@ class Channels:
             each()
 
     def fire_one(self, chosen: Array, seeds: Array, counter: Array) -> None:
-        """By cell, the channel of that index in the flattened `rates`, or none if it is past them."""
+        """By cell, the channel of that index in the flattened `rates`, or none past them."""
         if self._places == 1:
             for count, changes in self._by_component:
                 count += changes[chosen]
@@ -115,7 +115,7 @@ class Channels:
         return np.asarray(np.fmax(pace, 0) * (gains > 0).any(axis=1, keepdims=True))
 
     def swings(self) -> Array:
-        """By process, Σ x |∂rate/∂x|: the change in its rate for a relative change of the counts."""
+        """By process, Σ x |∂rate/∂x|: how its rate answers a relative change of the counts."""
         tape, found = Tape(), buffer((len(self.processes), *self.counts.shape[1:]))
         self._record(tape, [call("*", Name(_SIZE), x) for x in self._swings], found, self.counts)
         tape.run()

@@ -1,4 +1,4 @@
-"""Starting a flow that has `individuals`: with its timed events, and beside cells that have none."""
+"""Starting a flow that has `individuals`: with timed events, and beside cells that have none."""
 
 from collections.abc import Callable
 

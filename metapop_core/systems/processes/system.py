@@ -40,7 +40,7 @@ class ProcessSystem(System):
     block_values = 2**20  # within a block, no cell waits for another
 
     def __init__(self, batch: Batch, state: Array) -> None:
-        self.batch, self.state = batch, buffer(state.shape[:3] + (batch.size,))
+        self.batch, self.state = batch, buffer((*state.shape[:3], batch.size))
         self._time, self._clock = np.zeros((2, batch.size))
         self.diverged_at = np.full(batch.size, float(STILL_FINITE))
         self._failures, self._has_leapt = [""] * batch.size, np.zeros(batch.size, bool)
@@ -65,7 +65,7 @@ class ProcessSystem(System):
         return list(self._failures)
 
     def set_state(self, state: Array, time: Array | float | None = None) -> None:
-        """A fraction of an individual is rounded at random, in a way that keeps each site's total."""
+        """A fraction of an individual is rounded at random, so as to keep each site's total."""
         counts = np.broadcast_to(state * self._channels.size, self.state.shape)
         counts = counts.reshape(self._counts.shape)
         lost = ~np.isfinite(counts).all(axis=(0, 1))
@@ -202,8 +202,8 @@ class ProcessSystem(System):
             return None
         for cell in (everybody > MOST_COUNTED).nonzero()[0].tolist():
             text = Message(
-                "By time {time:.4g} there are too many individuals to count: shorten the run, or set "
-                "{none}.",
+                "By time {time:.4g} there are too many individuals to count: shorten the run, "
+                "or set {none}.",
                 time=self._clock[cell],
                 none=Key("individuals", 0),
             )

@@ -24,7 +24,8 @@ _MOST_RUNS = 100
 class Spread:
     """`runs[run, time, component]` are the first of `count`. The limits are [time, component].
 
-    What `of` names, if it is given, is the only component. The limits are NaN from the time at which any run has stopped, and `failure` says why one did.
+    What `of` names, if it is given, is the only component. The limits are NaN
+    from the time at which any run has stopped, and `failure` says why one did.
     """
 
     times: Array

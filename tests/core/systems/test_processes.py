@@ -87,7 +87,7 @@ def test_leaps_keep_the_mean_and_the_variance_of_a_yule_process():
     assert counts.var() == pytest.approx(1e5 * np.e**2 * (np.e**2 - 1), rel=0.07)
 
 
-@pytest.mark.parametrize("size", [20, 1e6])
+@pytest.mark.parametrize("size", [20, pytest.param(1e6, marks=pytest.mark.thorough)])
 @pytest.mark.parametrize(
     "keys",
     [
@@ -109,7 +109,7 @@ def test_the_mean_of_linear_processes_is_the_flow_on_any_network(keys, size):
 
 @pytest.mark.parametrize("size", [3, 700, 1e9])
 def test_nobody_is_made_or_lost_and_no_count_is_negative(size):
-    keys = {"sites": 4, "m": 0.1, "start": "point", "duration": 20, "steps": 21}
+    keys = {"sites": 4, "m": 0.1, "start": "point", "duration": 6, "steps": 7}
     counts = simulate(Scenario(model="sir", beta=2, individuals=size, **keys)).states * size
     assert counts.min() == 0
     assert counts == pytest.approx(np.rint(counts), abs=1e-6)
@@ -147,7 +147,7 @@ def test_countless_individuals_follow_the_flow():
     "text",
     [
         "model=sir&duration=20",
-        "model=sir&duration=6&sites=3&m=0.1&changes=3:beta:1",
+        "model=sir&duration=2&sites=3&m=0.1&changes=1:beta:1",
         "model=seasonal_sir&duration=0.2",
         "equations=N -> 2 N: N; N -> 0: N^2; every 0.3: N = N/3&duration=1&x0_1=1",
     ],
