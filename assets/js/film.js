@@ -150,7 +150,10 @@ export function startFilm() {
   beforeCommand("csv", () => timer && pause());
   on("dragged", ({ name, value }) => name === "view.frame" && showFrame(Number(value)));
   // An edit during play applies at the frame on view. Otherwise the film would jump back.
-  on("page", () => timer && filmOf(filmCard()) && showQuickly(slider(), frameIn(filmOf(filmCard()))));
+  on(
+    "page",
+    () => timer && filmOf(filmCard()) && showQuickly(slider(), frameIn(filmOf(filmCard()))),
+  );
   on("editing", (pending) => {
     if (timer && slider()) pending.changes = { "view.frame": slider().value, ...pending.changes };
   });

@@ -11,7 +11,9 @@ def test_the_budworm_does_not_return(user):
     user.press("Play", "site-series")
     user.drag("r", 0.8)
     outbreak = changes_in(user.scenario.changes)[-1].time + 40
-    user.page.wait_for_function(f"2 * document.getElementById('slider-view-frame').value > {outbreak}")
+    user.page.wait_for_function(
+        f"2 * document.getElementById('slider-view-frame').value > {outbreak}"
+    )
     user.drag("r", 0.45)
     user.press("Pause", "site-series")
     drawn = np.array(user.plot("site-series", "plot.data[0].y"))

@@ -29,7 +29,10 @@ export function startPatchMap() {
     const leaves = mayLeave && !(changes && ("model" in changes || "equations" in changes));
     if (editor?.playing && leaves) editor.setPlaying(false);
   });
-  on("drawn-controls", () => editor?.playing && !editor.card.isConnected && editor.setPlaying(false));
+  on(
+    "drawn-controls",
+    () => editor?.playing && !editor.card.isConnected && editor.setPlaying(false),
+  );
   onCommand("play-map", (card) => editor?.card === card && editor.setPlaying(!editor.playing));
   onCommand("add-patch", (card) => editor?.card === card && editor.addAnywhere());
 }

@@ -74,7 +74,11 @@ def _described(
 def _film(state: PageState, found: Film) -> dict[str, Any]:
     scenario = state.scenario
     captions = [Message("· {moment}", moment=moment(scenario, time)) for time in found.times]
-    about: dict[str, Any] = {"captions": captions, "times": found.times.tolist(), "lost": found.lost}
+    about: dict[str, Any] = {
+        "captions": captions,
+        "times": found.times.tolist(),
+        "lost": found.lost,
+    }
     about["extensible"] = found.is_whole
     if has_presence(scenario):
         return figures.presence_film(found.states) | about

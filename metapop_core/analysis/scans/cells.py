@@ -113,7 +113,8 @@ class Grid:
             changes = {key: self.axes[key][at].item() for key, at in zip(whole, place, strict=True)}
             try:
                 base = scan_base(
-                    self.scenario, schedule | changes | {key: declared[key].default for key in smooth}
+                    self.scenario,
+                    schedule | changes | {key: declared[key].default for key in smooth},
                 )
                 check_delays(base)
             except ScenarioError as error:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...analysis.attractors.bifurcation import kept_values
 from ...base import Array
-from ...scenario import as_at, Batch, Scenario
+from ...scenario import Batch, Scenario, as_at
 from ...systems.cost import stepping
 from ...systems.starts import settling_time
 from ..bifurcation import usual_size
@@ -25,7 +25,9 @@ def histogram(scenario: Scenario) -> Work[tuple[Array, Array]]:
     length, kept = _GENERATIONS, {"transient": min(scenario["transient"], 900_000)}
     if runs_in_time(scenario):  # dropped steps are whole units of time, which seasons would bias
         length, kept = scenario["duration"], {"transient": 0, "steps": _FRAMES}
-    batch = Batch(as_at(scenario, np.inf).replace(**{"steps": _GENERATIONS, **kept})).replicated(_ORBITS)
+    batch = Batch(as_at(scenario, np.inf).replace(**{"steps": _GENERATIONS, **kept})).replicated(
+        _ORBITS
+    )
     cost = stepping(batch, settling_time(batch) + length, 1)
     return in_one_part(partial(_histogram, batch), cost, "simulate", str(scenario))
 

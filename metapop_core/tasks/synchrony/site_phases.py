@@ -4,7 +4,7 @@ from functools import partial
 
 from ...analysis.synchrony.phase_locking import SitePhases, phases_cost, site_phases_of
 from ...base import Message, ScenarioError
-from ...scenario import scan_base, Batch, Feature, Scenario, offers, shape_of
+from ...scenario import Batch, Feature, Scenario, offers, scan_base, shape_of
 from ...systems.family import family
 from ..work import Work, in_one_part
 

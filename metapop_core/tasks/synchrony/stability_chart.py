@@ -6,7 +6,7 @@ import numpy as np
 
 from ...analysis.verdicts import side_of_one
 from ...base import Array
-from ...scenario import as_at, Scenario, given_keys, shape_of
+from ...scenario import Scenario, as_at, given_keys, shape_of
 from ..axes import below, slider_of
 from ..clock import runs_in_time
 from .master_stability import MasterCurve, ModePlaces
