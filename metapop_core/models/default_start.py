@@ -44,7 +44,7 @@ def natural_start(
 
 
 def _short_of_events(rule: Rule, values: Mapping[str, Array], start: Array) -> Array:
-    """The nearest multiple of it at which no `when` holds yet, since one that does acts only once."""
+    """Its nearest multiple at which no `when` holds yet: one that does may act only once."""
     tries = rule.short_of_events(start[:, None] * _TRIED[:, None], values)
     return np.asarray(start * _TRIED[np.isfinite(tries[0]).argmax(axis=0)])
 

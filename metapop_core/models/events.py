@@ -33,8 +33,8 @@ def events_among(
     new_names = {old: Name(new) for old, new in renamed.items()}
     for line in lines:
         event = line.rewritten(lambda tree, at=line.position: written_out(tree, at))  # type: ignore[misc]
-        if cause := _fault(event, variables):
-            raise mistake(text, event.position, cause)
+        if fault := _fault(event, variables):
+            raise mistake(text, event.position, fault)
         event = event.rewritten(partial(substitute, replacements=new_names))
         yield replace(event, resets=tuple((renamed.get(x, x), new) for x, new in event.resets))
 

@@ -130,7 +130,8 @@ class Events:
         for cell in np.flatnonzero(where.any(axis=(0, 1)) & ~self.failed):
             self.failed[cell] = True
             self.failure[cell] = Message(
-                "Line {line}: these events pile up by time {time:.4g}, and come too fast to follow.",
+                "Line {line}: these events pile up by time {time:.4g}, and come too fast to "
+                "follow.",
                 line=self.lines[index].line,
                 time=float(np.broadcast_to(time, self._shape[-1])[cell]),
             )

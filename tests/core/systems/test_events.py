@@ -132,7 +132,7 @@ def test_equal_migration_multiplies_the_number_of_a_pulsed_site():
 
 @pytest.mark.parametrize("m", [0.1, 0.7])
 def test_migrants_that_cross_a_jump_change_the_transverse_number(m):
-    """While one site waits to jump, it grows by 2 − m and the other by 1 + m, in place of 2 and 1."""
+    """While one site waits to jump, its rate is 2 − m and not 2, and the other's is 1 + m."""
     scenario = typed(
         "dx/dt = x; when x > 2: x = 1", space="network", network="global", sites=2, m=m
     )
