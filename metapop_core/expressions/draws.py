@@ -62,8 +62,8 @@ def drawn(text: str, trees: Mapping[str, Node], lags: tuple[Node, ...]) -> Drawn
     """Of each variable's tree. The `lags` are those that are left at the draws' means."""
     own_lags = lags_in(trees.values())
     refuse_draws(text, own_lags, Message("a lag cannot be drawn"))
-    for term in filter(is_random, terms(trees.values())):
-        if not {*lags_in([term])} <= {*lags}:
+    for term in terms(trees.values()):
+        if is_random(term) and not {*lags_in([term])} <= {*lags}:
             raise mistake(
                 text, _position(term), Message("the k of negbin cannot have a lag of its own")
             )

@@ -14,10 +14,10 @@ from ..coupling import whole_system
 from ..family import AVERAGING, Family, System
 from ..network_keys import NetworkKeys
 from ..noise.individuals import individuals_of
-from ..processes.cost import counting_flow
-from ..processes.start import counted_flow
 from ..starts import initial_state, settling_time
 from .cost import solving, time_and_stops
+from .processes.cost import counting_flow
+from .processes.start import counted_flow
 from .settling import SETTLING
 from .system import FlowSystem
 from .timing import defaults_of
@@ -77,7 +77,7 @@ class FlowsOnNetwork(NetworkKeys, Family):
         state = initial_state(batch) if initial is None else initial
         if not individuals_of(batch).any():
             return _of_densities(batch, state)
-        check_counting(batch.rule, lambda key: batch[key].any())
+        check_counting(batch.rule, lambda key: bool(batch[key].any()))
         return counted_flow(batch, state, _of_densities)
 
     coupled = staticmethod(FlowSystem)

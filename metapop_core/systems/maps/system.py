@@ -21,9 +21,9 @@ from ..events import Events, around_generation
 from ..noise.disturbances import Noise, is_noisy, record_losses, record_threshold, site_parameters
 from ..noise.draws import Draws
 from ..noise.individuals import CellStreams, individuals_of, take_census
-from ..noise.migrants import WholeMigrants
 from ..past import held
 from ..system import STILL_FINITE, DiscreteSystem
+from .migrants import WholeMigrants
 from .past import MapPast
 
 
@@ -147,7 +147,9 @@ class MapSystem(DiscreteSystem):
     def failures(self) -> list[str]:
         """By cell, when it diverged, or nothing."""
         found = [
-            "" if at == STILL_FINITE else self._refusals.get(cell) or Message("The run diverges at generation {at}.", at=at)
+            ""
+            if at == STILL_FINITE
+            else self._refusals.get(cell) or Message("The run diverges at generation {at}.", at=at)
             for cell, at in enumerate(self.diverged_at.tolist())
         ]
         return found if self.events is None else self.events.explained(found)

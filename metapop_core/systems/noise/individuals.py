@@ -65,7 +65,7 @@ class CellStreams:
         """Fill `out[cell, value]` with counts, which are 0 where the first argument is."""
         few, drawing = out.shape[1] <= _ONE_BY_ONE, arguments[0].any(axis=1)
         out[~drawing] = 0
-        for cell in drawing.nonzero()[0].tolist():
+        for cell in np.flatnonzero(drawing).tolist():
             random = self.of(cell, purpose)
             if few:
                 out[cell] = list(map(law, repeat(random), *[x[cell].tolist() for x in arguments]))

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ...base import Cost
-from ...expressions.program import evaluate
-from ...models.rule import TIME
-from ...networks import has_links
-from ...networks.linked import link_count
-from ...scenario import Batch
-from ..flows.timing import migration_rate
-from ..noise.individuals import individuals_of
-from ..time_scale import local_rates, time_scale
-from ..timing import Clock
+from ....base import Cost
+from ....expressions.program import evaluate
+from ....models.rule import TIME
+from ....networks import has_links
+from ....networks.linked import link_count
+from ....scenario import Batch
+from ...noise.individuals import individuals_of
+from ...time_scale import local_rates, time_scale
+from ...timing import Clock
+from ..timing import migration_rate
 from .system import ALWAYS_EXACT, LONGEST_LEAP, SHORTEST_LEAP, WORTH_LEAPING
 
 _SECONDS_PER_EVENT, _SECONDS_PER_LEAP = 30e-6, 200e-6

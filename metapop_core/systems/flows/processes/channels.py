@@ -8,18 +8,18 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from ...base import Array, Tape, buffer, filled
-from ...expressions import program
-from ...expressions.derivative import derivatives, directional
-from ...expressions.reader import read_expression
-from ...expressions.tree import ZERO, Name, Node, Number, call, substitute
-from ...models.rule import TIME
-from ...scenario import Batch
-from .. import hill
-from ..noise.counter_based import bits, poisson, uniform_pairs
-from ..noise.disturbances import loses_sites, lost_sites, site_parameters
-from ..noise.individuals import individuals_of
-from ..noise.routes import routes_of
+from ....base import Array, Tape, buffer, filled
+from ....expressions import program
+from ....expressions.derivative import derivatives, directional
+from ....expressions.reader import read_expression
+from ....expressions.tree import ZERO, Name, Node, Number, call, substitute
+from ....models.rule import TIME
+from ....scenario import Batch
+from ... import hill
+from ...noise.counter_based import bits, poisson, uniform_pairs
+from ...noise.disturbances import loses_sites, lost_sites, site_parameters
+from ...noise.individuals import individuals_of
+from ...routes import routes_of
 
 _SIZE = "(individuals)"
 # A net change needs shorter leaps than a turnover does. Their error falls with the square of their

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base import Array, Tape, buffer
-from ...scenario import Batch
-from ...scenario.keys import stem
-from ..coupling import Coupling, whole_system
+from ..base import Array, Tape, buffer
+from ..scenario import Batch
+from ..scenario.keys import stem
+from .coupling import Coupling, whole_system
 
 _SHAPING = ("alpha", "cluster_alpha", "travel_mortality", "mu")
 _ROUNDING = 1e-12

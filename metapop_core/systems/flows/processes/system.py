@@ -7,16 +7,16 @@ rule (Anderson and Koyama 2012), whose errors in means and variances are of seco
 
 import numpy as np
 
-from ...base import Array, Key, Message, buffer
-from ...base.deadline import check_deadline
-from ...expressions.tokens import mistake
-from ...scenario import Batch
-from ...solvers.adaptive import Failure
-from ..failures import why_stopped
-from ..noise.counter_based import bits, cell_seeds, uniform_pairs
-from ..noise.individuals import MOST_COUNTED
-from ..streams import Stream
-from ..system import STILL_FINITE, System, Watch
+from ....base import Array, Key, Message, buffer
+from ....base.deadline import check_deadline
+from ....expressions.tokens import mistake
+from ....scenario import Batch
+from ....solvers.adaptive import Failure
+from ...failures import why_stopped
+from ...noise.counter_based import bits, cell_seeds, uniform_pairs
+from ...noise.individuals import MOST_COUNTED
+from ...streams import Stream
+from ...system import STILL_FINITE, System, Watch
 from .channels import Channels
 from .seasons import Seasons
 

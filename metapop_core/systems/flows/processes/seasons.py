@@ -5,9 +5,9 @@ from typing import cast
 
 import numpy as np
 
-from ...base import Array
-from ..flows.pulses import Pulses
-from ..system import System
+from ....base import Array
+from ...system import System
+from ..pulses import Pulses
 from .channels import Channels
 
 _WINDOWS_PER_RUN = 64  # at least

@@ -5,8 +5,8 @@ import numpy as np
 from ...base import Array, Tape, buffer
 from ...scenario import Batch
 from .. import hill
-from .individuals import MOST_COUNTED, CellStreams, individuals_of
-from .routes import routes_of
+from ..noise.individuals import MOST_COUNTED, CellStreams, individuals_of
+from ..routes import routes_of
 
 _PURPOSE = 2**32  # beyond those of the draws
 

@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...base import Array
-from ...scenario import Batch
-from ...scenario.keys import GIVEN_STARTS
-from ..coupling import whole_system
-from ..driver import drive, observed
-from ..events import Events
-from ..flows.timetable import Timetable
-from ..noise.individuals import individuals_of
-from ..system import System, Watch
+from ....base import Array
+from ....scenario import Batch
+from ....scenario.keys import GIVEN_STARTS
+from ...coupling import whole_system
+from ...driver import drive, observed
+from ...events import Events
+from ...noise.individuals import individuals_of
+from ...system import System, Watch
+from ..timetable import Timetable
 from .system import ProcessSystem
 
 
