@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from metapop_core import ScenarioError
 from metapop_core.base import Message, number_text, quoted
-from metapop_core.scenario import Feature, offers, rule_of, query
+from metapop_core.scenario import Feature, offers, query, rule_of
 from metapop_core.scenario.keys import stem
 from metapop_core.tasks.patterns.turing import in_space
 

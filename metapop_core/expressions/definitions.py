@@ -19,7 +19,7 @@ def expanded(text: str, equations: tuple[Equation, ...]) -> dict[str, Node]:
 
 
 def writer(text: str, equations: tuple[Equation, ...]) -> Callable[..., Node]:
-    """What writes out the shorthands in a tree, given its line's position and any left side's time.
+    """What writes out the shorthands in a tree, given its line's position and time.
 
     A shorthand may be defined above or below its use.
     """

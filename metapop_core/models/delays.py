@@ -43,8 +43,8 @@ def check_equations(rule: Rule) -> None:
     for term in terms(rule.updates.values()):
         if isinstance(term, Call) and term.operation in JUMPS and term.names & rule.updates.keys():
             cause = Message(
-                "a flow with a delay cannot have {name} of a variable. Use a steep smooth function, "
-                "such as tanh",
+                "a flow with a delay cannot have {name} of a variable. Use a steep smooth "
+                "function, such as tanh",
                 name=term.operation,
             )
             raise refusal(rule, cause)

@@ -291,7 +291,7 @@ class Rule:
         return np.moveaxis(entries.reshape(count, -1, count, *entries.shape[1:]), (0, 2), (-2, -1))
 
     def eigenvalues(self, state: Array, values: Mapping[str, Array]) -> Array:
-        """At an equilibrium, as [..., cell, each]. Delays bring endless ones: it gives the leading."""
+        """At an equilibrium, as [..., cell, each]. With delays, only the leading one."""
         slopes = self.slopes_by_lag(state, values)
         if not self.lags:
             return eigenvalues(slopes[0])

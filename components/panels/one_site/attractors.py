@@ -52,10 +52,14 @@ def _portrait(state: PageState, compute: Compute) -> Drawing:
 
 def _lag_portrait(state: PageState, compute: Compute) -> Drawing:
     run, name = compute.get(lag_portrait, site(state), start(state)), density_name(state.scenario)
-    points = [replace(x, state=x.state.repeat(2)) for x in compute.get(equilibria, site(state)).points]
+    points = [
+        replace(x, state=x.state.repeat(2)) for x in compute.get(equilibria, site(state)).points
+    ]
     is_one = len(rule_of(state.scenario).lags) == 1
     earlier = Message("One lag earlier") if is_one else Message("The longest lag earlier")
-    figure = figures.portrait(run[:, 1:], None, points, [0, 1], (earlier, name), is_map(state), False)
+    figure = figures.portrait(
+        run[:, 1:], None, points, [0, 1], (earlier, name), is_map(state), False
+    )
     return Drawing(figure, lambda: dict(zip(("time", "earlier", "now"), run.T, strict=True)))
 
 

@@ -105,7 +105,7 @@ def is_autonomous(batch: Batch) -> bool:
 
 
 def dimension(batch: Batch) -> float:
-    """Of the space in which one site moves. The time adds one to it, and a past makes it endless."""
+    """Of the space in which one site moves. The time adds one, and a past makes it endless."""
     return np.inf if batch.rule.lags else batch.components + batch.rule.forced
 
 

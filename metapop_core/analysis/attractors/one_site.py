@@ -189,7 +189,7 @@ def _ensemble(batch: Batch, record: Record, end: Attractor) -> Record:
     """One run has too few peaks for a return map of chaos."""
     runs, starts, times = _along(batch, record)
     system = lone_site(runs, starts, time=times, tolerance=_TOLERANCE)
-    if batch.rule.lags:  # a state without its past is off the attractor, and perhaps in another basin
+    if batch.rule.lags:  # a state without its past is off the attractor
         nudges = 1 - _NUDGE * np.linspace(0, 1, _RUNS)
         system.set_state((batch.start_densities * nudges)[:, None, None], 0)
         system.advance_to(end.until / 4)

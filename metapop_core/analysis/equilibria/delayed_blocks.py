@@ -18,7 +18,8 @@ def delayed_growth(system: TangentSystem, step: Callable[[], object], block_axes
     """
     past, rule, found = system.past, system.batch.rule, []
     assert past is not None
-    for past.weights in np.eye(len(past.lags) + 1)[:, 1:]:
+    for weights in np.eye(len(past.lags) + 1)[:, 1:]:
+        past.weights = weights
         found.append(matrices(step, system.tangent, block_axes))
     past.weights = np.ones(len(past.lags))
     present = found[0] - (not rule.discrete) * np.eye(found[0].shape[-1])  # a flow adds its rates

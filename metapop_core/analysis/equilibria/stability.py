@@ -114,7 +114,9 @@ def worst_mode_cost(batch: Batch) -> Cost:
         return Cost()
     cost = modes_cost(batch, batch.components) + _rho_local_cost(batch, mode_count(batch))
     if not coupling.modes_separate(batch):
-        cost += roots_cost(batch, cluster_network(batch).mode_count(), batch.components * batch.sites)
+        cost += roots_cost(
+            batch, cluster_network(batch).mode_count(), batch.components * batch.sites
+        )
     if coupling.migrants_die(batch).any():
         cost += one_step(batch, 1) * (100 * (2 + batch.components) * STAGES)
     return cost

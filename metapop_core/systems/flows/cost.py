@@ -30,7 +30,9 @@ def steps_needed(batch: Batch, time: Array | float) -> Array:
     changing = scale * local_rates(batch, batch.typical)[0]
     pace = per_radian * scale * fastest_rhythm(batch) + 0.4
     pace += 0.4 * np.minimum(changing, _FASTEST_FOLLOWED)
-    pace += _PER_EVENT * (scale * batch.rule.pulse_rate(batch.parameters) + len(batch.rule.conditions))
+    pace += _PER_EVENT * (
+        scale * batch.rule.pulse_rate(batch.parameters) + len(batch.rule.conditions)
+    )
     return np.asarray(np.minimum(pace, adaptive.STEPS_PER_TIME_SCALE) * time / scale)
 
 
@@ -54,7 +56,9 @@ def solving(
     accurate = steps_needed(batch, time) * (_ALONE if batch.size * copies == 1 else 1)
     accurate += 1.1 * stops + 20
     # Each site meets a condition at its own moment, about once in a time scale.
-    crossings = len(batch.rule.conditions) * (rows / batch.components - 1) * time / time_scale(batch)
+    crossings = (
+        len(batch.rule.conditions) * (rows / batch.components - 1) * time / time_scale(batch)
+    )
     accurate += _PER_CROSSING * crossings
     fastest = local_rates(batch, batch.typical)[0] + migration_rate(batch) * (sites > 1)
     stable = fastest * time / (_STAGES * explicit.STABLE_UP_TO)
@@ -65,8 +69,12 @@ def solving(
     plain = np.where(stiff, 0, np.maximum(accurate, np.minimum(stable, most)))
     seconds, memory = float(plain.max()) * step, _BYTES_PER_VALUE * values * batch.size
     if batch.rule.lags:
-        within = np.maximum(steps_needed(batch, lag := batch.rule.longest_lag(batch.parameters)), fastest * lag / 3)
-        memory += _BYTES_PER_PAST_STEP * values * batch.size * float(np.minimum(within + 8, plain).max())
+        within = np.maximum(
+            steps_needed(batch, lag := batch.rule.longest_lag(batch.parameters)), fastest * lag / 3
+        )
+        memory += (
+            _BYTES_PER_PAST_STEP * values * batch.size * float(np.minimum(within + 8, plain).max())
+        )
     if count := int(stiff.sum()):
         algebra = count * values * (2e-6 + 1.5e-7 * rows + 4e-10 * rows**2)
         seconds += 0.9 * float(accurate[stiff].max()) * ((5 + rows / 40) * step + algebra)
