@@ -35,7 +35,8 @@ class SiteAccuracy(Accuracy):
         tangent_tolerance: float = 0,
         least: Array | float = 0,
     ) -> None:
-        self.tolerance, self._tangent_tolerance = tolerance, tangent_tolerance
+        self.tolerance: Array | float = tolerance
+        self._tangent_tolerance = tangent_tolerance
         self._layout, self._shape, self._least = layout, shape, least + SMALLEST
         self._floor = buffer(shape)
         self._count = self._floor.size
@@ -99,7 +100,8 @@ class SiteAccuracy(Accuracy):
         return np.asarray(errors)
 
     def error(self, before: Array, after: Array, estimate: Array, rounding: float) -> Array:
-        error = self._state_error(*map(self._state, (before, after, estimate)), rounding)
+        state = self._state
+        error = self._state_error(state(before), state(after), state(estimate), rounding)
         if len(self._layout.parts) == 1:
             return error
         # Each block of the tangent is held to its own size.
@@ -152,7 +154,8 @@ class GridAccuracy(Accuracy):
     """
 
     def __init__(self, layout: Layout, grid: Diffusion, tolerance: float) -> None:
-        self.tolerance, self._shape = tolerance, layout.parts[0][:2]
+        self.tolerance: Array | float = tolerance
+        self._shape = layout.parts[0][:2]
         self._count, self._share = layout.used, _GRID_FLOOR[grid.dimensions]
         self._lowest, self._uneven = grid.least.repeat(grid.points), _UNEVEN[grid.dimensions]
         self._unreached = np.zeros((self._shape[0], 1), dtype=bool)

@@ -68,7 +68,7 @@ class Layout:
 class Accuracy(Protocol):
     """How much error a step may make. All arrays but `cells` are flat ones of the layout."""
 
-    tolerance: Array | float
+    tolerance: Array | float = 0
 
     def prepare(self, values: Array, cells: Array) -> bool:
         """For steps of these cells from these values. It says whether it has tidied any."""
@@ -87,7 +87,7 @@ class Accuracy(Protocol):
 
     def sizes(self, values: Array) -> list[Array]:
         """For each part, the positive sizes against which its values are measured."""
-        raise NotImplementedError
+        raise TypeError("Only equations without diffusion have sizes.")
 
 
 class Events(Protocol):
@@ -126,7 +126,7 @@ class Equations(Protocol):
 
     def jacobian(self) -> Array:
         """On a line, the reaction's slopes at `trial` as [row, column, point], then by the time."""
-        raise NotImplementedError
+        raise TypeError("Only equations with diffusion give their Jacobian.")
 
     def empty(self, values: Array, where: Array) -> None:
         """Set the state to 0 `where[value, cell]`, which it has reached in a finite time."""
@@ -139,7 +139,7 @@ class Method(Protocol):
     `price` is the number of steps that one counts as in a cell's budget.
     """
 
-    price = 1
+    price: int = 1
 
     def rounded(self, step: Array) -> Array:
         """A length near this one that suits it."""
@@ -160,4 +160,4 @@ class Method(Protocol):
         """Dense output of the last attempt: the rows of `out` that it fills with the coefficients
         of θ, θ²… at the share θ of the step. It may overwrite `trial` and `rates`.
         """
-        raise NotImplementedError
+        raise TypeError("This method has no dense output, so its cells must land.")

@@ -46,9 +46,10 @@ def _rows(text: str) -> list[Array]:
 
 
 def _rosenbrock(
-    times: Array, of_time: Array, into: list[Array], beside: list[Array], bends: list[Array]
+    in_time: list[Array], into: list[Array], beside: list[Array], bends: list[Array]
 ) -> RosenbrockTableau:
     """The curve is a straight line, plus multiples of θ(1 − θ), θ²(1 − θ) and θ³(1 − θ)."""
+    times, of_time = in_time
     into = [*into, np.r_[into[-1], 1], np.r_[into[-1], 1, 1]]
     rows = zip([[], *into], [[], *beside], strict=True)
     weights = [np.array([np.r_[1, u], np.r_[0, v]]) for u, v in rows]
@@ -66,7 +67,7 @@ def _tableau(
     curve, factor = np.zeros((len(terms), len(slopes))), Polynomial([1])
     for index, term in enumerate(terms):
         factor *= Polynomial([1, -1] if index % 2 else [0, 1])
-        curve[: index + 1] += np.outer(factor.coef[1:], term)
+        curve[: index + 1] += np.outer(factor.coef[1:].astype(float), term)
     return Tableau(order, stages, weights, np.array(errors), curve)
 
 
@@ -166,8 +167,7 @@ _ROSENBROCK_CURVE = """
 """
 
 ROSENBROCK = _rosenbrock(
-    *_rows(_ROSENBROCK_TIMES),
-    *map(_rows, (_ROSENBROCK_INTO, _ROSENBROCK_BESIDE, _ROSENBROCK_CURVE)),
+    *map(_rows, (_ROSENBROCK_TIMES, _ROSENBROCK_INTO, _ROSENBROCK_BESIDE, _ROSENBROCK_CURVE)),
 )
 FIFTH = _tableau(
     5, 6, list(map(np.array, _FIFTH_WEIGHTS)), [np.array(_FIFTH_ERROR)], _rows(_FIFTH_CURVE)

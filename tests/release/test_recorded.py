@@ -20,7 +20,9 @@ EXACT_TOLERANCE = 1e-7
 
 
 @pytest.mark.parametrize("record", RECORDS, ids=lambda record: record["name"])
-def test_a_link_keeps_its_first_states_and_exact_quantities(record):
+def test_a_link_keeps_its_first_states_and_exact_quantities(record, monkeypatch):
+    # The release solved a coarse grid as it stood. test_resolution.py holds the finer one.
+    monkeypatch.setattr("metapop_core.systems.grid.system.refinement", lambda batch: [1])
     scenario = Scenario(**upgraded("/", query.split(record["query"])))
 
     for name, found in fingerprints(scenario, record["first"]).items():

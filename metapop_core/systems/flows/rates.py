@@ -12,7 +12,7 @@ from ...models.rule import TIME
 from ...scenario import Batch
 from ...solvers.accuracy import GridAccuracy, SiteAccuracy
 from ...solvers.diffusion import Diffusion
-from ...solvers.equations import Equations, Layout, Part
+from ...solvers.equations import Accuracy, Equations, Layout, Part
 from .. import hill
 from ..coupling import Coupling
 from ..forcing import forcing_of
@@ -67,7 +67,7 @@ class FlowRates(Equations):
         self._shapes, self.is_one_site = [(batch.components, *sites, batch.size)], sites == (1, 1)
         if diffusion is not None:
             self.layout = Layout([Part(batch.components, diffusion.points)], 1)
-            self.accuracy = GridAccuracy(self.layout, diffusion, RUN_TOLERANCE)
+            self.accuracy: Accuracy = GridAccuracy(self.layout, diffusion, RUN_TOLERANCE)
             return
         parts = [Part(math.prod(self._shapes[0][:3]), 1)]
         if modes is not None:
