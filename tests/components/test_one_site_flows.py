@@ -76,7 +76,8 @@ def period_by_scipy():
         (typed("dx/dt = sin(t) + sin(sqrt(2) t) - x", 1), "No period shows.", None),
         (typed("dx/dt = y; dy/dt = 7.5 cos(t) - 0.05 y - x^3", 3, 4), CHAOS, None),
         (typed("dx/dt = y; dy/dt = 1000 (1 - x^2) y - x", 2, 0), cycle("1.61e+03"), 0),
-        (typed("dx/dt = x - 2 sign(x)", 1), "Comes to rest.", None),
+        (typed("dx/dt = x - 2 sign(x)", 1), "Dies out.", None),
+        (typed("dx/dt = x - 4 sign(x - 1)", 2), "Settles on an equilibrium.", None),
         (typed("dx/dt = y; dy/dt = 0.01 y - x", 1, 0), "Swings ever wider.", None),
     ],
 )
@@ -101,6 +102,15 @@ def test_ever_slower_rounds_of_three_competitors_are_no_chaos_and_no_cycle():
 )
 def test_a_species_that_dies_out_is_named(query, lost):
     assert f"Gone in the end: {lost}." in verdict(query)["run"]
+
+
+def test_a_jump_that_holds_the_run_is_stable():
+    assert "Equilibria: stable at 0;" in verdict(typed("dx/dt = x - 2 sign(x)", 1))["run"]
+
+
+@pytest.mark.thorough
+def test_an_infection_that_will_return_from_its_trough_is_not_gone():
+    assert "Gone" not in verdict("model=seasonal_sir&beta=29")["run"]
 
 
 def test_chaos_beside_a_stable_equilibrium_is_not_promised_to_last():

@@ -30,7 +30,7 @@ AWKWARD = [
     "network=moore&side=3&clusters=2&edges=reflecting&view.frame=999&view.colours=greys",
     "sites=4&view.zoom=-5,-4,0,1&view.time=0&view.kicks=3&view.pins=model%3Dage|sites%3D1",
     "model=mimura_murray&sites=8&dimensions=2&duration=1&view.colours=two_tone&view.starts=1:1,2",
-    "model=exponential_growth&r=50&duration=100&sites=3&view.series_scale=log",
+    "model=exponential_growth&r=50&duration=20&sites=3&view.series_scale=log",
     "model=allee&a=-9&sites=3&view.start_1=0&view.overlay=growth&view.y=none",
     "model=kuramoto&sites=2&coupling=0&duration=2",
     "model=kuramoto&sites=1&duration=2",
@@ -82,7 +82,7 @@ NOTES = {
     "sites=4&view.zoom=-5,-4,0,1&view.time=0&view.kicks=3&view.pins=model%3Dage|sites%3D1": {
         "site-lyapunov": "Growth rate cannot be '-4.0'"
     },
-    "model=exponential_growth&r=50&duration=100&sites=3&view.series_scale=log": {
+    "model=exponential_growth&r=50&duration=20&sites=3&view.series_scale=log": {
         "incidence": "Every run diverges"
     },
     "model=allee&a=-9&sites=3&view.start_1=0&view.overlay=growth&view.y=none": {

@@ -20,8 +20,16 @@ from ...systems.forcing import forcing_of
 from ...systems.noise.disturbances import is_noisy
 from ...systems.starts import ATTRACTOR_BOUND
 from ...systems.time_scale import time_scale
+from ..lyapunov.exponents import largest_exponent
 from .record import Record, record_generations, record_steps, series_of
-from .rest import equilibrium_ahead, follows_rule, leaves_for_good, standing_still, vanishing
+from .rest import (
+    creeping_to_a_halt,
+    equilibrium_ahead,
+    follows_rule,
+    leaves_for_good,
+    standing_still,
+    vanishing,
+)
 from .returns import Returns, returns_of, swings
 
 STRETCHES = (128, 128, 256, 384, 512, 768, 1024, 1536, 2048)
@@ -215,6 +223,18 @@ class _Judge:
                 mark(End.REST, ~np.isnan(point[0]), own)
                 mark(End.ESCAPE, leaves_for_good(sites, stretch), own)
                 state[:, own] = np.where(np.isnan(point), state[:, own], point)
+            if (
+                self._driven
+                and is_last
+                and record.rates is not None
+                and len(state) == batch.components
+            ):
+                # Seasons keep the steps short, so a slow approach may outlast all the stretches.
+                halting = np.all(creeping_to_a_halt(late) | ~judged, axis=0)
+                if len(own := still_open(halting)):
+                    span = (now - late.times[0])[own] / 4
+                    growth = largest_exponent(batch.take(own), state[:, own], now[own], span)
+                    mark(End.REST, growth.value <= growth.stderr, own)
             # Sites may take many turns to drift apart from a cycle that they share at first.
             may_part = len(state) > batch.components and record.rates is not None
             if len(own := still_open(not may_part or self._steps >= _PATIENCE)):

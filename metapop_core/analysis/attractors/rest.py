@@ -48,6 +48,14 @@ def standing_still(late: Record, is_old: Array | bool = False) -> Array:
     return high - low <= allowed * np.abs(late.values[-1])
 
 
+def creeping_to_a_halt(late: Record) -> Array:
+    """By [series, cell], whether it moves one way, ever more slowly, and has little way left."""
+    steps, (first, middle, last) = np.diff(late.values, axis=0), late.spreads
+    one_way = np.all(steps >= 0, axis=0) | np.all(steps <= 0, axis=0)
+    slowing = (middle <= first / 2) & (last <= middle / 2)
+    return one_way & slowing & (last <= _NEAR * np.abs(late.values[-1]))
+
+
 def follows_rule(batch: Batch, record: Record) -> Array:
     """By cell, whether it is one site that nothing disturbs, so that its rule's theory holds."""
     if record.values.shape[1] > batch.components:

@@ -17,6 +17,7 @@ _REPEATED = 1e-6  # rounding splits a double eigenvalue by its square root
 _NEARLY_NEUTRAL = 1e-6
 _NUDGES = 10.0 ** np.arange(-5, -1)  # as shares of an equilibrium
 _NUDGES_FROM_ZERO = 10.0 ** np.arange(-40, 20)
+_BESIDE = np.array([[-1, 1, -2, 2]])
 _STRIDES = 1.1 ** np.arange(8)
 # By shape: where the leading eigenvalue decays, is neutral, and grows.
 _KINDS = {
@@ -124,7 +125,7 @@ def equilibria_of(batch: Batch) -> tuple[Equilibrium, ...]:
 def equilibrium_at(batch: Batch, state: Array) -> Equilibrium:
     rule = batch.rule
     jacobian = rule.jacobian(state[:, None], batch.parameters)[0]
-    values = without_rounding(eigenvalues(jacobian))
+    values = without_rounding(eigenvalues(jacobian)) + _slope_of_jump(batch, state)
     sides = _sides(batch, state, jacobian, values)
     if sides:
         values[np.abs(values - rule.neutral).argmin()] = rule.neutral
@@ -150,6 +151,17 @@ def without_rounding(values: Array) -> Array:
     values.imag[np.abs(values.imag) <= np.maximum(rounding, _REPEATED * np.abs(values))] = 0
     values.real[np.abs(values.real) <= rounding] = 0
     return values
+
+
+def _slope_of_jump(batch: Batch, state: Array) -> float:
+    """Infinite where a lone variable's rate jumps through 0 here, as through `sign`, or else 0."""
+    if batch.rule.discrete or len(state) > 1:
+        return 0
+    nudge = _ROUNDING * (np.abs(state[0]) or np.abs(batch.start_densities[0, 0]))
+    with np.errstate(all="ignore"):
+        near, far = batch.rule.change(state + nudge * _BESIDE, batch.parameters).reshape(2, 2)
+    jumps = near[0] * near[1] < 0 and np.allclose(near, far, rtol=0.01, atol=0)
+    return float(np.copysign(np.inf, near[1])) if jumps else 0
 
 
 def _sides(batch: Batch, state: Array, jacobian: Array, values: Array) -> Stability | None:

@@ -69,10 +69,10 @@ class Bearings:
         # On a log scale, a deep trough does not squeeze the differences across the orbit.
         self._positive &= system.state > 0
         scale = np.where(self._positive, system.state, self._units).reshape(shape)
-        heading, vector = velocity.reshape(shape) / scale, self._vector.real / scale
-        heading /= total(np.abs(heading))
-        along = heading * (total(heading * vector) / total(heading * heading))
-        self._notes.append(np.log([speed, *(total(np.abs(x)) for x in (vector - along, vector))]))
+        velocity, units = velocity.reshape(shape), (self._units + 0 * velocity).reshape(shape)
+        across, whole = _across_and_whole(self._vector.real / scale, velocity / scale)
+        astray = np.divide(*_across_and_whole(self._vector.real / units, velocity / units))
+        self._notes.append(np.log([speed, across, whole, astray]))
 
     def judge(self, samples: Samples, found: Average) -> tuple[Average, Array, Array]:
         """What was `found` for the first block, and by cell whether the orbit moves or creeps.
@@ -81,9 +81,9 @@ class Bearings:
         One that creeps has gone only a little way in one direction, and its end is not known.
         """
         system, span, count = self._system, samples.times[-1], len(samples.gains)
-        speeds, across, whole = np.array(self._notes).swapaxes(0, 1)
+        speeds, across, whole, astray = np.array(self._notes).swapaxes(0, 1)
         sideways = faded_average((samples.gains[:, 0] + np.diff(across, axis=0)) * count / span)
-        trend, chance, *_ = faded_average(np.diff(speeds, axis=0) * count)
+        trend, chance, *_ = quickening = faded_average(np.diff(speeds, axis=0) * count)
         gain, slack = found.value * span, 4 * found.bias * span
         aligned = np.max((across - whole)[count // 2 :], axis=0) < np.log(_ALIGNED)
         aligned &= np.abs(gain - trend) < SHEAR_GAIN + slack
@@ -96,9 +96,20 @@ class Bearings:
         # An orbit that still gathers speed, as beside a weak repeller, will not do so for ever.
         hastens = steady & ~moves & (trend > 0) & (trend < _ESCAPE)
         found = found._replace(bias=found.bias + np.where(hastens, trend / span, 0))
+        # Far out, the slopes may swing within a step. A shift along the orbit grows as its speed.
+        runs_away = (astray[count // 2 :].max(axis=0) < np.log(_ALIGNED)) & (trend > _ESCAPE)
+        of_speed = Average(*np.divide(quickening, span))._replace(bias=found.bias)
+        found = Average(*np.where(runs_away & steady & np.isfinite(trend), of_speed, found))
         sideways = sideways._replace(bias=found.bias)
         if len(self._vector) <= 2:  # in a plane there is no chaos (Poincaré and Bendixson)
             aligned, sideways = aligned | level, sideways._replace(value=np.fmin(sideways.value, 0))
         is_cycle = aligned | (sideways.value < -2 * np.hypot(sideways.noise, sideways.bias))
         judged = np.where(moves & steady, np.where(is_cycle, 0, sideways), found)
         return Average(*judged), moves & steady, creeps
+
+
+def _across_and_whole(vector: Array, heading: Array) -> tuple[Array, Array]:
+    """By cell, the length of the part of `vector[row, cell]` across the heading, and its own."""
+    heading = heading / total(np.abs(heading))
+    along = heading * (total(heading * vector) / total(heading * heading))
+    return total(np.abs(vector - along)), total(np.abs(vector))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base import Array, Message, texts, total
+from ...base import Array, Message, sentences, texts, total
 from ...scenario import Batch
 from ...systems.time_scale import time_scale
 from ..estimate import DIVERGED, Estimate
@@ -43,7 +43,8 @@ class Exponents:
         """
         value, orbits = self.value[blocks], len(self.each)
         best = value.argmax(axis=0), np.arange(value.shape[1])
-        number, by_orbit = np.exp(value[best] + plus), np.exp(self.each[:, blocks].max(1) + plus)
+        exponent, error = np.broadcast_arrays(value[best] + plus, self.stderr[blocks][best])
+        number, by_orbit = np.exp(exponent), np.exp(self.each[:, blocks].max(1) + plus)
         warnings = [
             Message(
                 "{count} of {orbits} orbits disagrees, and is left out of the average: "
@@ -58,14 +59,22 @@ class Exponents:
             for count in range(orbits + 1)
         ]
         doubted, lost = self.doubt != "", np.isnan(value[best])
+        warning = np.where(doubted & ~lost, self.doubt, np.array(warnings, object)[self.agreeing])
+        warning = np.array(np.broadcast_to(warning, number.shape))
+        for cell in np.flatnonzero(np.isinf(number) & np.isfinite(exponent)):
+            too_large = Message(
+                "The number is too large to hold. Its logarithm, the exponent, is {value:.4g} ± "
+                "{error:.2g} per unit of time.",
+                value=float(exponent[cell]),
+                error=float(error[cell]),
+            )
+            warning[cell] = sentences(too_large, warning[cell])
         return Estimate(
             number,
-            number * self.stderr[blocks][best],
+            number * error,
             (np.fmin.reduce(by_orbit), np.fmax.reduce(by_orbit)),
             reason=np.where(doubted & lost, self.doubt, texts(DIVERGED, 1)),
-            warning=np.where(
-                doubted & ~lost, self.doubt, np.array(warnings, object)[self.agreeing]
-            ),
+            warning=warning,
         )
 
 

@@ -1,5 +1,7 @@
 """Lyapunov exponents against exact answers, in any units, for built-in and textbook models."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -93,6 +95,8 @@ def test_the_transverse_number_is_right_where_l_overflows():
     s = TEXTBOOK["lorenz"].rescaled(time=1000).scenario(space="network", sites=2, orbits=8, m=600)
     found = measure(s, "L", "transverse")
     assert found["L"] == np.inf
+    told = re.search(r"the exponent, is (\S+) ± (\S+) per", found.warnings["L"])
+    assert float(told[1]) == pytest.approx(905.6, abs=3 * float(told[2]))
     assert np.log(found["transverse"]) == pytest.approx(905.6 - 1200, abs=100)
 
 
@@ -181,6 +185,12 @@ def test_sliding_wipes_out_a_difference_across_the_switch():
     harvest = "dN/dt = 0.5 N (1 - N/1000) - 0.2 N (1 + sign(N - 500)); dy/dt = N/500 - y"
     found = measure(Scenario(equations=harvest, x0_1=100, x0_2=3), "L", "spectrum")
     assert [found["L"], *found["spectrum"]] == pytest.approx([1 / np.e, 1 / np.e, 0], abs=1e-3)
+
+
+@pytest.mark.parametrize("more", ["", pytest.param("; dy/dt = -y", marks=pytest.mark.thorough)])
+def test_a_run_that_escapes_through_ever_quicker_ripples_has_its_mean_rate(more):
+    s = Scenario(equations="dx/dt = x + sin(x)" + more, x0_1=1, orbits=2, lyapunov_steps=40)
+    assert exponent(s)[0] == pytest.approx(1, abs=1e-4)
 
 
 def test_a_decay_that_is_slower_than_exponential_is_not_called_stable():
