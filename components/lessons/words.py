@@ -10,7 +10,9 @@ from ..state.lesson import Lesson
 from ..text.translation import Passage
 
 # Every other field that holds text is taken for words.
-_NOT_WORDS = re.compile(r"name|path|query|key|claims?|quantity|when|changes|find|(\w+_)?watch")
+_NOT_WORDS = re.compile(
+    r"name|path|query|key|claims?|quantity|when|changes|find|(\w+_)?watch|written|renamed"
+)
 
 
 def with_passages(lesson: Lesson, file: Path) -> Lesson:

@@ -76,16 +76,16 @@ class Landscape:
         """What a scenario's text calls it: a hash of its content. Saved links depend on this."""
         arrays = [getattr(self, name) for name in LATER_ARRAYS]
         if all(each is None for each in arrays):
-            return self.links_name
+            return self._links_name
         shapes = [None if each is None else each.shape for each in arrays]
-        words = [self.links_name, *(getattr(self, name) for name in LATER_WORDS), shapes]
+        words = [self._links_name, *(getattr(self, name) for name in LATER_WORDS), shapes]
         digest = hashlib.sha256(json.dumps(words).encode())
         for array in (each for each in arrays if each is not None):
             digest.update(np.where(np.isnan(array), np.inf, array).astype("<f8").tobytes())
         return FILE_PREFIX + digest.hexdigest()[:24]
 
     @cached_property
-    def links_name(self) -> str:
+    def _links_name(self) -> str:
         """The hash of its labels, links and coordinates alone."""
         digest = hashlib.sha256(json.dumps([self.labels, len(self.weights)]).encode())
         for array in (self.sources, self.targets, self.weights, self.coordinates):

@@ -55,8 +55,8 @@ DIVERGING = {
     "modes": "The orbit diverges",
     "master-stability": "The orbit diverges",
     "histogram": "isolated site diverges",
-    "spectrum": "The run diverges",
-    "convergence": "The run diverges",
+    "spectrum": "The orbit diverges",
+    "convergence": "The orbit diverges",
 }
 NO_EQUILIBRIUM = {"equilibrium-modes": "no positive equilibrium"}
 NO_SLOPES = {"slopes": "needs a uniform positive equilibrium"}

@@ -128,7 +128,8 @@ def test_a_link_chooses_the_language_and_otherwise_the_browser_does(ask):
 
     assert signs("") is signs("", language="xx") is signs("&view.lang=en", language="pt") is None
     assert signs("", language="pt") == signs("&view.lang=es") == ",."
-    assert ask("page", "view.lang=pt")["query"] == ask("page")["query"] + "&view.lang=pt"
+    pairs = set(ask("page")["query"].split("&"))
+    assert set(ask("page", "view.lang=pt")["query"].split("&")) == pairs | {"view.lang=pt"}
     assert "view.lang cannot be 'xx'" in ask("page", "view.lang=xx")["linkProblems"][0]
 
 

@@ -115,8 +115,10 @@ class NormSampler(Sampler):
             if generations % _RESCALE_EVERY == 0:
                 self._rescale.run()
 
-        self.system.advance_to(time, None if is_continuous(self.system) else rescale_now_and_then)
-        self._rescale.run()
+        watch = None if is_continuous(self.system) else rescale_now_and_then
+        with np.errstate(divide="ignore"):
+            self.system.advance_to(time, watch)
+            self._rescale.run()
         return self._stretch.copy()
 
 

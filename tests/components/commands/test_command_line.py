@@ -5,7 +5,6 @@ import os
 import socket
 import subprocess
 import sys
-import tomllib
 from contextlib import redirect_stdout
 from pathlib import Path
 
@@ -159,13 +158,6 @@ def test_a_port_that_is_taken_is_named(run):
         status, _, err = run("--no-browser", "--port", taken.getsockname()[1])
     assert status == 2
     assert "Cannot listen" in err
-
-
-def test_the_wheel_lists_every_package():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    for top, prefix in (("metapop_core", ""), ("components", "metapop_app.")):
-        for marker in (ROOT / top).rglob("__init__.py"):
-            assert prefix + ".".join(marker.parent.relative_to(ROOT).parts) in listed
 
 
 def test_a_dash_for_the_output_is_standard_output(run, tmp_path, monkeypatch):

@@ -87,7 +87,7 @@ def test_another_scan_neither_uses_nor_spoils_the_record(run, chunks, stopped, t
 
 KILLED_AFTER_FOUR_CHUNKS = """
 import itertools, os, signal, app
-from metapop_core.analysis import scan
+from metapop_core.analysis.scans import scan
 
 count, estimates = itertools.count(), scan.estimates
 scan.estimates = lambda *arguments: (

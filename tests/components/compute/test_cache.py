@@ -20,13 +20,13 @@ PLOTS = ("verdict", "heatmap", "error", "bifurcation", "lyapunov")
 @pytest.fixture
 def generations(monkeypatch):
     """Grows whenever the engine advances anything."""
-    counted, advance = [], MapSystem.advance
+    counted, iterate = [], MapSystem.iterate
 
-    def counting(self, count, before=None):
+    def counting(self, count, watch):
         counted.append(count)
-        advance(self, count, before)
+        iterate(self, count, watch)
 
-    monkeypatch.setattr(MapSystem, "advance", counting)
+    monkeypatch.setattr(MapSystem, "iterate", counting)
     return counted
 
 

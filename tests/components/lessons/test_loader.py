@@ -173,7 +173,7 @@ def test_a_folder_that_would_show_nothing_is_refused(tmp_path):
         ),
         ("below = 0.9", "below = 0.75", "below 0.75, but it is 0.8."),
         ('"before"', '"after"', "Lambda after the move should be within 1e-09 of 1"),
-        ('"Lambda", about = 0.5', '"period", below = 9', "it has no value. The kept states"),
+        ('"Lambda", about = 0.5', '"period", below = 9', "it has no value. The run keeps swinging"),
         (
             '"Lambda", about = 0.5',
             '"L", changes = "sites=1&model=kuramoto", above = 0',

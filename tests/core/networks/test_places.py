@@ -187,8 +187,9 @@ WITHOUT_SCIPY = """
 import sys
 sys.modules["scipy"] = None
 from metapop_core import Scenario, measure, read_network
-from metapop_core.analysis.inflows import inflows
-from metapop_core.tasks import landscape, layout
+from metapop_core.analysis.spatial.inflows import inflows
+from metapop_core.tasks.landscape.patches import ensemble, patches
+from metapop_core.tasks.networks.layout import layout
 for network in ("drawn", "scattered", read_network(sys.argv[1])):
     for model in ("occupancy", "ricker", "logistic_growth"):
         s = Scenario(model=model, network=network, removed=1, transient=1, steps=3, replicates=2)
@@ -196,7 +197,7 @@ for network in ("drawn", "scattered", read_network(sys.argv[1])):
         s = s if model == "occupancy" else s.replace(start="random")
         s = s.replace(duration=1) if model == "logistic_growth" else s
         measure(s, "persistence", "capacity", "site_value", "occupancy", "extinction", "Lambda")
-        inflows(s), landscape.ensemble(s).run(), landscape.patches(s).run(), layout.layout(s)
+        inflows(s), ensemble(s).run(), patches(s).run(), layout(s)
 """
 
 

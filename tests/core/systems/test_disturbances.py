@@ -40,9 +40,9 @@ def test_a_disturbed_generation_and_its_tangent_equal_the_dense_ones(s):
         expected = step(state)
     assume(np.isfinite(expected).all())
     coupling = whole_system(batch)
-    system = MapSystem(batch, coupling, state.T[..., None], coupling, generation=70)
+    system = MapSystem(batch, coupling, state.T[..., None], coupling, time=70)
     system.tangent[..., 0] = direction.T
-    system.advance_to(1)
+    system.advance_to(71)
     np.testing.assert_allclose(system.state[..., 0].T, expected, rtol=1e-10, atol=1e-13)
     exact, scale = dense.jacobian(step, state) @ direction.ravel(), expected.max() + state.max()
     np.testing.assert_allclose(system.tangent[..., 0].T.ravel(), exact, 1e-9, 1e-11 * scale)
