@@ -244,6 +244,11 @@ def share(request: Request) -> Reply:
     return shared(request.state, str(request.data.get("origin"))[:300], request.class_url)
 
 
+def python(request: Request) -> Reply:
+    panels = PAGES[request.state.path].panels
+    return {"text": snippet(panels, request.state, request.compute(start_jobs=False))}
+
+
 def solution(request: Request) -> Reply:
     """The right answer to a lesson's step that asks for a number."""
     try:
@@ -286,7 +291,7 @@ CHANNELS: dict[str, Callable[[Request], Reply]] = {
     "student": student,
     "solution": solution,
     "summary": summary,
-    "python": lambda request: {"text": snippet(request.state)},
+    "python": python,
     **{name: partial(panel, shown) for name, shown in PANELS.items()},
 }
 

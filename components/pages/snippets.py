@@ -1,38 +1,130 @@
-"""A page's numbers as a Python script, which uses only the engine's public names."""
+"""Copy as Python: the calls that a page's verdict made, as a script in the engine's public names.
+
+Each task states its own equivalent on the command line, and the script is written from those.
+"""
 
 import textwrap
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
 
-from metapop_core.analysis.verdicts import can_empty_a_site
+from metapop_core import Scenario, ScenarioError
+from metapop_core.base.deadline import OutOfTime, deadline
 from metapop_core.reading.landscape import Landscape
-from metapop_core.scenario import Feature, matters, offers
-from metapop_core.tasks.axes import Axis, slider_axis
-from metapop_core.tasks.synchrony.risk import coarse_axis
+from metapop_core.scenario import Feature, offers
+from metapop_core.tasks.axes import Axis
+from metapop_core.tasks.one_site.equilibria import equilibria
+from metapop_core.tasks.sweeps import scan_command, scanned
+from metapop_core.tasks.window import kept_span, window
+from metapop_core.tasks.work import Outcome, Work
 
-from ..panels import scan
-from ..panels.landscape import plots as landscape_plots
-from ..panels.landscape.terms import has_chance, has_presence
-from ..panels.landscape.verdict import theory_names
-from ..panels.one_site import runs as site_runs
-from ..panels.panel import COUPLED, COUPLED_MAP
-from ..panels.synchrony import curves
-from ..panels.synchrony.locking import has_unequal_sites
-from ..panels.synchrony.verdict import THEORY
+from ..panels import choices
+from ..panels.compute import Compute, NotReadyError
+from ..panels.panel import Panel
 from ..state.page_state import PageState
 
+Command = tuple[str, ...]
+
 _WIDTH = 76
+_PLANNING_SECONDS = 1
+_GROWTH_FACTORS = ("L", "Lambda", "transverse", "h", "K", "rho", "rho_local", "largest")
 
 
-def snippet(state: PageState) -> str:
-    """It leaves `run` and `numbers`, or `scanned`, or all three."""
-    scenario = site_runs.site(state) if state.path == "/site" else state.scenario
-    names, arguments = ["Scenario"], [_literal(str(scenario))]
+@dataclass
+class _Recorder:
+    """A `Compute` that notes each call before it passes it on."""
+
+    compute: Compute
+    calls: list[tuple[Any, ...]] = field(default_factory=list)
+
+    def get(
+        self, task: Callable[..., Work[Outcome]], scenario: Scenario, *arguments: object, **how: Any
+    ) -> Outcome:
+        self.calls.append((task, scenario, *arguments))
+        return self.compute.get(task, scenario, *arguments, **how)
+
+    def if_quick(
+        self, task: Callable[..., Work[Outcome]], scenario: Scenario, *arguments: object
+    ) -> Outcome | None:
+        if (found := self.compute.if_quick(task, scenario, *arguments)) is not None:
+            self.calls.append((task, scenario, *arguments))
+        return found
+
+
+def snippet(panels: Sequence[Panel], state: PageState, compute: Compute) -> str:
+    """The first of a page's `panels` is its verdict, or its scan.
+
+    The script leaves `run` and `numbers`, or `scanned`. A second of any of them ends in `_2`.
+    """
+    recorder, notes = _Recorder(compute), []
+    try:
+        is_cut = any(x.shows(state) and x.draw(state, recorder).pending for x in panels[:1])
+    except (NotReadyError, ScenarioError):
+        is_cut = True
+    made = [(command, call[1]) for call in recorder.calls for command in _commands(*call)]
+    verbs = {command[0] for command, _ in made}
+    if not verbs & {"scan", "simulate"}:
+        made.append((("simulate", str(state.scenario)), state.scenario))
+    if is_cut and "scan" not in verbs:
+        notes.append("# The page had not computed all of its verdict, so some may be missing.")
+    if any(call[0] is window and call[2] != kept_span(state.scenario) for call in recorder.calls):
+        notes.append("# The kept part of the run, without playing on or kicking it.")
+    body, used = [], Counter[str]()
+
+    def named(variable: str) -> str:
+        used[variable] += 1
+        return f"{variable}_{used[variable]}".removesuffix("_1")
+
+    for text, scenario in {command[1]: scenario for command, scenario in made}.items():
+        own = [command for command, _ in made if command[1] == text]
+        body += ["", *_section(scenario, own, choices.scale(state).exponents, named)]
+    code = "".join(line for line in body if not line.lstrip().startswith("#"))
+    names = [x for x in ("measure", "read_network", "scan", "simulate") if f"{x}(" in code]
+    imports = ["import numpy as np"] if "np." in code else []
+    imports.append(f"from metapop_core import {', '.join(['Scenario', *names])}")
+    return "\n".join([*imports, *notes, *body])
+
+
+def _commands(task: Any, scenario: Scenario, *arguments: Any) -> list[Command]:
+    found = []
+    if task is scanned:  # without planning it, which may be slow or need SciPy
+        found.append(scan_command(scenario, *arguments))
+    elif task is not equilibria:  # the public interface has no list of them
+        with suppress(OutOfTime, ScenarioError), deadline(_PLANNING_SECONDS):
+            found.append(task(scenario, *arguments).command)
+    if task is window and choices.site_total(scenario) > 1:
+        found.append(("measure", str(scenario), "error"))
+    return found
+
+
+def _section(
+    scenario: Scenario, commands: list[Command], exponents: bool, named: Callable[[str], str]
+) -> Iterator[str]:
+    """The lines for commands that share a scenario's text. `named` gives an unused variable."""
+    given, text = named("scenario"), commands[0][1]
+    arguments = [_literal(text)]
     if scenario["network"] == "file":
-        names.append("read_network")
         arguments.append(_network(scenario["landscape"]))
-    body = ["scenario = Scenario.parse(", ",\n".join(arguments), ")", *_work(state)]
-    names += [name for name in ("measure", "scan", "simulate") if f"{name}(" in "".join(body)]
-    numpy = ["import numpy as np"] if "np." in "".join(body[3:]) else []
-    return "\n".join([*numpy, f"from metapop_core import {', '.join(sorted(names))}", "", *body])
+    yield from (f"{given} = Scenario.parse(", *",\n".join(arguments).split("\n"), ")")
+    if names := dict.fromkeys(x for verb, _, *rest in commands if verb == "measure" for x in rest):
+        yield f"{(numbers := named('numbers'))} = measure({given}, {_listed(names)})"
+        yield f"print(dict({numbers}))"
+        factors = [name for name in names if name in _GROWTH_FACTORS]
+        if factors and (exponents or not offers(scenario, Feature.GENERATIONS)):
+            yield f'print({{f"ln {{x}}": float(np.log({numbers}[x])) for x in [{_listed(factors)}]}})'
+    if ("simulate", text) in commands:
+        yield f"{(run := named('run'))} = simulate({given})"
+        yield f"# {run}.states[time, cluster, site, component]"
+        if offers(scenario, Feature.DENSITIES):
+            yield f'print({{"last totals": {run}.states[-1].sum(axis=(0, 1)).tolist()}})'
+    for _, _, *rest in (command for command in commands if command[0] == "scan"):
+        first = rest.index("--over")
+        axes = map(Axis.parse, rest[first + 1 :: 2])
+        yield from ("over = {", *(f'    "{x.key}": {_values(scenario, x)},' for x in axes), "}")
+        yield f"{(result := named('scanned'))} = scan({given}, {_listed(rest[:first])}, over=over)"
+        yield f"print(dict({result}))"
 
 
 def _literal(text: str) -> str:
@@ -64,52 +156,9 @@ def _constant(value: object) -> str:
     return f'"{value}"' if isinstance(value, str) and value.isidentifier() else ascii(value)
 
 
-def _work(state: PageState) -> list[str]:
-    scenario = state.scenario
-    if state.path == "/scan":
-        return _scan(state, scan.quantities(state), scan.axes_of(state))
-    run = ["run = simulate(scenario)  # run.states[time, cluster, site, component]"]
-    names: tuple[str, ...] = ()
-    sweep = []
-    if state.path == "/site":
-        start = [float(each) for each in site_runs.start(state)]
-        run = [f"run = simulate(scenario.replace(transient=0), initial=[[{start}]])"]
-        names = ("L", "rho_local") if site_runs.is_map(state) else ("growth_local",)
-    elif state.path == "/landscape":
-        outcomes: tuple[str, ...] = ("occupancy",) if has_presence(scenario) else ("mean",)
-        outcomes += ("extinction",) if has_chance(state) else ()
-        names = (*theory_names(scenario), "site_value", *outcomes)
-        axis = coarse_axis(scenario, landscape_plots.swept(state))
-        sweep = ["", *_scan(state, ("persistence", *outcomes), [axis])]
-    elif offers(scenario, Feature.PHASES):
-        names = ("coherence",)
-    elif offers(scenario, Feature.DIFFUSION):
-        names = ("growth_local", "growth")
-    elif not offers(scenario, COUPLED if state.path == "/" else COUPLED_MAP):
-        return run
-    elif state.path == "/patterns":
-        names = ("rho_local", "rho", "largest", "spectrum")
-    else:
-        names = (*THEORY, "error")
-        names += ("extinction", "correlation") if can_empty_a_site(scenario) else ()
-        names += ("phase_locking",) if has_unequal_sites(state) else ()
-        axis = slider_axis(scenario, curves.swept(state, "view.lyapunov_over"))
-        if matters(scenario, axis.key):
-            sweep = ["", *_scan(state, ("error", "transverse"), [axis])]
-    if state.path != "/site" and state.settings.keys() & {"view.time", "view.kicks"}:
-        run.insert(0, "# The kept part of the run, without playing on or kicking it.")
-    return [*run, f"numbers = measure(scenario, {_listed(names)})", "print(dict(numbers))", *sweep]
-
-
-def _scan(state: PageState, names: tuple[str, ...], axes: list[Axis]) -> list[str]:
-    over = [f'    "{axis.key}": {_values(state, axis)},' for axis in axes]
-    call = f"scanned = scan(scenario, {_listed(names)}, over=over)"
-    return ["over = {", *over, "}", call, "print(dict(scanned))"]
-
-
-def _values(state: PageState, axis: Axis) -> str:
+def _values(scenario: Scenario, axis: Axis) -> str:
     """Exactly the page's values, since chaos would magnify the last digit."""
-    values = axis.values(state.scenario)
+    values = axis.values(scenario)
     if (values % 1 == 0).all() and len(values) <= 60:
         return str([int(each) for each in values])
     if (values % 1 == 0).all():
@@ -122,5 +171,5 @@ def _spaced(axis: Axis) -> str:
     return f"np.{'geomspace' if axis.log else 'linspace'}({ends})"
 
 
-def _listed(names: tuple[str, ...]) -> str:
+def _listed(names: Iterable[str]) -> str:
     return ", ".join(f'"{name}"' for name in names)

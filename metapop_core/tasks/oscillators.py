@@ -42,7 +42,7 @@ def rhythms(scenario: Scenario) -> Work[Rhythms]:
     batch = _oscillator_batch(scenario)
     kept = keeping(scenario["steps"] * batch.sites * batch.clusters, "The run", "steps or sites")
     cost = run_cost(batch) + kept * 10
-    return in_one_part(partial(rhythms_of, batch), cost, "simulate", str(scenario))
+    return in_one_part(partial(rhythms_of, batch), cost, "measure", str(scenario), "coherence")
 
 
 def onset(scenario: Scenario, axis: Axis) -> Work[Onset]:

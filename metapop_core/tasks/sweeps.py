@@ -46,13 +46,17 @@ def scanned(
         done = [pair for pair in zip(plan.chunks, results, strict=True) if pair[1] is not None]
         return Scanned(plan.grid.axes, plan.result(done))
 
-    over = [word for axis in axes for word in ("--over", str(axis))]
     return Work(
         [partial(compute, chunk.batch, plan.names, memo) for chunk in plan.chunks],
         plan.cost,
         combine,
-        ("scan" if axes else "measure", str(scenario), *names, *over),
+        scan_command(scenario, names, *axes),
     )
+
+
+def scan_command(scenario: Scenario, names: tuple[str, ...], *axes: Axis) -> tuple[str, ...]:
+    over = [word for axis in axes for word in ("--over", str(axis))]
+    return "scan" if axes else "measure", str(scenario), *names, *over
 
 
 def curve(scenario: Scenario, names: tuple[str, ...], axis: Axis) -> Work[Scanned]:

@@ -258,21 +258,6 @@ def test_the_page_keeps_its_patches_for_a_flow_and_opens_on_its_own_example(ask)
     assert Scenario.parse(after(ask, "r=2.5", {"do.page": PATH}, path="/")["query"]).r == 2.5
 
 
-@pytest.mark.parametrize("query", [f"{PAIR}&c=0.5&e=0.2", WOODS])
-def test_copy_as_python_gives_the_pages_numbers(ask, query):
-    names = {}
-    exec(ask("python", query, PATH)["text"], names)
-    rows = list(csv.DictReader(io.StringIO(ask("csv", query, PATH, panel="map")["text"])))
-    assert [float(row["site_value"]) for row in rows] == pytest.approx(
-        names["numbers"]["site_value"]
-    )
-    settled(ask, "threshold", query, PATH)
-    rows = csv.DictReader(io.StringIO(ask("csv", query, PATH, panel="threshold")["text"]))
-    assert [float(row["persistence"]) for row in rows] == pytest.approx(
-        names["scanned"]["persistence"]
-    )
-
-
 def test_synchrony_gives_the_persistence_and_the_values_of_unequal_sites(ask):
     query = "model=logistic&r=2&sites=3&m=0&factor_r=1;0.25;1.4&lyapunov_steps=200&transient=50"
     found = settled(ask, "verdict", query)["extra"]["verdict"]

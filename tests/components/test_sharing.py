@@ -84,15 +84,13 @@ def compare(ask):
         "model=custom&equations=x'%3Dr%20x/(1%2Bx^6)&sites=3&noise=0.01&lyapunov_steps=300",
     ],
 )
-def test_the_script_gives_the_very_numbers_of_synchrony(compare, query):
+def test_the_script_gives_the_very_run_of_synchrony(compare, query):
     found, column = compare("/", query)
     assert found["run"].states.ravel().tolist() == column("heatmap", "density")
-    assert found["scanned"]["transverse"].tolist() == column("lyapunov", "transverse")
-    assert found["scanned"]["error"] == pytest.approx(column("error", "mean")[::100], abs=1e-6)
 
 
 def test_the_script_gives_the_numbers_of_the_other_pages(compare):
-    found, column = compare("/patterns", "r=3&sites=4&m=0.1&lyapunov_steps=200")
+    found, column = compare("/patterns", "r=2.8&sites=4&m=0.005&lyapunov_steps=200")
     assert found["numbers"]["spectrum"].tolist() == column("spectrum", "number")
     found, column = compare("/site", "model=logistic&r=3.9&view.start_1=0.2")
     assert found["run"].states.ravel().tolist() == column("site-series", "Population")

@@ -122,8 +122,10 @@ def ensemble(scenario: Scenario, component: int = 0) -> Work[Ensemble]:
         parts += [partial(followed, group, steps, component) for group in groups]
     cost += expected_cost(batch) if presence else running(batch, last)
     cost.check(Message("The runs"), "sites or clusters")
-    quantity = "occupancy" if presence else "mean"
-    return Work(parts, cost, partial(_combined, batch, steps), ("measure", str(scenario), quantity))
+    command: tuple[str, ...] = ("simulate", str(scenario))
+    if is_random(batch):
+        command = ("measure", str(scenario), "occupancy" if presence else "mean", "extinction")
+    return Work(parts, cost, partial(_combined, batch, steps), command)
 
 
 def _theory(batch: Batch, steps: Array, component: int) -> tuple[Array, Array | None]:

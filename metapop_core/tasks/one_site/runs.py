@@ -74,7 +74,8 @@ def trajectories(
     starts, times = start_states(batch, start, others), site_times(batch)
     cost = following_cost(batch, times, starts.shape[1])
     part = partial(trajectories_of, batch, starts, times)
-    return in_one_part(part, cost, "simulate", str(scenario))
+    plain = scan_base(started_at(scenario, start), {"transient": 0})
+    return in_one_part(part, cost, "simulate", str(plain))
 
 
 def started_at(scenario: Scenario, start: Start | None = None) -> Scenario:

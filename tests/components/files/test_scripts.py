@@ -4,11 +4,13 @@ import pytest
 
 from components.files.saved import read_scenario, write_scenario
 from components.files.store import Store
+from components.pages import PAGES
 from components.pages.snippets import snippet
 from components.state.library import Library
 from components.state.page_state import read_link
 from metapop_core import read_network, simulate
 from tests.components.files.islands import KEPT, NAME
+from tests.components.inline import Inline
 
 MATRIX = ",A,B,C\nA,0,2,1\nB,5,0,1\nC,1,3,0\n"
 EDGES = 'from,to,adults,"it\'s ""é""\\"\nA,B,1,2\nB,C,3,4\nC,A,5,6\n'
@@ -26,7 +28,7 @@ def check_script(store, name):
     query = f"r=3&steps=20&transient=20&network={name}"
     state, problems = read_link("/patterns", query, Library(store.find))
     assert not problems
-    exec(snippet(state), left := {})
+    exec(snippet(PAGES[state.path].panels, state, Inline()), left := {})
     assert left["scenario"] == state.scenario
     assert left["run"].states.tolist() == simulate(state.scenario).states.tolist()
 
@@ -57,7 +59,7 @@ def test_the_script_reads_the_file_as_it_was_uploaded_also_after_saving(file, te
 
 def test_an_upload_that_was_stored_without_options_says_how_it_was_read():
     state, _ = read_link("/patterns", f"network={NAME}", Library(Store(KEPT).find))
-    script = snippet(state).replace("\n    #", "")
+    script = snippet(PAGES[state.path].panels, state, Inline()).replace("\n    #", "")
     assert "Add the options that read it as follows" in script
     assert "where s = 5" in script
 
