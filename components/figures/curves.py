@@ -8,7 +8,6 @@ from metapop_core import Result
 from metapop_core.analysis.verdicts import error_band
 from metapop_core.base import Array, Message
 from metapop_core.tasks.bifurcation import Samples, raster
-from metapop_core.tasks.frames import highest
 
 from . import style
 from .palette import BLUE, BLUE_FILL, MUTED, VERMILION, VERMILION_FILL
@@ -24,11 +23,10 @@ def error_plot(
     mean: Array,
     stable: Stretches,
     pins: Sequence[Curve],
-    least: float,
+    height: float,
     in_time: bool,
 ) -> Figure:
-    """The axis reaches `least` at any rate, so that rounding errors lie flat."""
-    top = 1.04 * highest(np.concatenate([cloud.points.ravel(), *(pin.y for pin in pins), [least]]))
+    top = 1.04 * height
     span = (-0.03 * top, top)
     each = Message("Each frame") if in_time else Message("Each generation")
     data = [
@@ -39,7 +37,10 @@ def error_plot(
     ]
     image = point_image(raster(cloud, span, 90), cloud.values, span, MUTED)
     x, y = axis(sweep.title, sweep.span), axis(title, span)
-    return figure(data, x, y, images=[image], shapes=shading(stable), meta=sweep.meta)
+    cut = style.beyond(span, cloud.points, *(pin.y for pin in pins))
+    return figure(
+        data, x, y, images=[image], shapes=shading(stable), annotations=cut, meta=sweep.meta
+    )
 
 
 def lyapunov_plot(

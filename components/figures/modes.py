@@ -39,10 +39,10 @@ def growth_by_mode(growth: ModeGrowth, scale: Scale, uniform: Array) -> Figure:
             else Message("Mode: waves across the sites")
         )
     x = axis(title, dtick=1 if waves.max() < 6 else None)
-    factor = (
-        Message("Growth per unit of time") if scale.in_time else Message("Growth per generation")
-    )
-    y = axis(Message("Log of growth") if scale.exponents else factor, scale.span(growth.numbers))
+    factor, exponent = Message("Growth per generation"), Message("Log of growth")
+    if scale.in_time:
+        factor, exponent = Message("Growth per unit of time"), Message("Growth rate")
+    y = axis(exponent if scale.exponents else factor, scale.span(growth.numbers))
     return figure(
         data, x, y, shapes=[rule(scale.threshold)], annotations=scale.beyond(growth.numbers)
     )

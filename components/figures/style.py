@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from metapop_core.analysis.verdicts import as_exponent
 from metapop_core.base import Array, Message
 
+from ..text.wording import brief
 from .palette import BLUE, GRID, INK, MUTED, STABLE_FILL
 
 Figure = dict[str, Any]
@@ -110,16 +111,12 @@ def beyond(span: Sequence[float], *values: ArrayLike, along: str = "y") -> list[
     look |= {"showarrow": False, "font": {"size": 13, "color": MUTED}}
     found = []
     if high > span[1]:
-        text = Message("↑ up to {value}", value=_short(high))
+        text = Message("↑ up to {value}", value=brief(high))
         found.append(look | {"text": text, "y": 1, "yanchor": "top"})
     if low < span[0]:
-        text = Message("↓ down to {value}", value=_short(low))
+        text = Message("↓ down to {value}", value=brief(low))
         found.append(look | {"text": text, "y": 0, "yanchor": "bottom"})
     return [each | {"bgcolor": "rgba(255,255,255,0.8)"} for each in found]
-
-
-def _short(value: float) -> str:
-    return f"{value:.3g}".replace("-", "−").replace("inf", "∞")
 
 
 def encoded(data: bytes) -> str:

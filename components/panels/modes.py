@@ -1,6 +1,7 @@
 """Growth by mode, and the histogram of the synchronous orbit."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,7 +35,10 @@ def _growth(
             "growth": growth.numbers,
         }
         uniform = along_the_orbit(growth) & (task is growth_on_orbit)
-        figure = figures.growth_by_mode(growth, choices.scale(state), uniform)
+        scale = choices.scale(state)
+        if scale.in_time and task is growth_at_equilibrium:  # as rates, like its verdict
+            scale = replace(scale, exponents=True)
+        figure = figures.growth_by_mode(growth, scale, uniform)
         alike = state.scenario["network"] == "global" and len(site_waves) > 1
         note = Message("A global network treats all waves alike.") if alike else ""
         return Drawing(figure, lambda: table, note)

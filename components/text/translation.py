@@ -8,6 +8,7 @@ from string import Formatter
 from typing import Any, Self, SupportsIndex
 
 from metapop_core.base import Message
+from metapop_core.base.messages import formatted
 
 from .languages import ENGLISH, Language, catalogue_at, has_words
 
@@ -136,6 +137,6 @@ def _template(message: Message, language: Language) -> str:
 def _argument(value: Any, form: str, conversion: str | None, language: Language) -> str:
     """A number may have been written already. Keys and users' labels have types of their own."""
     is_number = isinstance(value, Real) or (type(value) is str and _NUMERAL.fullmatch(value))
-    text = format(Formatter().convert_field(translated(value, language), conversion), form)
+    text = formatted(Formatter().convert_field(translated(value, language), conversion), form)
     signs = {ord("."): language.decimal, ord(","): language.group}
     return text.translate(signs) if is_number else text

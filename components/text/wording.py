@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from metapop_core import Scenario
 from metapop_core.base import Message
+from metapop_core.base.messages import formatted
 from metapop_core.expressions.spelling import GREEK, as_shown
 from metapop_core.models.typed import VALUE_PREFIX, Typed
 from metapop_core.scenario import declared_keys, rule_of
@@ -80,7 +81,7 @@ def decimal(value: float, places: int = 3) -> str:
 
 
 def brief(value: float) -> str:
-    return formula(f"{value:.3g}".replace("-", "−"))
+    return formula(formatted(value, ".3g").replace("-", "−").replace("inf", "∞"))
 
 
 def moment(time: float) -> str:

@@ -1,7 +1,23 @@
 """Sentences for users, in a form that can be put into another language after they are made."""
 
 from collections.abc import Iterable
+from string import Formatter
 from typing import Any, Self
+
+_MOST_WRITTEN_OUT = 1e7
+
+
+def formatted(value: Any, form: str) -> str:
+    """As `format`, but the form `g` writes out a number below ten million: 3000, not 3e+03."""
+    text = format(value, form)
+    if form.endswith("g") and "e+" in text and abs(value) < _MOST_WRITTEN_OUT:
+        return f"{value:.0f}"
+    return text
+
+
+class _Formatter(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        return formatted(value, format_spec)
 
 
 class Message(str):
@@ -19,7 +35,11 @@ class Message(str):
 
     def __new__(cls, template: str, plural: str = "", /, **arguments: Any) -> Self:
         chosen = plural if plural and arguments["count"] != 1 else template
-        message = super().__new__(cls, chosen.format(**arguments) if arguments else chosen)
+        if arguments and "g}" in chosen:
+            chosen = _Formatter().vformat(chosen, (), arguments)
+        elif arguments:  # several times as fast
+            chosen = chosen.format(**arguments)
+        message = super().__new__(cls, chosen)
         message.template, message.plural, message.arguments = template, plural, arguments
         return message
 

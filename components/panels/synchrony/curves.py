@@ -11,7 +11,7 @@ from metapop_core.base import Message, sentences
 from metapop_core.tasks.axes import Axis, below, numeric_keys, without_swept
 from metapop_core.tasks.clock import clock_of, clocks_along
 from metapop_core.tasks.sweeps import Scanned, curve
-from metapop_core.tasks.synchrony.error_cloud import cloud_mean, error_cloud, least_visible
+from metapop_core.tasks.synchrony.error_cloud import cloud_mean, error_cloud, plot_height
 from metapop_core.tasks.window import kept_generations
 from metapop_core.tasks.work import Work
 
@@ -58,10 +58,11 @@ def _draw_error(state: PageState, compute: Compute) -> Drawing:
         if clock.in_time:
             lost = Message("None of these runs can be followed as far as the kept time.")
         return Drawing(note=_first_reason(theory) if alone else lost)
-    pins = []
+    pins, height = [], plot_height(without_swept(state.scenario, axis), cloud.points)
     for slot, label, scenario in choices.pins(state, key):
         other = compute.get(error_cloud, without_swept(scenario, axis), axis, name)
         pins.append(Curve(label, other.values, cloud_mean(other), slot))
+        height = max(height, plot_height(without_swept(scenario, axis), pins[-1].y[:, None]))
     mean = cloud_mean(cloud)
     stable = below(theory.values, theory.result["transverse" if name == "error" else "K"])
     title = Message("Error") if name == "error" else Message("Error between clusters")
@@ -82,8 +83,7 @@ def _draw_error(state: PageState, compute: Compute) -> Drawing:
         ]
         return joined([now, *kept])
 
-    least = least_visible(without_swept(state.scenario, axis))
-    figure = error_plot(sweep, title, cloud, mean, stable, pins, least, clock.in_time)
+    figure = error_plot(sweep, title, cloud, mean, stable, pins, height, clock.in_time)
     return Drawing(figure, table, cloud=cloud)
 
 

@@ -88,7 +88,7 @@ def slider_frames(state: PageState, compute: Compute, key: str) -> dict[str, Any
 
 
 def playback_frames(state: PageState, compute: Compute) -> dict[str, Any]:
-    """The shown generations and those that follow them."""
+    """The shown generations and those that follow them. Only Synchrony's verdict has `words`."""
     span, clock = choices.span(state), choices.clock(state)
     ahead = min(_GENERATIONS_AHEAD, 3 * span.count + 20)
     two_tone = choices.colours(state) == "two_tone"
@@ -96,14 +96,17 @@ def playback_frames(state: PageState, compute: Compute) -> dict[str, Any]:
     frame = compute.get(
         frames.playback_frames, choices.played(state), longer, choices.component(state), two_tone
     )
-    starts = range(ahead + 1)
+    starts, is_worded = range(ahead + 1), state.path == "/"
     outcomes = [frame.outcome(start + span.count - 1) for start in starts]
     return {
         "first": span.first,
         "count": span.count,
         "time": float(clock.at(span.first)),
         "pace": clock.frame,
-        "words": [frame_words(state.scenario, clock, frame, start, span.count) for start in starts],
+        "words": [
+            frame_words(state.scenario, clock, frame, start, span.count) if is_worded else None
+            for start in starts
+        ],
         "outcomes": outcomes,
         "headlines": _headlines(state, compute, set(outcomes)),
         **_sent(frame.picture),

@@ -182,6 +182,11 @@ def _why(state: PageState, predicted: str, number: float, shown: Window) -> str:
         course = shown.sites if predicted == "all" else shown.clusters
         if course.shrinking:
             return Message("It is still converging: Play runs it on.")
+        if course.grown:
+            return Message(
+                "The difference has grown so far. Theory holds only near synchrony, and in the "
+                "long run."
+            )
         if clock.in_time and needs_longer(number, clock.at(span.end - 1) - clock.at(since)):
             return Message(
                 "Even a small difference takes a time of {time} to halve: Play runs it on.",

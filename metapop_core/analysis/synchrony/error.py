@@ -20,6 +20,7 @@ from ..series.replicates import (
 )
 
 _TREND_OVER = 400
+_GROWN = 1.05
 IN_STEP = 1e-6  # an error below this share of x* counts as synchrony
 ONE_SITE = Message("A single site has no other to be in step with.")
 ONE_CLUSTER = Message("It needs two or more clusters.")
@@ -48,10 +49,14 @@ def in_step_below(batch: Batch) -> Array:
 
 @dataclass(frozen=True)
 class Course:
-    """How one error went. `since` is when it last fell into step, and None if it is not in step."""
+    """How one error went. `since` is when it last fell into step, and None if it is not in step.
+
+    It is `shrinking` of late, and has `grown` since the start or the last kick.
+    """
 
     since: int | None
     shrinking: bool
+    grown: bool
 
 
 def course_of(series: Array, threshold: float, last_kick: int) -> Course:
@@ -60,7 +65,9 @@ def course_of(series: Array, threshold: float, last_kick: int) -> Course:
     recent = series[last_kick:][-_TREND_OVER:]
     half = len(recent) // 2
     shrinking = half > 0 and bool(np.median(recent[half:]) < 0.5 * np.median(recent[:half]))
-    return Course(since if since < len(series) else None, shrinking)
+    third = len(series[last_kick:]) // 3
+    grown = third > 0 and bool(series[-third:].mean() > _GROWN * series[last_kick:][:third].mean())
+    return Course(since if since < len(series) else None, shrinking, grown)
 
 
 @dataclass(frozen=True)

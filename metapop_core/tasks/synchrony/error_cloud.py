@@ -2,14 +2,20 @@
 
 from functools import partial
 
+import numpy as np
+
 from ...analysis.quantity import Study, run_cost
+from ...analysis.series.totals import TOTAL
 from ...analysis.synchrony.error import cluster_error_of, error_of, in_step_below
 from ...base import Array, keeping, mean
 from ...scenario import Batch, Scenario, state_width
 from ..axes import Axis
-from ..bifurcation import Samples, as_samples
+from ..bifurcation import Samples, as_samples, usual_size
 from ..sweeps import affordable, along
 from ..work import Work
+
+_RUNAWAY = 100  # times the usual size of a component
+_FARTHEST = 10  # times that size, or the usual error of sites that are out of step
 
 
 def _series(batch: Batch, name: str) -> Array:
@@ -27,9 +33,19 @@ def error_cloud(scenario: Scenario, axis: Axis, name: str) -> Work[Samples]:
     return as_samples(work, scenario["steps"])
 
 
-def least_visible(scenario: Scenario) -> float:
-    """The least height of a plot of errors, on which those that count as in step lie flat."""
-    return 1000 * float(in_step_below(Batch(scenario))[0])
+def plot_height(scenario: Scenario, errors: Array) -> float:
+    """For `errors[value, time]`. Those that count as in step lie flat, and runs that blow up leave
+    the plot, since they would flatten all the others.
+    """
+    batch, peaks = Batch(scenario), np.fmax.reduce(errors, axis=1, initial=0)
+    size = usual_size(scenario, TOTAL) / batch.components
+    bounded = peaks[(errors < _RUNAWAY * size).all(axis=1)]
+    if bounded.size:
+        apart = bounded[bounded > size / _FARTHEST]
+        usual = np.quantile(apart, 0.25) if apart.size else 0  # the higher ones may be on their way
+        peaks = peaks[peaks <= _FARTHEST * max(usual, size)]
+    least = 1000 * float(in_step_below(batch)[0])
+    return float(peaks.max(where=np.isfinite(peaks), initial=least))
 
 
 def cloud_mean(cloud: Samples) -> Array:
