@@ -55,7 +55,7 @@ class SiteAccuracy(Accuracy):
         self._by_component = work.reshape(len(work), shape[0], -1, shape[-1])
         self._by_cell = work[1:].reshape(len(work) - 1, -1, shape[-1])
         if len(layout.parts) > 1:
-            self._moduli = buffer((2, *layout.split(layout.new())[1].shape))
+            self._moduli = buffer((2, *layout.part(layout.new(), 1).shape))
 
     def _state(self, flat: Array) -> Array:
         return flat[..., : self._count].reshape(flat.shape[:-1] + self._shape)
@@ -105,8 +105,8 @@ class SiteAccuracy(Accuracy):
         if len(self._layout.parts) == 1:
             return error
         # Each block of the tangent is held to its own size.
-        np.absolute(self._layout.split(after)[1], self._moduli[0])
-        np.absolute(self._layout.split(estimate)[1], self._moduli[1])
+        np.absolute(self._layout.part(after, 1), self._moduli[0])
+        np.absolute(self._layout.part(estimate, 1), self._moduli[1])
         size, wrong = _most(self._moduli, 1)
         wrong /= np.add(size, SMALLEST, size)
         return np.asarray(np.maximum(error, _most(wrong) / self._tangent_tolerance))

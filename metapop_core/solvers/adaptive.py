@@ -137,6 +137,17 @@ class Solver:
         self._credit = np.where(cells & ~self._alive, self._steps, self._credit)
         self.failure, self._alive = np.where(cells, 0, self.failure), self._alive | cells
 
+    def take_over(self, old: "Solver") -> None:
+        """Keep the depth of the `old` solver's troughs, which its `values` may show as 0."""
+        if self._troughs is None or old._troughs is None:
+            return
+        self._take_changes()
+        old._take_changes(rewound=True)
+        state = self._layout.state
+        kept = old._troughs.logged & (state(self.values) == state(old.values))
+        np.copyto(state(self._values), state(old._values), where=kept)
+        self._troughs.take_over(old._troughs, kept)
+
     def _steps_to(
         self, end: Array, after_step: Callable[[Array], Array | None] | None, frames: Frames | None
     ) -> None:

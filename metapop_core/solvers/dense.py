@@ -34,8 +34,9 @@ class Curve:
         self._buffer[0], self.began, self.length = before, now, step
         degree = len(method.curve(now, step, self._buffer[1:]))
         self._rows = rows = self._buffer[: degree + 1, : self._layout.used]
-        if not (finite := np.isfinite(rows[1:])).all():  # as beside the root of a density of 0
-            lost = np.flatnonzero(~finite.all(axis=0))
+        # Every slope enters the last row. One may be infinite beside the root of a density of 0.
+        if not np.isfinite(rows[-1]).all():
+            lost = np.flatnonzero(~np.isfinite(rows[1:]).all(axis=0))
             rows[1:, lost] = 0
             rows[1, lost] = after[lost] - before[lost]
 

@@ -48,10 +48,11 @@ class Layout:
 
     def split(self, flat: Array) -> list[Array]:
         """A view of each part."""
-        return [
-            flat[span].view(part.dtype).reshape(part.rows, part.blocks, self.cells)
-            for part, span in zip(self.parts, self._spans, strict=True)
-        ]
+        return [self.part(flat, index) for index in range(len(self.parts))]
+
+    def part(self, flat: Array, index: int) -> Array:
+        rows, blocks, dtype = self.parts[index]
+        return flat[self._spans[index]].view(dtype).reshape(rows, blocks, self.cells)
 
     def state(self, flat: Array) -> Array:
         """A view of the first part, as [..., value, cell]."""

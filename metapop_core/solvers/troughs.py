@@ -63,6 +63,10 @@ class Troughs(Equations, Accuracy):
         """These values are densities again."""
         self._set(self.logged & ~where)
 
+    def take_over(self, old: "Troughs", logged: Array) -> None:
+        self._highest[...] = old._highest
+        self._set(logged)
+
     def show(self, values: Array, slope: Array | None = None) -> None:
         """Turn `values[..., place]`, and their rates, into those of densities."""
         if self._is_active:

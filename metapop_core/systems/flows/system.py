@@ -152,7 +152,9 @@ class FlowSystem(ContinuousSystem):
         self.batch = self.batch.with_key(key, value)
         self._coupling = whole_system(self.batch) if old.disturbed else old
         self._modes = self._coupling if self.has_own_tangent else self._modes
+        solver = self.solver
         self._set_out(self.state, self.time)
+        self.solver.take_over(solver)
         self.tolerance = tolerance
         self.solver.failure = failure  # those cells are NaN, and so have stopped again
         if self._modes is not None:

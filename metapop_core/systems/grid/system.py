@@ -84,7 +84,10 @@ class GridSystem(System):
 
     def set_key(self, key: str, value: object) -> None:
         self.batch = self.batch.with_key(key, value)
-        self._set_out(self._solved.state, self.time)
+        if self._diffusion is None:
+            self._solved.set_key(key, value)
+        else:
+            self._set_out(self._solved.state, self.time)
 
     def failures(self) -> list[str]:
         return self._solved.failures()

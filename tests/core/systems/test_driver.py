@@ -58,6 +58,17 @@ def test_a_key_that_is_set_acts_as_if_the_run_were_taken_up_with_it(text, key, v
     np.testing.assert_allclose(changed.state, anew.state, rtol=1e-5)
 
 
+@pytest.mark.parametrize("space", ["sites=1", "sites=3&length=0.1", "space=network&sites=1"])
+def test_a_density_returns_from_below_the_smallest_float_after_a_key_is_set(space):
+    s = Scenario.parse(space, model="exponential_growth", r=-10, x0_1=1, duration=200)
+    system = started(Batch(s))
+    system.advance_to(100)
+    assert not system.state.any()
+    system.set_key("r", 10)
+    system.advance_to(200)
+    np.testing.assert_allclose(system.state, 1, rtol=1e-3)
+
+
 def test_a_site_can_be_removed_during_a_run_but_none_added():
     system = started(Batch(Scenario(sites=4)))
     system.set_key("removed", "3")
