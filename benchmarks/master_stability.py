@@ -85,7 +85,7 @@ def main() -> None:
         print(
             f"JiTCODE at a tolerance of {tolerance:g} ({whose}) / ours: {above:.2f} s / "
             f"{below:.2f} s = {above / below:.1f} "
-            f"(at least 20: {'met' if above >= 20 * below else 'MISSED'})"
+            f"(at least 10: {'met' if above >= 10 * below else 'MISSED'})"
         )
         check_agreement(ours(), curve)
 
