@@ -113,7 +113,8 @@ def _section(
         yield f"print(dict({numbers}))"
         factors = [name for name in names if name in _GROWTH_FACTORS]
         if factors and (exponents or not offers(scenario, Feature.GENERATIONS)):
-            yield f'print({{f"ln {{x}}": float(np.log({numbers}[x])) for x in [{_listed(factors)}]}})'
+            yield f"factors = [{_listed(factors)}]"
+            yield f'print({{f"ln {{name}}": float(np.log({numbers}[name])) for name in factors}})'
     if ("simulate", text) in commands:
         yield f"{(run := named('run'))} = simulate({given})"
         yield f"# {run}.states[time, cluster, site, component]"

@@ -69,6 +69,13 @@ def test_a_flows_modes_are_plotted_as_the_rates_that_its_verdict_gives(view):
     assert max(y for trace in traces for y in trace["y"]) == pytest.approx(rate)
 
 
+@pytest.mark.parametrize(("lam", "headline"), [(0.8, "dwindles"), (3, "spread to the ends")])
+def test_only_an_invader_that_spreads_meets_an_end(lam, headline):
+    query = f"model=beverton_holt&lam={lam}&start=point&transient=0&sites=9"
+    assert headline in drawn("pattern-verdict", query, "/patterns").extra["verdict"]["headline"]
+    assert ("meets an end" in drawn("front", query, "/patterns").note) == (lam > 1)
+
+
 def test_counts_and_times_are_written_out_in_every_language():
     assert list(map(brief, (3000, 999.7, 1024, -25_000, 0.12345, 2e8))) == [
         *("3000", "1000", "1024", "−25000", "0.123", "2e+08")

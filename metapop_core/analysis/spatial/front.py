@@ -18,7 +18,7 @@ class Front:
     """By time, the front's `distances` from the middle: NaN at an end, or where there is none.
 
     An invader that `spreads` gains in total, in a space with no one front. `crossed_at` is the
-    time at which the front met an end, or NaN.
+    time at which the front met an end, and NaN for any other fate than `crossed`.
     """
 
     times: Array
@@ -68,5 +68,5 @@ def front_in(batch: Batch) -> Front:
     elif gains[0] and sites[-1] > sites[len(sites) // 2]:
         fate = "advances"
     distances = np.where(crossed.cumsum() > 0, np.nan, sites) * site_spacing(batch)
-    crossed_at = float(run.times[crossed.argmax()]) if crossed.any() else np.nan
+    crossed_at = float(run.times[crossed.argmax()]) if fate == "crossed" else np.nan
     return Front(run.times, distances, fate, crossed_at, run.failure)
