@@ -91,7 +91,7 @@ class Record:
 
 
 def _identity(plan: Plan) -> bytes:
-    digest = hashlib.sha256(repr((__version__, plan.names, plan.grid.shape)).encode())
+    digest = hashlib.sha256(repr((__version__, plan.names, plan.cells.shape)).encode())
     for chunk in plan.chunks:
         scenario, varied = chunk.batch.scenario, chunk.batch.varied
         # A key that does not matter in the scenario itself may matter further along an axis.

@@ -58,11 +58,11 @@ def run(options: argparse.Namespace) -> None:
         with Record(path, plan) as record:
             result = _computed(plan, options, record)
             with output(options.output) as out:
-                write_csv(scan_table(plan.grid.axes, result, options.details), out)
+                write_csv(scan_table(plan.cells.axes, result, options.details), out)
     else:
         with output(options.output) as out:
             result = _computed(plan, options, None)
-            write_csv(scan_table(plan.grid.axes, result, options.details), out)
+            write_csv(scan_table(plan.cells.axes, result, options.details), out)
     for name, reasons in result.reasons.items():
         counts = Counter(reasons[reasons != ""].tolist())
         for reason, count in counts.most_common(_MOST_REASONS):
@@ -71,7 +71,7 @@ def run(options: argparse.Namespace) -> None:
                     "{name} is empty in {count:,} of {total:,} cells. {reason}",
                     name=name,
                     count=count,
-                    total=plan.grid.size,
+                    total=plan.cells.size,
                     reason=reason,
                 )
             )
@@ -93,7 +93,7 @@ def _plan(options: argparse.Namespace) -> Plan:
     plan = Plan(scenario, options.quantities, over)
     if not plan.chunks:
         raise ScenarioError(
-            Message("No cell of the scan is valid. {reason}", reason=plan.grid.reasons[0])
+            Message("No cell of the scan is valid. {reason}", reason=plan.cells.reasons[0])
         )
     tell_ignored(without_swept(scenario, *axes))
     return plan

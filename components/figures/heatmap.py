@@ -4,7 +4,7 @@ import numpy as np
 
 from metapop_core.base import Array, Message
 from metapop_core.tasks.clock import Clock
-from metapop_core.tasks.networks.layout import Layout
+from metapop_core.tasks.networks.layout import NetworkLayout
 
 from . import style
 from .palette import MUTED
@@ -105,7 +105,7 @@ def _arrows(ends: Array) -> Part:
 
 
 def network(
-    layout: Layout, names: list[str], densities: Array, limits: Range, colouring: Part
+    layout: NetworkLayout, names: list[str], densities: Array, limits: Range, colouring: Part
 ) -> Figure:
     def links(ends: Array, colour: str, width: float) -> Part:
         path = style.in_a_row(ends[:, 0], ends[:, 1])

@@ -11,7 +11,7 @@ from ..models.typed import CUSTOM, EQUATIONS, LABEL, MOST_VARIABLES, VALUE_PREFI
 from ..reading.options import KERNEL
 from .family import GIVEN_STARTS as GIVEN_STARTS
 from .family import FamilyKeys
-from .lists import Patches, Sites, factor_of
+from .lists import PatchList, Sites, factor_of
 
 MOST_DENSITIES = 40_000
 MOST_GENERATIONS = 1_000_000
@@ -65,8 +65,8 @@ _GENERAL: tuple[Declaration, ...] = (
            "On a mixed network, the migrants who follow the ring. The others go anywhere."),
     Parameter("rewiring", "Links rewired", 0.1, (0, 1, 0.01), (0, 1),
               help="In a small world, the share of the ring's links that go elsewhere."),
-    Patches("patches", "Patches", "0:0:2;1:0.4:1;0.3:1.3:0.6;1.6:1.5:1.5;2.8:1:0.8;3.4:2.4:1.2", 0,
-            help="The place and the area of each drawn patch."),
+    PatchList("patches", "Patches", "0:0:2;1:0.4:1;0.3:1.3:0.6;1.6:1.5:1.5;2.8:1:0.8;3.4:2.4:1.2",
+              0, help="The place and the area of each drawn patch."),
     Parameter("dispersal", "Dispersal distance", 1, (0.05, 5, 0.05), (0, 1e12), above=True,
               help="The distance over which migration fades, in the map's units."),
     KERNEL,

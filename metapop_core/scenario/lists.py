@@ -49,7 +49,7 @@ class Listed(Text):
 
 
 @dataclass(frozen=True)
-class Patches(Listed):
+class PatchList(Listed):
     @property
     def requirement(self) -> str:
         return Message("1 to {most} patches as x:y:area, with ; between them", most=MOST_PATCHES)

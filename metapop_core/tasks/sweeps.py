@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..analysis.scans.cells import Grid
+from ..analysis.scans.cells import ScanCells
 from ..analysis.scans.scan import Plan, Result, estimates
 from ..base import Array, Cost
 from ..networks.deferred import Unbalanceable
@@ -44,7 +44,7 @@ def scanned(
 
     def combine(results: Sequence[Any]) -> Scanned:
         done = [pair for pair in zip(plan.chunks, results, strict=True) if pair[1] is not None]
-        return Scanned(plan.grid.axes, plan.result(done))
+        return Scanned(plan.cells.axes, plan.result(done))
 
     return Work(
         [partial(compute, chunk.batch, plan.names, memo) for chunk in plan.chunks],
@@ -94,7 +94,7 @@ def along(
 ) -> Work[tuple[Array, list[Any]]]:
     """The axis's values, and what `compute` gives for each: None where the scenario is invalid."""
     values = axis.values(scenario)
-    chunks = Grid(scenario, {axis.key: values}).chunks(width)
+    chunks = ScanCells(scenario, {axis.key: values}).chunks(width)
 
     def combine(results: Sequence[Any]) -> tuple[Array, list[Any]]:
         found: list[Any] = [None] * len(values)

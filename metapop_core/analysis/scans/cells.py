@@ -40,7 +40,7 @@ _LOOPED = ("transient", "lyapunov_steps")  # also where they are times, and not 
 
 @dataclass(frozen=True)
 class Chunk:
-    """A batch, and the flat positions of its cells in the grid."""
+    """A batch, and the flat positions of its cells in the scan."""
 
     cells: Array
     batch: Batch
@@ -55,7 +55,7 @@ class Chunk:
         return [Chunk(self.cells[part], self.batch.take(part)) for part in parts]
 
 
-class Grid:
+class ScanCells:
     """Whole-number keys change the shape of a run, so they loop. The others are one array axis.
 
     The cells of each of the `groups` can run together. `reasons` says, by flat position, why a cell

@@ -18,7 +18,7 @@ from ..estimate import Estimate
 from ..initial import read_initial, starting_near
 from ..quantity import Study, run_cost
 from ..registry import QUANTITIES, quantities_named
-from .cells import CHUNK_VALUES, Chunk, Grid
+from .cells import CHUNK_VALUES, Chunk, ScanCells
 
 Estimates = dict[str, Estimate]
 
@@ -69,11 +69,11 @@ class Plan:
             )
         self.quantities = quantities_named(names)
         self.names = tuple(quantity.name for quantity in self.quantities)
-        self.grid = Grid(scenario, over)
+        self.cells = ScanCells(scenario, over)
         self._defined = [each for each in self.quantities if each.applies_to(Batch(scenario))]
         self._lengths = {
             quantity.name: max(
-                (quantity.length(each.batch) for each in self.grid.groups), default=1
+                (quantity.length(each.batch) for each in self.cells.groups), default=1
             )
             if quantity in self._defined
             else 1
@@ -81,10 +81,12 @@ class Plan:
             if quantity.length
         }
         keeping(
-            self.grid.size * sum(self._lengths.values()), Message("The scan"), "its cells, or count"
+            self.cells.size * sum(self._lengths.values()),
+            Message("The scan"),
+            "its cells, or count",
         )
-        with planning_over(self.grid.axes):
-            by_group = [group.cut(self._width) for group in self.grid.groups]
+        with planning_over(self.cells.axes):
+            by_group = [group.cut(self._width) for group in self.cells.groups]
             self.cost = sum(map(self._cost_of_alike, by_group), Cost())
         self.chunks = [chunk for chunks in by_group for chunk in chunks]
         task = Message("Computing {quantities}", quantities=", ".join(self.names))
@@ -129,12 +131,12 @@ class Plan:
 
     def result(self, computed: Sequence[tuple[Chunk, Estimates]]) -> Result:
         """The result so far. Cells that are still to come are NaN, and have no reason."""
-        result, size = Result(), self.grid.size
+        result, size = Result(), self.cells.size
         for quantity in self.quantities:
             name = quantity.name
             tail = (self._lengths[name],) if quantity.length else ()
             value, stderr, low, high = np.full((4, size, *tail), np.nan)
-            reasons, warnings = self.grid.reasons.copy(), np.full(size, "", dtype=object)
+            reasons, warnings = self.cells.reasons.copy(), np.full(size, "", dtype=object)
             for chunk, found in computed:
                 estimate = found[name]
                 where = (chunk.cells, *(slice(length) for length in estimate.value.shape[1:]))
@@ -157,7 +159,7 @@ class Plan:
         return result
 
     def _shaped(self, flat: Array) -> Any:
-        array = flat.reshape(self.grid.shape + flat.shape[1:])
+        array = flat.reshape(self.cells.shape + flat.shape[1:])
         return array if array.ndim else array.item()
 
 

@@ -30,7 +30,7 @@ _NO_LINKS = np.empty((0, 2), dtype=complex)
 
 
 @dataclass(frozen=True)
-class Layout:
+class NetworkLayout:
     """Points as complex numbers. Links are rows of (from, to). `faint` ones carry little.
 
     The rest describes a network of links. If it is not `directed`, a pair of sites is drawn once.
@@ -53,13 +53,13 @@ class Layout:
 _places: WeakKeyDictionary[Links, Array] = WeakKeyDictionary()
 
 
-def drawing(scenario: Scenario) -> Work[Layout]:
+def drawing(scenario: Scenario) -> Work[NetworkLayout]:
     batch = Batch(scenario)
     placing = Cost(1e-4 * batch.sites) + building_cost(batch) if has_links(batch) else Cost()
     return in_one_part(partial(layout, scenario), placing, "simulate", str(scenario))
 
 
-def layout(scenario: Scenario) -> Layout:
+def layout(scenario: Scenario) -> NetworkLayout:
     batch = Batch(scenario)
     one = _linked_cluster(batch) if has_links(batch) else _regular_cluster(batch)
     radius = 1.4 / np.sin(np.pi / batch.clusters) if batch.clusters > 1 else 0
@@ -75,7 +75,7 @@ def layout(scenario: Scenario) -> Layout:
     return replace(one, sites=sites, strong=strong, faint=faint, between=between)
 
 
-def _regular_cluster(batch: Batch) -> Layout:
+def _regular_cluster(batch: Batch) -> NetworkLayout:
     scenario = batch.scenario
     on_lattice = scenario["network"] in LATTICES
     if on_lattice:
@@ -87,10 +87,10 @@ def _regular_cluster(batch: Batch) -> Layout:
     strong, faint = _links(site_network(batch), one, batch.clusters)
     if on_lattice:  # links that wrap round would cross the whole picture
         strong = strong[abs(strong[:, 0] - strong[:, 1]) < 1.5 * spacing * scenario["radius"]]
-    return Layout(one, float(spacing), strong, faint, _NO_LINKS)
+    return NetworkLayout(one, float(spacing), strong, faint, _NO_LINKS)
 
 
-def _linked_cluster(batch: Batch) -> Layout:
+def _linked_cluster(batch: Batch) -> NetworkLayout:
     links, read = given_links(batch), getattr(batch.scenario, "landscape", None)
     points = _linked_places(batch, links)
     plane = np.unique(np.c_[points.real, points.imag], axis=0)
@@ -108,7 +108,9 @@ def _linked_cluster(batch: Batch) -> Layout:
     strong = min(np.sum(shares[drawn] >= _FAINT_BELOW), 4 * links.size)
     located = places_of(batch.scenario).coordinates is not None
     shown = ends[:strong], ends[strong:], _NO_LINKS
-    return Layout(points, spacing, *shown, directed, count - len(drawn), links.labels, located)
+    return NetworkLayout(
+        points, spacing, *shown, directed, count - len(drawn), links.labels, located
+    )
 
 
 def _nearest(points: Array) -> Array:
