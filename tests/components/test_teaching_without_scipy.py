@@ -15,6 +15,7 @@ from metapop_core import ScenarioError
 from metapop_core.analysis.lyapunov import exponents
 from metapop_core.scenario import matters
 from metapop_core.systems.flows import settling
+from metapop_core.systems.time_scale import time_scale
 from metapop_core.tasks.axes import Axis
 from metapop_core.tasks.patterns.spectra import spectrum
 from tests.core.test_without_scipy import scipy_blocked
@@ -78,7 +79,7 @@ def shrunk(state):
 
 @pytest.mark.parametrize("name", TEACHING)
 def test_each_shown_panel_is_drawn(name, monkeypatch):
-    monkeypatch.setattr(settling, "_MOST_RADIANS", 50)
+    monkeypatch.setattr(settling, "settling_time", lambda batch: 10 * time_scale(batch))
     monkeypatch.setattr(exponents, "settling_time", lambda batch: 2)
     with scipy_blocked():
         compute, figures = AtOnce(), 0
