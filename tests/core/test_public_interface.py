@@ -56,6 +56,7 @@ def test_a_number_of_workers_is_no_executor():
 
 def test_a_long_scan_is_priced_from_a_sample(monkeypatch):
     priced = []
+    monkeypatch.setattr("metapop_core.analysis.scans.scan._MOST_PRICED", 20)
     monkeypatch.setattr(Plan, "_cost_of", lambda _, batch: priced.append(1) or Cost(batch.size))
     plan = Plan(Scenario(sites=300), ["mean"], {"m": np.linspace(0, 1, 8000)})
     assert plan.cost.seconds == pytest.approx(8000, rel=1e-3)

@@ -29,7 +29,8 @@ def past_transient(system: System) -> System:
 
 def ends_of(batch: Batch, read: Reader | None = None) -> Ends:
     """Of the runs from the scenario's start, judged once its `transient` is over."""
-    system, stretches = started(batch), STRETCHES
+    system = started(batch)
+    stretches: tuple[int, ...] = STRETCHES
     if batch.rule.discrete:  # a longer kept run may show a longer cycle
         stretches = (int(np.clip(batch.scenario["steps"], STRETCHES[0], _LONGEST_STRETCH)),)
         stretches += STRETCHES[1:]
