@@ -111,7 +111,8 @@ def _in_space_of_page(state: PageState, changes: set[str]) -> PageState:
             return remembered.remembering(state, way_back)
         return state
     for way_back in remembered.entries(state):
-        if way_back.name == "/" and way_back.is_for(state):
+        is_flow = offers(state.scenario, Feature.RATES)  # typed equations may be a map for a while
+        if way_back.name == "/" and way_back.is_for(state) and is_flow:
             # Scan shows a flow in either space, so it keeps a network that the user has worked on.
             is_passing = state.path == SCAN.path and way_back.option == _checksum(state, "/")
             if changes == {PAGE} and (is_passing or state.path in ("/site", "/patterns")):

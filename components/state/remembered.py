@@ -107,7 +107,13 @@ def _with_all(state: PageState, values: Mapping[str, str]) -> PageState:
     keys = {key: text for key, text in merged.items() if not key.startswith(query.VIEW_PREFIX)}
     settings = {name: values[name] or None for name in values if name not in keys}
     given = state.library.with_uploads({key: text for key, text in keys.items() if text})
-    return replace(state, scenario=Scenario(**given)).with_settings(settings)
+    try:
+        return replace(state, scenario=Scenario(**given)).with_settings(settings)
+    except ScenarioError as error:
+        if error.key not in given.keys() - values.keys():
+            raise
+        # A key from the detour, such as `edges`, for which the restored scenario has no use.
+        return _with_all(state, {**values, error.key: ""})
 
 
 def restored(state: PageState, name: str, option: str) -> PageState:

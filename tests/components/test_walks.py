@@ -114,3 +114,9 @@ def test_a_walk_loses_nothing(link):
 @pytest.mark.parametrize("link", OWN + TYPED + PREPARED)
 def test_no_walk_from_any_model_loses_anything(link):
     check_walks(link, range(3, 15 if link in OWN else 5))
+
+
+def test_a_key_set_on_a_detour_does_not_bar_the_way_back():
+    state = after(f"/site?{SIR}", {})
+    edits = [{"model": "occupancy"}, {"edges": "absorbing"}, {"model": "custom"}]
+    assert after(state, *edits).scenario["equations"] == state.scenario["equations"]

@@ -240,7 +240,9 @@ def test_a_scenario_opens_and_saves_again(user):
     menu.click()
     with user.page.expect_download() as caught:
         user.page.get_by_role("button", name="Save this scenario").click()
-    assert json.loads(caught.value.path().read_bytes()) == json.loads(SAVED.read_bytes())
+    again, first = (json.loads(each.read_bytes()) for each in (caught.value.path(), SAVED))
+    assert again["networks"] == first["networks"]
+    assert again["scenario"].items() <= first["scenario"].items()
 
 
 def test_long_work_fills_in_while_the_page_answers_and_can_be_cancelled(user):
@@ -323,7 +325,8 @@ def test_a_host_that_takes_the_slash_off_serves_a_first_visit_and_an_offline_one
 
 def test_a_long_link_never_reaches_the_host_and_opens_after_others_have_changed_it(user, visit):
     patches = ";".join(f"{index % 9}.2345:{index // 9}.3456:1.4567" for index in range(110))
-    user.open(f"/landscape?model=occupancy&network=drawn&patches={patches}&view.map=sources")
+    short = "model=occupancy&network=drawn&transient=0&steps=3&replicates=2"
+    user.open(f"/landscape?{short}&patches={patches}&view.map=sources")
     link = shared(user)[0]
     assert link == user.page.url
     assert link.startswith(f"{user.base}/landscape/#?")

@@ -144,7 +144,7 @@ def test_share_says_when_a_link_needs_a_file(tmp_path):
 
     plain = shared("model=ricker")
     assert (plain["link"], plain["remark"]) == (
-        "https://example.org/eco/patterns/?model=ricker",
+        "https://example.org/eco/patterns/?model=ricker&view.version=3",
         "",
     )
     for query in (f"network={name}", f"r=2&view.pins=network%3D{name}"):
