@@ -14,7 +14,7 @@ from ..analysis.attractors.bifurcation import (
     source_system,
 )
 from ..analysis.attractors.hysteresis import Ramp, ramp_cost
-from ..analysis.scans.cells import Grid
+from ..analysis.scans.cells import ScanCells
 from ..analysis.series.measured import level_of
 from ..base import Array, Cost, Message, keeping
 from ..scenario import Batch, Scenario, is_automatic, scan_base, usual_factors
@@ -118,7 +118,7 @@ def _stays(scenario: Scenario, axis: Axis, whole: Span) -> list[Batch]:
     beyond = Axis(axis.key, *whole, count).values(scenario)
     beyond = beyond[(beyond < axis.low) | (beyond > axis.high)]
     values = np.union1d(replace(axis, count=count).values(scenario), beyond)
-    groups = Grid(scenario, {axis.key: values}).groups
+    groups = ScanCells(scenario, {axis.key: values}).groups
     cells = (cell for group in groups for cell in group.batch.cells())
     return sorted(cells, key=lambda cell: float(cell[axis.key][0]))
 

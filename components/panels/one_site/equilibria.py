@@ -6,8 +6,7 @@ from metapop_core.analysis.attractors.classifier import End
 from metapop_core.analysis.attractors.one_site import Attractor
 from metapop_core.analysis.equilibria.fixed_points import Equilibrium
 from metapop_core.analysis.series.measured import measure_of
-from metapop_core.analysis.verdicts import side_of_one
-from metapop_core.analysis.verdicts import is_random
+from metapop_core.analysis.verdicts import is_random, side_of_one
 from metapop_core.base import Array, Key, Message, listed
 from metapop_core.models.typed import CUSTOM
 from metapop_core.scenario import Feature, rule_of

@@ -75,10 +75,10 @@ class Bearings:
         # On a log scale, a deep trough does not squeeze the differences across the orbit.
         self._positive = self._positive & (state > 0)
         scale = np.where(self._positive, state, units).reshape(shape)
-        heading, vector = velocity.reshape(shape) / scale, vector.real / scale
-        heading /= total(np.abs(heading))
-        along = heading * (total(heading * vector) / total(heading * heading))
-        self._notes.append(np.log([speed, *(total(np.abs(x)) for x in (vector - along, vector))]))
+        velocity, units = velocity.reshape(shape), (units + 0 * velocity).reshape(shape)
+        across, whole = _across_and_whole(vector.real / scale, velocity / scale)
+        astray = np.divide(*_across_and_whole(vector.real / units, velocity / units))
+        self._notes.append(np.log([speed, across, whole, astray]))
 
     def _with_past(self) -> tuple[Array, Array, Array]:
         """The state, its velocity and the vector. With delays, earlier ones count as more rows."""
@@ -100,9 +100,9 @@ class Bearings:
         One that creeps has gone only a little way in one direction, and its end is not known.
         """
         system, span, count = self._system, samples.times[-1], len(samples.gains)
-        speeds, across, whole = np.array(self._notes).swapaxes(0, 1)
+        speeds, across, whole, astray = np.array(self._notes).swapaxes(0, 1)
         sideways = faded_average((samples.gains[:, 0] + np.diff(across, axis=0)) * count / span)
-        trend, chance, *_ = faded_average(np.diff(speeds, axis=0) * count)
+        trend, chance, *_ = quickening = faded_average(np.diff(speeds, axis=0) * count)
         gain, slack = found.value * span, 4 * found.bias * span
         aligned = np.max((across - whole)[count // 2 :], axis=0) < np.log(_ALIGNED)
         aligned &= np.abs(gain - trend) < SHEAR_GAIN + slack
@@ -115,6 +115,10 @@ class Bearings:
         # An orbit that still gathers speed, as beside a weak repeller, will not do so for ever.
         hastens = steady & ~moves & (trend > 0) & (trend < _ESCAPE)
         found = found._replace(bias=found.bias + np.where(hastens, trend / span, 0))
+        # Far out, the slopes may swing within a step. A shift along the orbit grows as its speed.
+        runs_away = (astray[count // 2 :].max(axis=0) < np.log(_ALIGNED)) & (trend > _ESCAPE)
+        of_speed = Average(*np.divide(quickening, span))._replace(bias=found.bias)
+        found = Average(*np.where(runs_away & steady & np.isfinite(trend), of_speed, found))
         sideways = sideways._replace(bias=found.bias)
         # A plane has no chaos, but by jumps or delays.
         if len(self._vector) + system.batch.rule.has_resets <= 2 and system.past is None:
@@ -122,3 +126,10 @@ class Bearings:
         is_cycle = aligned | (sideways.value < -2 * np.hypot(sideways.noise, sideways.bias))
         judged = np.where(moves & steady, np.where(is_cycle, 0, sideways), found)
         return Average(*judged), moves & steady, creeps
+
+
+def _across_and_whole(vector: Array, heading: Array) -> tuple[Array, Array]:
+    """By cell, the length of the part of `vector[row, cell]` across the heading, and its own."""
+    heading = heading / total(np.abs(heading))
+    along = heading * (total(heading * vector) / total(heading * heading))
+    return total(np.abs(vector - along)), total(np.abs(vector))

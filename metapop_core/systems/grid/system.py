@@ -88,9 +88,12 @@ class GridSystem(System):
 
     def set_key(self, key: str, value: object) -> None:
         self.batch = self.batch.with_key(key, value)
+        if self._diffusion is None:
+            self._solved.set_key(key, value)
+            return
         state, finer = self._solved.state, -(-int(refinement(self.batch)[0]) // self._parts)
         self._parts *= finer  # the fronts may now be narrower
-        self._set_out(state if self._diffusion is None else self._cut(state, finer), self.time)
+        self._set_out(self._cut(state, finer), self.time)
 
     def failures(self) -> list[str]:
         return self._solved.failures()

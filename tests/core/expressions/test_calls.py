@@ -1,7 +1,6 @@
 """A call is never read as a product."""
 
 import math
-
 import re
 import unicodedata
 
