@@ -119,6 +119,7 @@ NOTES = {
     "model=blood_cells&sites=3": NO_EQUILIBRIUM,
     "model=seasonal_sir&sites=3": dict.fromkeys(AT_EQUILIBRIUM, "depends on the time")
     | {"turing-region": "depends on the time"},
+    "model=sir&sites=3": dict.fromkeys(AT_EQUILIBRIUM, "no positive equilibrium"),
     "model=rossler&sites=3": dict.fromkeys(AT_EQUILIBRIUM, "no positive equilibrium"),
 }
 

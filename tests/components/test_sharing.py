@@ -55,7 +55,8 @@ def test_one_sites_stamp_has_the_start_and_no_space_and_gives_back_the_run(ask, 
     words = ask("page", query, "/site")["stamp"][1:]
     keys = {word.partition("=")[0] for word in words}
     assert "view.start_1" in keys
-    assert not keys & {"sites", "m", "clusters", "network", "noise", "D_1", "view.error_over"}
+    assert not keys & {"sites", "m", "clusters", "network", "D_1", "view.error_over"}
+    assert ("noise" in keys) == ("noise" in query)
     shown, again = (ask("site-series", each, "/site") for each in (query, "&".join(words)))
     assert shown["figure"] == again["figure"]
 

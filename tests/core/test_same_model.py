@@ -45,6 +45,8 @@ def assert_same(found, expected, tolerance=1e-9):
 def test_the_default_start_is_no_fixed_point_and_no_edge(scenario):
     if scenario.model != "diffusion":
         first, *later = states_of(briefly(scenario, sites=1, start="uniform"))[:, 0, 0]
+        if scenario.model == "sir":  # nobody has recovered yet
+            first, later = first[:2], [each[:2] for each in later]
         assert (first > 0).all()
         assert np.all(np.isfinite(later) & (np.array(later) != 0))
         assert np.abs(later[-1] / first - 1).max() > 1e-4
