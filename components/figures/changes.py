@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .style import INK, Figure, Part, literal, rule
+from .palette import INK
+from .style import Figure, Part, literal, rule
 
 _COLOUR = "#d55e00"
 _APART = 0.06  # as a share of the axis
