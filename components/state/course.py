@@ -7,5 +7,13 @@ COURSE = {
     Message("Persistence"): ("levins", "sources", "reserves", "chance"),
     Message("Chaos and synchrony"): ("chaos", "synchrony", "networks", "two_scales", "extinction"),
     Message("Patterns and species"): ("patterns", "species"),
-    Message("Continuous time"): ("tipping", "delays", "predators", "epidemics", "outbreaks", "master_stability", "turing_kuramoto"),
+    Message("Continuous time"): (
+        "tipping",
+        "delays",
+        "predators",
+        "epidemics",
+        "outbreaks",
+        "master_stability",
+        "turing_kuramoto",
+    ),
 }

@@ -238,7 +238,9 @@ def typed_rule(text: str) -> Typed:
     }
     if continuous:
         refuse_draws(text, (each.value for each in equations), _NO_DRAWS)
-        fields["own_processes"] = tuple(x.with_names(renamed) for x in written_out(text, statements))
+        fields["own_processes"] = tuple(
+            x.with_names(renamed) for x in written_out(text, statements)
+        )
         solution = in_own_keys(twin.solution) if isinstance(twin, Flow) else ""
         fields["on_network"] = twin.on_network if isinstance(twin, Flow) else from_x0
         defaults = dict(AT_ONE_SITE)

@@ -101,8 +101,7 @@ CLAIMS = {
     "hassell": "slope > 0 @b=0.5; slope < 0 @b=1.5; slope > -1 @b=1.5; slope < -1 @b=5",
     "synchrony_region": "error < 1e-6 @m=0.5; transverse < 1 @m=0.5; error > 0.01 @m=0.1; "
     "transverse > 1 @m=0.1",
-    "lucky_sinks": "persistence > 1.03; persistence < 0.95 @noise_memory=0; "
-    "persistence ~ 0.8 @m=0",
+    "lucky_sinks": "persistence > 1.03; persistence < 0.95 @noise_memory=0; persistence ~ 0.8 @m=0",
     "slow_dispersal": "invasion > 1.05; invasion > 1.001 @m_2=0.45; invasion < 0.999 @m_2=0.55",
     "extinction_debt": "invasion < 1 @of=p3; final > 0.001 @of=p3&duration=400",
     "marine_reserve": "final < 2.1 @p_h=0.6; final > 0.9 @p_h=2; final ~ 2.5 @factor_p_h=; "

@@ -18,7 +18,9 @@ def marked(row):
     return pytest.param(row, marks=[pytest.mark.thorough] * is_long)
 
 
-@pytest.mark.parametrize("row", [*map(marked, ROWS)], ids=lambda row: f"{row['quantity']}:{row['scenario']}")
+@pytest.mark.parametrize(
+    "row", [*map(marked, ROWS)], ids=lambda row: f"{row['quantity']}:{row['scenario']}"
+)
 def test_reference_value(row):
     found = measure(Scenario.parse(row["scenario"]), row["quantity"])[row["quantity"]]
     assert found == pytest.approx(float(row["value"]), abs=float(row["tolerance"])), row["source"]

@@ -64,7 +64,9 @@ def follows_rule(batch: Batch, record: Record) -> Array:
         return np.zeros(batch.size, dtype=bool)
     if batch.rule.lags:  # the record does not hold the past that each step has read
         disturbed = is_noisy(batch) | sites_vary(batch) | (individuals_of(batch) > 0)
-        return np.asarray(~(disturbed | (batch["threshold"] > 0) | bool(batch.changes or batch.rule.events)))
+        return np.asarray(
+            ~(disturbed | (batch["threshold"] > 0) | bool(batch.changes or batch.rule.events))
+        )
     before, after = record.values[-2], record.values[-1]
     if record.rates is not None:
         before, after = after, record.rates[-1]

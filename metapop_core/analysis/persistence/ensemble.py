@@ -40,7 +40,9 @@ class Followed:
 def is_random(batch: Batch) -> bool:
     """Whether runs differ by more than their starts."""
     counted = matters(batch.scenario, "individuals") and batch["individuals"].any()
-    return offers(batch.scenario, Feature.PRESENCE) or bool(counted or batch.rule.draws or is_noisy(batch).any())
+    return offers(batch.scenario, Feature.PRESENCE) or bool(
+        counted or batch.rule.draws or is_noisy(batch).any()
+    )
 
 
 def followed(batch: Batch, steps: Array) -> Followed:

@@ -109,7 +109,9 @@ class FlowRates(Equations):
     @cached_property
     def _slopes(self) -> tuple[Tape, Array]:
         rule, tape, state = self._batch.rule, Tape(), self.shaped(self.trial)[0][..., 0, 0]
-        variables = dict(zip([*rule.updates, *[TIME] * self.forced], [*state, self.clock], strict=False))
+        variables = dict(
+            zip([*rule.updates, *[TIME] * self.forced], [*state, self.clock], strict=False)
+        )
         slopes = buffer((len(state), len(variables), state.shape[1]))
         columns = (derivatives(list(rule.updates.values()), name) for name in variables)
         outputs = [

@@ -172,7 +172,10 @@ class FlowSystem(ContinuousSystem):
         return np.unique(np.concatenate(log))
 
     def _solved(self, lands: Array) -> Solved:
-        solved, self.solver.lands = Solved(self.batch, self.solver, self.state, self._breakpoints), lands
+        solved, self.solver.lands = (
+            Solved(self.batch, self.solver, self.state, self._breakpoints),
+            lands,
+        )
         solved.after_step = None if self._threshold is None else self._end_falling
         self._clear_lost_sites()
         return solved
