@@ -11,7 +11,9 @@ from .analysis.spatial.move_matrix import move_matrix
 from .analysis.warned import MetapopWarning, warned
 from .base import ScenarioError
 from .reading import read_network
+from .reading.data import read_data
 from .reading.objects import make_network
+from .reading.observations import Observations
 from .scenario import Scenario
 
 __version__ = "0.3.0"
@@ -22,6 +24,7 @@ scan = warned(_scan.scan)
 
 __all__ = [
     "MetapopWarning",
+    "Observations",
     "Result",
     "Run",
     "Scenario",
@@ -29,6 +32,7 @@ __all__ = [
     "make_network",
     "measure",
     "move_matrix",
+    "read_data",
     "read_network",
     "scan",
     "simulate",

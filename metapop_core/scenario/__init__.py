@@ -3,6 +3,7 @@
 from .batch import Batch, distinct_sites, search_seconds, state_width
 from .canonical import value_text
 from .family import Feature, Group
+from .matching import Matched, data_of, matched
 from .scenario import (
     Scenario,
     active_keys,

@@ -9,6 +9,7 @@ from ..base import number_text
 from ..models.rule import Rule
 from ..models.typed import CUSTOM, EQUATIONS, VALUE_PREFIX
 from ..reading.landscape import Landscape
+from ..reading.observations import Observations
 from . import keys, query
 from .family import FamilyKeys
 from .matrices import matrix_name
@@ -18,7 +19,7 @@ Keys = Mapping[str, Any]
 
 
 def value_text(value: object) -> str:
-    if isinstance(value, Landscape):
+    if isinstance(value, Landscape | Observations):
         return value.name
     if isinstance(value, np.ndarray):
         return matrix_name(value)

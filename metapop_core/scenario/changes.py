@@ -52,6 +52,14 @@ def kept_and_changed(
         and wanted in ("file", network.name)
     ):
         changes["network"] = network
+    data = kept.get("data")
+    if data and isinstance(name := changes.get("data"), str) and name == data.name:
+        changes["data"] = data
+    if data and changes.get("data", data) is not data and changes["data"] != data:
+        kept.pop("observed", None)
+    if data and data.network and isinstance(changes.get("network"), str) and wanted == "file":
+        kept.pop("network", None)  # back to the table's own
+        del changes["network"]
     if "model" in changes and _model_of(changes) != old.name:
         kept = {key: value for key, value in kept.items() if key != EQUATIONS.key}
     rule = rule_in({**kept, **changes})
@@ -60,6 +68,7 @@ def kept_and_changed(
     if rule.name != old.name:
         stale = {key for key in kept if key in PARAMETER_KEYS or keys.stem(key) != key}
         stale |= set(filter(is_factor, kept))
+        stale |= {"observed"}
         stale |= {"vary", "of", *filter(own_key, kept), *(each.key for each in old.parameters)}
     else:
         stale = was_declared - declared.keys()
@@ -71,6 +80,7 @@ def kept_and_changed(
     if "network" in changes and str(changes.get("sites")) == "1":  # one site, to stand for all
         own = {each.key for each in rule.parameters}  # as `destroyed` is in Levins's model
         stale |= {"removed", "destroyed", "destroyed_first", *filter(is_factor, kept)} - own
+        stale |= {"data"} if data and len(data.sites) > 1 else set()
     if family is not old_family:  # a flow's rate of migration may be no map's fraction
         numbers = {key: each for key in kept if isinstance(each := declared.get(key), Parameter)}
         shared = (key for key in numbers if keys.stem(key) in keys.GENERAL)

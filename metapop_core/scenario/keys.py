@@ -11,6 +11,7 @@ from ..models.occupancy import COLONIZATION
 from ..models.rule import Rule
 from ..models.typed import CUSTOM, EQUATIONS, LABEL, MOST_VARIABLES, VALUE_PREFIX, Typed, own_key
 from ..reading.options import KERNEL
+from .data_keys import DATA_KEYS
 from .family import GIVEN_STARTS as GIVEN_STARTS
 from .family import FamilyKeys
 from .lists import PatchList, Sites, factor_of
@@ -166,6 +167,7 @@ _GENERAL: tuple[Declaration, ...] = (
             "hump": "Scattered in the middle"},
            help="Of oscillators on a network. With a lag, the last two can lead to a chimera."),
     _OF,
+    *DATA_KEYS,
     _count("seed", "Seed", 0, (0, 100, 1), 2**32 - 1, "The same seed gives the same run."),
     _count("transient", "Generations dropped", 2000, (0, 10_000, 100), MOST_GENERATIONS,
            "They are run before any is kept."),

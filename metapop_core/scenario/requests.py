@@ -15,6 +15,7 @@ from ..base import Key, Message, ScenarioError
 from ..models.rule import Rule
 from ..models.typed import RANGE_PREFIX
 from .counting import INDIVIDUALS, NO_PROCESSES
+from .data_keys import OBSERVED, TIME_UNIT
 from .family import FAMILIES, FamilyKeys, Feature
 from .keys import NOISES, stem
 
@@ -100,6 +101,8 @@ def refusal(
     value, shared = given[key], stem(key)
     about = {"key": Key(key), "model": Key("model", rule.name)}
     if key.startswith(RANGE_PREFIX) or not asks_for_something(key, value):
+        return None
+    if key in (OBSERVED.key, TIME_UNIT.key):  # they qualify a table
         return None
     if key == "space":
         text = Message("{model} always runs on a network: remove {key}.", **about)

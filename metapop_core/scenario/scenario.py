@@ -19,10 +19,12 @@ from ..models.delays import check_setting, lag_errors
 from ..models.rule import Rule
 from ..models.typed import EQUATIONS, RANGE_PREFIX
 from ..reading.landscape import FILE_PREFIX, Landscape
+from ..reading.observations import DATES
 from . import keys, query
 from .canonical import Keys, canonical_text
 from .changes import family_in, kept_and_changed, rule_in, with_model
 from .counting import COUNTED_THROUGHOUT, INDIVIDUALS, check_counting
+from .data_keys import DATA, OBSERVED, TIME_UNIT, refused_sites, set_by_table
 from .factors import factor_refusals, median_factors, site_factors
 from .family import FamilyKeys, Feature
 from .lists import numbers_in
@@ -114,6 +116,16 @@ class Scenario:
                 ),
                 "network",
             )
+        name = found.get(DATA.key, "")
+        if name.startswith(FILE_PREFIX) and getattr(values.get(DATA.key), "name", None) != name:
+            raise ScenarioError(
+                Message(
+                    "data names the file {name}: pass that table to parse as data=, or to the "
+                    "command line as --data FILE.",
+                    name=quoted(name),
+                ),
+                DATA.key,
+            )
         return cls(**{**found, **values})
 
     def replace(self, /, **changes: object) -> Self:
@@ -189,6 +201,10 @@ class Scenario:
         changed = {change.target: ANY_VALUE for change in _spelled_changes(rule, asked)}
         check_unambiguous(rule, wanted | changed, raw)
         wanted |= changed
+        if count := set_by_table(rule, raw).get("sites"):
+            sites = raw.pop("sites", count)
+            if "sites" in asked and keys.GENERAL["sites"].read(sites) != count:
+                raise refused_sites(keys.GENERAL["sites"].read(sites), count)
         in_use = kept if earlier is not None and earlier.has_network else {}
         implied = self._fill_in_space(rule, raw, wanted, in_use)
         raw |= implied
@@ -217,6 +233,7 @@ class Scenario:
         stems = set(map(keys.stem, asking))
         # With a delay nothing diffuses, so several sites are a network.
         is_spread = rule.lags and "sites" in wanted and str(wanted["sites"]) != "1"
+        is_spread = is_spread or set_by_table(rule, raw).get("sites", 1) > 1
         if stems.isdisjoint(MOVES) and not (is_spread and stems.isdisjoint(_OF_DIFFUSION)):
             self._fill(raw)
             asking = needing_network(asking - self._matter, rule, self._family, self._values)
@@ -238,15 +255,12 @@ class Scenario:
         changes = _spelled_changes(rule, given)
         given |= {CHANGES: changes_text(changes)} if changes else {}
         values = {key: declaration.default for key, declaration in declared.items()}
-        values |= family.defaults(rule)
+        values |= {**family.defaults(rule), **set_by_table(rule, given)}
         defaults = dict(values)
         values |= given | mean_starts(given)
         if isinstance(values["network"], Landscape) and family.has_network:
-            values |= {
-                "network": "file",
-                "landscape": given["network"],
-                "sites": given["network"].size,
-            }
+            read = values["network"]
+            values |= {"network": "file", "landscape": read, "sites": read.size}
         values |= (implied := family.implied(values, given))
         if values["network"] == "drawn":
             values["sites"] = len(numbers_in(values["patches"]))
@@ -259,6 +273,10 @@ class Scenario:
         if "destroyed" in (matter & targets) - {each.key for each in rule.parameters}:
             matter |= {"network_seed", "destroyed_first"}
         matter |= {"of"} if Feature.LOCAL_RULE in family.offers else set()
+        if data := values[DATA.key]:
+            matter = (matter - ({"sites"} - given.keys())) | {DATA.key, OBSERVED.key}
+            is_dated = data.timing == DATES and Feature.GENERATIONS not in family.offers
+            matter |= {TIME_UNIT.key} if is_dated else set()
         # Also at destroyed=0, which stands for every value while that key is scanned.
         if "destroyed" in matter & given.keys() and (values["destroyed"] or values["network_seed"]):
             matter.add("network_seed")
