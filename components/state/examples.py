@@ -454,7 +454,8 @@ EXAMPLES: dict[str, Example] = {
         "&view.bifurcation_over=p_T"),
     "budworm": Example(
         *_ALONE, Message("An outbreak that stays"),
-        Message("Press Play, drag r up to 0.7, and then back to 0.45. The budworm does not return."),
+        Message("Press Play, drag r up to 0.7, and then back to 0.45. "
+                "The budworm does not return."),
         "model=budworm"),
     "lotka_volterra": Example(
         *_ALONE, Message("Lotka-Volterra cycles"),

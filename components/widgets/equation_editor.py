@@ -34,7 +34,7 @@ SAMPLES = (
 
 
 def typeset(rule: Rule, counted: bool = False) -> Component:
-    """assets/js/equation.js draws it. A flow whose individuals are `counted` shows its processes."""
+    """assets/js/equation.js draws it. A flow with `counted` individuals shows its processes."""
     markup = attributes(
         data_mathml=rule.process_mathml if counted and rule.processes else rule.mathml
     )

@@ -172,14 +172,18 @@ def as_samples(work: Work[tuple[Array, list[Array | None]]], length: int) -> Wor
     return work.then(lambda found: Samples(found[0], stacked(found[1], length)))
 
 
-def usual_size(scenario: Scenario) -> float:
-    """Of what `of` names: at the equilibrium, or at a start that the user has set."""
-    batch = Batch(scenario)
+def usual_sizes(batch: Batch) -> Array:
+    """By variable: at the equilibrium, or at a start that the user has set."""
     with np.errstate(all="ignore"):
         sizes = np.abs(batch.typical[:, 0])
     starts = np.abs(batch.start_densities[:, 0])
-    sizes = np.maximum(sizes, np.where(starts == 1, 0, starts))
-    size = abs(level_of(batch, sizes[:, None])[0])
+    return np.maximum(sizes, np.where(starts == 1, 0, starts))
+
+
+def usual_size(scenario: Scenario) -> float:
+    """Of what `of` names."""
+    batch = Batch(scenario)
+    size = abs(level_of(batch, usual_sizes(batch)[:, None])[0])
     return float(size) if 0 < size < np.inf else 1.0
 
 

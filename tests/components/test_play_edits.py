@@ -68,5 +68,5 @@ def test_patches_go_and_come_back_during_play():
 
 
 def test_a_bad_value_during_play_is_refused_under_its_own_name():
-    with pytest.raises(ScenarioError, match="^m cannot be"):
+    with pytest.raises(ScenarioError, match=r"^m cannot be"):
         edited(opened("/", "model=ricker"), {"m": "7", "do.at": "2100"})

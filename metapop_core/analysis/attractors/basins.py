@@ -164,10 +164,10 @@ class _Search:
                 )
         self.attractors += self._attracting(regular)
         refused: list[Attractor] = []
-        for cell in np.flatnonzero(ends.are(End.IRREGULAR) & self._is_map).tolist():
+        for cell in np.flatnonzero(ends.are(End.IRREGULAR) & self._is_map):
             known = self.attractors + refused
             if len(known) < MOST_ATTRACTORS and not _holds(known, states[:, cell]):
-                cloud, lasts = self._irregular(ends, cell, states[:, cell])
+                cloud, lasts = self._irregular(ends, int(cell), states[:, cell])
                 (self.attractors if lasts else refused).append(cloud)
 
     def _classified(self, starts: Array) -> tuple[Ends, Array]:

@@ -5,12 +5,11 @@ from functools import partial
 import numpy as np
 
 from ...analysis.quantity import Study, run_cost
-from ...analysis.series.totals import TOTAL
 from ...analysis.synchrony.error import cluster_error_of, error_of, in_step_below
 from ...base import Array, keeping, mean
 from ...scenario import Batch, Scenario, state_width
 from ..axes import Axis
-from ..bifurcation import Samples, as_samples, usual_size
+from ..bifurcation import Samples, as_samples, usual_sizes
 from ..sweeps import affordable, along
 from ..work import Work
 
@@ -38,7 +37,7 @@ def plot_height(scenario: Scenario, errors: Array) -> float:
     the plot, since they would flatten all the others.
     """
     batch, peaks = Batch(scenario), np.fmax.reduce(errors, axis=1, initial=0)
-    size = usual_size(scenario, TOTAL) / batch.components
+    size = float(usual_sizes(batch).mean()) or 1.0
     bounded = peaks[(errors < _RUNAWAY * size).all(axis=1)]
     if bounded.size:
         apart = bounded[bounded > size / _FARTHEST]
