@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import cycle
 from operator import length_hint
 
 import numpy as np
@@ -62,14 +63,16 @@ class ScanCells:
     """Whole-number keys change the shape of a run, so they loop. The others are one array axis.
 
     The cells of each of the `groups` can run together. `reasons` says, by flat position, why a cell
-    is invalid.
+    is invalid. `paired` values, of keys that do not loop, make one list of cells and no grid.
     """
 
-    def __init__(self, scenario: Scenario, over: Mapping[str, ArrayLike]) -> None:
-        self.scenario = scenario
+    def __init__(
+        self, scenario: Scenario, over: Mapping[str, ArrayLike], paired: bool = False
+    ) -> None:
+        self.scenario, self._paired = scenario, paired
         over = spelled(rule_of(scenario), over)
         self.axes = {key: _axis(scenario, key, values) for key, values in over.items()}
-        self.shape = tuple(map(len, self.axes.values()))
+        self.shape = tuple(map(len, self.axes.values()))[: 1 if paired else None]
         self.size = math.prod(self.shape)
         if self.size > MOST_CELLS:
             raise _too_many(self.size, self.axes)
@@ -95,13 +98,12 @@ class ScanCells:
         own_keys = {parameter.key for parameter in rule_of(self.scenario).parameters}
         smooth.sort(key=lambda key: key not in own_keys)
         order = [list(self.axes).index(key) for key in whole + smooth]
-        positions = np.arange(self.size).reshape(self.shape).transpose(order)
+        positions = np.arange(self.size).reshape(self.shape).transpose(0 if self._paired else order)
         shape = positions.shape[len(whole) :]
         problems = np.full(shape, "", dtype=object).ravel()
         varied = {}
-        for key, index in zip(
-            smooth, np.indices(shape).reshape(len(shape), len(problems)), strict=True
-        ):
+        indices = np.indices(shape).reshape(len(shape), len(problems))
+        for key, index in zip(smooth, cycle(indices), strict=False):
             varied[key] = self.axes[key][index] + 0.0
             own = _problems(declared[key], self.axes[key])
             problems = np.where(problems == "", own[index], problems)

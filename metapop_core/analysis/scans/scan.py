@@ -58,7 +58,11 @@ class Plan:
     """A scan cut into chunks, which may be computed anywhere and in any order."""
 
     def __init__(
-        self, scenario: Scenario, names: Sequence[str], over: Mapping[str, ArrayLike]
+        self,
+        scenario: Scenario,
+        names: Sequence[str],
+        over: Mapping[str, ArrayLike],
+        paired: bool = False,
     ) -> None:
         if not isinstance(scenario, Scenario):
             raise ScenarioError(
@@ -69,7 +73,7 @@ class Plan:
             )
         self.quantities = quantities_named(names)
         self.names = tuple(quantity.name for quantity in self.quantities)
-        self.cells = ScanCells(scenario, over)
+        self.cells = ScanCells(scenario, over, paired)
         self._defined = [each for each in self.quantities if each.applies_to(Batch(scenario))]
         self._lengths = {
             quantity.name: max(
