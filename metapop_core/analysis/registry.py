@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ..base import Message, ScenarioError, quoted, sentences, suggestion
 from .attractors import period
 from .equilibria import stability
+from .fitting import likelihood
 from .lyapunov import spectrum
 from .persistence import extinction_risk as survival
 from .persistence import extinction_time, occupancy, occupancy_limit
@@ -36,6 +37,7 @@ _MODULES = (
     persistence,
     occupancy,
     occupancy_limit,
+    likelihood,
 )
 
 QUANTITIES: dict[str, Quantity] = {

@@ -14,6 +14,7 @@ from ..reading.options import KERNEL
 from .data_keys import DATA_KEYS
 from .family import GIVEN_STARTS as GIVEN_STARTS
 from .family import FamilyKeys
+from .likelihood_keys import LIKELIHOOD_KEYS
 from .lists import PatchList, Sites, factor_of
 from .schedule import CHANGES, Changes
 from .site_starts import StartDensity
@@ -168,6 +169,7 @@ _GENERAL: tuple[Declaration, ...] = (
            help="Of oscillators on a network. With a lag, the last two can lead to a chimera."),
     _OF,
     *DATA_KEYS,
+    *LIKELIHOOD_KEYS,
     _count("seed", "Seed", 0, (0, 100, 1), 2**32 - 1, "The same seed gives the same run."),
     _count("transient", "Generations dropped", 2000, (0, 10_000, 100), MOST_GENERATIONS,
            "They are run before any is kept."),

@@ -18,6 +18,7 @@ from .counting import INDIVIDUALS, NO_PROCESSES
 from .data_keys import OBSERVED, TIME_UNIT
 from .family import FAMILIES, FamilyKeys, Feature
 from .keys import NOISES, stem
+from .likelihood_keys import DETECTION, METHOD, OBSERVATION, OBSERVATION_NOISE, STEPS_NEED_A_MAP
 
 _LINKS = {"network", "side", "radius", "alpha", "rewiring", "patches", "dispersal", "kernel"}
 _WEIGHTS = {"scaling", "balance", "mu", "cluster_network", "cluster_alpha"}
@@ -37,6 +38,9 @@ _QUALIFIERS = {
     Feature.NETWORK | Feature.PLACES: {"site_size"},
     Feature.NETWORK | Feature.GENERATIONS: {"order"},
     Feature.DIFFUSION: {*_DIFFUSION, "spread", "x0"},
+    Feature.LOCAL_RULE: {OBSERVATION.key, OBSERVATION_NOISE.key},
+    Feature.LOCAL_RULE | Feature.GENERATIONS: {METHOD.key},
+    Feature.PRESENCE: {DETECTION.key},
 }
 
 ANY_VALUE = object()  # of a key that is scanned
@@ -46,7 +50,7 @@ _NOTHING: dict[str, object] = {
     **dict.fromkeys(("individuals", "threshold", "travel_mortality", "destroyed", "transient"), 0),
     **{"clusters": 1, "dimensions": 1, "vary": "none", "balance": "false"},
     **{"migration": "constant", "order": "grow_first", "phases": "random"},
-    "colonization": "poisson",
+    **{"colonization": "poisson", "method": "run", "observation_noise": 0, "detection": 1},
 }
 
 # What a user may have meant by a key of another family.
@@ -104,6 +108,8 @@ def refusal(
         return None
     if key in (OBSERVED.key, TIME_UNIT.key):  # they qualify a table
         return None
+    if key == METHOD.key and Feature.RATES in family.offers:
+        return ScenarioError(STEPS_NEED_A_MAP, key)
     if key == "space":
         text = Message("{model} always runs on a network: remove {key}.", **about)
         return None if value == "network" else ScenarioError(text, key)

@@ -27,6 +27,7 @@ from .counting import COUNTED_THROUGHOUT, INDIVIDUALS, check_counting
 from .data_keys import DATA, OBSERVED, TIME_UNIT, refused_sites, set_by_table
 from .factors import factor_refusals, median_factors, site_factors
 from .family import FamilyKeys, Feature
+from .likelihood_keys import likelihood_defaults, likelihood_keys
 from .lists import numbers_in
 from .matrices import HASH_PREFIX, MATRIX_KEYS, matrix_name, read_matrix
 from .places import areas_of, check_places, network_declarations
@@ -256,6 +257,7 @@ class Scenario:
         given |= {CHANGES: changes_text(changes)} if changes else {}
         values = {key: declaration.default for key, declaration in declared.items()}
         values |= {**family.defaults(rule), **set_by_table(rule, given)}
+        values |= likelihood_defaults(rule, family.offers, given)
         defaults = dict(values)
         values |= given | mean_starts(given)
         if isinstance(values["network"], Landscape) and family.has_network:
@@ -277,6 +279,7 @@ class Scenario:
             matter = (matter - ({"sites"} - given.keys())) | {DATA.key, OBSERVED.key}
             is_dated = data.timing == DATES and Feature.GENERATIONS not in family.offers
             matter |= {TIME_UNIT.key} if is_dated else set()
+            matter |= likelihood_keys(rule, family.offers, values)
         # Also at destroyed=0, which stands for every value while that key is scanned.
         if "destroyed" in matter & given.keys() and (values["destroyed"] or values["network_seed"]):
             matter.add("network_seed")

@@ -13,6 +13,7 @@ from ..scenario.keys import GIVEN_STARTS, TIME_RANGE
 from ..solvers.adaptive import Failure
 from .changing import with_changes
 from .coupling import ISOLATED, Coupling
+from .first_values import first_density
 from .system import STILL_FINITE, ContinuousSystem, System, TangentSystem, is_continuous
 from .timing import Clock, default_time, dropped_count
 
@@ -76,7 +77,9 @@ class Family(FamilyKeys, Protocol):
             return default_time(batch, key)
         if Feature.LOCAL_RULE not in self.offers:
             return np.ones(1)
-        return batch.default_start[int(key.removeprefix("x0_")) - 1]
+        component = int(key.removeprefix("x0_")) - 1
+        seen = first_density(batch.scenario, component)
+        return batch.default_start[component] if seen is None else np.array([seen])
 
     def automatic_for(self, scenario: Scenario, key: str) -> float:
         return float(Batch(scenario)[key][0])

@@ -39,6 +39,10 @@ class Past:
         """The state has always been as it is now."""
         raise NotImplementedError
 
+    def recall(self, states: Array, differences: Array) -> None:
+        """Set a map's earlier generations, latest first, as far back as its longest lag."""
+        raise NotImplementedError
+
     def named(self, rule: Rule) -> dict[str, Array]:
         """The `values` by their names in the rule's `stepped` trees."""
         return {

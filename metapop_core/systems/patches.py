@@ -13,8 +13,10 @@ from ..networks import has_links, site_network
 from ..networks.linked import GENERATED, link_count, weights_of
 from ..networks.network import Network
 from ..networks.small import MOST_SMALL
-from ..scenario import Batch
+from ..scenario import Batch, given_keys
+from ..scenario.lists import numbers_in
 from ..scenario.places import areas_of
+from ..scenario.site_starts import listed_starts
 
 _DENSE_FROM_SHARE = 0.05
 _EXACT_BITS = 51
@@ -34,6 +36,26 @@ def extinction_chance(batch: Batch) -> Array:
     protection = area_to(batch, "area_power")
     with np.errstate(all="ignore"):
         return np.where(protection > 0, np.minimum(1, batch["e"] / protection), 1)
+
+
+def starting_chance(batch: Batch) -> Array:
+    """Of being occupied at generation 0, as [site, cell]. Either axis may have one for all."""
+    listed = listed_starts(given_keys(batch.scenario))
+    if listed and "x0_1" not in batch.varied:
+        return numbers_in(listed["x0_1"]).reshape(-1, 1)
+    return batch["x0_1"][None]
+
+
+def next_chances(
+    occupied: Array, empty: Array, rate: Array, extinction: Array, rescue: Array
+) -> tuple[Array, Array]:
+    """Theory's update of the chances of being occupied and empty, at this rate of colonization.
+
+    Each has its own formula, since 1 minus the other would round a small one to 0.
+    """
+    colonized = -np.expm1(-rate)
+    lost = extinction * (1 - rescue * colonized) if rescue.any() else extinction
+    return empty * colonized + occupied * (1 - lost), empty * np.exp(-rate) + occupied * lost
 
 
 def needs_several(batch: Batch) -> bool:

@@ -9,7 +9,13 @@ from ...base.deadline import check_deadline
 from ...scenario import Batch, Feature, as_at
 from ...systems.family import running, started
 from ...systems.noise.disturbances import lost_sites
-from ...systems.patches import colonizing, connectivity, extinction_chance
+from ...systems.patches import (
+    colonizing,
+    connectivity,
+    extinction_chance,
+    next_chances,
+    starting_chance,
+)
 from ..estimate import Estimate, standard_error
 from ..quantity import Quantity, Study
 from ..series.replicates import last_generation, replicate_groups, replicates_cost, replicates_width
@@ -49,7 +55,7 @@ def expected_occupancy(batch: Batch) -> tuple[Array, Array]:
     generation, and each site's over the kept ones. It follows the `changes`, as the runs do.
     """
     first, shares = batch.scenario["transient"], np.empty(last_generation(batch) + 1)
-    sums, p = np.zeros(batch.sites), np.ones((batch.sites, 1))
+    sums, p = np.zeros(batch.sites), np.ones((batch.sites, 1)) * starting_chance(batch)
     changed = {0, *(change.time for change in batch.changes)}
     for generation in range(len(shares)):
         check_deadline()
@@ -61,8 +67,8 @@ def expected_occupancy(batch: Batch) -> tuple[Array, Array]:
         shares[generation] = p[:, 0].sum() / batch.sites
         if generation >= first:
             sums += p[:, 0]
-        colonized = -np.expm1(-rate_from(np.maximum(linked(), 0)))
-        p[...] = habitat * ((1 - p) * colonized + p * (1 - chance * (1 - rescue * colonized)))
+        rate = rate_from(np.maximum(linked(), 0))
+        p[...] = habitat * next_chances(p, 1 - p, rate, chance, rescue)[0]
     return shares, sums / batch.scenario["steps"]
 
 

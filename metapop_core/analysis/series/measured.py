@@ -47,9 +47,9 @@ def watched_components(batch: Batch) -> Array:
     return reads | (not (is_named(batch.scenario) and reads.any()))
 
 
-def measured(batch: Batch, block: Array, times: Array) -> Array:
+def measured(batch: Batch, block: Array, times: Array, measure: Measure | None = None) -> Array:
     """As [time, site, cluster, cell], from whole states at `times[time, cell]`."""
-    measure = measure_of(batch.scenario)
+    measure = measure or measure_of(batch.scenario)
     if measure.component is not None:
         return block[:, measure.component]
     found = np.empty(block[:, 0].shape)

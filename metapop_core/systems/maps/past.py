@@ -29,6 +29,9 @@ class MapPast(Past):
         self.kept = [np.ascontiguousarray(each[..., cells]) for each in other.kept]
         self.keep(self.lags)
 
+    def recall(self, states: Array, differences: Array) -> None:
+        self.kept[0][:-1], self.kept[1][:-1] = states, differences
+
     def keep(self, reach: Array) -> None:
         depth = len(self.kept[0])
         ages = np.minimum(np.arange(max(depth, round(reach.max()) + 1)), depth - 1)

@@ -48,6 +48,8 @@ class MapSystem(DiscreteSystem):
 
     The differences may have a coupling of their own, such as one block per mode. For a single cell
     there may be several `columns` of them. The noise to come depends only on the time.
+    `shocks` are small differences in the log of the noise's factor, shaped like the tangent, which
+    gains their effect in each generation.
     """
 
     def __init__(
@@ -58,8 +60,10 @@ class MapSystem(DiscreteSystem):
         modes: Coupling | None = None,
         columns: int | None = None,
         time: Array | float = 0,
+        shocks: Array | None = None,
     ) -> None:
         super().__init__(batch, time)
+        self._shocks = shocks
         self.state = filled(state, (batch.components, *coupling.shape, batch.size))
         self._lanes = [_Lane(coupling, self.state)]
         if modes is not None:
@@ -195,6 +199,10 @@ class MapSystem(DiscreteSystem):
         if self._noise is not None:
             for lane in lanes:
                 self.tape.record(np.multiply, lane.array, self._noise.factor, lane.array)
+        if self._shocks is not None:
+            effect = buffer(self.tangent.shape)
+            self.tape.record(np.multiply, self.state, self._shocks, effect)
+            self.tape.add(self.tangent, effect, self.tangent)
         for lane in lanes:
             record_losses(self.tape, self._lost, lane.array)
 

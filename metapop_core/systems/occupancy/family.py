@@ -12,6 +12,7 @@ from ...networks import has_links
 from ...networks.linked import building_cost, link_count
 from ...scenario import Batch, Feature, Group
 from ..family import Family
+from ..first_values import first_share
 from ..network_keys import NetworkKeys
 from ..patches import is_dense
 from .system import OccupancySystem, replicas_per_stream
@@ -30,13 +31,30 @@ class Occupancy(NetworkKeys, Family):
         ),
         "migration": Group(NetworkKeys.groups["migration"].title, ("radius", "edges", "kernel")),
     }
+    changes: Mapping[str, Mapping[str, Any]] = {
+        "x0_1": {
+            "label": Message("Occupied at the start"),
+            "slider": (0, 1, 0.01),
+            "allowed": (0, 1),
+            "help": Message(
+                "Each patch's chance of it. Unless it is given: 1, or beside a table the share in "
+                "its first survey."
+            ),
+        }
+    }
 
     def keys_that_matter(self, rule: Rule, values: Mapping[str, Any]) -> set[str]:
         keys = self.place_keys(values) - {"scaling", "balance"}
-        return keys | {"colonization", "seed", "transient", "steps", "replicates"}
+        return keys | {"colonization", "seed", "transient", "steps", "replicates", "x0_1"}
 
     def implied(self, values: Mapping[str, Any], given: Collection[str]) -> dict[str, Any]:
-        return super().implied(values, given) | {"clusters": 1}
+        found = super().implied(values, given) | {"clusters": 1}
+        if "x0_1" in given:  # a run begins there, and that is not dropped unasked
+            found |= {"start": "uniform"} | ({} if "transient" in given else {"transient": 0})
+        return found
+
+    def automatic_value(self, batch: Batch, key: str) -> Array:
+        return np.array([first_share(batch.scenario)])
 
     def start(self, batch: Batch, initial: Array | None = None) -> OccupancySystem:
         if initial is not None and not np.isin(initial, (0, 1)).all():

@@ -12,8 +12,8 @@ from ...base import Array, buffer
 from ...base.deadline import check_deadline
 from ...scenario import Batch
 from ..noise.disturbances import lost_sites
-from ..patches import colonizing, connectivity, extinction_chance
-from ..streams import Stream, generator
+from ..patches import colonizing, connectivity, extinction_chance, starting_chance
+from ..streams import Stream, draws, generator
 from ..system import DiscreteSystem
 
 # Saved links depend on these two.
@@ -47,6 +47,13 @@ class _Draws:
         return self._drawn.take(self._index, None, self._out, "clip")
 
 
+def _first_occupied(batch: Batch) -> Array:
+    chance = starting_chance(batch)
+    if np.isin(chance, (0, 1)).all():
+        return chance
+    return np.asarray(draws(batch, Stream.START, (batch.sites, 1), 0, 1)[0, :, 0] <= chance)
+
+
 class OccupancySystem(DiscreteSystem):
     """`occupied[site, cell]` is the `state`, without its axes of length 1."""
 
@@ -54,7 +61,7 @@ class OccupancySystem(DiscreteSystem):
         super().__init__(batch)
         self.state = buffer((1, batch.sites, 1, batch.size))
         self.occupied = self.state[0, :, 0]
-        self.occupied[...] = 1 if initial is None else initial[0, :, 0]
+        self.occupied[...] = _first_occupied(batch) if initial is None else initial[0, :, 0]
         self._draws = _Draws(batch)
         self._read_keys()
 
