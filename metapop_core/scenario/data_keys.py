@@ -9,6 +9,7 @@ from ..base import Choice, Key, Message, ScenarioError
 from ..base.declarations import Text
 from ..models.measures import Measure, measures
 from ..models.rule import Rule
+from ..reading.example_tables import EXAMPLE_PREFIX, example_table
 from ..reading.observations import Observations
 from ..reading.table.labels import words_of
 
@@ -24,6 +25,8 @@ class _Table(Text):
     def read(self, value: object) -> Any:
         if isinstance(value, Observations) or (isinstance(value, str) and not value):
             return value
+        if isinstance(value, str) and value.startswith(EXAMPLE_PREFIX):
+            return example_table(value)
         raise self.refusal(value)
 
 
@@ -90,7 +93,7 @@ def settled(data: Observations, rule: Rule, observed: str) -> Observations:
 
 def set_by_table(rule: Rule, given: Mapping[str, Any]) -> dict[str, Any]:
     """The defaults that follow from the table, if there is one."""
-    if not isinstance(data := given.get(DATA.key), Observations):
+    if not (data := DATA.read(given.get(DATA.key, ""))):
         return {}
     count = len(settled(data, rule, OBSERVED.read(given.get(OBSERVED.key, ""))).sites)
     found = {"sites": count, "side": math.ceil(math.sqrt(count))}
