@@ -6,6 +6,7 @@ from itertools import pairwise
 from ..base import Message, ScenarioError, quoted
 from .attributes import networkx_or_text_table
 from .coordinates import read_coordinates
+from .data.headings import holds_counts
 from .edges import likely_ends, read_edges
 from .landscape import Landscape
 from .matrix import read_matrix
@@ -42,6 +43,19 @@ def read_into(reading: Reading, content: bytes) -> Landscape:
     """`reading` keeps what was found, even when a question or a fault stops the work."""
     encoding, notes = reading.options.encoding, reading.notes
     reading.table = table = read_table(content, encoding, is_header, notes, networkx_or_text_table)
+    try:
+        return _read(table, reading)
+    except ScenarioError:
+        if reading.options.given.keys() & {"form", "roles"} or not holds_counts(table.cells(0)):
+            raise
+        message = Message(
+            "This looks like a table of counts, and not a network: open it on the Data page, or "
+            "with read_data or --data."
+        )
+        raise ScenarioError(message, "data") from None
+
+
+def _read(table: Table, reading: Reading) -> Landscape:
     reading.form = _form(table, reading)
     for role in set(reading.options.roles.values()) - {OTHER, *ROLES_OF.get(reading.form, ())}:
         message = Message(

@@ -74,13 +74,15 @@ def landscape_of(labels: Sequence[str], links: Links, notes: Sequence[str]) -> L
             "The site {names} sends nothing.", "The sites {names} send nothing.", **naming(silent)
         )
         notes.append(note)
+    return Landscape(tuple(labels), *links, notes=(*notes, *note_alike(labels)))
+
+
+def note_alike(labels: Sequence[str]) -> list[str]:
     folded = Counter(map(_folded, labels))
-    if alike := [label for label in labels if folded[_folded(label)] > 1]:
-        note = Message(
-            "{names} are read as different sites, though they look alike.", names=first_few(alike)
-        )
-        notes.append(note)
-    return Landscape(tuple(labels), *links, notes=tuple(notes))
+    if not (alike := [label for label in labels if folded[_folded(label)] > 1]):
+        return []
+    names = first_few(alike)
+    return [Message("{names} are read as different sites, though they look alike.", names=names)]
 
 
 def _folded(label: str) -> str:

@@ -1,45 +1,49 @@
 """Reading observations from a table, a data frame or an array."""
 
-import csv
 import os
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
+from ..observations import Observations
+from ..source import content_of
+from .objects import of_array, of_frame
+from .options import DataOptions
+from .tables import DataReading, read_content
 
-from ..observations import ORDER, UNNAMED, Observations
 
+def read_data(
+    source: Any,
+    *,
+    roles: Mapping[str, str] | Mapping[int, str] | None = None,
+    where: Mapping[str, Any] | None = None,
+    columns: str = "auto",
+    dates: str = "auto",
+    repeats: str = "auto",
+    negatives: str = "auto",
+    header: str = "auto",
+    gaps: str = "auto",
+    decimal: str = "auto",
+    encoding: str = "utf-8",
+) -> Observations:
+    """Observations from a CSV, TSV or xlsx file, a data frame, or an array [time, site].
 
-def read_data(source: Any) -> Observations:
-    """Observations from a file, or from an array [time, site] or [time, site, variable]."""
-    if not isinstance(source, str | os.PathLike):
-        values = np.array(source, float)
-        values = values.reshape(values.shape + (1,) * (4 - values.ndim))
-        sites, names = ([str(n + 1) for n in range(size)] for size in values.shape[1:3])
-        names = names if names[1:] else [UNNAMED]
-        return Observations(np.arange(len(values)), tuple(sites), tuple(names), values, ORDER)
-    with open(source) as file:
-        top, *rows = csv.reader(file)
+    Give them to `measure`, or to a scenario as `data=`. An empty cell or NA is a gap, never 0.
 
-    def numbers(start: int) -> Any:
-        return np.array([[np.nan if x in ("", "NA") else float(x) for x in r[start:]] for r in rows])
+    `roles` gives columns, by heading or by number from 1, another role than the one proposed:
+    "time", "site", "variable", "value", "x", "y", "longitude", "latitude", "area" or "other".
+    `where` keeps the rows that have a value, or one of a list, as in {"Treatment": "control"}.
+    `columns` says that the headings over the values are "sites", "variables" or "times".
+    `dates` is "day_first", "month_first", or "order" to count the times in order.
+    `repeats="visits"` accepts several values of one site and time. `negatives` is "gaps" or "keep".
+    `header`, `gaps`, `decimal` and `encoding` are those of `read_network`.
 
-    if top[1:3] == ["x", "y"]:
-        from .. import read_network
-
-        network, values = read_network(source), numbers(4).T[..., None, None]
-        times = np.array(top[4:], float)
-        return Observations(times, network.labels, (UNNAMED,), values, network=network)
-    times, at = np.unique([float(row[0]) for row in rows], return_inverse=True)
-    if top[1] != "site":
-        values = numbers(1)[..., None, None]
-        if len(top) == 2:
-            return Observations(times, ("1",), (top[1],), values)
-        return Observations(times, tuple(top[1:]), (UNNAMED,), values, either_way=True)
-    sites = list(dict.fromkeys(row[1] for row in rows))
-    seen: dict[tuple[int, int], list[Any]] = {}
-    for time, row, found in zip(at, rows, numbers(2), strict=True):
-        seen.setdefault((time, sites.index(row[1])), []).append(found)
-    values = np.full((len(times), len(sites), len(top) - 2, max(map(len, seen.values()))), np.nan)
-    for place, visits in seen.items():
-        values[place][:, : len(visits)] = np.transpose(visits)
-    return Observations(times, tuple(sites), tuple(top[2:]), values)
+    The result has `times`, `sites`, `variables`, `values[time, site, variable, visit]`, and `notes`
+    that say how it was read. Where the table could mean two things, a ScenarioError asks which,
+    and names the options that answer.
+    """
+    named = ({} if each is None else each for each in (roles, where))
+    words = (columns, header, dates, repeats, negatives, gaps, decimal, encoding)
+    options = DataOptions(*words, *named)
+    if isinstance(source, str | os.PathLike):
+        return read_content(DataReading(options), content_of(source))
+    return of_frame(source, options) if hasattr(source, "to_csv") else of_array(source, options)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base import Array, Message, ScenarioError, quoted
-from ..observations import DATES, Observations
+from ..observations import DATES, ORDER, Observations
 
 # How far from a whole number of steps a time may fall. Months differ, and so do a survey's dates.
 _SLACK, _SLACK_OF_DATES = 0.1, 1 / 3
@@ -12,7 +12,7 @@ _SLACK, _SLACK_OF_DATES = 0.1, 1 / 3
 def usual_step(data: Observations) -> float:
     """The commonest interval between its times, in days for dates. A tie goes to the shorter."""
     steps = np.sort(np.diff(data.times))
-    if not len(steps):
+    if not len(steps) or data.timing == ORDER:
         return 1.0
     ends = np.searchsorted(steps, steps * (1 + _slack(data)), side="right")
     first = int(np.argmax(ends - np.arange(len(steps))))

@@ -2,7 +2,9 @@
 
 import csv
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from ...base import Message, ScenarioError, quoted
 
@@ -44,6 +46,19 @@ class Table:
         while count is None and cells and not cells[-1]:
             cells.pop()
         return cells + [""] * ((count or 0) - len(cells))
+
+    def all_cells(self, start: int, count: int) -> list[str]:
+        """`count` of each row from `start` on, in one list and perhaps with their spaces."""
+        records, mark = self.records[start:], self.delimiter
+        if all(each.count(mark) == count - 1 for each in records):
+            text = mark.join(records)
+            if '"' not in text:
+                return text.split(mark)
+            with suppress(csv.Error):
+                rows = csv.reader(records, delimiter=mark, skipinitialspace=True, strict=True)
+                if len(cells := list(chain.from_iterable(rows))) == count * len(records):
+                    return cells
+        return [cell for row in range(start, len(self)) for cell in self.cells(row, count)]
 
     def cell(self, row: int, column: int) -> str:
         return self.cells(row, column + 1)[column]
@@ -93,7 +108,7 @@ class Table:
 
     def check_width(self, rows: Iterable[int], most: int) -> None:
         for row in rows:
-            if self.width(row) <= most:
+            if self.records[row].count(self.delimiter) < most or self.width(row) <= most:
                 continue
             sizes = {"line": self.line(row), "count": self.width(row), "most": most}
             message = Message(

@@ -34,20 +34,21 @@ class Columns:
     `samples[column]` are some cells from its top, and from all the way down.
     """
 
-    def __init__(self, table: Table, has_header: bool) -> None:
+    def __init__(self, table: Table, has_header: bool, most: int = _MOST_COLUMNS) -> None:
         self.rows = range(has_header, len(table))
         if not self.rows:
             raise ScenarioError(NO_ROWS)
         some = sorted({*self.rows[:_SAMPLE], *self.rows[:: len(table) // _SAMPLE + 1]})
-        headings = _headings(table) if has_header else [""] * max(map(table.width, some))
-        if len(headings) > _MOST_COLUMNS:
+        headings = _headings(table, most) if has_header else [""] * max(map(table.width, some))
+        if len(headings) > most:
+            sizes = {"line": table.line(0), "count": len(headings), "most": most}
             message = Message(
                 "{line} has {count:,} columns, and only a matrix may have more than {most}: remove "
                 "those that are not needed.",
-                line=table.line(0),
-                count=len(headings),
-                most=_MOST_COLUMNS,
+                **sizes,
             )
+            if most > _MOST_COLUMNS:
+                message = Message("{line} has {count:,} columns, and the most is {most:,}.", **sizes)
             raise ScenarioError(message)
         table.check_width(self.rows, len(headings))
         self.table, self.headings = _with_points_split(table, list(map(tidy, headings)), some)
@@ -62,12 +63,11 @@ class Columns:
         return [column for column in range(len(self)) if column not in self.roles]
 
     @cached_property
-    def _body(self) -> list[list[str]]:
-        return [self.table.cells(row, len(self)) for row in self.rows]
+    def _body(self) -> list[str]:
+        return self.table.all_cells(self.rows.start, len(self))
 
     def cells(self, column: int) -> list[str]:
-        """All of them, which is slow for a table of millions."""
-        return [cells[column] for cells in self._body]
+        return list(map(str.strip, self._body[column :: len(self)]))
 
     def holds_numbers(self, column: int) -> bool:
         """Whether most of its filled cells are numbers."""
@@ -120,11 +120,11 @@ class Columns:
     def with_role(self, *roles: str) -> int | None:
         return next((column for column, role in self.roles.items() if role in roles), None)
 
-    def assign(self, roles: Mapping[str, str]) -> None:
-        """The user's roles, by the columns' keys."""
+    def assign(self, roles: Mapping[str, str], shared: Sequence[str] = (OTHER,)) -> None:
+        """The user's roles, by the columns' keys. Several columns may have a `shared` role."""
         for key, role in roles.items():
             column = self.find(key, "roles")
-            if role != OTHER and self.with_role(role) not in (None, column):
+            if role not in shared and self.with_role(role) not in (None, column):
                 message = Message("Only one column can have the role {role}.", role=quoted(role))
                 raise ScenarioError(message, "roles")
             self.roles[column] = role
@@ -164,11 +164,11 @@ def has_header(table: Table, option: str, is_header: IsHeader) -> bool:
     raise ask(HEADER, doubt)
 
 
-def _headings(table: Table) -> list[str]:
+def _headings(table: Table, most: int) -> list[str]:
     """R's write.table gives none to its first column, the row names."""
     header, body = table.cells(0), range(1, len(table))
     if table.records[0].rstrip(" ").endswith(table.delimiter):
-        return table.cells(0, min(table.records[0].count(table.delimiter) + 1, _MOST_COLUMNS))
+        return table.cells(0, min(table.records[0].count(table.delimiter) + 1, most))
     if all(table.width(row) == len(header) + 1 for row in body):
         firsts = [table.cell(row, 0) for row in body]
         is_rs = all(map(str.isdigit, firsts)) or table.delimiter != "," or '"' in table.records[1]

@@ -23,6 +23,7 @@ DECIMAL = Choice(
 )
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "none", "-", "–", "—", ".", "?"}
+_AS_NAN = {spell(each): "nan" for each in _MISSING for spell in (str.lower, str.upper)}
 _CELLS_AT_ONCE = 100_000
 _PROBED_CELLS = 5000
 _SPELLINGS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "’": "'"})
@@ -75,6 +76,12 @@ def whole_number(cell: str) -> int | None:
         number = float(cell.replace(",", "."))
         return int(number) if number.is_integer() else None
     return None
+
+
+def _with_gaps_as_nan(records: Sequence[str], delimiter: str) -> Iterator[str]:
+    for record in records:
+        cells = record.split(delimiter)
+        yield delimiter.join(map(_AS_NAN.get, cells, cells))
 
 
 class Numbers:
@@ -147,7 +154,7 @@ class Numbers:
         return set(self._marks_shown(self._cells)) or set(self._marks_shown(self.table.cells))
 
     def _quickly(self, rows: Sequence[int]) -> Array | None:
-        """None unless every cell is a plain number, with the expected mark."""
+        """None unless every cell is a plain number, with the expected mark, or a usual gap."""
         records = [self.table.records[row] for row in rows]
         if self.mark == ",":
             point = "," if self.table.delimiter == "," else "."
@@ -155,18 +162,20 @@ class Numbers:
         # loadtxt takes a quotation mark after a space for an ordinary character.
         if any(f'{self.table.delimiter} "' in each[: each.rfind('"') + 1] for each in records):
             return None
-        with suppress(ValueError):
-            block = np.loadtxt(
-                records,
-                delimiter=self.table.delimiter,
-                quotechar='"',
-                comments=None,
-                usecols=self.columns,
-                ndmin=2,
-            )
-            if -LARGEST_NUMBER <= block.min() <= block.max() <= LARGEST_NUMBER:
+        for lines in (records, _with_gaps_as_nan(records, self.table.delimiter)):
+            with suppress(ValueError):
+                block = np.loadtxt(
+                    lines,
+                    delimiter=self.table.delimiter,
+                    quotechar='"',
+                    comments=None,
+                    usecols=self.columns,
+                    ndmin=2,
+                )
+                if (abs(block) > LARGEST_NUMBER).any() or len(block) != len(rows):
+                    return None
                 self.has_commas |= (
-                    self.mark == "," and not self.has_commas and bool((block % 1).any())
+                    self.mark == "," and not self.has_commas and bool((block % 1 > 0).any())
                 )
                 return block
         return None
