@@ -4,6 +4,8 @@ The names below are the public interface. Everything else in the package may cha
 """
 
 from .analysis import run as _run
+from .analysis.fitting import fit as _fit
+from .analysis.fitting.result import Fit
 from .analysis.run import Run
 from .analysis.scans import scan as _scan
 from .analysis.scans.scan import Result
@@ -21,14 +23,17 @@ __version__ = "0.3.0"
 simulate = warned(_run.simulate)
 measure = warned(_scan.measure)
 scan = warned(_scan.scan)
+fit = warned(_fit.fit)
 
 __all__ = [
+    "Fit",
     "MetapopWarning",
     "Observations",
     "Result",
     "Run",
     "Scenario",
     "ScenarioError",
+    "fit",
     "make_network",
     "measure",
     "move_matrix",

@@ -11,7 +11,7 @@ from metapop_core import ScenarioError, __version__
 from metapop_core.base.messages import Message
 
 from ..panels.compute import ComputeError
-from . import grade, measure, reproduce, scan, serve, simulate, site, translate
+from . import fit, grade, measure, reproduce, scan, serve, simulate, site, translate
 from .output import tell
 from .signals import Interrupted, unwinding
 
@@ -20,6 +20,7 @@ _COMMANDS = (
     ("measure", measure, "quantities of one scenario, as JSON"),
     ("scan", scan, "quantities over a range of parameters, as CSV"),
     ("simulate", simulate, "the kept states of one run, as CSV"),
+    ("fit", fit, "the values that make a table most likely, as JSON"),
     ("reproduce", reproduce, "the sources' printed values beside ours, as a table"),
     ("grade", grade, "the marks for a folder of students' answer files, as CSV"),
     ("site", site, "the dashboard as a folder of files for any web host"),

@@ -11,15 +11,16 @@ from typing import ParamSpec, TypeVar
 
 import numpy as np
 
+from .fitting.result import Fit
 from .run import Run
 from .scans.scan import Result
 
 _Arguments = ParamSpec("_Arguments")
-_Found = TypeVar("_Found", Run, Result)
+_Found = TypeVar("_Found", Run, Result, Fit)
 
 
 class MetapopWarning(UserWarning):
-    """A run failed, or a quantity is NaN or doubtful. The result's attributes say the same."""
+    """A run failed, or a quantity or a fit is NaN or doubtful. The result's attributes say so too."""
 
 
 def warned(function: Callable[_Arguments, _Found]) -> Callable[_Arguments, _Found]:
@@ -36,7 +37,10 @@ def warned(function: Callable[_Arguments, _Found]) -> Callable[_Arguments, _Foun
     return warning
 
 
-def _troubles(found: Run | Result) -> Iterator[str]:
+def _troubles(found: Run | Result | Fit) -> Iterator[str]:
+    if isinstance(found, Fit):
+        yield from found.doubts
+        return
     if isinstance(found, Run):
         yield from (found.failure, found.warning)
         return

@@ -1,0 +1,152 @@
+"""Profile likelihood: how far one key can go while the others make up for it.
+
+An end of a 95% interval is where the best log-likelihood with that key held has fallen by 1.92
+(Wilks's theorem). The searches for all ends take their steps together, as one batch.
+"""
+
+from collections.abc import Callable, Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base import Array
+from .optimizer import Problem, maximize
+
+DEVIATIONS = 1.959964
+DROP = DEVIATIONS**2 / 2
+BETTER_BY = 0.02
+
+_CLOSE = 0.02  # in standard deviations. The rest is interpolated.
+_NARROW = 0.01
+_MOST_TRIALS = 30
+
+
+class Visit(NamedTuple):
+    """A point on a profile. It lies `deviations` from the best: √(2 × the fall)."""
+
+    point: Array
+    deviations: float
+
+
+class End(NamedTuple):
+    """One that `is_open` reached the limit of the search, and one that is not `is_found` gave up.
+
+    `path` holds the points on its way that lie within the interval, from the optimum to the end.
+    """
+
+    key: int
+    side: int
+    path: list[Array]
+    is_open: bool = False
+    is_found: bool = True
+
+
+class BetterOptimum(Exception):
+    """A profile has risen above what was taken for the best fit."""
+
+    def __init__(self, point: Array) -> None:
+        self.point = point
+
+
+def profile_ends(
+    problem: Problem,
+    optimum: Array,
+    height: float,
+    curvature: Array,
+    best: float,
+    on_round: Callable[[float], None] = lambda share: None,
+    may_improve: bool = True,
+) -> list[End]:
+    """Both ends for every key, from an `optimum` whose `height` lies within DROP of the `best`."""
+    count = len(optimum)
+    on_bound = (optimum <= problem.low) | (optimum >= problem.high)
+    centre = Visit(optimum, _deviations(best - height))
+    searches = {}
+    for key in range(count):
+        free = ~on_bound | (np.arange(count) == key)
+        # Where the data say nothing, the added 1 makes the first step of a modest size.
+        covariance = np.linalg.pinv(curvature * free * free[:, None] + np.eye(count))[key]
+        stride = covariance / np.sqrt(max(covariance[key], 1e-300))
+        for side in (-1, 1):
+            limit = (problem.high if side > 0 else problem.low)[key]
+            searches[key, side] = _search(key, side, centre, side * stride, limit)
+    ends: list[End] = []
+    visits: dict[tuple[int, int], Visit | None] = dict.fromkeys(searches)
+    while True:
+        trials = {}
+        for name, visit in visits.items():
+            try:
+                trials[name] = searches[name].send(visit)  # type: ignore[arg-type]
+            except StopIteration as stop:
+                ends.append(stop.value)
+        on_round(len(ends) / len(searches))
+        if not trials:
+            return ends
+        pinned = np.eye(count, dtype=bool)[[key for key, _ in trials]]
+        found = maximize(problem, np.array(list(trials.values())), pinned)
+        if may_improve and found.log_likelihood.max() > best + BETTER_BY:
+            raise BetterOptimum(found.points[found.log_likelihood.argmax()])
+        falls = map(_deviations, best - found.log_likelihood)
+        visits = dict(zip(trials, map(Visit, found.points, falls), strict=True))
+
+
+def _deviations(fall: float) -> float:
+    return float(np.sqrt(2 * max(fall, 0)))
+
+
+def _search(
+    key: int, side: int, centre: Visit, stride: Array, limit: float
+) -> Generator[Array, Visit, End]:
+    """Yields points to climb from with `key` held, and is sent where each climb ended.
+
+    `stride` is the change of all keys that the curvature expects for one standard deviation.
+    """
+    inside, outside, is_confirmed = [centre], None, False
+    for _ in range(_MOST_TRIALS):
+        last, path = inside[-1], [each.point for each in inside]
+        if side * (last.point[key] - limit) >= 0:
+            return End(key, side, path, is_open=True)
+        is_narrow = outside is not None and abs(outside.point[key] - last.point[key]) <= (
+            _NARROW * abs(outside.point[key] - centre.point[key])
+        )
+        if outside is None:
+            trial = _beyond(inside, stride, key, limit)
+        elif is_narrow and is_confirmed:
+            return End(key, side, path)
+        elif is_narrow:  # a cliff, unless the climb from afar had lost the ridge
+            trial = np.where(np.arange(len(stride)) == key, outside.point, last.point)
+        else:
+            trial = _between(last, outside)
+        visit = yield trial
+        if visit.deviations > DEVIATIONS:
+            outside, is_confirmed = visit, is_narrow
+        else:
+            inside.append(visit)
+            outside = None if is_narrow else outside
+        if abs(visit.deviations - DEVIATIONS) < _CLOSE and visit.point[key] != limit:
+            share = 1 + (DEVIATIONS - visit.deviations) / DEVIATIONS
+            return End(key, side, [*path, centre.point + share * (visit.point - centre.point)])
+    return End(key, side, [each.point for each in inside], is_found=False)
+
+
+def _beyond(inside: list[Visit], stride: Array, key: int, limit: float) -> Array:
+    """Onward along the last step, and at most twice as far again."""
+    last = inside[-1]
+    left = DEVIATIONS - last.deviations
+    if len(inside) == 1:
+        step = stride * left
+        step /= max(np.abs(step).max(), 1)
+    else:
+        rise = max(last.deviations - inside[-2].deviations, left / 2, 1e-12)
+        step = (last.point - inside[-2].point) * left / rise
+    share = (limit - last.point[key]) / step[key]
+    trial = last.point + step * min(share, 1)
+    trial[key] = limit if share <= 1 else trial[key]
+    return np.asarray(trial)
+
+
+def _between(inside: Visit, outside: Visit) -> Array:
+    """Where a straight line expects the end, but not close to either point."""
+    share = (DEVIATIONS - inside.deviations) / (outside.deviations - inside.deviations)
+    share = min(max(share, 0.05), 0.95) if outside.deviations < 3 * DEVIATIONS else 0.4
+    return np.asarray(inside.point + share * (outside.point - inside.point))

@@ -1,0 +1,74 @@
+"""What theory says of a fitted model, and how far that holds within the fit's intervals."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base import Message, sentences
+from ...scenario import Batch, Scenario, rule_of
+from ..registry import QUANTITIES
+from ..scans.scan import Plan, Result
+from ..verdicts import side_of_one
+
+# For a number that is above 1 at all points, at none, and at some.
+_VERDICTS = {
+    "L": (
+        Message("A site on its own is chaotic, at the best fit and along the profiles."),
+        Message("A site on its own is not chaotic, at the best fit or along the profiles."),
+        Message("The data cannot tell whether a site on its own is chaotic."),
+    ),
+    "transverse": (
+        Message("Without noise, equal sites would drift apart."),
+        Message("Without noise, equal sites would stay in step."),
+        Message("The data cannot tell whether equal sites would stay in step."),
+    ),
+    "persistence": (
+        Message("When rare, the population grows."),
+        Message("When rare, the population does not grow by itself."),
+        Message("The data cannot tell whether the population grows when rare."),
+    ),
+}
+
+
+class TheoryRange(NamedTuple):
+    """A quantity at the best fit, and its lowest and highest over the profiles' points.
+
+    `is_above_one` is None where those points disagree, or are too close to 1 to say.
+    """
+
+    label: str
+    value: float
+    low: float
+    high: float
+    is_above_one: bool | None
+    note: str
+
+
+def theory_plan(scenario: Scenario, keys: Sequence[str], points: Sequence[Sequence[float]]) -> Plan:
+    """The best fit is its first cell."""
+    names = [name for name in _VERDICTS if name != "transverse" or Batch(scenario).sites > 1]
+    values = np.array([[scenario[key] for key in keys], *points])
+    return Plan(scenario, names, dict(zip(keys, values.T, strict=True)), paired=True)
+
+
+def theory_ranges(plan: Plan, result: Result) -> dict[str, TheoryRange]:
+    """Of the quantities that have a meaning at the best fit."""
+    in_time, found = not rule_of(plan.cells.scenario).discrete, {}
+    for name, values in result.items():
+        if np.isnan(values[0]):
+            continue
+        errors = result.stderr.get(name, np.zeros(len(values)))
+        sides = {side_of_one(*each, in_time) for each in zip(values, errors, strict=True)}
+        # A flow's cycle has L = 1, and is no chaos.
+        below = {"below", "marginal"} if in_time and name == "L" else {"below"}
+        case = 0 if sides == {"above"} else 1 if sides <= below else 2
+        note = _VERDICTS[name][case]
+        if len(values) == 1:
+            note = Message("Without intervals, it is not known how sure this is.")
+        elif "undefined" in sides:
+            note = Message("It has no value at some of the points that fit.")
+        note = sentences(note, result.warnings[name][0] if name in result.warnings else "")
+        span = float(values[0]), float(np.nanmin(values)), float(np.nanmax(values))
+        found[name] = TheoryRange(QUANTITIES[name].label, *span, (True, False, None)[case], note)
+    return found
