@@ -1,0 +1,1 @@
+"""Tables beside the model: their statistics, predictions and fits."""
