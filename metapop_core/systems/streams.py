@@ -24,6 +24,7 @@ class Stream(IntEnum):
     OCCUPANCY = 10
     DRAWS = 20
     PROCESSES = 21
+    OBSERVATION = 30
 
 
 def generator(

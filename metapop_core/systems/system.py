@@ -97,6 +97,11 @@ class ContinuousSystem(TangentSystem, Protocol):
     def velocity(self) -> Array:
         """The state's rates, until the system is next used."""
 
+    def hurry(self, tolerance: float, patience: float) -> None:
+        """For a search over many cells: ask no more than this `tolerance`, and give up any cell
+        that takes `patience` times the steps of most others. A cell then depends on its batch.
+        """
+
     def jumps_until(self, time: float) -> Array:
         """Advance, and give the times at which events made any cell's state jump."""
 

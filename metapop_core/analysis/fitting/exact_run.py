@@ -1,18 +1,17 @@
 """`method=run`: the model is exact, and only the counts are noisy (trajectory matching)."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from ...base import Array, Cost, Key, Message, mean, texts
-from ...scenario import Batch, Feature, Matched, Scenario, offers, rule_of, state_width
+from ...scenario import Batch, Feature, Matched, Scenario, offers, rule_of
 from ...scenario.keys import TIME_RANGE
 from ...scenario.likelihood_keys import LOGNORMAL, METHOD, OBSERVATION_NOISE, RUN, STEPS
 from ...systems.changing import with_changes
 from ...systems.coupling import whole_system
 from ...systems.driver import observed
-from ...systems.family import System, coupled, family, runnable_parts, running
+from ...systems.family import System, coupled, family, is_continuous, runnable_parts, running
 from ...systems.starts import given_state
 from .densities import OfDensities
 from .method import Expected, Score, raising
@@ -21,6 +20,7 @@ _LEAST_NOISE = 1e-12  # as a share of the values, so that a perfect fit has a fi
 _NUDGE = 1e-6
 _CHAOTIC_GROWTH = 1000
 _FRAMES = 100
+_SEARCH_TOLERANCE, _PATIENCE = 1e-7, 4
 
 
 class ExactRun(OfDensities):
@@ -48,28 +48,41 @@ class ExactRun(OfDensities):
         duration = float(np.clip(self.table.times[-1], *TIME_RANGE))
         return super()._span() | {"duration": duration, "steps": _FRAMES}
 
-    def run(self, batch: Batch, times: Array, nudged: bool = False) -> tuple[Array, Array]:
-        """The columns at these times as [time, site, column, cell], and each cell's failure."""
+    def run(
+        self, batch: Batch, times: Array, nudged: bool = False, hurried: bool = False
+    ) -> tuple[Array, Array]:
+        """The columns at these times as [time, site, column, cell], and each cell's failure.
+
+        If `nudged`, the cells are followed by copies whose start differs a little.
+        """
+        bare = self.bare(batch, 1 + nudged)
+        bare.replica[batch.size :] = 1
         found, failures = [], []
-        for part in runnable_parts(self.bare(batch)):
-            system = with_changes(part, partial(self._started, nudged=nudged))
+        for part in runnable_parts(bare):
+            system = with_changes(part, self._started)
+            if hurried and is_continuous(system):
+                system.hurry(_SEARCH_TOLERANCE, _PATIENCE)
             states = np.concatenate(list(observed(system, times)))
             found.append(self.columns(part, states, times))
             failures += system.failures() if system.failed.any() else [""] * part.size
         return np.concatenate(found, axis=-1), np.array(failures, dtype=object)
 
-    def _started(self, batch: Batch, nudged: bool) -> System:
+    def _started(self, batch: Batch) -> System:
+        """Replica 1 is nudged, by unequal shares so that differences between sites can grow."""
         state = given_state(batch, np.ones((batch.sites, 1)))
         state = np.where(np.isnan(self._first), state, self._first)
-        if nudged:  # by unequal shares, so that differences between sites can grow too
-            shares = np.cos(np.arange(state_width(batch))).reshape(self._first.shape)
-            state *= 1 - _NUDGE * (1 + shares) / 2
+        if batch.replica.any():
+            shares = np.cos(np.arange(self._first.size)).reshape(self._first.shape)
+            state *= 1 - _NUDGE * batch.replica * (1 + shares) / 2
         if batch.rule.draws:
             return coupled(batch, replace(whole_system(batch), at_means=True), state)
         return family(batch).start(batch, state)
 
-    def score(self, batch: Batch) -> Score:
-        columns, failures = self.run(batch, self.table.times)
+    def hurried_score(self, batch: Batch) -> Score:
+        return self.score(batch, hurried=True)
+
+    def score(self, batch: Batch, hurried: bool = False) -> Score:
+        columns, failures = self.run(batch, self.table.times, hurried=hurried)
         residuals = self.errors.residuals(self.y, columns[self.counted])
         noise, finite = self._noise(batch, residuals), np.isfinite(residuals)
         terms = self.errors.log_density(residuals, noise) + self.constants
@@ -85,22 +98,24 @@ class ExactRun(OfDensities):
         squares = np.square(np.where(np.isfinite(residuals), residuals, 0))
         return np.asarray(np.maximum(np.sqrt(mean(squares)), self._least_noise))
 
-    def _run_and_noise(self, batch: Batch) -> tuple[Array, Array]:
-        columns = self.run(batch, self.table.times)[0]
-        return columns, self._noise(batch, self.errors.residuals(self.y, columns[self.counted]))
-
-    def expected(self, batch: Batch) -> Expected:
-        columns, noise = self._run_and_noise(batch)
-        counted = np.where(self.counted, self.values, np.nan)
+    def expected(self, batch: Batch, times: Array | None = None) -> Expected:
+        """At the table's times, or at rising `times` that include them."""
+        times = self.table.times if times is None else times
+        columns, rows = self.run(batch, times)[0], np.searchsorted(times, self.table.times)
+        noise = self._noise(batch, self.errors.residuals(self.y, columns[rows][self.counted]))
+        counted = np.full(columns.shape[:-1], np.nan)
+        counted[rows] = np.where(self.counted, self.values, np.nan)
         return self.errors.expected(counted, columns[..., 0], 0, noise)
 
     def simulated(self, batch: Batch, random: np.random.Generator) -> Array:
-        columns, noise = self._run_and_noise(batch.take(np.arange(1)))
+        one = batch.take(np.arange(1))
+        columns = self.run(one, self.table.times)[0]
+        noise = self._noise(one, self.errors.residuals(self.y, columns[self.counted]))
         return self.errors.drawn(columns.repeat(batch.size, axis=-1), noise, random)[:, :, :, None]
 
     def doubts(self, batch: Batch) -> Array:
         """A run that its start's last digits decide cannot be matched to a table."""
-        plain, nudged = (self.run(batch, self.table.times, each)[0] for each in (False, True))
+        plain, nudged = np.split(self.run(batch, self.table.times, nudged=True)[0], 2, axis=-1)
         gaps = np.abs(nudged - plain).max(axis=(0, 1)) / np.abs(plain).max(axis=(0, 1))
         text = Message(
             "Chaos, or a tipping point, defeats {run} here: over the table's span, a small change "

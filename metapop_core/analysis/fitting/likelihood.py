@@ -1,5 +1,6 @@
 """The log-likelihood of a scenario's table: the density of its values, with all constants."""
 
+import hashlib
 from collections.abc import Mapping
 from functools import lru_cache
 
@@ -58,15 +59,30 @@ class Likelihood:
         is_open = OBSERVATION_NOISE.key in self.noise_keys and self.method == RUN
         return is_open and not self.scenario[OBSERVATION_NOISE.key]
 
+    @property
+    def token(self) -> str:
+        """The same for two scenarios only if their scores can be compared: the same observations
+        count, and in both or neither only as present or absent.
+        """
+        table, is_survey = self.computed_by.table, self.method == Surveys.name
+        mask = np.packbits(self.counted_mask[:, table.sites]).tobytes()
+        named = repr((table.data.name, table.columns, is_survey)).encode()
+        return hashlib.sha256(named + mask).hexdigest()[:16]
+
     def batch(self, cells: Cells) -> Batch:
         if isinstance(cells, Batch):
             return cells
         values = np.broadcast_arrays(*(np.atleast_1d(x).astype(float) for x in cells.values()))
         return Batch(self.scenario, dict(zip(cells, values, strict=True)))
 
-    def score(self, cells: Cells) -> Score:
-        """Of a batch of the scenario, or of some keys' values by cell."""
+    def score(self, cells: Cells, hurried: bool = False) -> Score:
+        """Of a batch of the scenario, or of some keys' values by cell.
+
+        If `hurried`, a flow is solved to fewer digits, and a cell that needs many times the steps
+        of the others is lost.
+        """
         batch, method = self.batch(cells), self.computed_by
+        scored = method.hurried_score if hurried else method.score
         with np.errstate(all="ignore"):
             failures = _refusals(batch)
             allowed = np.flatnonzero(failures == "")
@@ -75,11 +91,11 @@ class Likelihood:
                 method.check(own)
             parts = [allowed[each] for each in method.parts(own)] if own.size else []
             if len(parts) == 1 and np.array_equal(parts[0], np.arange(batch.size)):
-                return method.score(batch)
+                return scored(batch)
             terms = np.full((self.counted, batch.size), np.nan)
             noise, residuals = terms[0].copy(), terms.copy() if self.method == RUN else None
             for part in parts:
-                found = method.score(batch.take(part))
+                found = scored(batch.take(part))
                 terms[:, part], noise[part] = found.terms, found.observation_noise
                 failures[part] = found.failures
                 if residuals is not None:
@@ -136,7 +152,8 @@ def _refusals(batch: Batch) -> Array:
 
 
 @lru_cache(maxsize=2)
-def _prepared(scenario: Scenario) -> Likelihood:
+def likelihood_of(scenario: Scenario) -> Likelihood:
+    """The last few are kept, since pricing and computing both need them."""
     return Likelihood(scenario)
 
 
@@ -145,7 +162,7 @@ def _log_likelihood(study: Study) -> Estimate:
     batch = study.batch
     if not batch.scenario["data"]:
         return Estimate.missing(batch.size, Message("It needs a table of observations."))
-    likelihood = _prepared(batch.scenario)
+    likelihood = likelihood_of(batch.scenario)
     score = likelihood.score(batch)
     doubts = likelihood.doubts(batch, score)
     is_lost = np.isnan(score.terms[_first_fault(score), np.arange(batch.size)])
@@ -156,9 +173,9 @@ def _log_likelihood(study: Study) -> Estimate:
 def _cost(batch: Batch) -> Cost:
     if not batch.scenario["data"]:
         return Cost()
-    likelihood = _prepared(batch.scenario)
+    likelihood = likelihood_of(batch.scenario)
     likelihood.computed_by.check(batch)
-    return likelihood.cost(batch) * (3 if likelihood.method == RUN else 1)  # with the test for chaos
+    return likelihood.cost(batch) * (2.5 if likelihood.method == RUN else 1)  # to test for chaos
 
 
 QUANTITIES = (

@@ -67,6 +67,10 @@ class Method:
         """Of one of its `parts`."""
         raise NotImplementedError
 
+    def hurried_score(self, batch: Batch) -> Score:
+        """The same for a search, which can spare some digits and its wildest cells."""
+        return self.score(batch)
+
     def expected(self, batch: Batch) -> Expected:
         raise NotImplementedError
 

@@ -164,6 +164,9 @@ class FlowSystem(ContinuousSystem):
         self.diverged_at = solved.diverged_at
         return np.concatenate(blocks) if len(blocks) > 1 else blocks[0]
 
+    def hurry(self, tolerance: float, patience: float) -> None:
+        self.tolerance, self.solver.patience = np.maximum(self.tolerance, tolerance), patience
+
     def jumps_until(self, time: float) -> Array:
         log = [np.empty(0)]
         if self.events is not None:
