@@ -3,6 +3,7 @@
 The names below are the public interface. Everything else in the package may change.
 """
 
+from .analysis import measuring as _measuring
 from .analysis import run as _run
 from .analysis.fitting import fit as _fit
 from .analysis.fitting.result import Fit
@@ -21,7 +22,7 @@ from .scenario import Scenario
 __version__ = "0.3.0"
 
 simulate = warned(_run.simulate)
-measure = warned(_scan.measure)
+measure = warned(_measuring.measure)
 scan = warned(_scan.scan)
 fit = warned(_fit.fit)
 

@@ -1,7 +1,7 @@
 """One run, with its states kept."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,7 @@ class Run:
     `died_at[cluster, site, component]` is the generation at which a map's density died out, or -1.
     The sites of a square run row by row, and the states of oscillators are phases, not wrapped.
     `warning` says why the states may mislead, as when a built-in map's density is negative.
+    A run from `simulate` keeps its `scenario`, and can be given to `measure`.
     """
 
     states: Array
@@ -31,6 +32,7 @@ class Run:
     died_at: Array
     failure: str = ""
     warning: str = ""
+    scenario: Scenario | None = field(default=None, repr=False)
 
 
 def simulate(scenario: Scenario, initial: ArrayLike | None = None) -> Run:
@@ -55,7 +57,7 @@ def simulate(scenario: Scenario, initial: ArrayLike | None = None) -> Run:
     with np.errstate(all="ignore"):
         if not offers(scenario, Feature.GENERATIONS):  # a solver holds more than the kept states
             running(batch, count).check("The run", family(batch).sizes)
-        return follow(started(batch), first, count)
+        return replace(follow(started(batch), first, count), scenario=batch.scenario)
 
 
 def follow(

@@ -85,6 +85,11 @@ class Observations:
         return np.asarray(np.nansum(self.values, axis=-1) / np.where(visits, visits, np.nan))
 
     @cached_property
+    def is_presence(self) -> bool:
+        """Whether every value is 0 or 1."""
+        return bool((np.isnan(self.values) | (self.values == 0) | (self.values == 1)).all())
+
+    @cached_property
     def as_variables(self) -> "Observations":
         """With the columns of a table that reads `either_way` as the variables of one site."""
         turned = {"sites": ("1",), "variables": self.sites, "values": self.values.swapaxes(1, 2)}

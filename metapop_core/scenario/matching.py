@@ -50,11 +50,16 @@ def data_of(scenario: Scenario) -> Observations | None:
     return settled(data, rule_of(scenario), scenario[OBSERVED.key]) if data else None
 
 
-def matched(scenario: Scenario) -> Matched:
-    """A table that does not fit the model is refused only here, so a scenario never loses it."""
+def required_data(scenario: Scenario) -> Observations:
     if (data := data_of(scenario)) is None:
         text = Message("This needs a table: upload one, pass --data FILE, or give data=.")
         raise ScenarioError(text, DATA.key)
+    return data
+
+
+def matched(scenario: Scenario) -> Matched:
+    """A table that does not fit the model is refused only here, so a scenario never loses it."""
+    data = required_data(scenario)
     clusters, count, _ = shape_of(scenario)
     if clusters > 1:
         text = Message("A table's sites are those of one cluster: set {one}.", one=Key("clusters", 1))

@@ -16,7 +16,7 @@ from ...scenario import Batch, Feature, Scenario, for_scan, offers, search_secon
 from ...systems.family import family
 from ..estimate import Estimate
 from ..initial import read_initial, starting_near
-from ..quantity import Study, run_cost
+from ..quantity import Quantity, Study, run_cost
 from ..registry import QUANTITIES, quantities_named
 from .cells import CHUNK_VALUES, Chunk, ScanCells
 
@@ -40,6 +40,16 @@ class Result(Mapping[str, Any]):
         self.ranges: dict[str, tuple[Any, Any]] = {}
         self.reasons: dict[str, Any] = {}
         self.warnings: dict[str, Any] = {}
+
+    def add(self, quantity: Quantity, found: Estimate) -> None:
+        """The estimate of a single cell."""
+        name, value = quantity.name, found.value.item()
+        self._values[name] = value
+        if quantity.has_stderr:
+            self.stderr[name] = np.nan if found.stderr is None else found.stderr.item()
+        reason, warning = (np.asarray(x, object).item() for x in (found.reason, found.warning))
+        self.reasons |= {name: reason} if np.isnan(value) else {}
+        self.warnings |= {name: warning} if warning else {}
 
     def __getitem__(self, name: str) -> Any:
         return self._values[name]

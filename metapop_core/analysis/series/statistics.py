@@ -42,13 +42,13 @@ def cv(series: Array) -> Estimate:
     return Estimate(np.sqrt(mean(deviation**2)), _jackknife(without_one), reason=EMPTY)
 
 
-def autocorrelation(series: Array) -> Estimate:
-    """Pearson's correlation of each value with the next."""
-    if len(series) < 3:
+def autocorrelation(series: Array, follows: Array | slice = slice(None)) -> Estimate:
+    """Pearson's correlation of each value with the next, where that `follows` without a gap."""
+    if len(series[1:][follows]) < 2:
         return Estimate.missing(series.shape[1], Message("It needs three or more kept states."))
     size = np.abs(series).max(axis=0)
     deviation = series / size - mean(series / size)
-    now, then = deviation[:-1], deviation[1:]
+    now, then = deviation[:-1][follows], deviation[1:][follows]
     terms = now, then, now * now, then * then, now * then
 
     def correlation(x: Array, y: Array, xx: Array, yy: Array, xy: Array) -> Array:

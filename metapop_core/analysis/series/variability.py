@@ -5,6 +5,7 @@ var(total) / (Σ sd)² (Loreau and de Mazancourt 2008), and cv_local is Σ sd / 
 So cv² = synchrony_index · cv_local².
 """
 
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -22,21 +23,20 @@ from .totals import TOTALS
 _STEADY = Message("No site changes over the kept generations.")
 
 
-def _moments(batch: Batch) -> tuple[Array, list[str]]:
-    """var(total), Σ sd and Σ mean, each as [sample, cell], and by cell why the run failed.
+def moments(blocks: Iterable[Array], steps: int) -> Array:
+    """var(total), Σ sd and Σ mean, each as [sample, cell], from blocks of `measured` values.
 
     The first sample is the whole run, and each of the others leaves one stretch out.
     """
-    system, steps = started(batch), batch.scenario["steps"]
     lengths = np.diff(segment_edges(steps))
     stretches = iter(np.repeat(np.arange(len(lengths)), lengths).tolist())
-    sums = np.zeros((len(lengths), 2, 1 + batch.sites * batch.clusters, batch.size))
-    origin = unit = np.empty(0)
-    for block in measured_blocks(system, dropped_steps(batch), steps):
-        sites = block.reshape(len(block), -1, batch.size)
+    sums = origin = unit = np.empty(0)
+    for block in blocks:
+        sites = block.reshape(len(block), -1, block.shape[-1])
         series = np.concatenate([total_of(block)[:, None], sites], axis=1)
         if not origin.size:
             origin, unit = series[0], np.where(series[0, 0] == 0, 1, np.abs(series[0, 0]))
+            sums = np.zeros((len(lengths), 2, *origin.shape))
         shifts = (series - origin) / unit
         for powers in np.stack([shifts, shifts * shifts], axis=1):
             sums[next(stretches)] += powers  # one by one, to round the same in any batch
@@ -45,7 +45,13 @@ def _moments(batch: Batch) -> tuple[Array, list[str]]:
     shift, square = np.concatenate([whole[None], whole - sums]).swapaxes(0, 1) / counts
     variance = np.maximum(square - shift * shift, 0).swapaxes(0, 1)
     means = (shift + origin / unit).swapaxes(0, 1)
-    return np.array([variance[0], total(np.sqrt(variance[1:])), means[0]]), system.failures()
+    return np.array([variance[0], total(np.sqrt(variance[1:])), means[0]])
+
+
+def _moments(batch: Batch) -> tuple[Array, list[str]]:
+    """Of its run, and by cell why that failed."""
+    system, steps = started(batch), batch.scenario["steps"]
+    return moments(measured_blocks(system, dropped_steps(batch), steps), steps), system.failures()
 
 
 def _shared_moments(study: Study) -> tuple[Array, list[str]]:
@@ -65,20 +71,25 @@ def _jackknifed(samples: Array, undefined: Array, why: str, failures: list[str])
     return Estimate(samples[0], error, reason=np.array(reasons, dtype=object))
 
 
-def _synchrony_index(study: Study) -> Estimate:
-    if study.batch.scenario["steps"] == 1:
-        return Estimate.missing(study.batch.size, TOO_SHORT)
-    (variance, deviations, means), failures = study.once(_shared_moments)
+def _synchrony_index(found: Array, failures: list[str]) -> Estimate:
+    variance, deviations, means = found
     steady = deviations[0] <= STEADY_WITHIN * np.abs(means[0])
     index = np.where(np.isfinite(deviations), np.minimum(variance / deviations**2, 1), np.nan)
     return _jackknifed(index, steady, _STEADY, failures)
 
 
-def _cv_local(study: Study) -> Estimate:
+def _cv_local(found: Array, failures: list[str]) -> Estimate:
+    _, deviations, means = found
+    return _jackknifed(deviations / np.abs(means), means[0] == 0, EMPTY, failures)
+
+
+VARIABILITY = {"synchrony_index": _synchrony_index, "cv_local": _cv_local}
+
+
+def _of_run(name: str, study: Study) -> Estimate:
     if study.batch.scenario["steps"] == 1:
         return Estimate.missing(study.batch.size, TOO_SHORT)
-    (_, deviations, means), failures = study.once(_shared_moments)
-    return _jackknifed(deviations / np.abs(means), means[0] == 0, EMPTY, failures)
+    return VARIABILITY[name](*study.once(_shared_moments))
 
 
 def _cost(batch: Batch) -> Cost:
@@ -92,6 +103,6 @@ _quantity = partial(
 )
 
 QUANTITIES = (
-    _quantity("synchrony_index", "Synchrony index", _synchrony_index),
-    _quantity("cv_local", "Variation of the sites", _cv_local),
+    _quantity("synchrony_index", "Synchrony index", partial(_of_run, "synchrony_index")),
+    _quantity("cv_local", "Variation of the sites", partial(_of_run, "cv_local")),
 )

@@ -37,7 +37,7 @@ class Correlogram:
     no_theory: str
 
 
-class _Pairs:
+class Pairs:
     """From each of some `sites` to all others. They are all the sites, unless those are many."""
 
     def __init__(self, positions: Positions) -> None:
@@ -45,28 +45,28 @@ class _Pairs:
         count = min(size, _MOST_PAIRS // size)
         self.sites = np.sort(np.random.default_rng(0).permutation(size)[:count])
         self.distances = positions.distances(self.sites)
-        self._others = self.sites[:, None] != np.arange(size)
-        apart = self.distances[self._others]
+        self.others = self.sites[:, None] != np.arange(size)
+        apart = self.distances[self.others]
         if positions.grid:
             classes = np.rint(apart / np.ceil(apart.max() / _CLASSES_ON_A_GRID))
         elif len(np.unique(apart)) <= _CLASSES_ON_A_MAP:
             classes = apart
         else:
             classes = np.ceil(apart / apart.max() * _CLASSES_ON_A_MAP)
-        self._classes = np.unique(classes, return_inverse=True)[1]
+        self.classes = np.unique(classes, return_inverse=True)[1]
 
     def sums(self, values: Array) -> Array:
         """By class, of `values[one of the sites, any site]`."""
-        return np.bincount(self._classes, values[self._others])
+        return np.bincount(self.classes, values[self.others])
 
     def means(self, values: Array) -> Array:
-        return self.sums(values) / np.bincount(self._classes)
+        return self.sums(values) / np.bincount(self.classes)
 
 
 def correlogram(batch: Batch) -> Correlogram:
     """Of the first component, in a batch of one cell that has distances."""
     positions = positions_of(batch)
-    pairs = _Pairs(positions)
+    pairs = Pairs(positions)
     distances = pairs.means(pairs.distances)
     local, shared = batch["noise_1"] ** 2, batch["shared_noise_1"] ** 2
     alike = pairs.means(noise_correlations(positions, noise_ranges(batch)[0], pairs.sites))
@@ -79,7 +79,7 @@ def correlogram(batch: Batch) -> Correlogram:
     return Correlogram(distances, run, stderr, noise, theory, failure, no_theory)
 
 
-def _observed(batch: Batch, pairs: _Pairs) -> tuple[Array, Array, str]:
+def _observed(batch: Batch, pairs: Pairs) -> tuple[Array, Array, str]:
     """Pearson's, its standard error, and why there is none. Steady sites are left out."""
     system, steps = started(batch), batch.scenario["steps"]
     kept = blocks(system, dropped_steps(batch), steps)

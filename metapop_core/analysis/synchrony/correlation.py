@@ -5,13 +5,14 @@ time average of ((Σz)² − Σz²) / (N (N − 1)). That costs O(N), and keeps 
 each site's mean and variance, and a second pass over the same generations finds z.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from ...base import Array, Cost, Message, mean, sentences, total
 from ...scenario import Batch, state_width
-from ...systems.family import System, running, started
+from ...systems.family import running, started
 from ...systems.recording import advance_to, blocks, dropped_steps
 from ..estimate import TOO_LARGE, Estimate, time_average
 from ..negatives import lowest_of, must_be_positive, negative_warnings
@@ -23,14 +24,13 @@ from .error import ONE_SITE
 _STEADY = Message("Fewer than two sites change over the kept generations.")
 
 
-def _standardizer(system: System, first: int) -> tuple[Callable[[Array], Array], Array]:
+def _standardizer(
+    blocks: Iterable[Array], steps: int, origin: Array, usual: Array
+) -> tuple[Callable[[Array], Array], Array]:
     """What turns [time, site, cluster, cell] into z, and by cell the count of sites that change."""
-    batch, steps = system.batch, system.batch.scenario["steps"]
-    origin = measuring(batch, first)(system.state[None])[0].copy()
-    usual = level_of(batch, batch.typical)
     unit = np.where((usual > 0) & np.isfinite(usual), usual, 1)
     sums, squares = np.zeros((2, *origin.shape))
-    for block in measured_blocks(system, first, steps):
+    for block in blocks:
         for shift in (block - origin) / unit:  # one by one, to round the same in any batch
             sums += shift
             squares += shift * shift
@@ -49,19 +49,40 @@ def _correlation(study: Study) -> Estimate:
     first, system = dropped_steps(batch), started(batch)
     advance_to(system, first)
     opening = system.state.copy()
-    scores, count = _standardizer(system, first)
+    origin, steps = measuring(batch, first)(opening[None])[0], batch.scenario["steps"]
+    kept = measured_blocks(system, first, steps)
+    scores, count = _standardizer(kept, steps, origin.copy(), level_of(batch, batch.typical))
     failures = system.failures()
     if batch.rule.discrete and not batch.rule.lags:
         system.set_state(opening, first)
     else:  # a solver's steps depend on those before them
         system = started(batch)
     pieces, lowest, of = [], [], measuring(batch, first)
-    for block in blocks(system, first, batch.scenario["steps"]):
-        z = scores(of(block)).reshape(len(block), sites, -1).swapaxes(0, 1)
-        pieces.append(np.array([total(z) ** 2, total(z * z)]))
+    for block in blocks(system, first, steps):
+        pieces.append(_sums(scores(of(block))))
         if must_be_positive(batch):
             lowest.append(lowest_of(block))
-    together, apart = np.concatenate(pieces, axis=1)
+    found = _mean_correlation(np.concatenate(pieces, axis=1), count, sites, failures)
+    if not lowest:
+        return found
+    negative = negative_warnings(np.concatenate(lowest), first)
+    return replace(found, warning=np.array(list(map(sentences, found.warning, negative)), object))
+
+
+def correlation_of(series: Array) -> Estimate:
+    """The same for a kept `series[time, site, cluster, cell]` without gaps."""
+    scores, count = _standardizer([series], len(series), series[0], abs(series).max(axis=(0, 1, 2)))
+    return _mean_correlation(_sums(scores(series)), count, series[0, ..., 0].size, [""] * len(count))
+
+
+def _sums(scores: Array) -> Array:
+    """(Σz)² and Σz² over the sites, each as [time, cell]."""
+    z = scores.reshape(len(scores), -1, scores.shape[-1]).swapaxes(0, 1)
+    return np.array([total(z) ** 2, total(z * z)])
+
+
+def _mean_correlation(sums: Array, count: Array, sites: int, failures: list[str]) -> Estimate:
+    together, apart = sums
     products = (together - apart) / (count * (count - 1))
     lost = (count < 2) | np.array(failures, dtype=bool)
     value = np.where(lost, np.nan, np.clip(mean(products), -1, 1))
@@ -82,8 +103,6 @@ def _correlation(study: Study) -> Estimate:
         else ""
         for changing in count.tolist()
     ]
-    if lowest:
-        warnings = list(map(sentences, warnings, negative_warnings(np.concatenate(lowest), first)))
     return Estimate(value, error, None, np.array(reasons, object), np.array(warnings, object))
 
 

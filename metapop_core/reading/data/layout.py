@@ -222,7 +222,7 @@ def _has_sites_in_rows(layout: Layout) -> bool:
             ]
             raise Question(Message("What does {column} name?", column=title), "roles", answers)
         return is_calendar or is_placed
-    is_once = len(layout.groups(layout.having("site", "variable"))[0]) == len(layout.rows)
+    is_once = 1.5 * len(layout.groups(layout.having("site", "variable"))[0]) > len(layout.rows)
     return is_calendar or (is_once and sum(map(layout.holds_values, columns.free)) > 1)
 
 

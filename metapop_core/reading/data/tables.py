@@ -15,7 +15,7 @@ from ..table import read_table
 from ..table.cells import Table
 from ..table.columns import OTHER, Columns, has_header
 from ..table.labels import LONGEST_LABEL, distinct_labels, is_total, label_at
-from ..table.numbers import Numbers, is_number
+from ..table.numbers import Numbers
 from .headings import is_header, role_proposed
 from .layout import Layout, date_parts, place_columns, propose
 from .options import REPEATS, SHARED_ROLES, DataOptions
@@ -205,11 +205,9 @@ def _times(layout: Layout, notes: list[str]) -> Times:
         block.refuse(np.isinf(values), Message("That is too large."))
         return values.ravel()
 
-    option = options.dates
-    if layout.across == "times" and all(map(is_number, cells)):
-        cells = [f"X{each}" if each.isdecimal() else each for each in cells]  # they must rise too
-    found = read_times(cells, lambda at: table.place(*places[at]), numbers, option, notes)
-    values = found.values[None] if layout.across == "times" else found.values[codes, None]
+    is_across = layout.across == "times"
+    found = read_times(cells, lambda at: table.place(*places[at]), numbers, options.dates, notes, is_across)
+    values = found.values[None] if is_across else found.values[codes, None]
     return found._replace(values=values)
 
 

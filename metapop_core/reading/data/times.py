@@ -97,10 +97,11 @@ def read_times(
     numbers: Callable[[], Array],
     option: str,
     notes: list[str],
+    are_headings: bool,
 ) -> Times:
     """`place` names a cell by its index, and `numbers` reads them all as the table writes numbers.
 
-    Names count in their order, and so do numbers after a word, unless they rise or are years.
+    Names count in their order. So do numbers in headings or after a word, if they look like no times.
     """
 
     def about(index: int, fault: str) -> str:
@@ -112,6 +113,9 @@ def read_times(
     for index in (index for index, cell in enumerate(cells) if is_missing(cell)):
         raise ScenarioError(about(index, Message("Every observation needs a time.")))
     found = _measured(cells, about, numbers, option, notes)
+    if found is not None and found.timing == NUMBERS:
+        is_plain = not are_headings and is_number(cells[0])
+        found = found if is_plain or _look_like_times(found.values) else None
     if found is not None and option != "order":
         return found
     firsts = dict.fromkeys(cells if found is None else np.array(cells)[found.values.argsort()])
@@ -144,10 +148,12 @@ def _measured(
     numbered = [found for cell in cells if (found := numbered_time(cell))]
     if len(numbered) < len(cells) or len({word for word, _ in numbered}) > 1:
         return None
-    values = np.array([number for _, number in numbered])
+    return Times(np.array([number for _, number in numbered]), NUMBERS)
+
+
+def _look_like_times(values: Array) -> bool:
     is_counted = np.ptp(values) < 2 * len(values)  # as week 1, week 10, week 2
-    are_times = (np.diff(values) >= 0).all() or all(map(is_year, values)) or is_counted
-    return Times(values, NUMBERS) if are_times else None
+    return bool((np.diff(values) >= 0).all() or all(map(is_year, values)) or is_counted)
 
 
 def _dates(
