@@ -25,7 +25,7 @@ FREE_STEPS, STEPS_PER_TIME_SCALE = 20_000, 1000
 
 _STEPS_PER_STOP = _STEPS_PER_JUMP = 20
 _STEPS_PER_REVIEW = 16
-_ALWAYS_WAITED = 150  # steps
+_STRAGGLING = 4  # times the median cell's steps
 _FIRST_CHANGE = 0.05
 _AFTER_EVENT = 8  # the longest next step, as a multiple of one that an event cut short
 _SHORTEST = 1e-14  # as a share of the time, which could not tell a shorter step
@@ -71,7 +71,7 @@ class Solver:
     for. The others run freely: they step past it, and show their dense output, so what is asked
     for never changes their solution. A cell that fails keeps its time, and its values are NaN.
     Equations with delays read their `history`, to which each step is added.
-    With a `patience`, a cell gives up once it has taken that many times the steps of most others.
+    Beyond `sure_steps`, a cell gives up if it has taken several times the steps of most others.
     """
 
     def __init__(
@@ -94,7 +94,7 @@ class Solver:
         self._began, self._first_size = self._now.copy(), np.full(layout.cells, np.nan)
         self._at_event = np.zeros(layout.cells, dtype=bool)
         self._runaway = Runaway(layout.cells, scales.size)
-        self.patience: float | None = None
+        self.sure_steps: float | None = None
 
     def run_to(
         self,
@@ -304,9 +304,9 @@ class Solver:
             earned = STEPS_PER_TIME_SCALE * (self._now - self._began) / self._scales.time()
             slow = Failure.TOO_STIFF if self._methods.is_too_large else Failure.TOO_FAST
             self.give_up(cells & over & (self._steps - self._credit > FREE_STEPS + earned), slow)
-        if self.patience and _any(late := cells & (self._steps > _ALWAYS_WAITED)):
+        if self.sure_steps and _any(late := cells & (self._steps > self.sure_steps)):
             usual = np.median(self._steps[self._alive]) if _any(self._alive) else 0
-            self.give_up(late & (self._steps > self.patience * usual), Failure.TOO_FAST)
+            self.give_up(late & (self._steps > _STRAGGLING * usual), Failure.TOO_FAST)
         running_away = self._runaway.found(cells, self._size(), self._now, self._steps)
         self.give_up(running_away, Failure.RUNS_AWAY)
         changed = troughs is not None and troughs.review(self._values, cells)

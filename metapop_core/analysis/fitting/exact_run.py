@@ -20,7 +20,8 @@ _LEAST_NOISE = 1e-12  # as a share of the values, so that a perfect fit has a fi
 _NUDGE = 1e-6
 _CHAOTIC_GROWTH = 1000
 _FRAMES = 100
-_SEARCH_TOLERANCE, _PATIENCE = 1e-7, 4
+_SEARCH_TOLERANCE = 1e-7
+_STEPS_PER_TIME = 10  # more than a run needs whose swings the table's times can follow
 
 
 class ExactRun(OfDensities):
@@ -61,7 +62,7 @@ class ExactRun(OfDensities):
         for part in runnable_parts(bare):
             system = with_changes(part, self._started)
             if hurried and is_continuous(system):
-                system.hurry(_SEARCH_TOLERANCE, _PATIENCE)
+                system.hurry(_SEARCH_TOLERANCE, _STEPS_PER_TIME * (len(times) + 10))
             states = np.concatenate(list(observed(system, times)))
             found.append(self.columns(part, states, times))
             failures += system.failures() if system.failed.any() else [""] * part.size

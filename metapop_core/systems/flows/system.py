@@ -164,8 +164,8 @@ class FlowSystem(ContinuousSystem):
         self.diverged_at = solved.diverged_at
         return np.concatenate(blocks) if len(blocks) > 1 else blocks[0]
 
-    def hurry(self, tolerance: float, patience: float) -> None:
-        self.tolerance, self.solver.patience = np.maximum(self.tolerance, tolerance), patience
+    def hurry(self, tolerance: float, sure_steps: float) -> None:
+        self.tolerance, self.solver.sure_steps = np.maximum(self.tolerance, tolerance), sure_steps
 
     def jumps_until(self, time: float) -> Array:
         log = [np.empty(0)]
