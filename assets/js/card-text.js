@@ -1,6 +1,7 @@
 // The text on a card: its note, its verdict or table, and the state of its work.
 // It is always set as text, never as markup.
 import { element } from "./dom.js";
+import { emit } from "./events.js";
 import { messages } from "./messages.js";
 
 const VERDICT_TAGS = { headline: "strong", numbers: "span", run: "p" };
@@ -17,12 +18,19 @@ export function showText(card, { note, verdict, rows }) {
   if (rows) card.querySelector(".rows").replaceChildren(tableOf(rows));
 }
 
+/** A cell is its text, or {text, look}. With a `name` and a `value` too, it is an edit's button. */
+function contentOf(cell) {
+  if (typeof cell !== "object") return cell;
+  const { text, look: className = "", name, value } = cell;
+  return element(name ? "button" : "span", { className, ...(name && { name, value }) }, text);
+}
+
 function tableOf(rows) {
   const table = element("table");
   rows.forEach((cells, index) => {
     // A row of one cell is a remark on the whole table.
     const colSpan = cells.length === 1 ? rows[0].length : 1;
-    const cell = (textContent) => element(index ? "td" : "th", { textContent, colSpan });
+    const cell = (content) => element(index ? "td" : "th", { colSpan }, contentOf(content));
     table.insertRow().append(...cells.map(cell));
   });
   return table;
@@ -41,6 +49,7 @@ export function showVerdict(verdict) {
     const text = verdict[part.className] ?? (verdict.kind ? "" : part.textContent);
     if (part.textContent !== text) part.textContent = text;
   }
+  emit("verdict", verdict);
 }
 
 export function showStatus(card, pending, message, offersFile) {

@@ -10,6 +10,7 @@
 //   released        {name, value}: a slider has been let go
 //   drawn           a card shows its reply
 //   previewed       a card shows the value of a slider that is still moving
+//   verdict         the verdict's words have been shown
 //   frame           the heatmap shows a slider frame
 //   answers         the student, or the answers that this browser keeps, have changed
 //   upload          the user wants to upload a network

@@ -17,6 +17,10 @@ export const messages = inLanguage({
   uploadNotKept:
     "This browser stores nothing for this page, so a reload loses an uploaded network.",
 
+  fitting: "Fitting…",
+  closer: (change) => `▲ Closer, by ${change}`,
+  further: (change) => `▼ Further, by ${change}`,
+
   enterToChoose: "Press Enter to choose it.",
   run: "Run",
   blended: "Finer than the screen: colours blend",

@@ -67,7 +67,12 @@ def upgraded_link(path: str, text: str, with_uploads: WithUploads = dict) -> str
 def _is_old(path: str, texts: Texts, with_uploads: WithUploads) -> bool:
     if MARK in texts:
         return texts[MARK] in map(str, range(1, VERSION))
-    return next(iter(texts), "") == "model" and _bears_a_trace(path, texts, with_uploads)
+    is_new = "data" in texts  # no release before version 3 had tables
+    return (
+        not is_new
+        and next(iter(texts), "") == "model"
+        and _bears_a_trace(path, texts, with_uploads)
+    )
 
 
 def _bears_a_trace(path: str, texts: Texts, with_uploads: WithUploads) -> bool:

@@ -31,9 +31,10 @@ from ..state import remembered
 from ..state.examples import EXAMPLES
 from ..state.guides import LESSONS_PATH, OF_A_GUIDE, check_guide, explained, opened
 from ..state.page_state import ON_NETWORKS, PageState, read_link
-from ..state.settings import MOST_KICKS, MOST_PINS, MOST_STARTS, OF_THE_VIEWER, VARIABLES
+from ..state.settings import FREE, MOST_KICKS, MOST_PINS, MOST_STARTS, OF_THE_VIEWER, VARIABLES
 from ..widgets.controls import ENDS
 from .equation_edits import as_text, with_slider_end, with_values_by_name
+from .fit_edits import FIT_ACTIONS, after_edit, before_edit
 from .patch_edits import PATCH_ACTIONS, without_lists
 from .play_edits import held_throughout, played_on, with_changes
 
@@ -57,7 +58,7 @@ _RANGES = {
     for part in ("from", "to", "count", "scale")
 }
 _OUTDATES = {
-    "model": ("view.zoom", "view.starts", *_OF_ONE_RUN, *TYPED_STARTS),
+    "model": ("view.zoom", "view.starts", FREE, *_OF_ONE_RUN, *TYPED_STARTS),
     "space": ("view.zoom", *_OF_ONE_RUN),
     "do.page": ("view.frame",),
     "transient": ("view.time",),
@@ -74,7 +75,8 @@ def option_of(scenario: Scenario, key: str) -> str:
 
 
 def applied(state: PageState, changes: Mapping[str, str | None]) -> PageState:
-    keys = {}
+    keys, earlier = {}, state
+    state = before_edit(state, changes)
     for name, value in changes.items():
         state = state.with_settings(dict.fromkeys(_OUTDATES.get(name, ())))
         state = held_throughout(state, _SETS.get(name, (stem(name),)))
@@ -93,7 +95,9 @@ def applied(state: PageState, changes: Mapping[str, str | None]) -> PageState:
         after = _without_usual_show(after)
     if "model" in keys:
         after = _without_lost_sweeps(after)
-    return with_values_by_name(state, after) if "equations" in keys else after
+    if "equations" in keys:
+        after = with_values_by_name(state, after)
+    return after_edit(earlier, after, changes)
 
 
 def _without_lost_sweeps(state: PageState) -> PageState:
@@ -128,6 +132,8 @@ def _in_its_space(state: PageState, keys: Mapping[str, str]) -> Scenario:
     on_network = scan_base(scenario, {"sites": 1, "network": "ring", **rule_keys, "space": space})
     if offers(on_network, Feature.GENERATIONS):
         space = None
+    elif scenario["data"]:  # its sites decide
+        space = "network" if state.path in ON_NETWORKS else None
     elif not (runs_in_time(on_network) and (state.path in ON_NETWORKS or runs_in_time(scenario))):
         space = "continuum"
     return scenario.replace(**{"space": space, **keys})
@@ -295,6 +301,7 @@ def _upload(state: PageState, _: str) -> PageState:
 
 _ACTIONS: dict[str, Callable[[PageState, str], PageState]] = {
     **PATCH_ACTIONS,
+    **FIT_ACTIONS,
     "network": _network,
     "do.upload": _upload,
     "space": _space,

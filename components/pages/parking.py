@@ -13,6 +13,7 @@ from ..state.page_state import ON_NETWORKS, PageState, read_link
 from ..state.remembered import PAGE, Entry
 from ..state.settings import ASIDE, OF_THE_VIEWER
 from . import PAGES
+from .data import DATA
 from .edits import edited
 from .landscape import LANDSCAPE
 from .page import Page
@@ -30,7 +31,9 @@ def _can_show(page: Page, scenario: Scenario) -> bool:
 
 
 def home_page(scenario: Scenario) -> str:
-    """The first page that shows it."""
+    """The first page that shows it, and its table if it has one."""
+    if scenario["data"] and DATA.suits(scenario):
+        return DATA.path
     suited = (path for path, each in PAGES.items() if each.panels and each.suits(scenario))
     return "/site" if lacks_space(scenario) else next(suited, SCAN.path)
 

@@ -56,7 +56,8 @@ class _Recorder:
 def snippet(panels: Sequence[Panel], state: PageState, compute: Compute) -> str:
     """The first of a page's `panels` is its verdict, or its scan.
 
-    The script leaves `run` and `numbers`, or `scanned`. A second of any of them ends in `_2`.
+    The script leaves `run`, `numbers` and any fit as `found`, or `scanned`.
+    A second of any of them ends in `_2`.
     """
     recorder, notes = _Recorder(compute), []
     try:
@@ -81,7 +82,7 @@ def snippet(panels: Sequence[Panel], state: PageState, compute: Compute) -> str:
         own = [command for command, _ in made if command[1] == text]
         body += ["", *_section(scenario, own, choices.scale(state).exponents, named)]
     code = "".join(line for line in body if not line.lstrip().startswith("#"))
-    names = [x for x in ("measure", "read_network", "scan", "simulate") if f"{x}(" in code]
+    names = [x for x in ("fit", "measure", "read_network", "scan", "simulate") if f"{x}(" in code]
     imports = ["import numpy as np"] if "np." in code else []
     imports.append(f"from metapop_core import {', '.join(['Scenario', *names])}")
     return "\n".join([*imports, *notes, *body])
@@ -115,6 +116,9 @@ def _section(
         if factors and (exponents or not offers(scenario, Feature.GENERATIONS)):
             yield f"factors = [{_listed(factors)}]"
             yield f'print({{f"ln {{name}}": float(np.log({numbers}[name])) for name in factors}})'
+    for _, _, *keys in dict.fromkeys(command for command in commands if command[0] == "fit"):
+        yield f"{(found := named('found'))} = fit({given}, {_listed(keys)})"
+        yield f'print({{"values": {found}.values, "intervals": {found}.intervals}})'
     if ("simulate", text) in commands:
         yield f"{(run := named('run'))} = simulate({given})"
         yield f"# {run}.states[time, cluster, site, component]"

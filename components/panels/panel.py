@@ -123,7 +123,7 @@ class Panel:
         elif not is_theory:
             figure = figure and without_theory(figure)
             drawing = replace(drawing, table=drawing.table and drawing.table_without_theory)
-            if "verdict" in extra:
+            if "verdict" in extra and "score" not in extra["verdict"]:  # a score is no theory
                 extra["verdict"] = withheld(extra["verdict"])
         if figure and self.over_time:
             figure = marked(figure, state.scenario)

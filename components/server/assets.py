@@ -16,7 +16,17 @@ from ..text.languages import browser_words
 ASSETS = Path(__file__).parents[2] / "assets"
 
 # A later sheet overrides an earlier one.
-STYLE_SHEETS = ("math-font", "page", "dash", "controls", "files", "lessons", "landscape", "viewing")
+STYLE_SHEETS = (
+    "math-font",
+    "page",
+    "dash",
+    "controls",
+    "files",
+    "lessons",
+    "landscape",
+    "data",
+    "viewing",
+)
 # Windows's registry may call a script text/plain, and a browser then refuses it.
 _TYPES = {
     ".css": "text/css",

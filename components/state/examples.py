@@ -61,6 +61,7 @@ _TURING = (Message("Diffusion and Turing patterns"), "/patterns")
 _LANDSCAPES = (Message("Landscapes"), "/landscape")
 _ALONE = (Message("One site"), "/site")
 _RHYTHMS = (Message("Oscillators"), "/oscillators")
+_COUNTS = (Message("Counts to fit"), "/data")
 _SCANS = (Message("Scans"), "/scan")
 
 _RING = "model=ricker&r=2.88&network=ring&m=0.8"
@@ -566,6 +567,41 @@ EXAMPLES: dict[str, Example] = {
                 "rates."),
         f"{_AGES}&H=3&share_1=0.6&m_1=0.9&m_2=0.1&view.quantity=stability"
         "&view.x=share_1&view.x_count=101&view.y=H&view.y_from=0.05&view.y_to=5&view.y_count=100"),
+    "hare_lynx": Example(
+        *_COUNTS, Message("Hares and lynxes"),
+        Message("Thousands of pelts of the Hudson's Bay Company (Hewitt 1921), as tabulated by "
+                "Howard (2009)."),
+        _typed("dH/dt = a H - b H L", "dL/dt = c H L - d L", "H: Hare", "L: Lynx")
+        + "&data=example:hare_lynx&p_a=0.7&p_b=0.04&p_c=0.03&p_d=0.7"
+        "&range_a=0:2&range_b=0:0.1&range_c=0:0.1&range_d=0:2"),
+    "chaotic_pond": Example(
+        *_COUNTS, Message("Noise, or chaos?"),
+        Message("Forty simulated counts of one pond. Fit, and read what theory says."),
+        "model=ricker&data=example:chaotic_pond&r=1.5&k=150&noise=0.5"),
+    "six_ponds": Example(
+        *_COUNTS, Message("Six ponds: migrants or weather?"),
+        Message("Simulated. Fit, then untick m, set it to 0 and fit again."),
+        "model=ricker&data=example:six_ponds&r=1.2&k=100&m=0.1&noise=0.3&shared_noise=0.1"
+        "&view.free=r,k,m,noise,shared_noise"),
+    "culture": Example(
+        *_COUNTS, Message("A culture grows"),
+        Message("Simulated counts of cells. Try to fit them by hand, and then press Fit."),
+        "model=logistic_growth&data=example:culture&observation=poisson&r=0.4&k=300"),
+    "surveyed_meadows": Example(
+        *_COUNTS, Message("Sixty meadows, surveyed"),
+        Message("Simulated presences in 15 years. How far do colonists travel?"),
+        "model=occupancy&data=example:meadows&c=0.2&e=0.1&dispersal=1.5&view.free=c,e,dispersal"),
+    "surveyed_islands": Example(
+        *_COUNTS, Message("Present, but missed"),
+        Message("Simulated repeat visits to 40 islands. How often does a visit miss the species?"),
+        "model=occupancy&data=example:islands&c=0&mainland=0.1&e=0.1&detection=0.8&x0_1=0.4"
+        "&view.free=mainland,e,detection,x0_1"),
+    "noisy_census": Example(
+        *_COUNTS, Message("A census with errors"),
+        Message("Simulated. How much of the scatter is in the population, and how much in the "
+                "counting?"),
+        _typed("x' = exp(a) x^c") + "&data=example:noisy_census&p_a=2&p_c=0.5&range_a=0:3"
+        "&range_c=0:1&noise=0.2&observation_noise=0.2"),
 }
 # fmt: on
 

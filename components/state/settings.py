@@ -34,6 +34,8 @@ MOST_KICKS = 50
 MOST_CHOSEN_SITES = 6
 MOST_STARTS = 12
 MOST_ASIDE = 100
+MOST_FITS = 12
+FREE, FITS, FITTING = "view.free", "view.fits", "view.fitting"
 ASIDE = "view.aside"
 IDLE = "view.idle"
 
@@ -63,6 +65,7 @@ INCIDENCE_OVER = Choice(
     "against",
     {"area": "Area", "isolation": "Isolation", "connectivity": "Connectivity", "site": "Patch"},
 )
+CORRELATED = Choice("view.correlated", "Between", {"values": "Values", "growth": "Growth rates"})
 # Not quantities of the engine, but maps in three colours that are made from them.
 CLASSIFIED = {"stability": ("rho", "rho_local"), "return": ("slope",)}
 QUANTITY = Choice(
@@ -162,7 +165,10 @@ _READERS: dict[str, _Reader] = {
         each.key: _one_of(*each.options)
         for each in (LYAPUNOV, COLOURS, ERROR, SOURCE, QUANTITY, OVERLAY, ITERATE)
     },
-    **{each.key: _one_of(*each.options) for each in (MAP_COLOURS, INCIDENCE_OVER, SWEEP)},
+    **{
+        each.key: _one_of(*each.options)
+        for each in (MAP_COLOURS, INCIDENCE_OVER, SWEEP, CORRELATED)
+    },
     "view.theory": _one_of("hidden", "shown"),
     LANGUAGE_KEY: lambda name, text: _one_of(*language_codes())(name, text),
     "view.present": _number(0, 1),
@@ -195,6 +201,10 @@ _READERS: dict[str, _Reader] = {
     "view.zoom": _zoom,
     "view.pins": _several(lambda _name, pin: pin, MOST_PINS, r"\|"),
     ASIDE: _several(lambda _name, entry: entry, MOST_ASIDE, r"\|"),
+    "view.model": _one_of("hidden"),
+    FREE: _several(_name, 200),
+    FITS: _several(lambda _name, fit: fit, MOST_FITS, r"\|"),
+    FITTING: _number(1, 1),
     "view.run": _several(lambda _name, token: token[:12], 20),
     **{
         f"view.{axis}{part}": reader

@@ -64,6 +64,7 @@ class Form:
         self.scenario = state.scenario
         self.values: dict[str, str] = {}
         self.limits: dict[str, float] = {}
+        self.ticks: Mapping[str, Component] = {}  # by key, a checkbox for its slider
         self._lent: set[str] = set()
 
     def lend(self, key: str) -> Component:
@@ -90,6 +91,7 @@ class Form:
             html.Label(spoken, htmlFor=f"box-{key}", className="unseen"),
             self._box(key, number_text(self.scenario[key])),
             *([self._ends(parameter)] if key.startswith(VALUE_PREFIX) else []),
+            *([self.ticks[key]] if key in self.ticks else []),
         )
 
     def _ends(self, parameter: Parameter) -> Component:

@@ -40,7 +40,7 @@ _FOLDED = ("migration", "noise")
 _MOST_PARAMETERS, _LEADING_PARAMETERS = 5, 3
 
 
-def sidebar(regions: Regions) -> Component:
+def sidebar(regions: Regions, *last: Component) -> Component:
     """The frame that stays. Its regions are replaced only when their controls change."""
 
     def region(name: str) -> Component:
@@ -61,6 +61,7 @@ def sidebar(regions: Regions) -> Component:
             ),
             *(html.Section([region(f"{place}-controls")]) for place in _OPEN),
             html.Section([*folds, folded(Message("Run settings"), "run-controls")]),
+            *last,
         ],
         className="sidebar",
         **attributes(aria_label=Message("Scenario")),

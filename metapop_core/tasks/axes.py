@@ -24,6 +24,7 @@ from ..scenario import (
 from ..scenario.family import TIMES
 from ..scenario.keys import RATES, USUAL_SQUARE_SIDE, stem
 from ..systems.timing import window_stretch
+from .data.first_guess import table_factors
 
 _SETTINGS = (
     "seed",
@@ -105,6 +106,8 @@ def slider_of(scenario: Scenario, key: str) -> Parameter:
         return replace(parameter, slider=_slider_over(low, high, scenario[key], parameter.allowed))
     if key == "sites" and matters(scenario, "dimensions") and scenario["dimensions"] == 2:
         parameter = replace(parameter, slider=(1, 2 * USUAL_SQUARE_SIDE, 1))
+    if factor := table_factors(scenario).get(key):
+        return _in_table_units(parameter, factor, scenario[key])
     parameter = _in_own_time(scenario, parameter)
     low, high, step = parameter.slider
     if scenario[key] < min(low, 0):
@@ -115,6 +118,15 @@ def slider_of(scenario: Scenario, key: str) -> Parameter:
     factor = next(decade * each for each in (1, 2, 5, 10) if decade * each * high >= scenario[key])
     wider = (low * factor, min(high * factor, parameter.allowed[1]), step * factor)
     return replace(parameter, slider=wider)
+
+
+def _in_table_units(parameter: Parameter, factor: float, value: float) -> Parameter:
+    """With round ends, and no more than five times the usual value, which keeps the steps fine."""
+    low, high, _ = parameter.slider
+    high = min(high, 5 * parameter.default) if parameter.default > 0 else high
+    low, high = (float(f"{factor * end:.1g}") for end in (min(low, 0), high))
+    low, high, step = _slider_over(low, min(high, parameter.allowed[1]), value, parameter.allowed)
+    return replace(parameter, slider=(low if parameter.allows(low) else low + step, high, step))
 
 
 def _in_own_time(scenario: Scenario, parameter: Parameter) -> Parameter:

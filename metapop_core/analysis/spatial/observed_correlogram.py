@@ -46,7 +46,9 @@ class ObservedCorrelogram:
         return ObservedCorrelogram(empty, empty, empty, empty, empty, np.nan, failure)
 
 
-def observed_correlogram(series: Array, positions: Positions) -> ObservedCorrelogram:
+def observed_correlogram(
+    series: Array, positions: Positions, with_band: bool = True
+) -> ObservedCorrelogram:
     """Of `series[time, site]`, with NaN for a gap."""
     if series.shape[1] < 2:
         return ObservedCorrelogram.missing(ONE_SITE)
@@ -59,13 +61,15 @@ def observed_correlogram(series: Array, positions: Positions) -> ObservedCorrelo
         return ObservedCorrelogram.missing(NO_PAIRS)
     scores, random = standardized(series), np.random.default_rng(0)
     scores = scores[~np.isnan(scores).all(axis=1)]
-    weights, columns = _resampled_times(len(scores), random), []
+    weights, columns = _resampled_times(len(scores), random) if with_band else None, []
     most = min(MOST_PAIRS_RESAMPLED, max(1, _MOST_TERMS // len(scores)))
     for each in np.unique(pairs.classes[known]):
         check_deadline()
         own = np.flatnonzero(known & (pairs.classes == each))
         some, value = random.permutation(own)[:most], found[own].mean()
-        below, above = _band(scores[:, firsts[some]], scores[:, seconds[some]], weights)
+        below, above = np.nan, np.nan
+        if weights is not None:
+            below, above = _band(scores[:, firsts[some]], scores[:, seconds[some]], weights)
         ends = np.tanh(_fisher(value) + np.array([below, above]))
         band = np.minimum(ends[0], value), np.maximum(ends[1], value)
         columns.append((distances[own].mean(), value, *band, len(own)))

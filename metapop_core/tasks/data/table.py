@@ -80,7 +80,9 @@ def shown_variable(scenario: Scenario) -> int:
 
 def table_series(scenario: Scenario) -> Work[TableSeries]:
     data = required_data(scenario)
-    return in_one_part(partial(_series, data, shown_variable(scenario)), _cost(data), *_command(scenario))
+    return in_one_part(
+        partial(_series, data, shown_variable(scenario)), _cost(data), *_command(scenario)
+    )
 
 
 def _cost(data: Observations) -> Cost:
@@ -124,16 +126,18 @@ def _series(data: Observations, shown: int) -> TableSeries:
 
 def table_distances(scenario: Scenario) -> str:
     """Where the sites' distances come from: a "map", the scenario's "grid", or "none"."""
-    return _positions(scenario)[1]
+    return table_positions(scenario)[1]
 
 
-def _positions(scenario: Scenario) -> tuple[Positions, str]:
+def table_positions(scenario: Scenario) -> tuple[Positions, str]:
     """Of the table's sites. Without distances, all pairs make one class, at the distance 0."""
     data = required_data(scenario)
     if data.network is not None and data.network.coordinates is not None:
         return Positions(data.network.coordinates), "map"
     with suppress(ScenarioError):
-        if (points := places_of(scenario).coordinates) is not None and scenario["network"] == "file":
+        if (points := places_of(scenario).coordinates) is not None and scenario[
+            "network"
+        ] == "file":
             return Positions(points[matched(scenario).sites]), "map"
         if has_distances(batch := Batch(scenario)) and len(data.sites) <= batch.sites:
             whole = positions_of(batch)
@@ -149,7 +153,7 @@ def table_correlogram(scenario: Scenario, of_growth: bool = False) -> Work[Obser
     resampled = min(pairs / 2, 15 * min(MOST_PAIRS_RESAMPLED, 200_000 / times + 1))
     seconds = pairs * (3e-7 + 6e-10 * times) + resampled * RESAMPLES * (6e-8 + 8e-10 * times)
     cost = _cost(data) + Cost(5e-3 + seconds, 150 * pairs + 60 * data.values.size + 1e8)
-    parts = data, shown_variable(scenario), _positions(scenario)[0], bool(of_growth)
+    parts = data, shown_variable(scenario), table_positions(scenario)[0], bool(of_growth)
     return in_one_part(partial(_correlogram, *parts), cost, *_command(scenario))
 
 
@@ -164,7 +168,9 @@ def _correlogram(
 
 def growth_against_density(scenario: Scenario) -> Work[GrowthPoints]:
     data = required_data(scenario)
-    return in_one_part(partial(_growth, data, shown_variable(scenario)), _cost(data), *_command(scenario))
+    return in_one_part(
+        partial(_growth, data, shown_variable(scenario)), _cost(data), *_command(scenario)
+    )
 
 
 def _growth(data: Observations, variable: int) -> GrowthPoints:

@@ -1,0 +1,220 @@
+"""The table's plots, each with the model on the same axes."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from metapop_core import ScenarioError
+from metapop_core.base import Array, Message, sentences
+from metapop_core.reading.observations import ORDER, UNNAMED, Observations
+from metapop_core.scenario import Matched, matched
+from metapop_core.scenario.likelihood_keys import RUN
+from metapop_core.scenario.matching import required_data
+from metapop_core.tasks.data import beside_table
+from metapop_core.tasks.data.prediction import Prediction, prediction
+from metapop_core.tasks.data.table import (
+    TableSeries,
+    growth_against_density,
+    shown_variable,
+    table_correlogram,
+    table_distances,
+    table_series,
+)
+
+from ...figures import counts, table_statistics
+from ...figures.colours import density_colours
+from ...figures.style import literal
+from ...state.fits import has_table, shows_model
+from ...state.page_state import PageState
+from ...state.settings import CORRELATED, SCALES
+from ...text.tables import Table
+from ...widgets.controls import Component, Form
+from ..compute import Compute, NotReadyError
+from ..panel import Drawing, Panel
+from .fits import ANY_POPULATION
+
+
+def _model(state: PageState, compute: Compute) -> tuple[Matched, Prediction] | None:
+    """None if there is none to draw. The verdict then says why, and the table is drawn alone."""
+    if shows_model(state):
+        with suppress(ScenarioError):
+            return matched(state.scenario), compute.get(prediction, state.scenario)
+    return None
+
+
+def variable_names(data: Observations | TableSeries) -> list[str]:
+    return [Message("Value") if each == UNNAMED else each for each in data.variables]
+
+
+def long_table(data: Observations, **columns: Array) -> Table:
+    """A row for each time, site and variable, with gaps left empty."""
+    labels = [data.time_label(row) for row in range(len(data.times))]
+    return {
+        "time": np.array(labels, dtype=object)[:, None, None],
+        "site": np.array(data.sites, dtype=object)[:, None],
+        "variable": np.array(data.variables, dtype=object),
+        "observed": data.means,
+        **columns,
+    }
+
+
+def _is_heatmap(data: Observations) -> bool:
+    return len(data.sites) > counts.MOST_SERIES or (data.is_presence and len(data.sites) > 1)
+
+
+def _counts(state: PageState, compute: Compute) -> Drawing:
+    data, drawn = required_data(state.scenario), compute.get(table_series, state.scenario)
+    model, pending, names = None, None, variable_names(drawn)
+    try:
+        model = _model(state, compute)
+    except NotReadyError as error:
+        pending = error
+    if _is_heatmap(data):
+        maps = [drawn.values]
+        maps += [beside_table.as_drawn(drawn, model[0], model[1].middle)] if model else []
+        title = Message("Found") if data.is_presence else literal(names[drawn.shown])
+        maps = [each[..., drawn.shown] for each in maps]
+        figure = counts.sites_over_time(drawn, maps, density_colours("viridis", title))
+    else:
+        title = names[0] if len(names) == 1 else Message("Value")
+        curve = beside_table.model_curve(drawn, *model) if model else None
+        figure = counts.series(drawn, names, title, curve, state.get("view.series_scale") == "log")
+
+    def table() -> Table:
+        if model is None:
+            return long_table(data)
+        parts = {"model": model[1].middle, "low": model[1].low, "high": model[1].high}
+        return long_table(data, **{x: beside_table.as_table(model[0], parts[x]) for x in parts})
+
+    return Drawing(figure, table, _counts_note(data, drawn, model and model[1]), pending=pending)
+
+
+def _counts_note(data: Observations, drawn: TableSeries, found: Prediction | None) -> str:
+    stepwise = Message("The model predicts each time from the observations before it.")
+    return sentences(
+        (Message("The model is one run without noise.") if found.method == RUN else stepwise)
+        if found
+        else "",
+        Message("Grey is a gap.") if _is_heatmap(data) and np.isnan(drawn.values).any() else "",
+        Message("Times count in their order.") if data.timing == ORDER else "",
+        Message("An even sample of the table is drawn.") if drawn.is_thinned else "",
+    )
+
+
+def _scale(form: Form) -> list[Component]:
+    if _is_heatmap(required_data(form.scenario)):
+        return []
+    chosen = form.state.choose("view.series_scale", SCALES)
+    return [form.picker("view.series_scale", Message("Scale"), SCALES, chosen)]
+
+
+def _share(state: PageState, compute: Compute) -> Drawing:
+    drawn, model = compute.get(table_series, state.scenario), _model(state, compute)
+    seen = drawn.values[..., drawn.shown]
+    shares = {"observed": beside_table.share_found(seen, seen)}
+    if model:
+        chances = beside_table.as_drawn(drawn, model[0], model[1].middle)[..., drawn.shown]
+        shares["model"] = beside_table.share_found(seen, chances)
+    figure = counts.share_found(drawn, shares["observed"], shares.get("model"))
+    return Drawing(figure, lambda: {"time": np.array(drawn.time_labels, dtype=object), **shares})
+
+
+def _growth(state: PageState, compute: Compute) -> Drawing:
+    data, found = required_data(state.scenario), compute.get(growth_against_density, state.scenario)
+    if found.failure:
+        return Drawing(note=found.failure)
+    variable, model = shown_variable(state.scenario), _model(state, compute)
+    expected = beside_table.model_growth(found, *model, variable) if model else None
+    figure = table_statistics.growth(found, expected, variable_names(data)[variable])
+    table = {
+        "time": np.array([data.time_label(row) for row in found.row], dtype=object),
+        "site": np.array(data.sites, dtype=object)[found.site],
+        "density": found.density,
+        "rate": found.rate,
+        **(dict(zip(("model_density", "model_rate"), expected, strict=True)) if expected else {}),
+    }
+    zeros = Message(
+        "{count:,} step to or from 0 is left out.",
+        "{count:,} steps to or from 0 are left out.",
+        count=found.zeros,
+    )
+    sample = Message("A sample of {count:,} steps is drawn.", count=len(found.rate))
+    note = sentences(zeros if found.zeros else "", sample if found.count > len(found.rate) else "")
+    return Drawing(figure, lambda: table, note)
+
+
+def _distance(state: PageState, compute: Compute) -> Drawing:
+    scenario = state.scenario
+    of_growth = state.get(CORRELATED.key) == "growth" and not _is_presence(state)
+    found = compute.get(table_correlogram, scenario, of_growth)
+    if found.failure:
+        return Drawing(note=found.failure)
+    model, pending = None, None
+    try:
+        with suppress(ScenarioError):
+            if shows_model(state):
+                model = compute.get(beside_table.model_correlogram, scenario, of_growth)
+    except NotReadyError as error:
+        pending = error
+    title, note = {
+        "map": (Message("Distance"), ""),
+        "grid": (
+            Message("Steps apart"),
+            Message("The table has no coordinates, so sites lie in its order on the network."),
+        ),
+        "none": (Message("All pairs of sites"), Message("The sites have no distances.")),
+    }[table_distances(scenario)]
+    table = {"distance": found.distances, "correlation": found.values, "low": found.low}
+    table |= {"high": found.high, "pairs": found.pairs} | (
+        {} if model is None else {"model": model}
+    )
+    figure = table_statistics.correlogram(found, model, title)
+    return Drawing(figure, lambda: table, note, pending=pending)
+
+
+def _correlated(form: Form) -> list[Component]:
+    chosen = form.state.choose(CORRELATED.key, CORRELATED.options)
+    return [] if _is_presence(form.state) else [form.choice(CORRELATED, chosen)]
+
+
+def _is_presence(state: PageState) -> bool:
+    return has_table(state) and required_data(state.scenario).is_presence
+
+
+COUNTS = Panel(
+    "counts",
+    "The table over time",
+    Message("Where the model is right, the observations scatter evenly about it."),
+    _counts,
+    _scale,
+    applies=has_table,
+    live=True,
+    **ANY_POPULATION,
+)
+SHARE = Panel(
+    "share-found",
+    "Share of sites occupied",
+    Message("Of the visits that were made at each time."),
+    _share,
+    applies=_is_presence,
+    live=True,
+    **ANY_POPULATION,
+)
+GROWTH = Panel(
+    "table-growth",
+    "Growth against density",
+    Message("Crowding makes it fall. So do errors of counting, by themselves."),
+    _growth,
+    applies=lambda state: has_table(state) and not _is_presence(state),
+    live=True,
+    **ANY_POPULATION,
+)
+DISTANCE = Panel(
+    "table-distance",
+    "Correlation against distance",
+    Message("Migrants link near sites. Shared weather also links far ones."),
+    _distance,
+    _correlated,
+    applies=lambda state: has_table(state) and len(required_data(state.scenario).sites) > 1,
+    **ANY_POPULATION,
+)
