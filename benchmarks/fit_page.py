@@ -41,7 +41,7 @@ def time_fits(label: str, browser: Browser, base: str, at_most: float) -> None:
             user.page.click("[name='do.fit']")
             user.page.wait_for_function("location.href.includes('view.fits')")
             times.append((time.perf_counter() - began[0], cpu_seconds() - began[1]))
-            assert abs(user.scenario["p_a"] - 0.5402) < 1e-3
+            assert abs(user.scenario["r"] - 0.5402) < 1e-3
     wall, cpu = (statistics.median(each) for each in zip(*times, strict=True))
     verdict = "met" if wall <= at_most else "MISSED"
     print(f"{label}: {wall:.2f} s, and {cpu:.2f} s of CPU (at most {at_most:g} s: {verdict})")

@@ -3,7 +3,7 @@
 import { showVerdict } from "./card-text.js";
 import { extraOf } from "./cards.js";
 import { drag } from "./controls.js";
-import { element } from "./dom.js";
+import { element, onMutation } from "./dom.js";
 import { on } from "./events.js";
 import { messages } from "./messages.js";
 import { edit, page, version } from "./page-state.js";
@@ -15,8 +15,8 @@ let isFitting = false;
 
 /** An interval is written under its slider, and marked on the track. */
 function showIntervals() {
-  for (const field of document.querySelectorAll(".slider:has(.tick)")) {
-    const interval = intervals[field.dataset.field];
+  for (const field of document.querySelectorAll(".field")) {
+    const interval = field.querySelector(".tick") && intervals[field.dataset.field];
     let note = field.querySelector(".interval");
     if (!interval) {
       note?.remove();
@@ -75,6 +75,8 @@ export function startFitting() {
   on("verdict", showTrend);
   on("drawn", takeResult);
   on("drawn-controls", showIntervals);
+  // A field that Dash redraws may become that of another key, or get other ends.
+  onMutation(showIntervals, { childList: false, attributeFilter: ["data-field", "min", "max"] });
   on("page", () => {
     if (page.hidden.includes("estimates") || page.path !== "/data") intervals = {};
     showIntervals();

@@ -153,7 +153,7 @@ def share_found(table: TableSeries, seen: Array, expected: Array | None) -> Figu
     x = along(table, table.times)
     traces = [] if expected is None else [line(x, expected, Message("Model"), width=2)]
     traces.append(dots(x, seen, Message("Table") if traces else "", INK, size=8))
-    return figure(traces, time_axis(table), axis(Message("Share with a find"), [0, 1.04]))
+    return figure(traces, time_axis(table), axis(Message("Share"), [0, 1.04]))
 
 
 def residuals(table: TableSeries, values: Array, names: Sequence[str]) -> Figure:
@@ -168,7 +168,7 @@ def residuals(table: TableSeries, values: Array, names: Sequence[str]) -> Figure
         points = x[known][::every], values[..., index][known][::every]
         traces.append(dots(*points, name, colour, size=size, opacity=0.75))
     usual = style.rule(-2, colour=MUTED, width=1), style.rule(2, colour=MUTED, width=1)
-    y = axis(Message("Residual"), autorangeoptions={"include": [-3, 3]})
+    y = axis(Message("Standard deviations"), autorangeoptions={"include": [-3, 3]})
     return figure(
         traces, time_axis(table), y, shapes=[style.rule(0, dash="solid", width=1), *usual]
     )

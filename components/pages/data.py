@@ -3,7 +3,7 @@
 from dash import html
 
 from metapop_core.base import Choice, Message
-from metapop_core.scenario import declared_keys, matters, shape_of
+from metapop_core.scenario import declared_keys, given_keys, matters, shape_of
 
 from ..panels.data import checks, fits, plots, verdict
 from ..state.examples import EXAMPLES
@@ -44,9 +44,10 @@ class _DataPage(Page):
         if fittable:  # or else any of these may hold what stands in the way
             of_space = ("site", "migration") if shape_of(scenario)[1] == 1 else ()
             found |= {f"{place}-controls": [] for place in ("cluster", "noise", *of_space)}
+        idle = {"sites", "space", "side", "destroyed"} - given_keys(scenario).keys()
         for name in ("model-controls", "site-controls"):
-            found[name] = [each for each in found[name] if _key(each) not in ("sites", "space")]
-        found["equation"] += fit_controls.column_pickers(form)
+            found[name] = [each for each in found[name] if _key(each) not in idle]
+        found["run-controls" if fittable else "equation"] += fit_controls.column_pickers(form)
         placed = {_key(each) for controls in found.values() for each in controls}
         others = [key for key in fittable if key not in placed]
         usual += ("observation_noise", "detection")

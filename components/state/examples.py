@@ -571,9 +571,8 @@ EXAMPLES: dict[str, Example] = {
         *_COUNTS, Message("Hares and lynxes"),
         Message("Thousands of pelts of the Hudson's Bay Company (Hewitt 1921), as tabulated by "
                 "Howard (2009)."),
-        _typed("dH/dt = a H - b H L", "dL/dt = c H L - d L", "H: Hare", "L: Lynx")
-        + "&data=example:hare_lynx&p_a=0.7&p_b=0.04&p_c=0.03&p_d=0.7"
-        "&range_a=0:2&range_b=0:0.1&range_c=0:0.1&range_d=0:2"),
+        "model=lotka_volterra&data=example:hare_lynx&observed=Hare:x;Lynx:y"
+        "&r=0.7&a=0.04&b=0.03&d=0.7"),
     "chaotic_pond": Example(
         *_COUNTS, Message("Noise, or chaos?"),
         Message("Forty simulated counts of one pond. Fit, and read what theory says."),

@@ -63,7 +63,7 @@ CHECKS = Panel(
 RESIDUALS = Panel(
     "residuals",
     "Residuals",
-    Message("In standard deviations. A good fit leaves no pattern, and about 95% within ±2."),
+    Message("A good fit leaves no pattern, and about 95% within ±2."),
     _residuals,
     applies=lambda state: shows_model(state) and bool(offered_keys(state.scenario)[0]),
     live=True,

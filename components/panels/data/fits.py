@@ -72,7 +72,7 @@ def _interval_text(interval: Interval) -> str:
     return Message("{low} to {high}", low=low, high=high)
 
 
-def _beside_sliders(found: Fit) -> dict[str, dict[str, Any]]:
+def beside_sliders(found: Fit) -> dict[str, dict[str, Any]]:
     return {
         key: {
             "low": each.low if math.isfinite(each.low) else None,
@@ -101,12 +101,12 @@ def _estimates(state: PageState, compute: Compute) -> Drawing:
             theory = compute.get(fit_theory, found.scenario, found.keys, found.points)
     except NotReadyError as error:
         pending = error
-    rows += [[{"text": each, "look": "theory"}] for each in _theory_words(state, theory)]
+    rows += [[labelled(each, kept.scenario)] for each in _theory_words(state, theory)]
     moved = Message("The sliders have moved since this fit.")
     return Drawing(
         table=lambda: _estimates_table(found, theory),
         note="" if kept.scenario == unnamed(state.scenario) else moved,
-        extra={"rows": rows, "intervals": _beside_sliders(found)},
+        extra={"rows": rows, "intervals": beside_sliders(found)},
         pending=pending,
     )
 

@@ -160,7 +160,7 @@ def _distance(state: PageState, compute: Compute) -> Drawing:
         "map": (Message("Distance"), ""),
         "grid": (
             Message("Steps apart"),
-            Message("The table has no coordinates, so sites lie in its order on the network."),
+            Message("With no coordinates, sites lie in the table's order."),
         ),
         "none": (Message("All pairs of sites"), Message("The sites have no distances.")),
     }[table_distances(scenario)]
@@ -184,7 +184,7 @@ def _is_presence(state: PageState) -> bool:
 COUNTS = Panel(
     "counts",
     "The table over time",
-    Message("Where the model is right, the observations scatter evenly about it."),
+    Message("A gap is never taken for 0."),
     _counts,
     _scale,
     applies=has_table,
@@ -193,8 +193,8 @@ COUNTS = Panel(
 )
 SHARE = Panel(
     "share-found",
-    "Share of sites occupied",
-    Message("Of the visits that were made at each time."),
+    "Share of sites with a find",
+    Message("Of those that were visited. With several visits, the share of the visits."),
     _share,
     applies=_is_presence,
     live=True,
@@ -212,7 +212,7 @@ GROWTH = Panel(
 DISTANCE = Panel(
     "table-distance",
     "Correlation against distance",
-    Message("Migrants link near sites. Shared weather also links far ones."),
+    Message("Migrants link near sites, and weather also far ones."),
     _distance,
     _correlated,
     applies=lambda state: has_table(state) and len(required_data(state.scenario).sites) > 1,

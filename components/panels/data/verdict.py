@@ -8,6 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from metapop_core.analysis.fitting.goodness_of_fit import Checks
+from metapop_core.analysis.fitting.result import Fit
 from metapop_core.analysis.series.measured import unnamed
 from metapop_core.base import Message, sentences
 from metapop_core.reading.observations import Observations
@@ -16,13 +18,13 @@ from metapop_core.tasks.data.checks import checks
 from metapop_core.tasks.data.fit import fitted
 from metapop_core.tasks.data.prediction import Prediction, prediction
 
-from ...state.fits import KeptFit, fit_on_view, found_text, free_keys, has_table, shows_model
+from ...state.fits import fit_on_view, found_text, free_keys, has_table, shows_model
 from ...state.page_state import PageState
 from ...state.settings import FITTING
 from ...text.wording import decimal
 from ..compute import Compute, NotReadyError
 from ..panel import Drawing, Panel, verdict_drawing
-from .fits import ANY_POPULATION, result_of, slider_values
+from .fits import ANY_POPULATION, beside_sliders, result_of, slider_values
 
 _MOST_NOTES = 2  # the fit's own card has them all
 
@@ -38,7 +40,9 @@ def _verdict(state: PageState, compute: Compute) -> Drawing:
         drawing = _scored(found)
         if kept and kept.scenario == unnamed(state.scenario):
             try:
-                drawing = _judged(state, kept, compute)
+                fit = result_of(kept, compute)
+                drawing = _judged(fit, compute.get(checks, state.scenario))
+                drawing = replace(drawing, extra={**drawing.extra, "intervals": beside_sliders(fit)})
             except NotReadyError as pending:
                 drawing = replace(drawing, pending=pending)
     # The browser compares each score with the last one of the same scope.
@@ -83,8 +87,7 @@ def _scored(found: Prediction) -> Drawing:
     return verdict_drawing("score", headline, meaning, found.doubt or advice)
 
 
-def _judged(state: PageState, kept: KeptFit, compute: Compute) -> Drawing:
-    found, checked = result_of(kept, compute), compute.get(checks, state.scenario)
+def _judged(found: Fit, checked: Checks) -> Drawing:
     numbers = Message(
         "Score {score}, AIC {aic}.",
         score=decimal(found.log_likelihood, 1),
@@ -92,7 +95,7 @@ def _judged(state: PageState, kept: KeptFit, compute: Compute) -> Drawing:
     )
     notes = sentences(*found.notes[:_MOST_NOTES])
     if checked.is_bad:
-        headline = Message("The model does not explain this table.")
+        headline = Message("The model misses something in this table.")
         return verdict_drawing("none", headline, numbers, checked.verdict, *found.doubts[:1])
     if found.doubts or not checked.rows:
         said = notes if checked.rows else sentences(checked.verdict, notes)
