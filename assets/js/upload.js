@@ -1,11 +1,11 @@
-// The dialog that uploads a network, and shows how it was read.
+// The dialog that uploads a network or a table of counts, and shows how it was read.
 import { element, onCommand } from "./dom.js";
 import { on } from "./events.js";
 import { chooseFile, readerOptions, sendFile } from "./files.js";
 import { numberText } from "./language.js";
 import { messages } from "./messages.js";
 import { showNotice } from "./notice.js";
-import { edit, readUrl } from "./page-state.js";
+import { edit, page, readUrl } from "./page-state.js";
 
 const TYPING_PAUSE_MS = 350;
 const VALUE_ROLES = ["weight", "distance", "resistance"];
@@ -18,15 +18,33 @@ const RIVALS = {
   ...{ x: GLOBE, y: GLOBE, longitude: PLANE, latitude: PLANE },
   ...{ weight: VALUE_ROLES, distance: VALUE_ROLES, resistance: VALUE_ROLES },
 };
-// The network that the page's link named, and that the server did not have.
-let missingNetwork = null;
+// In a table of counts, several columns may have these.
+const SHARED_ROLES = ["other", "time", "site", "value"];
+const DATA_PAGE = "/data";
+const MOST_EDITED_CHARACTERS = 100_000;
+// By key, the uploads that the page's link named, and that the server did not have.
+const missing = { network: null, data: null };
+
+function shape(tag, attributes) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  return made;
+}
+
+/** A table's values by site and time. Gaps stay empty. */
+function shading({ shades }) {
+  const viewBox = `0 0 ${shades[0].length} ${shades.length}`;
+  const svg = shape("svg", { viewBox, preserveAspectRatio: "none", role: "img", class: "shades" });
+  svg.ariaLabel = messages.tableDrawing;
+  shades.forEach((row, y) => {
+    const cell = (shade, x) =>
+      shade === null ? [] : shape("rect", { x, y, width: 1, height: 1, opacity: 0.2 + 0.8 * shade });
+    svg.append(...row.flatMap(cell));
+  });
+  return svg;
+}
 
 function drawing({ places, links }) {
-  const shape = (tag, attributes) => {
-    const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-    for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-    return made;
-  };
   const label = messages.networkDrawing;
   const svg = shape("svg", { viewBox: "-1.1 -1.1 2.2 2.2", role: "img", "aria-label": label });
   const largest = Math.max(...links.map(([, , share]) => share));
@@ -42,7 +60,7 @@ function drawing({ places, links }) {
 }
 
 /** The file's first rows. Where it has columns with roles, a picker stands over each. */
-function tableOf({ caption, rows, columns, roles, labelled }, setRole) {
+function tableOf({ caption, rows, columns, roles, labelled }, setRole, where, setWhere) {
   const table = element("table", { className: columns ? "roles" : "cells" });
   const cell = (tag, text) => element(tag, { textContent: text, title: text });
   if (columns) {
@@ -57,6 +75,15 @@ function tableOf({ caption, rows, columns, roles, labelled }, setRole) {
     const head = table.createTHead();
     head.insertRow().append(...columns.map(picker));
     head.insertRow().append(...columns.map(({ heading }) => cell("th", heading)));
+    const filter = ({ key, choices, where: ariaLabel }, index) => {
+      if (!choices) return element("td", {});
+      const options = choices.map((text, at) => new Option(text, at, false, text === where[key]));
+      const select = element("select", { id: `upload-where-${index}`, ariaLabel });
+      select.append(new Option(messages.allRows, ""), ...options);
+      select.onchange = () => setWhere(key, choices[select.value]);
+      return element("td", {}, select);
+    };
+    if (columns.some(({ choices }) => choices)) head.insertRow().append(...columns.map(filter));
   }
   const body = table.createTBody();
   rows.forEach((cells, row) => {
@@ -72,19 +99,25 @@ function tableOf({ caption, rows, columns, roles, labelled }, setRole) {
   return element("figure", {}, element("figcaption", {}, caption), scroller);
 }
 
-function networkOf(reading) {
+function summaryOf(reading) {
   const notes = reading.notes.map((textContent) => element("li", { textContent }));
   const words = [element("h3", { textContent: reading.headline }), element("ul", {}, ...notes)];
-  return element("div", { className: "preview" }, element("div", {}, ...words), drawing(reading));
+  const picture = reading.shades ? shading(reading) : drawing(reading);
+  return element("div", { className: "preview" }, element("div", {}, ...words), picture);
 }
 
-function examples() {
-  const forms = {
+function examples(isTable) {
+  const ofTables = {
+    [messages.longTable]: "year,site,count\n2001,A,12\n2001,B,30\n2002,A,17",
+    [messages.timesInRows]: "year,Hare,Lynx\n1900,30,4\n1901,47,6\n1902,70,10",
+    [messages.sitesInRows]: "patch,x,y,2005,2006\nA,0,0,1,0\nB,2,1,1,NA\nC,1,3,0,1",
+  };
+  const ofNetworks = {
     [messages.matrix]: ",A,B,C\nA,0,2,1\nB,1,0,0\nC,3,1,0",
     [messages.edgeList]: "from,to,weight\nA,B,2\nA,C,1\nB,A,1",
     [messages.coordinates]: "site,lat,lon\nA,-16.5,145.7\nB,-16.9,146.0\nC,-17.1,146.2",
   };
-  const figures = Object.entries(forms).map(([name, text]) =>
+  const figures = Object.entries(isTable ? ofTables : ofNetworks).map(([name, text]) =>
     element("figure", {}, element("figcaption", {}, name), element("pre", {}, text)),
   );
   return element("div", { className: "forms" }, ...figures);
@@ -101,28 +134,45 @@ function fieldOf({ key, label, help, options }) {
   return element("div", { title: help }, caption, control);
 }
 
-/** A link's missing network comes back with all that the link set. Any other starts afresh. */
-function useNetwork(name) {
-  if (name !== missingNetwork) return edit({ "do.upload": name });
+/** A link's missing upload comes back with all that the link set. Any other starts afresh. */
+function useUpload(kind, name) {
+  if (name !== missing[kind]) {
+    if (kind === "network") return edit({ "do.upload": name });
+    if (page.path !== DATA_PAGE) edit({ "do.page": DATA_PAGE });
+    return edit({ "do.data": name });
+  }
   const url = new URL(location);
   // Keys such as `balance` were idle while the network was missing.
   const idle = new URLSearchParams(url.searchParams.get("view.idle") ?? "");
   for (const [key, value] of idle) if (!url.searchParams.has(key)) url.searchParams.set(key, value);
   url.searchParams.delete("view.idle");
-  url.searchParams.set("network", name);
+  url.searchParams.set(kind, name);
   history.pushState(null, "", url);
   readUrl();
 }
 
-function noteMissingNetwork({ query, linkProblems }) {
-  const [asked, shown] = [location.search, query].map((text) =>
-    new URLSearchParams(text).get("network")?.trim(),
-  );
-  if (linkProblems.length && asked && asked !== shown) missingNetwork = asked;
-  else if (shown) missingNetwork = null;
+function noteMissing({ query, linkProblems }) {
+  for (const kind of Object.keys(missing)) {
+    const [asked, shown] = [location.search, query].map((text) =>
+      new URLSearchParams(text).get(kind)?.trim(),
+    );
+    if (linkProblems.length && asked && asked !== shown) missing[kind] = asked;
+    else if (shown) missing[kind] = null;
+  }
 }
 
-function uploadDialog({ options }) {
+/** What was pasted or dropped: a file, or cells as text. */
+function contentOf(transfer) {
+  // A spreadsheet also offers a picture of its cells, as a file.
+  const text = transfer.getData("text/plain");
+  return /[\n\t]/.test(text.trim()) ? text : transfer.files[0];
+}
+
+/** `kind` is the key that the upload is for, "network" or "data". */
+function uploadDialog(kind, known, first) {
+  const isTable = kind === "data";
+  const options = isTable ? known.tableOptions : known.options;
+  const title = isTable ? messages.tableTitle : messages.uploadTitle;
   let file = null;
   let latest = 0; // counts the requests, so that an overtaken reply is dropped
   let timer = null;
@@ -132,24 +182,31 @@ function uploadDialog({ options }) {
   const shown = options.filter(({ key }) => key !== "column");
   const fields = new Map(shown.map((option) => [option.key, fieldOf(option)]));
   const control = (key) => fields.get(key).lastChild;
-  let chosen = { roles: {} }; // the rest is left to the reader, which asks if it is unsure
-  const values = () => ({ ...chosen, roles: JSON.stringify(chosen.roles) });
+  let chosen = { roles: {}, where: {} }; // the rest is left to the reader, which asks if unsure
+  const values = () => {
+    const [roles, where] = [chosen.roles, chosen.where].map((each) => JSON.stringify(each));
+    return { ...chosen, kind, roles, where };
+  };
   const pick = button(
     messages.chooseFile,
     () => chooseFile(".csv,.tsv,.txt,.dat,.xlsx", take),
     "primary",
   );
   const named = element("span", { textContent: messages.dropFile });
+  const pasted = element("textarea", { rows: 2, spellcheck: false, hidden: !isTable });
+  pasted.placeholder = pasted.ariaLabel = messages.pasteCells;
   const switches = element("div", { className: "switches", hidden: true }, ...fields.values());
   const problem = element("div", { role: "alert" });
   const cells = element("div", { className: "first-rows" });
-  const result = element("div", { className: "result", ariaLive: "polite" }, examples());
-  const use = Object.assign(button(messages.useNetwork, store, "primary"), { disabled: true });
+  const result = element("div", { className: "result", ariaLive: "polite" }, examples(isTable));
+  const use = button(isTable ? messages.useTable : messages.useNetwork, store, "primary");
+  use.disabled = true;
   const dialog = element(
     "dialog",
-    { className: "sheet upload", ariaLabel: messages.uploadTitle },
-    element("header", {}, element("h2", {}, messages.uploadTitle)),
-    element("p", { className: "chosen" }, pick, named),
+    { className: "sheet upload", ariaLabel: title },
+    element("header", {}, element("h2", {}, title)),
+    element("p", { className: "privacy", hidden: !isTable }, known.privacy),
+    element("p", { className: "chosen" }, pick, named, pasted),
     problem,
     cells,
     switches,
@@ -163,11 +220,15 @@ function uploadDialog({ options }) {
   );
 
   function take(picked) {
-    file = picked;
-    named.textContent = file.name;
+    const isText = typeof picked === "string";
+    file = isText ? new Blob([picked]) : picked;
+    named.textContent = isText ? messages.pastedCells : file.name;
+    pasted.value = isText && picked.length <= MOST_EDITED_CHARACTERS ? picked : "";
+    pasted.hidden = !pasted.value;
+    pasted.rows = 4;
     pick.className = "";
     // What was right for another file is no longer known to be.
-    chosen = { roles: {} };
+    chosen = { roles: {}, where: {} };
     cells.replaceChildren();
     read();
   }
@@ -176,19 +237,30 @@ function uploadDialog({ options }) {
   function setRole(key, role) {
     const rivals = RIVALS[role] ?? [];
     const kept = Object.entries(chosen.roles).filter(
-      ([, other]) => other === "other" || ![role, ...rivals].includes(other),
+      ([, other]) => SHARED_ROLES.includes(other) || ![role, ...rivals].includes(other),
     );
     chosen.roles = { ...Object.fromEntries(kept), [key]: role };
   }
 
-  function answer({ roles = {}, ...rest }) {
+  function answer({ roles = {}, where = {}, ...rest }) {
     Object.assign(chosen, rest);
+    Object.assign(chosen.where, where);
     for (const [key, role] of Object.entries(roles)) setRole(key, role);
     read();
   }
 
-  function showProblem({ failure, question, answers }) {
+  function asTable() {
+    dialog.close();
+    dialog.remove();
+    upload("data", file);
+  }
+
+  function showProblem({ failure, question, answers, key }) {
     problem.replaceChildren();
+    if (key === "data" && !isTable) {
+      const open = button(messages.openAsTable, asTable);
+      return problem.append(element("div", { className: "question" }, element("p", {}, failure), open));
+    }
     if (failure) problem.append(element("p", { className: "problem" }, failure));
     if (!question) return;
     const choices = answers.map(([label, given]) => button(label, () => answer(given)));
@@ -211,16 +283,18 @@ function uploadDialog({ options }) {
       const usual = name === "form" && form ? form : (control(name).options?.[0].value ?? "");
       if (name !== "scale" || !(name in chosen)) control(name).value = chosen[name] ?? usual;
     }
+    switches.hidden = false;
+    if (isTable) return;
     if (scale && !chosen.scale) control("scale").placeholder = numberText(scale);
     const rows = form === "edges" ? messages.fromSitesAre : messages.rowsAre;
     fields.get("rows").firstChild.textContent = rows;
-    switches.hidden = false;
   }
 
   function showCells(reading) {
     const scrolled = cells.querySelector(".scroller")?.scrollLeft;
     const picked = (key, role) => answer({ roles: { [key]: role } });
-    cells.replaceChildren(...(reading.rows ? [tableOf(reading, picked)] : []));
+    const narrowed = (key, text) => answer({ where: { [key]: text } });
+    cells.replaceChildren(...(reading.rows ? [tableOf(reading, picked, chosen.where, narrowed)] : []));
     cells.querySelector(".scroller")?.scrollTo(scrolled ?? 0, 0);
   }
 
@@ -235,7 +309,7 @@ function uploadDialog({ options }) {
     showProblem(reading);
     // A refused option says nothing new about the file's cells.
     if (reading.offered) showCells(reading);
-    result.replaceChildren(reading.headline ? networkOf(reading) : reading.rows ? "" : examples());
+    result.replaceChildren(reading.headline ? summaryOf(reading) : reading.rows ? "" : examples(isTable));
     use.disabled = !reading.headline;
     dialog.ariaBusy = "false";
     if (focused.isConnected) return;
@@ -248,7 +322,7 @@ function uploadDialog({ options }) {
     if (own !== latest || !dialog.open) return;
     if (name) {
       dialog.close();
-      return useNetwork(name);
+      return useUpload(kind, name);
     }
     showProblem({ failure });
     use.disabled = false;
@@ -258,7 +332,7 @@ function uploadDialog({ options }) {
 
   switches.oninput = ({ target }) => {
     const key = target.id.replace("upload-", "");
-    if (key === "form") chosen.roles = {};
+    if (key === "form" || key === "columns") chosen.roles = {};
     chosen[key] = target.value;
     wait();
     timer = setTimeout(read, target.tagName === "SELECT" ? 0 : TYPING_PAUSE_MS);
@@ -271,20 +345,44 @@ function uploadDialog({ options }) {
   dialog.ondrop = (event) => {
     event.preventDefault();
     dialog.classList.remove("receiving");
-    if (event.dataTransfer.files[0]) take(event.dataTransfer.files[0]);
+    if (contentOf(event.dataTransfer)) take(contentOf(event.dataTransfer));
+  };
+  dialog.onpaste = (event) => {
+    const isEditing = event.target.matches("input") || (event.target === pasted && pasted.value);
+    if (isEditing || !contentOf(event.clipboardData)) return;
+    event.preventDefault();
+    take(contentOf(event.clipboardData));
+  };
+  pasted.oninput = () => {
+    file = new Blob([pasted.value]);
+    wait();
+    timer = setTimeout(read, TYPING_PAUSE_MS);
   };
   dialog.onclose = () => dialog.remove();
+  if (first) take(first);
   return dialog;
 }
 
-async function upload() {
+async function upload(kind, first) {
   const known = await readerOptions().catch(() => showNotice(messages.noAnswer));
   if (!known?.options || document.querySelector("dialog.upload")) return;
-  document.body.appendChild(uploadDialog(known)).showModal();
+  document.body.appendChild(uploadDialog(kind, known, first)).showModal();
+}
+
+/** The Data page takes a table that is dropped or pasted anywhere but in a field or a dialog. */
+function receive(event) {
+  if (page.path !== DATA_PAGE || event.target.closest?.("dialog, input, textarea")) return;
+  const transfer = event.dataTransfer ?? event.clipboardData;
+  if (event.type === "dragover") return transfer.types.includes("Files") && event.preventDefault();
+  if (!contentOf(transfer)) return;
+  event.preventDefault();
+  upload("data", contentOf(transfer));
 }
 
 export function startUpload() {
-  onCommand("upload", upload);
-  on("upload", upload);
-  on("page", noteMissingNetwork);
+  onCommand("upload", () => upload("network"));
+  on("upload", () => upload("network"));
+  onCommand("data", () => upload("data"));
+  on("page", noteMissing);
+  for (const type of ["dragover", "drop", "paste"]) document.addEventListener(type, receive);
 }

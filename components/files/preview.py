@@ -1,5 +1,7 @@
 """What the upload dialog shows of a file: its columns' roles, and its network or a question."""
 
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from metapop_core import ScenarioError
@@ -11,7 +13,8 @@ from metapop_core.reading.options import FORM, ReadOptions
 from metapop_core.reading.reading import Reading
 from metapop_core.reading.report import Question
 from metapop_core.reading.roles import ROLE, ROLES_OF
-from metapop_core.reading.table.columns import OTHER
+from metapop_core.reading.table.cells import Table
+from metapop_core.reading.table.columns import OTHER, Columns
 from metapop_core.tasks.networks import preview as network_preview
 
 from ..text.wording import formula
@@ -28,30 +31,42 @@ def preview(content: bytes, options: ReadOptions) -> dict[str, Any]:
     shown: dict[str, Any]
     try:
         landscape = read_into(reading, content)
-    except Question as question:
-        shown = {"question": question.doubt, "answers": question.answers, "key": question.key}
     except ScenarioError as error:
-        shown = {"failure": str(error), "key": error.key}
+        shown = refusal_shown(error)
     else:
         shown = {**_network(landscape, reading), "idle": reading.idle}
     return {"form": reading.form, "offered": sorted(reading.offered), **_table(reading), **shown}
 
 
+def refusal_shown(error: ScenarioError) -> dict[str, Any]:
+    if isinstance(error, Question):
+        return {"question": error.doubt, "answers": error.answers, "key": error.key}
+    return {"failure": str(error), "key": error.key}
+
+
 def _table(reading: Reading) -> dict[str, Any]:
     table, columns = reading.table, reading.columns
-    if table is None:
-        return {}
-    if columns is None:
-        count = min(max(map(table.width, range(len(table))[:_ROWS])), _MATRIX_COLUMNS)
-        rows = [table.cells(row, count) for row in range(len(table))[: _ROWS + 1]]
-        return {"caption": Message("The first cells of the file"), "rows": _short(rows)}
+    if table is None or columns is None:
+        return first_cells(table) if table else {}
     roles = (OTHER, *ROLES_OF[reading.form]) if reading.form else ROLE.options
-    headings = [
-        x or Message("Column {number}", number=n) for n, x in enumerate(columns.headings, 1)
-    ]
+    return roles_shown(columns, range(len(columns)), {x: ROLE.options[x] for x in roles}, columns.rows)
+
+
+def first_cells(table: Table) -> dict[str, Any]:
+    count = min(max(map(table.width, range(len(table))[:_ROWS])), _MATRIX_COLUMNS)
+    rows = [table.cells(row, count) for row in range(len(table))[: _ROWS + 1]]
+    return {"caption": Message("The first cells of the file"), "rows": _short(rows)}
+
+
+def roles_shown(
+    columns: Columns, some: Sequence[int], roles: Mapping[str, str], rows: Iterable[int]
+) -> dict[str, Any]:
+    """Of `some` columns, with the first of these rows. `roles` has the label of each."""
+    headings = {x: columns.headings[x] or Message("Column {number}", number=x + 1) for x in some}
+    firsts = (columns.table.cells(row, len(columns)) for row in islice(rows, _ROWS))
     return {
         "caption": Message("The roles of the {count} columns", count=len(columns)),
-        "roles": [{"value": role, "text": ROLE.options[role]} for role in roles],
+        "roles": [{"value": role, "text": text} for role, text in roles.items()],
         "columns": [
             {
                 "key": columns.key(column),
@@ -59,9 +74,9 @@ def _table(reading: Reading) -> dict[str, Any]:
                 "label": Message("Role of {column}", column=heading),
                 "role": columns.roles.get(column, OTHER),
             }
-            for column, heading in enumerate(headings)
+            for column, heading in headings.items()
         ],
-        "rows": _short([columns.table.cells(row, len(columns)) for row in columns.rows[:_ROWS]]),
+        "rows": _short([[cells[column] for column in some] for cells in firsts]),
     }
 
 

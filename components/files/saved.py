@@ -1,27 +1,29 @@
-"""A scenario file: a page's state as JSON, with every network that it names inside."""
+"""A scenario file: a page's state as JSON, with every network and table that it names inside."""
 
 import json
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from metapop_core import Scenario, ScenarioError
-from metapop_core.base import Message, quoted
-from metapop_core.reading.landscape import FILE_PREFIX, LATER_ARRAYS, LATER_WORDS, Landscape
+from metapop_core import Observations, Scenario, ScenarioError
+from metapop_core.base import Array, Message, quoted
+from metapop_core.reading.landscape import LATER_ARRAYS, LATER_WORDS, Landscape
 from metapop_core.reading.options import ReadOptions
 from metapop_core.reading.source import MOST_FILE_BYTES
 from metapop_core.scenario import query
 
 from ..migrations import MARK, VERSION, stored_text, upgraded
+from ..state.library import EMPTY, file_named
+from . import stored_table
 from .stored_network import checked, later_parts
 
 PINS = "view.pins"
 
-_PARTS = {"page": str, "scenario": dict, "view": dict, "networks": dict}
+_PARTS = {"page": str, "scenario": dict, "view": dict, "networks": dict, "tables": dict}
 _LISTS: dict[str, set[type]] = {
     "labels": {str},
     "notes": {str},
@@ -39,6 +41,7 @@ class Saved:
     keys: Mapping[str, str]
     settings: Mapping[str, str]
     networks: Mapping[str, Landscape]
+    tables: Mapping[str, Observations] = field(default_factory=dict)
 
     @property
     def query(self) -> str:
@@ -50,31 +53,30 @@ def _scenarios(keys: Mapping[str, str], settings: Mapping[str, str]) -> list[Map
     return [keys, *(query.split(pin) for pin in settings.get(PINS, "").split("|") if pin)]
 
 
-def file_named(keys: Mapping[str, str]) -> str | None:
-    name = keys.get("network", "").strip()
-    return name if name.startswith(FILE_PREFIX) else None
-
-
-def write_scenario(path: str, text: str, find: Callable[[str], Landscape]) -> bytes:
+def write_scenario(path: str, text: str, find: Callable[[str], Landscape], find_table: Callable[[str], Observations] = EMPTY.table) -> bytes:
     """The file of the page at `path` whose query is `text`."""
     keys = query.split(f"?{text}")
     settings = {name: value for name, value in query.pairs(f"?{text}") if name not in keys}
     settings.pop(MARK, None)
     names = dict.fromkeys(filter(None, map(file_named, _scenarios(keys, settings))))
     networks = {name: find(name) for name in names}
+    named = (file_named(each, "data") for each in _scenarios(keys, settings))
+    tables = {name: find_table(name) for name in named if name}
+    networks |= {each.network.name: each.network for each in tables.values() if each.network}
     view = {name.removeprefix(query.VIEW_PREFIX): value for name, value in settings.items()}
     head = {"version": VERSION, "page": path, "scenario": keys, "view": view}
     too_large = ScenarioError(
         Message(
-            "With its network, this scenario is larger than the {most} MB that can be opened: "
-            "keep its link and the network's own file instead.",
+            "With its uploads, this scenario is larger than the {most} MB that can be opened: "
+            "keep its link and their own files instead.",
             most=MOST_FILE_BYTES >> 20,
         )
     )
     if 8 * sum(len(each.weights) for each in networks.values()) > MOST_FILE_BYTES:
         raise too_large
     parts = {name: _described(each) for name, each in networks.items()}
-    content = (_indented({**head, "networks": parts}) + "\n").encode()
+    more = {"tables": {name: _table_described(x) for name, x in tables.items()}} if tables else {}
+    content = (_indented({**head, "networks": parts, **more}) + "\n").encode()
     if len(content) > MOST_FILE_BYTES:
         raise too_large
     return content
@@ -87,8 +89,18 @@ def _described(landscape: Landscape) -> dict[str, Any]:
     lists = {name: array.tolist() for name, array in arrays.items() if array is not None}
     options = {"options": landscape.options.given} if landscape.options else {}
     words, later = later_parts(landscape)
-    lists |= {name: np.where(np.isnan(x), None, x).tolist() for name, x in later.items()}  # type: ignore[call-overload]
+    lists |= {name: _with_nulls(x) for name, x in later.items()}
     return {"notes": landscape.notes, **options, **words, "labels": landscape.labels, **lists}
+
+
+def _table_described(data: Observations) -> dict[str, Any]:
+    """Its values are one list, by time, then site, then variable and then visit."""
+    arrays = {"times": data.times.tolist(), "values": _with_nulls(data.values.ravel())}
+    return {**stored_table.words_of(data), "visits": data.values.shape[-1], **arrays}
+
+
+def _with_nulls(array: Array) -> Any:
+    return np.where(np.isnan(array), None, array).tolist()  # type: ignore[call-overload]
 
 
 def _indented(value: object, margin: str = "\n") -> str:
@@ -107,24 +119,35 @@ def read_scenario(content: bytes) -> Saved:
     keys = _texts(document["scenario"]) or {"model": Scenario()["model"]}
     settings = {query.VIEW_PREFIX + name: text for name, text in _texts(document["view"]).items()}
     networks: dict[str, Landscape] = {}
+    tables: dict[str, Observations] = {}
 
-    def with_network(values: Mapping[str, str]) -> dict[str, object]:
-        if (name := file_named(values)) and name not in networks:
+    def network(name: str) -> Landscape:
+        if name not in networks:
             networks[name] = _network(name, document["networks"].get(name))
-        return {**values, **({"network": networks[name]} if name else {})}
+        return networks[name]
+
+    def with_uploads(values: Mapping[str, str]) -> dict[str, object]:
+        found: dict[str, object] = dict(values)
+        if name := file_named(values):
+            found["network"] = network(name)
+        if name := file_named(values, "data"):
+            if name not in tables:
+                tables[name] = _table(name, document["tables"].get(name), network)
+            found["data"] = tables[name]
+        return found
 
     try:
         query.pairs(query.join(keys | settings))  # it must fit in a link
         if document["version"] < VERSION:
-            texts = upgraded(document["page"], keys | settings, with_network)
+            texts = upgraded(document["page"], keys | settings, with_uploads)
             settings = {name: x for name, x in texts.items() if name.startswith(query.VIEW_PREFIX)}
             keys = {key: text for key, text in texts.items() if key not in settings}
         for each in _scenarios(keys, settings):
-            Scenario(**with_network(each))
+            Scenario(**with_uploads(each))
     except (ScenarioError, UnicodeError) as error:
         message = Message("The scenario file cannot be opened. {cause}", cause=str(error))
         raise ScenarioError(message) from None
-    return Saved(document["page"], keys, settings, networks)
+    return Saved(document["page"], keys, settings, networks, tables)
 
 
 def _damaged(cause: str) -> ScenarioError:
@@ -170,7 +193,7 @@ def _document(content: bytes) -> dict[str, Any]:
             "{name} is not one of its parts, {parts}", name=quoted(name), parts=", ".join(_PARTS)
         )
         raise _damaged(cause)
-    document = {"page": "/", "view": {}, "networks": {}, **document}
+    document = {"page": "/", "view": {}, "networks": {}, "tables": {}, **document}
     for name, kind in _PARTS.items():
         if not isinstance(document.get(name), kind):
             text = Message('"{name}" must be text', name=name)
@@ -206,6 +229,22 @@ def _options(found: Any) -> ReadOptions | None:
     except (TypeError, ScenarioError):
         return None
     return options if (options.column or "").isprintable() else None
+
+
+def _table(name: str, found: object, network: Callable[[str], Landscape]) -> Observations:
+    try:
+        if not isinstance(found, dict):
+            raise ValueError(Message("it is not in the file"))
+        try:
+            shape = (*(len(found[part]) for part in ("times", "sites", "variables")), found["visits"])
+            values = np.array(found["values"], float).reshape(shape)
+        except (KeyError, ValueError, TypeError, OverflowError):
+            values = np.empty(0)
+        return stored_table.restored(name, found, found.get("times", []), values, network)
+    except ValueError as error:
+        raise ScenarioError(
+            Message("The table {name} is damaged: {cause}.", name=quoted(name), cause=str(error))
+        ) from None
 
 
 def _network(name: str, found: object) -> Landscape:

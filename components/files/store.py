@@ -1,8 +1,9 @@
-"""Networks on disk, each named by the hash of its content.
+"""Networks and tables on disk, each named by the hash of its content.
 
 A file is a NumPy .npz archive of `version`, `words` (the labels, the notes and perhaps the reader's
 options, as JSON in UTF-8), `sources`, `targets`, `weights` and perhaps `coordinates`. Version 2
 adds the words and arrays of its columns and distances. Nothing is pickled.
+A table's archive has `table`, the words of `stored_table` as JSON, and `times` and `values`.
 
 Release 0.2 also stored a network under the hash of its links alone, as an archive of `version` and
 `within`, its full name. Those are still read, since links name them.
@@ -13,7 +14,7 @@ import json
 import os
 import re
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,12 +23,14 @@ from cachetools import LRUCache
 from filelock import FileLock, Timeout
 from platformdirs import user_data_path
 
-from metapop_core import ScenarioError
-from metapop_core.base import Message
+from metapop_core import Observations, ScenarioError
+from metapop_core.base import Array, Message
 from metapop_core.reading.landscape import FILE_PREFIX, LATER_ARRAYS, LATER_WORDS, Landscape
 from metapop_core.reading.options import ReadOptions
 
 from ..migrations import links_alone
+from ..state.library import Upload
+from . import stored_table
 from .stored_network import checked, later_parts
 
 USUAL_QUOTA = 10**9
@@ -48,32 +51,35 @@ class Store:
         chosen = folder or os.environ.get("METAPOP_UPLOADS") or usual
         self.folder = Path(os.path.expanduser(chosen)).absolute()
         self.most_bytes = most_bytes
-        self._loaded: LRUCache[str, Landscape] = LRUCache(_MOST_LOADED_BYTES, _bytes_in_memory)
+        self._loaded: LRUCache[str, Upload] = LRUCache(_MOST_LOADED_BYTES, _bytes_in_memory)
         self._lock = threading.Lock()
 
-    def find(self, name: str) -> Landscape | None:
-        """The network that a scenario calls `name`, unless it is missing or damaged."""
+    def find(self, name: str) -> Upload | None:
+        """The network or table that a scenario calls `name`, unless it is missing or damaged."""
         with self._lock:
-            landscape = self._loaded.get(name)
-        if landscape is None:
-            landscape = self._load(name)
-            if landscape is not None and _bytes_in_memory(landscape) <= self._loaded.maxsize:
+            upload = self._loaded.get(name)
+        if upload is None:
+            upload = self._load(name)
+            if upload is not None and _bytes_in_memory(upload) <= self._loaded.maxsize:
                 with self._lock:
-                    self._loaded[name] = landscape
-        return landscape
+                    self._loaded[name] = upload
+        return upload
 
-    def keep(self, landscapes: Iterable[Landscape]) -> None:
+    def keep(self, uploads: Iterable[Upload]) -> None:
         """All of them, or none if there is no room. Nothing is ever evicted: links name these.
 
         One that is here already takes the latest options and notes, which suit the latest file.
         """
-        found = [(each, self._load(each.name)) for each in landscapes]
+        given = {each.name: each for each in uploads}
+        own = (x.network for x in given.values() if isinstance(x, Observations) and x.network)
+        given = {each.name: each for each in own} | given
+        found = [(each, self._load(name)) for name, each in given.items()]
         self._put([each for each, stored in found if stored is None])
-        with suppress(ScenarioError):  # the network itself is safe
+        with suppress(ScenarioError):  # the upload itself is safe
             self._put([each for each, old in found if old and _supersedes(each, old)])
 
-    def _put(self, landscapes: list[Landscape]) -> None:
-        new = {self._path(each.name): _packed(each) for each in landscapes}
+    def _put(self, uploads: list[Upload]) -> None:
+        new = {self._path(each.name): _packed(each) for each in uploads}
         if not new:
             return
         try:
@@ -83,36 +89,45 @@ class Store:
                 for path, content in new.items():
                     self._write(path, content)
         except Timeout:
-            message = Message("The server is busy storing other networks: try again.")
+            message = Message("The server is busy storing other files: try again.")
             raise ScenarioError(message) from None
         except OSError as error:
-            message = Message("The server cannot store the network: {cause}.", cause=error.strerror)
+            message = Message("The server cannot store the file: {cause}.", cause=error.strerror)
             raise ScenarioError(message) from None
         with self._lock:
-            for each in landscapes:
+            for each in uploads:
                 self._loaded.pop(each.name, None)
 
     def _path(self, name: str) -> Path:
         return self.folder / f"{name.removeprefix(FILE_PREFIX)}.npz"
 
-    def _load(self, name: str, follow: bool = True) -> Landscape | None:
+    def _load(self, name: str, follow: bool = True) -> Upload | None:
         if not _NAME.fullmatch(name):
             return None
         try:
-            found = _unpacked(self._path(name).read_bytes())
+            with np.load(io.BytesIO(self._path(name).read_bytes()), allow_pickle=False) as arrays:
+                if "table" in arrays:
+                    parts = json.loads(arrays["table"].tobytes()), arrays["times"], arrays["values"]
+                    return stored_table.restored(name, *parts, self._network) if follow else None
+                found = _unpacked(arrays)
             if isinstance(found, Landscape):
                 return checked(found, name)
-            whole = self._load(found, follow=False) if follow else None
+            whole = self._network(found) if follow else None
             return whole and checked(links_alone(whole), name)
         except Exception:  # a damaged archive can raise almost anything
             return None
+
+    def _network(self, name: str) -> Landscape | None:
+        """One that another archive names."""
+        found = self._load(name, follow=False)
+        return found if isinstance(found, Landscape) else None
 
     def _check_room(self, new: dict[Path, bytes]) -> None:
         sizes = {path: path.lstat().st_size for path in self.folder.glob("*.npz")}
         sizes |= {path: len(content) for path, content in new.items()}
         if sum(max(size, _BLOCK) for size in sizes.values()) > self.most_bytes:
             message = Message(
-                "The server's {size:,g} MB for uploads have no room for this network: ask whoever "
+                "The server's {size:,g} MB for uploads have no room for this file: ask whoever "
                 "runs it to make some. Earlier uploads still work.",
                 size=self.most_bytes / 1e6,
             )
@@ -130,21 +145,40 @@ class Store:
             draft.unlink(missing_ok=True)
 
 
-def _supersedes(new: Landscape, old: Landscape) -> bool:
+def _supersedes(new: Upload, old: Upload) -> bool:
     """A version 1 upload of coordinates also gains its kernel in this way."""
+    if isinstance(new, Observations) or isinstance(old, Observations):
+        return new.options != old.options
     if old.kernel and not new.kernel:
         return False
     return new.options not in (None, old.options) or new.kernel != old.kernel
 
 
-def _bytes_in_memory(landscape: Landscape) -> int:
+def _bytes_in_memory(upload: Upload) -> int:
+    if isinstance(upload, Landscape):
+        return _bytes_of_network(upload)
+    network = _bytes_of_network(upload.network) if upload.network else _BLOCK
+    return network + 3 * upload.values.nbytes + 300 * (len(upload.sites) + len(upload.headings))
+
+
+def _bytes_of_network(landscape: Landscape) -> int:
     arrays = 3 * landscape.weights.nbytes + sum(
         x.nbytes for x in later_parts(landscape)[1].values()
     )
     return _BLOCK + arrays + sum(80 + len(each) for each in landscape.labels)
 
 
-def _packed(landscape: Landscape) -> bytes:
+def _packed(upload: Upload) -> bytes:
+    out = io.BytesIO()
+    if isinstance(upload, Observations):
+        words = np.frombuffer(json.dumps(stored_table.words_of(upload)).encode(), dtype=np.uint8)
+        np.savez(out, table=words, times=upload.times, values=upload.values)
+    else:
+        np.savez(out, **_arrays_of(upload))  # type: ignore[arg-type]
+    return out.getvalue()
+
+
+def _arrays_of(landscape: Landscape) -> dict[str, Array]:
     options = {"options": landscape.options.given} if landscape.options else {}
     later, arrays = later_parts(landscape)
     words = json.dumps({"labels": landscape.labels, "notes": landscape.notes, **options, **later})
@@ -157,22 +191,19 @@ def _packed(landscape: Landscape) -> bytes:
     }
     if landscape.coordinates is not None:
         arrays["coordinates"] = landscape.coordinates
-    out = io.BytesIO()
-    np.savez(out, **arrays)  # type: ignore[arg-type]
-    return out.getvalue()
+    return arrays
 
 
-def _unpacked(content: bytes) -> Landscape | str:
+def _unpacked(arrays: Mapping[str, Array]) -> Landscape | str:
     """The network, or the name of the one that it is within."""
-    with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
-        if arrays["version"].item() not in _VERSIONS:
-            raise ValueError("another version")
-        if "within" in arrays:
-            return str(arrays["within"])
-        words = json.loads(arrays["words"].tobytes())
-        links = arrays["sources"], arrays["targets"], arrays["weights"]
-        options = ReadOptions(**words["options"]) if "options" in words else None
-        labels, notes = tuple(words["labels"]), tuple(words["notes"])
-        later = {name: words[name] for name in LATER_WORDS if name in words}
-        later |= {name: arrays[name] for name in LATER_ARRAYS if name in arrays}
-        return Landscape(labels, *links, arrays.get("coordinates"), notes, options, **later)
+    if arrays["version"].item() not in _VERSIONS:
+        raise ValueError("another version")
+    if "within" in arrays:
+        return str(arrays["within"])
+    words = json.loads(arrays["words"].tobytes())
+    links = arrays["sources"], arrays["targets"], arrays["weights"]
+    options = ReadOptions(**words["options"]) if "options" in words else None
+    labels, notes = tuple(words["labels"]), tuple(words["notes"])
+    later = {name: words[name] for name in LATER_WORDS if name in words}
+    later |= {name: arrays[name] for name in LATER_ARRAYS if name in arrays}
+    return Landscape(labels, *links, arrays.get("coordinates"), notes, options, **later)

@@ -148,6 +148,9 @@ def _state(text: str, is_old: bool) -> tuple[PageState, dict[str, str]]:
     if dict(query.pairs(f"?{link['query']}")).get("network", "").startswith(FILE_PREFIX):
         message = Message("link names an uploaded network, which a lesson file cannot carry.")
         raise ScenarioError(message)
+    if dict(query.pairs(f"?{link['query']}")).get("data", "").startswith(FILE_PREFIX):
+        message = Message("link names an uploaded table, which a lesson file cannot carry.")
+        raise ScenarioError(message)
     path = _page_at(link["path"]) if link["host"] else "/" + link["path"].strip("/")
     text, keys = link["query"], query.split(f"?{link['query']}")
     if is_old:

@@ -18,6 +18,7 @@ from metapop_core.scenario import (
     shape_of,
     value_text,
 )
+from metapop_core.scenario.data_keys import DATA
 from metapop_core.scenario.keys import NOISES, RANDOM_NETWORKS, stem
 from metapop_core.scenario.query import VIEW_PREFIX
 from metapop_core.scenario.site_starts import listed_starts
@@ -277,7 +278,9 @@ def _network(state: PageState, name: str) -> PageState:
     Balancing is switched off, because a new network may not allow it.
     A first upload is the whole landscape, and is not copied into each of several clusters.
     """
-    scenario, network = state.scenario, state.library.with_uploads({"network": name})
+    scenario, data = state.scenario, state.scenario["data"]
+    is_the_tables = data and data.network and data.network.name == name
+    network = {"network": None} if is_the_tables else state.library.with_uploads({"network": name})
     if name in (scenario["network"], option_of(scenario, "network")):
         return state
     was_upload, is_upload = scenario["network"] == "file", name.startswith(FILE_PREFIX)
@@ -299,11 +302,29 @@ def _upload(state: PageState, _: str) -> PageState:
     return replace(state, scenario=_without(state.scenario, *_OF_A_FILE))
 
 
+def _data(state: PageState, name: str) -> PageState:
+    """A new table brings its own sites and first values, and with coordinates its own network."""
+    scenario, old = state.scenario, state.scenario["data"]
+    if name == (old and old.name):
+        return state
+    data = DATA.read(state.library.with_uploads({"data": name})["data"])
+    changes: dict[str, object] = {"data": data or None, "observed": None, "time_unit": None}
+    has_own = bool(old and old.network and "network" not in given_keys(scenario))
+    if has_own or (data and (data.network or scenario["network"] == "drawn")):
+        changes |= dict.fromkeys(("network", "patches", *_OF_A_FILE))
+    if data:
+        scenario = _without(scenario, "x0", "side", "clusters", "radius", "changes")
+        changes |= {"space": None} if scenario["space"] == "continuum" else {}
+    scenario = without_lists(scenario, changes).replace(**changes)
+    return replace(state, scenario=scenario).with_settings(_OF_ONE_RUN)
+
+
 _ACTIONS: dict[str, Callable[[PageState, str], PageState]] = {
     **PATCH_ACTIONS,
     **FIT_ACTIONS,
     "network": _network,
     "do.upload": _upload,
+    "do.data": _data,
     "space": _space,
     "dimensions": _dimensions,
     "view.theory": _theory,

@@ -77,6 +77,13 @@ def _of_a_static_site(state: PageState, origin: str) -> list[Message]:
                 "file too, or use Save this scenario, which holds both."
             )
         )
+    if any(f"data={FILE_PREFIX}" in str(each) for each in scenarios):
+        remarks.append(
+            Message(
+                "This link needs its table, which is only in this browser. Send that file too, or "
+                "use Save this scenario, which holds both."
+            )
+        )
     return remarks
 
 

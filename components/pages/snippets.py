@@ -12,8 +12,8 @@ from typing import Any
 
 from metapop_core import Scenario, ScenarioError
 from metapop_core.base.deadline import OutOfTime, deadline
-from metapop_core.reading.landscape import Landscape
-from metapop_core.scenario import Feature, offers
+from metapop_core.reading.options import ReadOptions
+from metapop_core.scenario import Feature, offers, query
 from metapop_core.tasks.axes import Axis
 from metapop_core.tasks.one_site.equilibria import equilibria
 from metapop_core.tasks.sweeps import scan_command, scanned
@@ -23,6 +23,7 @@ from metapop_core.tasks.work import Outcome, Work
 from ..panels import choices
 from ..panels.compute import Compute, NotReadyError
 from ..panels.panel import Panel
+from ..state.library import Upload, file_named
 from ..state.page_state import PageState
 
 Command = tuple[str, ...]
@@ -82,7 +83,8 @@ def snippet(panels: Sequence[Panel], state: PageState, compute: Compute) -> str:
         own = [command for command, _ in made if command[1] == text]
         body += ["", *_section(scenario, own, choices.scale(state).exponents, named)]
     code = "".join(line for line in body if not line.lstrip().startswith("#"))
-    names = [x for x in ("fit", "measure", "read_network", "scan", "simulate") if f"{x}(" in code]
+    public = ("fit", "measure", "read_data", "read_network", "scan", "simulate")
+    names = [x for x in public if f"{x}(" in code]
     imports = ["import numpy as np"] if "np." in code else []
     imports.append(f"from metapop_core import {', '.join(['Scenario', *names])}")
     return "\n".join([*imports, *notes, *body])
@@ -106,8 +108,9 @@ def _section(
     """The lines for commands that share a scenario's text. `named` gives an unused variable."""
     given, text = named("scenario"), commands[0][1]
     arguments = [_literal(text)]
-    if scenario["network"] == "file":
-        arguments.append(_network(scenario["landscape"]))
+    for key in ("network", "data"):
+        if file_named(query.split(text), key):
+            arguments.append(_upload(key, scenario["landscape" if key == "network" else key]))
     yield from (f"{given} = Scenario.parse(", *",\n".join(arguments).split("\n"), ")")
     if names := dict.fromkeys(x for verb, _, *rest in commands if verb == "measure" for x in rest):
         yield f"{(numbers := named('numbers'))} = measure({given}, {_listed(names)})"
@@ -143,16 +146,16 @@ def _literal(text: str) -> str:
     return "\n".join(f'    "{line}"' for line in lines)
 
 
-def _network(landscape: Landscape) -> str:
+def _upload(key: str, upload: Upload) -> str:
     """The notes and a column's name come from the file, whose text must not become code."""
-    hint = "" if landscape.options else " Add the options that read it as follows."
-    told = " ".join((f"Name the uploaded file here.{hint}", *landscape.notes))
+    hint = "" if upload.options is not None else " Add the options that read it as follows."
+    told = " ".join((f"Name the uploaded file here.{hint}", *upload.notes))
     plain = "".join(each if each.isprintable() else " " for each in told)
-    options = landscape.options.given if landscape.options else {}
-    arguments = "".join(f", {key}={_constant(value)}" for key, value in options.items())
+    options = upload.options.given if isinstance(upload.options, ReadOptions) else upload.options or {}
+    arguments = "".join(f", {name}={_constant(value)}" for name, value in options.items())
     lines = [
         *(f"# {line}" for line in textwrap.wrap(plain, _WIDTH)),
-        f'network=read_network("network.csv"{arguments})',
+        f'{key}=read_{key}("{key}.csv"{arguments})',
     ]
     return "\n".join(f"    {line}" for line in lines)
 

@@ -10,6 +10,7 @@ from metapop_core import Scenario
 from metapop_core.base import Choice, Message, in_context, listed
 from metapop_core.models import MODELS
 from metapop_core.models.typed import CUSTOM, LABEL
+from metapop_core.reading.landscape import Landscape
 from metapop_core.scenario import (
     Feature,
     Group,
@@ -175,8 +176,10 @@ def _networks(form: Form) -> Component:
     chosen = scenario["landscape"].name if scenario["network"] == "file" else scenario["network"]
     left = [each.option for each in remembered.entries(form.state) if each.is_upload]
     options = {name: label for name, label in choice.options.items() if name != "file"}
-    for name in sorted({chosen, *left} - choice.options.keys()):
-        if upload := form.state.library.find(name):
+    if own := scenario["data"] and scenario["data"].network:
+        options[own.name] = Message("The table's coordinates")
+    for name in sorted({chosen, *left} - options.keys() - {"file"}):
+        if isinstance(upload := form.state.library.find(name), Landscape):
             options[name] = Message(
                 "Upload: {count:,} sites, from {site}",
                 count=upload.size,

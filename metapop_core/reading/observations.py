@@ -84,6 +84,11 @@ class Observations:
         visits = (~np.isnan(self.values)).sum(axis=-1)
         return np.asarray(np.nansum(self.values, axis=-1) / np.where(visits, visits, np.nan))
 
+    @property
+    def gaps(self) -> int:
+        """How many times a variable of a site was not observed at all."""
+        return int(np.isnan(self.means).sum())
+
     @cached_property
     def is_presence(self) -> bool:
         """Whether every value is 0 or 1."""

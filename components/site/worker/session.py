@@ -61,7 +61,7 @@ class Session:
         from ...files.requests import FileRequest, answer_file, reader_options
 
         if route == "options":
-            return as_json(reader_options(json.loads(options)))
+            return as_json(reader_options(json.loads(options), in_browser=True))
         request = FileRequest(content, json.loads(options), self.store, self.library.lessons)
         reply = answer_file(route, request)
         return reply if isinstance(reply, bytes) else as_json(reply)

@@ -181,3 +181,11 @@ def _growth(data: Observations, variable: int) -> GrowthPoints:
     zeros = int((np.minimum(series[1:], series[:-1]) <= 0)[steps_of(data) < 1.5].sum())
     failure = "" if len(known) else _PRESENCE if data.is_presence else _NO_RATES
     return GrowthPoints(series[row, site], rates[row, site], site, row, len(known), zeros, failure)
+
+
+def thumbnail(data: Observations, most: int) -> list[list[float | None]]:
+    """The first variable as [site][time], from 0 to 1 and with None for a gap."""
+    values = data.means[:, :, 0][_evenly(len(data.times), most)][:, _evenly(len(data.sites), most)]
+    known = np.unique(values[~np.isnan(values)])
+    ranks = (np.searchsorted(known, values) / max(len(known) - 1, 1)).round(2)
+    return [[None if np.isnan(x) else x for x in row] for row in np.where(np.isnan(values), np.nan, ranks).T.tolist()]
