@@ -139,3 +139,30 @@ def test_a_scenario_from_another_servers_lesson_opens_and_says_what_is_missing(u
     choose(user, "Open a scenario", json.dumps(saved).encode())
     user.page.wait_for_url("**r=2.2*")
     expect(user.page.locator("#notice")).to_contain_text("opened without it")
+
+
+def test_counts_are_pointed_to_the_data_page_and_can_be_pasted_there(user, uploads):
+    dialog = upload_dialog(user)
+    counts = "year,site,count\n2001,<b>A</b>,5\n2001,B,-9\n2002,<b>A</b>,6\n2002,B,7\n"
+    choose(user, "Choose a file", counts.encode())
+    dialog.get_by_role("button", name="Open it on the Data page").click()
+    expect(dialog).to_contain_text("anyone with the link can read it")
+    expect(dialog.get_by_role("alert")).to_contain_text("Line 3, column 3")
+    dialog.get_by_role("button", name="Read as gaps").click()
+    expect(dialog.get_by_label("Role of site")).to_have_value("site")
+    assert not uploads.exists()
+    dialog.get_by_role("button", name="Use this table").click()
+    user.page.wait_for_url("**/data?*data=file:*")
+    first = user.setting("data")
+    assert Store(uploads).find(first).sites == ("<b>A</b>", "B")
+    paste = """(text) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.setData("text/plain", text);
+      document.body.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+    }"""
+    user.page.evaluate(paste, counts.replace("-", "").replace(",", "\t"))
+    dialog.get_by_label("Rows of site").select_option(label="B")
+    expect(dialog).to_contain_text("1 site, 2 times")
+    dialog.get_by_role("button", name="Use this table").click()
+    user.page.wait_for_url(lambda url: first not in url)
+    assert Store(uploads).find(user.setting("data")).values.ravel().tolist() == [9, 7]

@@ -28,7 +28,7 @@ _WHOLE = {
     "|contagem|conteo|valor|abund[aâ]ncia|densidade?|anzahl",
     "visit": "visits?|visita",
     OTHER: "notes?|comments?|remarks?|observer|effort|temp(erature)?|rain(fall)?|elevation|altitude"
-    "|depth|z( coord)?|unnamed 0|treatment|replicate|rep|block",
+    "|depth|z coord|unnamed 0|treatment|replicate|rep|block",
 }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base import Array, Message, ScenarioError, quoted
 from ..report import Answer, Question, first_few
+from ..roles import GLOBE, PLANE
 from ..table.columns import OTHER, Columns
 from ..table.labels import is_total, tidy
 from ..table.numbers import is_missing, is_number, whole_number
@@ -149,6 +150,7 @@ def _propose_time(layout: Layout, headed: list[int]) -> None:
         return
     dated = [x for x in columns.free[:_PROBES] if all(map(is_date, columns.samples[x][:3]))]
     dated = [each for each in dated if each in headed] or ([] if headed else dated)
+    headed = [each for each in headed if columns.headings[each] != "T"] or headed
     varying = [each for each in headed if len(layout.coded(each)[0]) > 1]
     if not dated and (parts := date_parts(columns, headed)):
         columns.roles |= dict.fromkeys(parts, "time")
@@ -208,9 +210,13 @@ def _has_sites_in_rows(layout: Layout) -> bool:
         return chosen == "times"
     timed = timed_headings(columns.headings)
     is_calendar = are_calendar_times([columns.headings[each] for each in timed])
-    is_placed = len(timed) > 1 and len(place_columns(layout, anywhere=True)) > 1
-    if not layout.having("site"):
+    placed = place_columns(layout, anywhere=True)
+    axes = {role_proposed(columns.headings[each]) for each in placed if each not in timed}
+    is_placed = len(timed) > 1 and (axes >= {*PLANE} or axes >= {*GLOBE})
+    if not layout.having("site") and columns.free:
         worded = [x for x in columns.free if not layout.holds_values(x)]
+        if (is_calendar or is_placed) and columns.free[0] not in (*timed, *placed):
+            worded += filter(columns.holds_labels, columns.free[:1])
         worded = [x for x in worded if len(layout.coded(x)[0]) == len(layout.rows)]
         if worded and (is_calendar or is_placed or chosen == "times"):
             columns.roles[worded[0]] = "site"
@@ -223,7 +229,8 @@ def _has_sites_in_rows(layout: Layout) -> bool:
             raise Question(Message("What does {column} name?", column=title), "roles", answers)
         return is_calendar or is_placed
     is_once = 1.5 * len(layout.groups(layout.having("site", "variable"))[0]) > len(layout.rows)
-    return is_calendar or (is_once and sum(map(layout.holds_values, columns.free)) > 1)
+    is_wide = is_once and sum(map(layout.holds_values, columns.free)) > 1
+    return is_calendar or is_placed or is_wide
 
 
 def _propose_unheaded(layout: Layout) -> None:
@@ -273,7 +280,7 @@ def _rises_evenly(layout: Layout, column: int) -> bool:
 
 
 def place_columns(layout: Layout, anywhere: bool = False) -> list[int]:
-    """Those of coordinates and areas. An x or a y that changes within a site is a variable."""
+    """Those of coordinates and areas. One that changes within a site, as x may, holds values."""
     columns, sites = layout.columns, layout.having("site")
     found = [x for x in columns.free if role_proposed(columns.headings[x]) in PLACE_ROLES]
     if not (anywhere or layout.across == "times"):
@@ -281,8 +288,8 @@ def place_columns(layout: Layout, anywhere: bool = False) -> list[int]:
         found = [
             each
             for each in found
-            if role_proposed(columns.headings[each]) not in ("x", "y")
-            or (sites and len(layout.groups([*sites, each])[0]) < 1.5 * count)
+            if (sites and role_proposed(columns.headings[each]) in GLOBE)
+            or len(layout.groups([*sites, each])[0]) < 1.5 * count
         ]
     return sorted({*found, *layout.having(*PLACE_ROLES)})
 
@@ -295,7 +302,8 @@ def _propose_values(layout: Layout) -> None:
         each
         for each in columns.free
         if each not in placed and layout.holds_values(each)
-        if role_proposed(headings[each]) not in ("time", "visit", OTHER)
+        if role_proposed(headings[each]) not in ("time", "visit", OTHER) or headings[each] == "T"
+        if not (placed and core_of(headings[each]) == "z")
         if headings[each] or (not any(headings) and any(columns.samples[each]))
         if not (headings[each] == "X" and columns.holds_row_names(each))
     ]

@@ -1,0 +1,73 @@
+"""Version 1 of a stored table. Its files under kept/ must never be written again."""
+
+import json
+
+import numpy as np
+import pytest
+
+from components.commands.main import main
+from components.files.requests import FileRequest, answer_file
+from components.files.saved import read_scenario, write_scenario
+from components.files.store import Store
+from components.pages.edits import edited
+from components.state.library import Library
+from components.state.page_state import read_link
+from metapop_core import Scenario, ScenarioError, measure, read_data
+from tests.components.files.islands import KEPT
+
+TABLE, SAVED, NAME = KEPT / "surveys.csv", KEPT / "table-1.json", "file:352a60598140b17fd373663a"
+
+
+def test_version_1_opens_whole_and_is_saved_as_it_was():
+    saved = read_scenario(SAVED.read_bytes())
+    for found in (Store(KEPT).find(NAME), saved.tables[NAME], read_data(TABLE)):
+        assert (found.name, found.sites[1], found.network.area) == (NAME, "<b>B</b>", "area")
+        np.testing.assert_array_equal(found.values[:, 1, 0, 0], [0, np.nan, 1])
+    again = write_scenario(saved.path, saved.query, saved.networks.get, saved.tables.get)
+    assert json.loads(again)["tables"] == json.loads(SAVED.read_bytes())["tables"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("2008.0", "2009.0", "has changed"),
+        ("2008.0", "2001.0", "do not fit"),
+        ('"visits": 1', '"visits": "x"', "do not fit"),
+        ('"version": 1', '"version": 2', "does not read"),
+    ],
+)
+def test_a_damaged_table_is_refused(old, new, message):
+    with pytest.raises(ScenarioError, match=message):
+        read_scenario(SAVED.read_text("utf-8").replace(old, new).encode())
+
+
+def test_a_table_is_stored_only_when_it_is_used_and_stays_through_edits(tmp_path):
+    store = Store(tmp_path)
+    request = FileRequest(TABLE.read_bytes(), {"kind": "data"}, store, ())
+    assert answer_file("preview", request)["headline"] == "3 sites, 3 times: 2005 to 2008"
+    assert store.find(NAME) is None
+    assert answer_file("upload", request) == {"name": NAME}
+    state, _ = read_link("/", "model=ricker&sites=9&network=star&removed=8", Library(store.find))
+    state = edited(state, {"do.data": NAME})
+    own = state.scenario["landscape"].name
+    for edit in ({"network": "ring"}, {"model": "lotka_volterra"}, {"network": own}):
+        state = edited(state, edit)
+        assert (state.scenario["data"].name, state.scenario.sites) == (NAME, 3)
+        assert read_link("/", state.link_query, state.library)[0].scenario == state.scenario
+    assert state.scenario["network"] == "file"
+    assert edited(state, {"do.data": None}).scenario["data"] == ""
+    assert "does not have the table" in read_link("/", f"data={NAME}")[1][0]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["model=occupancy", "--data", TABLE],
+        [f"model=occupancy&data={NAME}", "--uploads", KEPT],
+        [SAVED],
+    ],
+)
+def test_the_command_line_finds_the_table(arguments, capsys):
+    main(["measure", str(arguments[0]), "log_likelihood", *map(str, arguments[1:])])
+    expected = measure(Scenario(model="occupancy", data=read_data(TABLE)), "log_likelihood")
+    assert json.loads(capsys.readouterr().out)["values"] == dict(expected)
