@@ -9,7 +9,7 @@ from ...base import Array, Cost, Key, Message, ScenarioError, listed, quoted, re
 from ...scenario import Scenario, matched
 from ...scenario.likelihood_keys import OBSERVATION_NOISE, POISSON, RUN
 from .free_keys import free_keys
-from .intervals import interval_from, noise_interval
+from .intervals import NO_REAL_BOUND, interval_from, noise_interval
 from .likelihood import Likelihood
 from .optimizer import Climbed, Heights, Problem, heights_at, maximize
 from .profiles import BETTER_BY, DROP, BetterOptimum, End, profile_ends
@@ -121,7 +121,10 @@ class FitPlan:
             return Heights(score.log_likelihood, score.residuals, variance)
 
         low, high = map(coordinates.points, (coordinates.lowest, coordinates.highest))
-        problem = Problem(objective, low, high, self.likelihood.method == RUN, self._most_cells)
+        lowest, highest = np.array([each.allowed for each in self.searched]).T
+        arbitrary = coordinates.lowest != lowest, highest >= NO_REAL_BOUND
+        is_run = self.likelihood.method == RUN
+        problem = Problem(objective, low, high, is_run, self._most_cells, arbitrary)
         points = coordinates.points(values)
         heights = heights_at(problem, points)
         if not np.isfinite(heights).any():

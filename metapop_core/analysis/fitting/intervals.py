@@ -8,7 +8,7 @@ from ...base import Key, Message, Parameter, sentences
 from .profiles import DEVIATIONS, End
 from .result import Interval
 
-_NO_REAL_BOUND = 1e6  # a bound this large only guards against overflow
+NO_REAL_BOUND = 1e6  # a bound this large only guards against overflow
 
 
 def interval_from(parameter: Parameter, ends: Sequence[tuple[End, float]]) -> Interval:
@@ -16,8 +16,8 @@ def interval_from(parameter: Parameter, ends: Sequence[tuple[End, float]]) -> In
     key, limits, is_open, notes = Key(parameter.key), [], [], []
     for side, bound in zip((-1, 1), parameter.allowed, strict=True):
         own = [each for each in ends if each[0].side == side]
-        end, value = max(own, key=lambda each: (side * each[1], each[0].is_open))
-        is_bound = abs(bound) < _NO_REAL_BOUND and (value == bound or (side < 0 and bound == 0))
+        end, value = max(own, key=lambda each: (each[0].is_open, side * each[1]))
+        is_bound = abs(bound) < NO_REAL_BOUND
         limits.append(value if not end.is_open else float(bound) if is_bound else side * np.inf)
         is_open.append(end.is_open)
         if not end.is_found:

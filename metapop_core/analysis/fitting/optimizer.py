@@ -36,13 +36,17 @@ class Heights(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """`objective` takes points as [cell, key]. A change of 1 should be a large one in every key."""
+    """`objective` takes points as [cell, key]. A change of 1 should be a large one in every key.
+
+    `is_arbitrary[(low, high), key]` marks the limits that are the search's own, and not the key's.
+    """
 
     objective: Callable[[Array], Heights]
     low: Array
     high: Array
     is_least_squares: bool
     most_cells: int = 4096
+    is_arbitrary: tuple[Array | bool, Array | bool] = (False, False)
 
 
 class Climbed(NamedTuple):
@@ -50,6 +54,7 @@ class Climbed(NamedTuple):
 
     points: Array
     log_likelihood: Array
+    slopes: Array
     curvature: Array
     unfinished: Array
 
@@ -115,7 +120,7 @@ def maximize(
         slopes[better] = new_slopes[rose]
         history.append(heights.copy())
     given_up[rows] = True
-    return Climbed(points, heights, fresh, given_up)
+    return Climbed(points, heights, slopes, fresh, given_up)
 
 
 def heights_at(problem: Problem, points: Array) -> Array:

@@ -18,14 +18,19 @@ BETTER_BY = 0.02
 
 _CLOSE = 0.02  # in standard deviations. The rest is interpolated.
 _NARROW = 0.01
+_PRESSING = 0.3  # a slope against a limit
 _MOST_TRIALS = 30
 
 
 class Visit(NamedTuple):
-    """A point on a profile. It lies `deviations` from the best: √(2 × the fall)."""
+    """A point on a profile. It lies `deviations` from the best: √(2 × the fall).
+
+    It `is_held_back` if it would be higher but for an arbitrary limit of another key.
+    """
 
     point: Array
     deviations: float
+    is_held_back: bool = False
 
 
 class End(NamedTuple):
@@ -87,7 +92,10 @@ def profile_ends(
         if may_improve and found.log_likelihood.max() > best + BETTER_BY:
             raise BetterOptimum(found.points[found.log_likelihood.argmax()])
         falls = map(_deviations, best - found.log_likelihood)
-        visits = dict(zip(trials, map(Visit, found.points, falls), strict=True))
+        below = problem.is_arbitrary[0] & (found.points <= problem.low) & (found.slopes < -_PRESSING)
+        above = problem.is_arbitrary[1] & (found.points >= problem.high) & (found.slopes > _PRESSING)
+        held_back = ((below | above) & ~pinned).any(axis=1).tolist()
+        visits = dict(zip(trials, map(Visit, found.points, falls, held_back), strict=True))
 
 
 def _deviations(fall: float) -> float:
@@ -118,6 +126,8 @@ def _search(
         else:
             trial = _between(last, outside)
         visit = yield trial
+        if visit.is_held_back and visit.deviations < DEVIATIONS + _CLOSE:
+            return End(key, side, path, is_open=True)  # on a ridge that leaves the search's range
         if visit.deviations > DEVIATIONS:
             outside, is_confirmed = visit, is_narrow
         else:
