@@ -1,15 +1,15 @@
 """Fitting keys to a table by maximum likelihood."""
 
-import hashlib
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...base import Array, Cost, Key, Message, ScenarioError, listed, quoted, read_number, sentences
-from ...scenario import Scenario, matched
+from ...scenario import Scenario
 from ...scenario.likelihood_keys import OBSERVATION_NOISE, POISSON, RUN
 from .free_keys import free_keys
-from .intervals import NO_REAL_BOUND, interval_from, noise_interval
+from .intervals import NO_REAL_BOUND, interval_from, noise_interval, unknown_interval
 from .likelihood import Likelihood
 from .optimizer import Climbed, Heights, Problem, heights_at, maximize
 from .profiles import BETTER_BY, DROP, BetterOptimum, End, profile_ends
@@ -90,6 +90,9 @@ class FitPlan:
             found = maximize(
                 problem, starts, margin=RIVAL_WITHIN, on_round=lambda x: on_progress(x * split)
             )
+            leader = coordinates.values(found.points[found.log_likelihood.argmax()])
+            if self._doubt(leader):
+                return self._without_trust(dict(zip(self.keys, leader.tolist(), strict=True)))
             for restart in range(_MOST_RESTARTS + 1):
                 try:
                     best, rivals, ends = self._explored(
@@ -113,7 +116,7 @@ class FitPlan:
 
         def objective(points: Array) -> Heights:
             varied = np.ascontiguousarray(coordinates.values(points).T)
-            score = self.likelihood.score(dict(zip(self.keys, varied, strict=True)))
+            score = self.likelihood.score(dict(zip(self.keys, varied, strict=True)), hurried=True)
             if score.residuals is None:
                 return Heights(score.log_likelihood, score.terms)
             deviation = 1 if self.likelihood.observation == POISSON else score.observation_noise
@@ -124,8 +127,9 @@ class FitPlan:
         lowest, highest = np.array([each.allowed for each in self.searched]).T
         arbitrary = coordinates.lowest != lowest, highest >= NO_REAL_BOUND
         is_run = self.likelihood.method == RUN
-        problem = Problem(objective, low, high, is_run, self._most_cells, arbitrary)
         points = coordinates.points(values)
+        usual = np.median(points, axis=0)
+        problem = Problem(objective, low, high, is_run, self._most_cells, arbitrary, usual)
         heights = heights_at(problem, points)
         if not np.isfinite(heights).any():
             text = Message(
@@ -140,6 +144,12 @@ class FitPlan:
 
     def _doubt(self, values: Array) -> str:
         return self.likelihood.doubt(dict(zip(self.keys, values.tolist(), strict=True)))
+
+    def _without_trust(self, values: dict[str, float]) -> Fit:
+        """Chaos makes the likelihood so rough that neither profiles nor rivals mean anything."""
+        found = self._result(values, {}, [], [], [])
+        unknown = {key: unknown_interval(x) for key, x in self.free.items() if self.has_intervals}
+        return replace(found, intervals=unknown)
 
     def _explored(
         self, problem: Problem, found: Climbed, on_round: Progress, may_improve: bool
@@ -207,7 +217,7 @@ class FitPlan:
             {key: intervals[key] for key in self.free if key in intervals},
             height,
             self.likelihood.counted,
-            _counted_token(self.likelihood),
+            self.likelihood.token,
             tuple(rivals),
             tuple(dict.fromkeys(tuple(each.values()) for each in others[len(rivals) :])),
             tuple(filter(None, (doubt, *doubts, *(_about(each, height) for each in rivals)))),
@@ -241,11 +251,3 @@ def _about(rival: Rival, best: float) -> Message:
         values=listed(Key(key, f"{value:.3g}") for key, value in rival.values.items()),
         gap=best - rival.log_likelihood,
     )
-
-
-def _counted_token(likelihood: Likelihood) -> str:
-    """Which observations count, in the table's own order, and whether only as present or absent."""
-    table = matched(likelihood.scenario)
-    about = (table.data.name, table.columns, likelihood.method == "occupancy")
-    mask = np.packbits(likelihood.counted_mask[:, table.sites])
-    return hashlib.sha256(repr(about).encode() + mask.tobytes()).hexdigest()[:16]

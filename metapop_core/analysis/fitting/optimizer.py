@@ -20,6 +20,7 @@ _FIRST_RADIUS, _LARGEST_RADIUS, _SMALLEST_RADIUS = 1.0, 4.0, 1e-7
 _TOLERANCE, _FINE_TOLERANCE = 1e-3, 1e-7
 _SMALL_GAIN = 0.5
 _MOST_ROUNDS = 200
+_MOST_PINNED_ROUNDS = 40
 _PACE_OVER, _ROUNDS_TO_CATCH_UP = 5, 15
 
 
@@ -39,6 +40,7 @@ class Problem:
     """`objective` takes points as [cell, key]. A change of 1 should be a large one in every key.
 
     `is_arbitrary[(low, high), key]` marks the limits that are the search's own, and not the key's.
+    `usual` is a point amid the starts.
     """
 
     objective: Callable[[Array], Heights]
@@ -47,6 +49,7 @@ class Problem:
     is_least_squares: bool
     most_cells: int = 4096
     is_arbitrary: tuple[Array | bool, Array | bool] = (False, False)
+    usual: Array | float = 0.0
 
 
 class Climbed(NamedTuple):
@@ -73,13 +76,14 @@ def maximize(
     the leader. `on_round` is told the share of the starts that have ended.
     """
     points = np.clip(starts, problem.low, problem.high)
+    rounds = _MOST_ROUNDS if pinned is None else _MOST_PINNED_ROUNDS
     pinned = np.zeros(points.shape, bool) if pinned is None else pinned
     heights, slopes, curvature = _local_models(problem, points)
     radius = np.full(len(points), _FIRST_RADIUS)
     is_corrected, given_up = np.zeros((2, len(points)), bool)
     fresh, history = curvature.copy(), [heights.copy()]
     rows = np.flatnonzero(np.isfinite(heights))
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(rounds):
         room = problem.low - points[rows], problem.high - points[rows]
         steps = _steps(slopes[rows], curvature[rows], radius[rows], pinned[rows], *room)
         promised = _dot(steps, slopes[rows] - _times(curvature[rows], steps) / 2)

@@ -19,6 +19,7 @@ BETTER_BY = 0.02
 _CLOSE = 0.02  # in standard deviations. The rest is interpolated.
 _NARROW = 0.01
 _PRESSING = 0.3  # a slope against a limit
+_LEVEL, _FAR = 0.01, 3.0  # twice a fall, and the logarithm of a factor
 _MOST_TRIALS = 30
 
 
@@ -73,8 +74,7 @@ def profile_ends(
         covariance = np.linalg.pinv(curvature * free * free[:, None] + np.eye(count))[key]
         stride = covariance / np.sqrt(max(covariance[key], 1e-300))
         for side in (-1, 1):
-            limit = (problem.high if side > 0 else problem.low)[key]
-            searches[key, side] = _search(key, side, centre, side * stride, limit)
+            searches[key, side] = _search(problem, key, side, centre, side * stride)
     ends: list[End] = []
     visits: dict[tuple[int, int], Visit | None] = dict.fromkeys(searches)
     while True:
@@ -103,12 +103,13 @@ def _deviations(fall: float) -> float:
 
 
 def _search(
-    key: int, side: int, centre: Visit, stride: Array, limit: float
+    problem: Problem, key: int, side: int, centre: Visit, stride: Array
 ) -> Generator[Array, Visit, End]:
     """Yields points to climb from with `key` held, and is sent where each climb ended.
 
     `stride` is the change of all keys that the curvature expects for one standard deviation.
     """
+    limit = (problem.high if side > 0 else problem.low)[key]
     inside, outside, is_confirmed = [centre], None, False
     for _ in range(_MOST_TRIALS):
         last, path = inside[-1], [each.point for each in inside]
@@ -126,8 +127,8 @@ def _search(
         else:
             trial = _between(last, outside)
         visit = yield trial
-        if visit.is_held_back and visit.deviations < DEVIATIONS + _CLOSE:
-            return End(key, side, path, is_open=True)  # on a ridge that leaves the search's range
+        if _has_no_end(problem, key, centre, visit):
+            return End(key, side, [*path, visit.point], is_open=True)
         if visit.deviations > DEVIATIONS:
             outside, is_confirmed = visit, is_narrow
         else:
@@ -137,6 +138,16 @@ def _search(
             share = 1 + (DEVIATIONS - visit.deviations) / DEVIATIONS
             return End(key, side, [*path, centre.point + share * (visit.point - centre.point)])
     return End(key, side, [each.point for each in inside], is_found=False)
+
+
+def _has_no_end(problem: Problem, key: int, centre: Visit, visit: Visit) -> bool:
+    """Whether it follows a ridge that leaves the search's range, or is still level far out."""
+    if visit.is_held_back and visit.deviations < DEVIATIONS + _CLOSE:
+        return True
+    sizes, first = np.abs(visit.point), np.abs(centre.point)
+    is_far = (sizes > np.abs(problem.usual) + _FAR) & (sizes > first + np.log(2))
+    has_moved = not 0.5 < np.sinh(sizes[key]) / np.sinh(first[key]) < 2
+    return bool(visit.deviations**2 < centre.deviations**2 + _LEVEL and is_far.any() and has_moved)
 
 
 def _beyond(inside: list[Visit], stride: Array, key: int, limit: float) -> Array:

@@ -19,8 +19,8 @@ _VERDICTS = {
         Message("The data cannot tell whether a site on its own is chaotic."),
     ),
     "transverse": (
-        Message("Without noise, equal sites would drift apart."),
-        Message("Without noise, equal sites would stay in step."),
+        Message("Equal sites would drift apart."),
+        Message("Equal sites would stay in step."),
         Message("The data cannot tell whether equal sites would stay in step."),
     ),
     "persistence": (
@@ -59,10 +59,11 @@ def theory_ranges(plan: Plan, result: Result) -> dict[str, TheoryRange]:
         if np.isnan(values[0]):
             continue
         errors = result.stderr.get(name, np.zeros(len(values)))
-        sides = {side_of_one(*each, in_time) for each in zip(values, errors, strict=True)}
+        by_error = in_time or name != "transverse"
+        sides = [side_of_one(*each, by_error) for each in zip(values, errors, strict=True)]
         # A flow's cycle has L = 1, and is no chaos.
-        below = {"below", "marginal"} if in_time and name == "L" else {"below"}
-        case = 0 if sides == {"above"} else 1 if sides <= below else 2
+        is_below = (np.array(sides) == "below") | ((name == "L") & (values <= 1 + 1e-9))
+        case = 2 if len(values) == 1 else 0 if {*sides} == {"above"} else 1 if all(is_below) else 2
         note = _VERDICTS[name][case]
         if len(values) == 1:
             note = Message("Without intervals, it is not known how sure this is.")
