@@ -140,7 +140,10 @@ class FitPlan:
             )
             raise ScenarioError(sentences(text, self._doubt(values[1])))
         heights[0] += np.inf if np.isfinite(heights[0]) else 0
-        return coordinates, problem, points[np.argsort(-heights, kind="stable")[: self.starts]]
+        # The likeliest of each few, since the likeliest of all may lie on one slope.
+        groups = heights.reshape(-1, _CANDIDATES_PER_START)
+        wins = (groups == groups.max(axis=1, keepdims=True)).ravel() & (heights > -np.inf)
+        return coordinates, problem, points[np.lexsort((-heights, ~wins))[: self.starts]]
 
     def _doubt(self, values: Array) -> str:
         return self.likelihood.doubt(dict(zip(self.keys, values.tolist(), strict=True)))

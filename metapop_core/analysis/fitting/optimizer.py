@@ -67,13 +67,14 @@ def maximize(
     starts: Array,
     pinned: Array | None = None,
     margin: float = np.inf,
+    floor: float = -np.inf,
     on_round: Callable[[float], None] = lambda share: None,
 ) -> Climbed:
     """Climb from each of `starts[start, key]` until little is left to gain.
 
     `pinned[start, key]` holds keys still. With a `margin` the starts compete: the leader climbs to
     a finer tolerance, and a start is given up if its pace will not bring it within that margin of
-    the leader. `on_round` is told the share of the starts that have ended.
+    the leader, or above the `floor`. `on_round` is told the share of the starts that have ended.
     """
     points = np.clip(starts, problem.low, problem.high)
     rounds = _MOST_ROUNDS if pinned is None else _MOST_PINNED_ROUNDS
@@ -96,7 +97,7 @@ def maximize(
         if len(history) > _PACE_OVER:
             pace = (heights[rows] - history[-1 - _PACE_OVER][rows]) / _PACE_OVER
             reach = heights[rows] + _ROUNDS_TO_CATCH_UP * np.maximum(pace, promised)
-            given_up[rows] = goes_on & (reach < heights.max() - margin)
+            given_up[rows] = goes_on & (reach < max(heights.max() - margin, floor))
             goes_on &= ~given_up[rows]
         rows, steps, promised, lengths = (x[goes_on] for x in (rows, steps, promised, lengths))
         on_round(1 - len(rows) / len(points))

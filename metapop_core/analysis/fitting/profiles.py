@@ -35,7 +35,8 @@ class Visit(NamedTuple):
 
 
 class End(NamedTuple):
-    """One that `is_open` reached the limit of the search, and one that is not `is_found` gave up.
+    """One that `is_open` reached the limit of the search, and one that is not `is_found` gave up,
+    or came to values at which the model has no result.
 
     `path` holds the points on its way that lie within the interval, from the optimum to the end.
     """
@@ -88,7 +89,7 @@ def profile_ends(
         if not trials:
             return ends
         pinned = np.eye(count, dtype=bool)[[key for key, _ in trials]]
-        found = maximize(problem, np.array(list(trials.values())), pinned)
+        found = maximize(problem, np.array(list(trials.values())), pinned, floor=best - 3 * DROP)
         if may_improve and found.log_likelihood.max() > best + BETTER_BY:
             raise BetterOptimum(found.points[found.log_likelihood.argmax()])
         falls = map(_deviations, best - found.log_likelihood)
@@ -121,7 +122,7 @@ def _search(
         if outside is None:
             trial = _beyond(inside, stride, key, limit)
         elif is_narrow and is_confirmed:
-            return End(key, side, path)
+            return End(key, side, path, is_found=bool(np.isfinite(outside.deviations)))
         elif is_narrow:  # a cliff, unless the climb from afar had lost the ridge
             trial = np.where(np.arange(len(stride)) == key, outside.point, last.point)
         else:
@@ -155,14 +156,21 @@ def _beyond(inside: list[Visit], stride: Array, key: int, limit: float) -> Array
     last = inside[-1]
     left = DEVIATIONS - last.deviations
     if len(inside) == 1:
-        step = stride * left
-        step /= max(np.abs(step).max(), 1)
+        step, times = stride, min(left, 1 / np.abs(stride).max())
     else:
-        rise = max(last.deviations - inside[-2].deviations, left / 2, 1e-12)
-        step = (last.point - inside[-2].point) * left / rise
-    share = (limit - last.point[key]) / step[key]
-    trial = last.point + step * min(share, 1)
-    trial[key] = limit if share <= 1 else trial[key]
+        rise = last.deviations - inside[-2].deviations
+        step, times = last.point - inside[-2].point, left / max(rise, left / 2, 1e-12)
+    to_limit = (limit - last.point[key]) / step[key]
+    trial = last.point + step * min(times, to_limit)
+    trial[key] = limit if to_limit <= times else trial[key]
+    if len(inside) > 1:
+        # Ridges are mostly power laws, along which a key shrinks by a factor and never reaches 0.
+        factors = np.sinh(last.point) / np.sinh(inside[-2].point)
+        shrinks = (factors > 0) & (factors < 1)
+        shrinks[key] &= abs(rise) < np.sqrt(_LEVEL) and np.abs(np.delete(step, key)).sum() > 0.5
+        times = times if shrinks[key] else min(times, to_limit)
+        trial = last.point + step * times if shrinks[key] else trial
+        trial = np.where(shrinks, np.arcsinh(np.sinh(last.point) * factors**times), trial)
     return np.asarray(trial)
 
 

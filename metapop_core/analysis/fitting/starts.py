@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base import Array, Parameter
-from ...models.typed import VALUE_PREFIX, range_key
-from ...scenario import Batch, Feature, Scenario, given_keys, matched, offers, rule_of
+from ...scenario import Batch, Feature, Scenario, declared_keys, matched, offers, rule_of
 from ...scenario.keys import NOISES, RATES, stem
-from ...scenario.places import areas_of
+from ...scenario.likelihood_keys import NORMAL, OBSERVATION_NOISE
+from ...scenario.places import areas_of, places_of
 from ...systems.patches import connectivity
 from .units import unit_factors
 
@@ -36,7 +36,7 @@ class Coordinates:
     def around(cls, parameters: Sequence[Parameter], starts: Array) -> "Coordinates":
         low, high = np.array([each.allowed for each in parameters], float).T
         is_above = np.array([each.above for each in parameters])
-        is_noise = [stem(each.key) in (*NOISES, "observation_noise") for each in parameters]
+        is_noise = [stem(each.key) in (*NOISES, OBSERVATION_NOISE.key) for each in parameters]
         small = np.array([np.quantile(each[each > 0], 0.25) for each in np.abs(starts.T)])
         unit = small * np.where(is_above, 1 / _SEARCH_FACTOR**2, _LINEAR_BELOW)
         unit *= np.where(is_noise, 5, 1)
@@ -69,13 +69,14 @@ def candidates(
     own = np.array([float(scenario[each.key]) for each in parameters])
     usual, low, high = np.array([(each.default, *each.slider[:2]) for each in parameters]).T
     shares, near = random.random(shape), _WITHIN_FACTOR ** random.uniform(-1, 1, shape)
-    anywhere = low + shares * (high - low)
-    found = np.where((kind == 1) & (usual != 0), usual * near, anywhere)
+    found = np.where((kind == 1) & (usual != 0), usual * near, low + shares * (high - low))
     by_key = {each.key: found[:, index] for index, each in enumerate(parameters)}
+    if "dispersal" in by_key:
+        by_key["dispersal"][:] = np.exp(random.uniform(*np.log(_distances(scenario)), count))
     if offers(scenario, Feature.PRESENCE):
         _to_the_patches(scenario, by_key)
     else:
-        _to_the_table(scenario, by_key, near, kind[:, 0] == 2, shares, observation)
+        _to_the_table(scenario, by_key, near, observation)
     found = np.where((kind == 0) & (own != 0), own * near, found)
     found[0] = own
     lowest, highest = np.array([each.allowed for each in parameters], float).T
@@ -83,12 +84,22 @@ def candidates(
     return np.maximum(found, lowest)
 
 
+def _distances(scenario: Scenario) -> tuple[float, float]:
+    """From well below that between neighbours to half of the map."""
+    parameter, coordinates = declared_keys(scenario)["dispersal"], places_of(scenario).coordinates
+    assert isinstance(parameter, Parameter)
+    read = scenario["landscape"] if scenario["network"] == "file" else None
+    is_plain = coordinates is not None and not (read and read.degrees)
+    extent = np.ptp(np.asarray(coordinates), axis=0).max() if is_plain else 0
+    return parameter.default / 5, max(extent / 2, 10 * parameter.default)
+
+
 def _to_the_table(
-    scenario: Scenario, by_key: dict[str, Array], near: Array, on_slider: Array, shares: Array, observation: str
+    scenario: Scenario, by_key: dict[str, Array], near: Array, observation: str
 ) -> None:
     """Scales the values in place. Starting densities lie near the first observations."""
-    table, rule = matched(scenario), rule_of(scenario)
-    factors, sizes, rate = unit_factors(rule, table)
+    table = matched(scenario)
+    factors, sizes, rate = unit_factors(rule_of(scenario), table)
     firsts = {}
     for column, measure in enumerate(table.measures):
         series = table.values[:, :, column]
@@ -97,28 +108,33 @@ def _to_the_table(
     for index, (key, values) in enumerate(by_key.items()):
         if key in factors:
             values *= factors[key]
-            span = given_keys(scenario).get(range_key(key)) if key.startswith(VALUE_PREFIX) else ""
-            if span:
-                low, high = map(float, span.split(":"))
-                values[on_slider] = low + (high - low) * shares[on_slider, index]
         elif stem(key) == "x0":
             component = int(key.rpartition("_")[2]) - 1
             hidden = sizes[component] * near[:, index] ** 2
             values[:] = firsts[component] * near[:, index] ** 0.3 if component in firsts else hidden
         elif stem(key) in (*RATES, "D"):
             values *= rate
-        elif key == "observation_noise" and observation == "normal":
+        elif key == OBSERVATION_NOISE.key and observation == NORMAL:
             values *= sizes.min()
 
 
 def _to_the_patches(scenario: Scenario, by_key: dict[str, Array]) -> None:
     """Scales the values in place, so that chances suit the patches' areas and connectivity."""
     batch = Batch(scenario)
+
+    def log_connectivity(batch: Batch) -> float:
+        return float(np.log(connectivity(batch, np.ones((batch.sites, 1)))().mean() or 1))
+
+    if "dispersal" in by_key:
+        knots = np.geomspace(*_distances(scenario), 4)
+        at_knots = [log_connectivity(batch.with_key("dispersal", x)) for x in knots.tolist()]
+        linked = np.exp(np.interp(np.log(by_key["dispersal"]), np.log(knots), at_knots))
+    else:
+        linked = np.exp([log_connectivity(batch)])
     areas = areas_of(scenario, batch.sites)
     areas = areas[areas > 0] if areas.any() else np.ones(1)
     powers = {key: by_key.get(key, batch[key]) for key in ("area_power", "emigration_power")}
-    sent = np.median(areas) ** (powers["emigration_power"] - batch["emigration_power"])
-    linked = sent * (connectivity(batch, np.ones((batch.sites, 1)))().mean() or 1)
+    linked = linked * np.median(areas) ** (powers["emigration_power"] - batch["emigration_power"])
     factors = {"c": 1 / linked, "y": linked / 2, "e": areas.min() ** powers["area_power"]}
     for key in factors.keys() & by_key.keys():
         by_key[key] *= factors[key]
