@@ -47,7 +47,8 @@ class _DataPage(Page):
         idle = {"sites", "space", "side", "destroyed"} - given_keys(scenario).keys()
         for name in ("model-controls", "site-controls"):
             found[name] = [each for each in found[name] if _key(each) not in idle]
-        found["run-controls" if fittable else "equation"] += fit_controls.column_pickers(form)
+        is_by_name = fittable and not scenario["observed"]
+        found["run-controls" if is_by_name else "equation"] += fit_controls.column_pickers(form)
         placed = {_key(each) for controls in found.values() for each in controls}
         others = [key for key in fittable if key not in placed]
         usual += ("observation_noise", "detection")

@@ -35,7 +35,8 @@ def before_edit(state: PageState, names: Collection[str]) -> PageState:
 def after_edit(earlier: PageState, state: PageState, names: Collection[str]) -> PageState:
     """A first table shows alone. A model that is new to a table begins at the table's scale."""
     if not fits.has_table(state):
-        return state.with_settings({"view.model": None, FREE: None})
+        forgotten = ("view.model", FREE) if "do.data" in names else ()
+        return state.with_settings(dict.fromkeys(forgotten))
     if "do.data" in names and not fits.shows_model(earlier):
         if state.scenario.replace(data=None) == Scenario() or _is_plain(earlier):
             state = replace(state, scenario=plain_model(state.scenario["data"]))

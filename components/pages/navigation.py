@@ -55,7 +55,8 @@ def _fitted(state: PageState, changes: set[str]) -> PageState:
             return _for_this_page(state, edited(state, {"space": "network"}))
         # A uniform start would stay flat.
         begun = "point" if scenario["start"] == "uniform" else scenario["start"]
-        spread = in_space(scenario, scenario["dimensions"]).replace(start=begun)
+        alone = scenario.replace(data=None)  # a table would hold it to its one site
+        spread = in_space(alone, scenario["dimensions"]).replace(start=begun)
         return _for_this_page(state, replace(state, scenario=spread))
     return state
 
@@ -75,12 +76,15 @@ def _for_this_page(state: PageState, changed: PageState) -> PageState:
 
 
 def _leaving(state: PageState, changes: set[str]) -> PageState:
-    """Once the user has worked on what a page changed, it stays. So it does for a scan's cell."""
+    """Once the user has worked on what a page changed, it stays. So it does for a scan's cell.
+
+    A table that was set aside always comes back.
+    """
     for entry in remembered.entries(state):
         if entry.name in {SCAN.path, PATTERNS.path} - {state.path} and entry.is_for(state):
             if changes != {PAGE}:
                 state = remembered.forgetting(state, entry)
-            elif entry.option == _checksum(state, entry.name):
+            elif entry.option == _checksum(state, entry.name) or entry.values.get("data"):
                 state = remembered.restored(state, entry.name, entry.option)
     return state
 

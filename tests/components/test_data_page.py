@@ -153,3 +153,19 @@ def test_the_scenario_and_its_table_come_back_from_every_page(name):
         back = after(away, {"do.page": "/data"})
         assert dict(query.pairs(link)).items() <= dict(query.pairs(back)).items(), path
         assert Scenario.parse(back) == Scenario.parse(link), path
+
+
+def test_patterns_spreads_a_fitted_site_and_gives_its_table_back_after_an_edit():
+    spread = after(example("culture"), {"do.page": "/patterns"}, {"r": "0.9"})
+    assert Scenario.parse(spread)["sites"] > 1
+    back = after(spread, {"do.page": "/data"})
+    assert Scenario.parse(back) == Scenario.parse(example("culture"), r=0.9)
+
+
+def test_columns_are_matched_one_picker_at_a_time():
+    link = after(example("hare_lynx"), {"model": "rosenzweig_macarthur"})
+    assert ask("page", link)["values"].keys() >= {"do.column_1", "do.column_2"}
+    assert draw_all(f"{link}&view.model=hidden") == {"counts", "table-growth"}
+    link = after(link, {"do.column_1": "Hare:N"})
+    assert "of 21 observations" in verdict(link)["numbers"]
+    assert "Hare:N;Lynx:P" in str(ask("page", link)["regions"])

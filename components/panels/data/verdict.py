@@ -76,7 +76,8 @@ def _fitting(state: PageState, compute: Compute) -> Drawing:
 
 def _scored(found: Prediction) -> Drawing:
     if not math.isfinite(found.log_likelihood):
-        return verdict_drawing("none", Message("No score at these values."), "", found.doubt)
+        hope = Message("Fit may still find values that have one.")
+        return verdict_drawing("none", Message("No score at these values."), hope, found.doubt)
     meaning = Message(
         "The log-likelihood of {count:,} observation. Higher is closer.",
         "The log-likelihood of {count:,} observations. Higher is closer.",
