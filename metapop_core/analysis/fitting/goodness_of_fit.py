@@ -14,13 +14,14 @@ import numpy as np
 from ...base import Array, Cost, Message, Verbatim
 from ...base.deadline import check_deadline
 from ...networks.distances import has_distances, positions_of
+from ...reading.kernels import rounded
 from ...scenario import Batch
 from ...scenario.places import areas_of, places_of
 from . import table_statistics
 from .densities import OfDensities
 from .exact_run import ExactRun
 from .likelihood import Likelihood
-from .simulated import simulated_values, simulating
+from .simulated import are_sound, simulated_values, simulating
 
 LEVEL = 0.02  # at most this share of the tables that the model did give are called bad
 
@@ -68,21 +69,23 @@ def checking(likelihood: Likelihood) -> Cost:
     return simulating(likelihood, count) + likelihood.cost(1) + Cost(5e-3 + 3e-7 * count * size)
 
 
+@np.errstate(all="ignore")
 def check_fit(likelihood: Likelihood, count: int | None = None) -> Checks:
-    count, seen = count or table_count(likelihood), likelihood.computed_by.table.values
-    with np.errstate(all="ignore"):
-        statistics = _statistics_of(likelihood)
-        labels, observed = statistics(seen[..., None])
-        simulated = np.hstack([statistics(x)[1] for x in simulated_values(likelihood, count)])
-    if 2 * simulated.shape[1] < count or not observed.size:
+    count, statistics = count or table_count(likelihood), _statistics_of(likelihood)
+    sound = (x[..., are_sound(likelihood, x)] for x in simulated_values(likelihood, count))
+    found = [statistics(each)[1] for each in sound if each.size]
+    if 2 * sum(each.shape[1] for each in found) < count:
         text = Message("A bad fit: most runs of the model die out or diverge within the table.")
         return Checks(text, is_bad=True)
+    labels, observed = statistics(likelihood.computed_by.table.values[..., None])
+    simulated = np.hstack(found)
     known = np.isfinite(observed[:, 0]) & (np.isfinite(simulated).mean(axis=1) > 0.5)
     if not known.any():
         return Checks(Message("The table is too small to check the fit."), is_bad=False)
     labels = [labels[each] for each in np.flatnonzero(known)]
     # Rounded, so that statistics which only rounding sets apart are tied.
-    values = np.hstack([observed, simulated])[known].astype(np.float32).astype(float)
+    values = rounded(np.hstack([observed, simulated])[known])
+    values[~np.isfinite(values)] = np.nan
     bands = np.nanquantile(values[:, 1:], [0.025, 0.5, 0.975], axis=1).T.tolist()
     rows = [Compared(x, float(y), *z) for x, y, z in zip(labels, values[:, 0], bands, strict=True)]
     p_value, worst = _most_extreme(values)
@@ -129,7 +132,7 @@ def _most_extreme(values: Array) -> tuple[float, int]:
 
 
 def _statistics_of(likelihood: Likelihood) -> Callable[[Array], tuple[list[str], Array]]:
-    """What gives the labels and [statistic, table] of `simulated_values`, less the lost ones."""
+    """What gives the labels and [statistic, table] of `simulated_values`."""
     method, batch = likelihood.computed_by, Batch(likelihood.scenario)
     table, nearest = method.table, _nearest(batch)
     counted = method.counted[..., None, None]
@@ -156,11 +159,6 @@ def _statistics_of(likelihood: Likelihood) -> Callable[[Array], tuple[list[str],
 
     def statistics(values: Array) -> tuple[list[str], Array]:
         check_deadline()
-        sound = method.errors.scale(values) if isinstance(method, OfDensities) else values
-        is_drawn = counted[..., 0] & ~np.isnan(table.values)
-        values = values[..., np.isfinite(sound[is_drawn]).all(axis=0)]
-        if not values.size:
-            return [], np.empty((0, 0))
         labels, found = zip(*named(values), strict=True)
         return list(labels), np.array(found)
 

@@ -8,6 +8,7 @@ from .counting_errors import Errors
 
 _SINGULAR = 1e-12  # the share of its variance that an observation keeps, given the ones before it
 _LARGEST_BY_CELL = 12  # rows, beyond which a product for each cell is quicker than one over all
+_PANEL = 12
 _MOST_NEWTON_STEPS = 30
 _AT_MODE = 1e-7
 _LEAST_CURVATURE = 1e-8
@@ -32,16 +33,21 @@ def update(mean: Array, covariance: Array, values: Array, errors: Array) -> Arra
     least = _SINGULAR * np.einsum("iic->ic", covariance[:count, :count])
     variances, gaps = np.empty((2, *least.shape))
     variances[...] = errors
-    for at, (variance, gap) in enumerate(zip(variances, gaps, strict=True)):
-        if at & 15 == 15:
-            check_deadline()
-        variance += covariance[at, at]
-        np.copyto(variance, np.inf, where=variance <= least[at])
-        np.subtract(values[at], mean[at], out=gap)
-        if (rest := at + 1) < len(mean):
-            gain = covariance[at, rest:] / variance
-            mean[rest:] += gain * gap
-            covariance[rest:, rest:] -= gain[:, None] * covariance[at, rest:]
+    for first in range(0, count, _PANEL):
+        check_deadline()
+        last = min(first + _PANEL, count)
+        for at in range(first, last):
+            variance, gap, row = variances[at], gaps[at], covariance[at, at + 1 :]
+            variance += covariance[at, at]
+            np.copyto(variance, np.inf, where=variance <= least[at])
+            np.subtract(values[at], mean[at], out=gap)
+            gain = row / variance
+            mean[at + 1 :] += gain * gap
+            if at + 1 < last:
+                covariance[at + 1 : last, at + 1 :] -= gain[: last - at - 1, None] * row
+        if last < len(mean):  # the rows below the panel take all its updates in one product
+            rows = covariance[first:last, last:].swapaxes(0, 1)
+            covariance[last:, last:] -= times_transposed(rows / variances[first:last], rows)
     return np.asarray(-0.5 * (np.log(variances) + np.square(gaps) / variances))
 
 

@@ -10,10 +10,11 @@ from ...base import Array, Cost, Key, Message, ScenarioError
 from ...models.measures import measures
 from ...reading.observations import Observations
 from ...scenario import Batch, Scenario, scan_base
-from ...scenario.likelihood_keys import OBSERVATION, OBSERVATION_NOISE, POISSON, RUN
+from ...scenario.likelihood_keys import LOGNORMAL, OBSERVATION, OBSERVATION_NOISE, POISSON, RUN
 from ...scenario.places import places_of
 from ...systems.family import running, started
 from ...systems.streams import Stream, generator
+from .densities import OfDensities
 from .likelihood import Likelihood
 from .method import in_pieces
 
@@ -31,6 +32,14 @@ def simulated_values(likelihood: Likelihood, count: int) -> Iterator[Array]:
         with np.errstate(all="ignore"):
             drawn = method.simulated(batch, generator(batch, Stream.OBSERVATION, int(replicas[0])))
         yield np.where(is_drawn, drawn, seen)
+
+
+def are_sound(likelihood: Likelihood, values: Array) -> Array:
+    """By table, whether its run has given every value: none overflows, or is 0 for a logarithm."""
+    method = likelihood.computed_by
+    drawn = values[method.counted[..., None] & ~np.isnan(method.table.values)]
+    needs_positive = likelihood.observation == LOGNORMAL and isinstance(method, OfDensities)
+    return np.asarray((np.isfinite(drawn) & ((drawn > 0) | (not needs_positive))).all(axis=0))
 
 
 def simulating(likelihood: Likelihood, count: int) -> Cost:
@@ -53,11 +62,12 @@ def simulate_table(scenario: Scenario, seed: int = 0, times: ArrayLike | None = 
         key = OBSERVATION_NOISE.key
         text = Message("There is no table to estimate {key} from: give it.", key=Key(key))
         raise ScenarioError(text, key)
-    table, drawn = likelihood.computed_by.table, next(simulated_values(likelihood, 1))[..., 0]
-    if not np.isfinite(drawn[~np.isnan(table.values)]).all():
-        raise ScenarioError(Message("The run diverges before the table's last time."), "seed")
+    table, drawn = likelihood.computed_by.table, next(simulated_values(likelihood, 1))
+    if not are_sound(likelihood, drawn).all():
+        text = Message("The run dies out or diverges before the table's last time.")
+        raise ScenarioError(text, "seed")
     values = table.data.values.copy()
-    values[:, :, list(map(table.data.variables.index, table.columns))] = drawn[:, table.sites]
+    values[:, :, list(map(table.data.variables.index, table.columns))] = drawn[:, table.sites, ..., 0]
     return replace(table.data, values=values, alias="", notes=(), options={})
 
 
@@ -71,4 +81,5 @@ def _with_blank_table(scenario: Scenario, times: ArrayLike) -> Scenario:
     names = [x.name for x in measures(batch.rule).values() if x.component is not None]
     sites = places_of(scenario).labels or tuple(map(str, range(1, batch.sites + 1)))
     table = Observations(times, sites, tuple(names), values)
-    return scan_base(scenario, {"data": table, OBSERVATION.key: scenario[OBSERVATION.key]})
+    # Its placeholders must not decide the errors.
+    return scan_base(scenario.replace(data=table), {OBSERVATION.key: scenario[OBSERVATION.key]})
