@@ -115,6 +115,8 @@ def _upgraded(old: Texts, with_uploads: WithUploads) -> tuple[dict[str, str], Sc
     keys = {renamed.get(key, key): text for key, text in old.items()}
     if _is_typed(old):
         keys[EQUATIONS.key] = upgraded_equations(old[EQUATIONS.key])[0]
+    if keys.get("model", "").strip() == "occupancy":  # all patches started occupied
+        keys.pop("x0_1", None)
     if keys.get("vary") in renamed:
         keys["vary"] = renamed[keys["vary"]]
     scenario = read_literally(with_uploads(keys))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..base import ScenarioError
 from ..scenario import Matched, Scenario, matched, rule_of
+from ..scenario.places import removed_sites
 
 
 def _table(scenario: Scenario) -> Matched | None:
@@ -31,9 +32,11 @@ def first_density(scenario: Scenario, component: int) -> float | None:
 
 
 def first_share(scenario: Scenario) -> float:
-    """Of the patches visited in the first survey, those that were found occupied. Or else 1."""
+    """Of the patches visited in the first survey, less removed ones, those found occupied. Or 1."""
     table = _table(scenario)
-    for values in () if table is None else table.values:
+    if table is None:
+        return 1.0
+    for values in table.values[:, ~removed_sites(scenario, len(table.labels))]:
         if visited := np.count_nonzero((~np.isnan(values)).any(axis=(1, 2))):
             return float(np.count_nonzero((values > 0).any(axis=(1, 2))) / visited)
     return 1.0

@@ -131,7 +131,9 @@ class _Poisson(Errors):
         return np.where(countable, random.poisson(np.where(countable, np.maximum(x, 0), 0)), x)
 
     def check(self, table: Matched, values: Array) -> None:
-        self._refuse(table, values, _not_counts(values), NORMAL if (values <= 0).any() else LOGNORMAL)
+        self._refuse(
+            table, values, _not_counts(values), NORMAL if (values <= 0).any() else LOGNORMAL
+        )
 
 
 def _not_counts(values: Array) -> Array:

@@ -174,4 +174,6 @@ def _nearest(batch: Batch) -> Array | None:
     np.fill_diagonal(distances, np.inf)
     # Of several that are as near, the next in order: on a ring, each link is then taken once.
     turned = (np.arange(batch.sites)[:, None] + np.arange(batch.sites)) % batch.sites
-    return np.asarray(turned[range(batch.sites), np.take_along_axis(distances, turned, 1).argmin(1)])
+    return np.asarray(
+        turned[range(batch.sites), np.take_along_axis(distances, turned, 1).argmin(1)]
+    )

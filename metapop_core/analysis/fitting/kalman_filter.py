@@ -166,7 +166,10 @@ class KalmanFilter(OfDensities):
             if len(ageing):  # the earlier generations only grow older
                 older = np.zeros((len(ageing), *slopes.shape[1:]))
                 older[:, : self._reach] = ageing
-                new, slopes = np.concatenate([new, z[: len(older)]]), np.concatenate([slopes, older])
+                new, slopes = (
+                    np.concatenate([new, z[: len(older)]]),
+                    np.concatenate([slopes, older]),
+                )
             z, spread = new, slopes.copy()
             spread[:, : self._reach] = times_transposed(slopes[:, : self._reach], covariance)
             covariance = times_transposed(spread, slopes)
@@ -174,7 +177,9 @@ class KalmanFilter(OfDensities):
                 continue
             now, before = changes.get(time + 1, now), [None, None]
             if whole:
-                ahead = self._joint(now, time + 1, z, covariance, np.arange(count := values.shape[1]))
+                ahead = self._joint(
+                    now, time + 1, z, covariance, np.arange(count := values.shape[1])
+                )
                 before = [ahead[0][:count], np.einsum("iic->ic", ahead[1])[:count]]
             terms, z, covariance = self._observe(now, time + 1, z, covariance, values[row])
             yield _Forecast(terms, *before)
@@ -290,12 +295,11 @@ class KalmanFilter(OfDensities):
 
     def cost(self, batch: Batch) -> Cost:
         size, cells, steps = self._reach, batch.size, float(self.table.times[-1])
-        columns, calls, flops = 2 * size + 1, 60 + 9 * self.values[0].size, 8 * size**3
-        if is_direct := self._is_direct(batch):
-            columns, flops = size + 1, size**3
-            calls *= min(1, 1 / steps + size * columns * cells / _BLOCK_VALUES)
+        fixed, by_cell = 1e-4 + 1e-5 * self.values[0].size, 1.2e-7 * size**2 + 4e-10 * size**3
+        if self._is_direct(batch):
+            fixed *= min(1, 1 / steps + size**2 * cells / _BLOCK_VALUES)
+            by_cell /= 3
         elif self.errors.name != LOGNORMAL:
-            calls, flops = 6 * calls, 4 * flops
-        stepping = one_step(batch, batch.sites, 3 * columns).seconds * (0.7 if is_direct else 1)
-        each = stepping + 1e-6 * calls + cells * (1e-9 * flops + 1e-8 * size * columns)
+            fixed, by_cell = 3 * fixed, 4 * by_cell
+        each = fixed + cells * by_cell + one_step(batch, batch.sites, 2 * size).seconds / 2
         return Cost(1e-3 + steps * each, 16 * self.width)

@@ -128,7 +128,9 @@ class Likelihood:
                     continue
                 place = places[first[cell]].tolist()
                 found[cell] = sentences(
-                    Message("The model calls {place} impossible.", place=method.table.place(*place)),
+                    Message(
+                        "The model calls {place} impossible.", place=method.table.place(*place)
+                    ),
                     method.why_impossible(batch.take(np.array([cell])), *place)
                     if count < _MOST_EXPLAINED
                     else "",

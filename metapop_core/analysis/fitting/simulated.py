@@ -46,12 +46,16 @@ def simulating(likelihood: Likelihood, count: int) -> Cost:
     table = likelihood.computed_by.table
     drawing = Cost(5e-8 * table.values.size * count, 64 * max(table.values.size, 2**19))
     if likelihood.method == RUN:
-        return drawing + likelihood.cost(1) * len(in_pieces(np.arange(count), 4 * table.values.size))
+        return drawing + likelihood.cost(1) * len(
+            in_pieces(np.arange(count), 4 * table.values.size)
+        )
     runs = running(Batch(likelihood.scenario), int(table.times[-1]), count)
     return drawing + Cost(runs.seconds + 6e-5 * count)
 
 
-def simulate_table(scenario: Scenario, seed: int = 0, times: ArrayLike | None = None) -> Observations:
+def simulate_table(
+    scenario: Scenario, seed: int = 0, times: ArrayLike | None = None
+) -> Observations:
     """A table like the scenario's own, with the chance that its likelihood assumes.
 
     With `times` it needs none, and has every variable at every site, from the scenario's start.
@@ -67,7 +71,9 @@ def simulate_table(scenario: Scenario, seed: int = 0, times: ArrayLike | None = 
         text = Message("The run dies out or diverges before the table's last time.")
         raise ScenarioError(text, "seed")
     values = table.data.values.copy()
-    values[:, :, list(map(table.data.variables.index, table.columns))] = drawn[:, table.sites, ..., 0]
+    values[:, :, list(map(table.data.variables.index, table.columns))] = drawn[
+        :, table.sites, ..., 0
+    ]
     return replace(table.data, values=values, alias="", notes=(), options={})
 
 

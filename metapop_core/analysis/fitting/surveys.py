@@ -50,7 +50,10 @@ class Surveys(Method):
         self.finds = (table.values > 0).sum(axis=(2, 3)) * self._counted
         base = self.visits.max() + 1
         outcomes, position = np.unique(self.visits * base + self.finds, return_inverse=True)
-        self._outcomes, self._position = np.divmod(outcomes, base), position.reshape(-1, len(table.labels))
+        self._outcomes, self._position = (
+            np.divmod(outcomes, base),
+            position.reshape(-1, len(table.labels)),
+        )
         if self.visits.max() > 1:  # only repeated visits tell a miss from an absence
             self.noise_keys, self.start_keys = (DETECTION.key,), ("x0_1",)
 
@@ -130,7 +133,9 @@ class Surveys(Method):
                     terms -= excess * (there == 0) * (empty < 1)
                 yield occupied, terms
                 if not chance.all():  # what was seen holds, even if it was impossible
-                    there, absent = (np.where(chance, *x) for x in ((there, ~unseen), (absent, unseen)))
+                    there, absent = (
+                        np.where(chance, *x) for x in ((there, ~unseen), (absent, unseen))
+                    )
                     chance = there + absent
                 occupied, empty = there / chance, absent / chance
             if time + 1 < last:

@@ -85,4 +85,10 @@ def _expected_and_curve(
     whole, rows = method.expected(batch, times), np.searchsorted(times, table.times)
     own_times = table.data.times[0] + times * DAYS_IN.get(table.unit, 1)
     middle, low, high, residuals = (each[rows] for each in whole)
-    return middle, low, high, residuals, None if batch.rule.discrete else Curve(own_times, *whole[:3])
+    return (
+        middle,
+        low,
+        high,
+        residuals,
+        None if batch.rule.discrete else Curve(own_times, *whole[:3]),
+    )

@@ -20,7 +20,9 @@ def table(values, times=None, variables=("value",)):
     values = np.array(values, float)
     values = values.reshape(values.shape + (1,) * (4 - values.ndim))
     sites = tuple(str(each + 1) for each in range(values.shape[1]))
-    return Observations(np.arange(len(values)) if times is None else times, sites, variables, values)
+    return Observations(
+        np.arange(len(values)) if times is None else times, sites, variables, values
+    )
 
 
 def score(scenario):
@@ -112,7 +114,10 @@ class TestRun:
             ({"equations": "dx/dt = x(t - 1)"}, 1 + times + np.maximum(times - 1, 0) ** 2 / 2),
             ({"equations": "dx/dt = x; at t = 1: x = x/2"}, np.exp(times) / (1 + (times > 1))),
             ({"equations": "S = t + x^2; dx/dt = x", "observed": "S"}, times + np.exp(2 * times)),
-            ({"equations": "dx/dt = r x", "r": 1, "changes": "1:r:0"}, np.exp(np.minimum(times, 1))),
+            (
+                {"equations": "dx/dt = r x", "r": 1, "changes": "1:r:0"},
+                np.exp(np.minimum(times, 1)),
+            ),
         ):
             assert score(Scenario(**keys, **more)) == pytest.approx(lognormal(y, x, 0.2), rel=1e-6)
 
@@ -198,7 +203,9 @@ class TestSteps:
             shocks[t] += 0.6 * shocks[t - 1] - 0.3 * shocks[t - 2]
         keys = {"noise": 0.3, "observation_noise": 0.2, "data": table(self.y)}
         scenario = Scenario(equations="x' = exp(2) x^0.6 / x(t - 1)^0.3", **keys)
-        assert score(scenario) == pytest.approx(gaussian_log_density(self.y, logs[1:], shocks[1:], 0.2))
+        assert score(scenario) == pytest.approx(
+            gaussian_log_density(self.y, logs[1:], shocks[1:], 0.2)
+        )
 
     def test_a_shorthand_of_an_unobserved_variable_is_exact(self):
         first = 4 * 16 / (16 + 0.2**2)  # the gain by which ln S = 2 z corrects a z of variance 4
@@ -218,7 +225,9 @@ class TestSteps:
             grown = before * np.exp(1.5 * (1 - before))
             by_noise = moves * grown / (moves @ grown)[:, None]
             covariance = by_noise @ (0.2**2 * np.eye(3) + 0.1**2) @ by_noise.T
-            expected += stats.multivariate_normal.logpdf(np.log(after), np.log(moves @ grown), covariance)
+            expected += stats.multivariate_normal.logpdf(
+                np.log(after), np.log(moves @ grown), covariance
+            )
         scenario = Scenario(r=1.5, m=0.3, noise=0.2, shared_noise=0.1, data=table(y))
         assert score(scenario) == pytest.approx(expected)
 
@@ -228,19 +237,27 @@ class TestSteps:
         scenario = truth.replace(data=simulate_table(truth, 1, range(150)))
         likelihood = Likelihood(scenario)
         # Scaling all noise by s changes the score by −n ln s − χ²/2s², which tells χ².
-        noises = [key for key in ("noise", "noise_2", "shared_noise") if key in keys or key == "noise"]
+        noises = [
+            key for key in ("noise", "noise_2", "shared_noise") if key in keys or key == "noise"
+        ]
         if "changes" in keys:
             squares = np.nansum(prediction(scenario).run().residuals ** 2)
         else:
             twice = likelihood.score({key: scenario[key] * np.array([1, 2]) for key in noises})
             squares = (np.diff(twice.log_likelihood)[0] + likelihood.counted * np.log(2)) * 8 / 3
-        assert squares / likelihood.counted == pytest.approx(1, abs=4 * (2 / likelihood.counted) ** 0.5)
+        assert squares / likelihood.counted == pytest.approx(
+            1, abs=4 * (2 / likelihood.counted) ** 0.5
+        )
         # The path for a known state agrees with the filter, also for normal errors.
         for observation in ("lognormal", "normal"):
             exact = scenario.replace(observation=observation)
-            assert score(exact.replace(observation_noise=1e-9)) == pytest.approx(score(exact), rel=1e-6)
+            assert score(exact.replace(observation_noise=1e-9)) == pytest.approx(
+                score(exact), rel=1e-6
+            )
 
-    @pytest.mark.parametrize(("observation", "k"), [("poisson", 4), ("poisson", 60), ("normal", 40)])
+    @pytest.mark.parametrize(
+        ("observation", "k"), [("poisson", 4), ("poisson", 60), ("normal", 40)]
+    )
     def test_laplace_agrees_with_a_particle_filter(self, observation, k):
         keys = {"r": 0.8, "k": k, "m": 0.2, "noise": 0.15, "shared_noise": 0.1}
         keys |= {"observation": observation, "observation_noise": 6}
@@ -319,7 +336,7 @@ class TestOccupancy:
         assert score(scenario) == pytest.approx(2 * np.log(0.5) - 2000)
 
     def test_removed_patches_do_not_count(self):
-        keys = {"model": "occupancy", "c": 0, "mainland": 0.3, "x0_1": 0.5}
+        keys = {"model": "occupancy", "c": 0, "mainland": 0.3}
         y = np.array([[1, 1, 0], [0, 1, 1]])
         without = Scenario(data=table(y[:, ::2]), **keys)
         assert score(Scenario(data=table(y), removed="2", **keys)) == pytest.approx(score(without))
@@ -379,7 +396,10 @@ def test_a_lost_run_has_no_score_and_spares_the_other_cells():
     ("keys", "over"),
     [
         ("data=example:six_ponds&r=1.8&k=150&noise=0.2", {"m": [0, 0.3], "noise_range": [0, 2]}),
-        ("data=example:six_ponds&k=150&noise=0.2&network=kernel_ring", {"dispersal": [1, 2], "r": [1, 2]}),
+        (
+            "data=example:six_ponds&k=150&noise=0.2&network=kernel_ring",
+            {"dispersal": [1, 2], "r": [1, 2]},
+        ),
         ("data=example:chaotic_pond&k=200&noise=0.1", {"r": [2, 3], "observation_noise": [0, 0.1]}),
         ("data=example:culture&model=logistic_growth&k=400", {"r": [0.5, 0.7], "x0_1": [3, 9]}),
         ("data=example:meadows&model=occupancy", {"dispersal": [2, 1], "emigration_power": [0, 1]}),
@@ -390,8 +410,12 @@ def test_a_cell_scores_the_same_alone_in_a_scan_and_in_a_mixed_batch(keys, over)
     scenario = Scenario.parse(keys)
     cells = [dict(zip(over, each, strict=True)) for each in itertools.product(*over.values())]
     alone = [score(scenario.replace(**each)) for each in cells]
-    assert scan(scenario, "log_likelihood", over=over)["log_likelihood"].ravel() == pytest.approx(alone)
-    mixed = Likelihood(scenario).score({key: np.array([x[key] for x in cells[::-1]]) for key in over})
+    assert scan(scenario, "log_likelihood", over=over)["log_likelihood"].ravel() == pytest.approx(
+        alone
+    )
+    mixed = Likelihood(scenario).score(
+        {key: np.array([x[key] for x in cells[::-1]]) for key in over}
+    )
     assert mixed.log_likelihood[::-1] == pytest.approx(alone)
 
 
