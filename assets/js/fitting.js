@@ -42,7 +42,9 @@ function showTrend({ kind, score, scope }) {
   const change = isComparable ? score - ((drag ? settled.score : settled.before) ?? Number.NaN) : 0;
   card.querySelector(".trend")?.remove();
   if (!(Math.abs(change) >= LEAST_CHANGE)) return;
-  const size = Number(Math.abs(change) < 100 ? Math.abs(change).toFixed(1) : Math.abs(change).toPrecision(3));
+  const size = Number(
+    Math.abs(change) < 100 ? Math.abs(change).toFixed(1) : Math.abs(change).toPrecision(3),
+  );
   const textContent = change > 0 ? messages.closer(size) : messages.further(size);
   const className = `trend ${change > 0 ? "closer" : "further"}`;
   card.querySelector(".words").after(element("span", { className, textContent }));

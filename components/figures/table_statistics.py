@@ -44,7 +44,7 @@ def correlogram(found: ObservedCorrelogram, model: Array | None, title: str) -> 
             style.with_markers(line(x, model, Message("Model"), width=2), 11, len(x) == 1)
         )
     traces.append(dots(x, found.values, Message("Table"), colour))
-    ticks = {"dtick": 1} if x.max() < 8 and not (x % 1).any() else {}
+    ticks: style.Part = {"dtick": 1} if x.max() < 8 and not (x % 1).any() else {}
     across = axis(title, showticklabels=bool(x.any()), **ticks)
     y = axis(Message("Correlation"), autorangeoptions={"include": [-0.04, 1.04]})
     return figure(traces, across, y, shapes=[style.rule(0, colour=MUTED, width=1)])

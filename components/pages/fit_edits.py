@@ -43,7 +43,7 @@ def after_edit(earlier: PageState, state: PageState, names: Collection[str]) -> 
         return state.with_settings({"view.model": "hidden"}) if state.path == "/data" else state
     if state.scenario["model"] != earlier.scenario["model"] and "model" in names:
         return _with_model(_match(state, ""), "")
-    return state
+    return state.with_settings({FREE: None}) if "do.as_text" in names else state
 
 
 def _is_plain(state: PageState) -> bool:

@@ -17,6 +17,7 @@ from ..state.page_state import ON_NETWORKS, PageState
 from ..state.remembered import PAGE, Entry
 from . import PAGES
 from .actions import TYPED_STARTS
+from .data import DATA
 from .edits import PLAYING, edited
 from .landscape import LANDSCAPE
 from .parking import arriving, for_page, home_page, lacks_space, with_parked_model
@@ -121,7 +122,9 @@ def _in_space_of_page(state: PageState, changes: set[str]) -> PageState:
         is_flow = offers(state.scenario, Feature.RATES)  # typed equations may be a map for a while
         if way_back.name == "/" and way_back.is_for(state) and is_flow:
             # Scan shows a flow in either space, so it keeps a network that the user has worked on.
-            is_passing = state.path == SCAN.path and way_back.option == _checksum(state, "/")
+            is_same = way_back.option == _checksum(state, "/")
+            is_passing = state.path in (SCAN.path, DATA.path) and is_same
+            is_passing |= state.path == DATA.path and bool(state.scenario["data"])
             if changes == {PAGE} and (is_passing or state.path in ("/site", "/patterns")):
                 return edited(remembered.forgetting(state, way_back), {"space": "continuum"})
             if "space" in changes:

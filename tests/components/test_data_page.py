@@ -75,7 +75,9 @@ def draw_all(link):
 def test_every_plot_is_drawn_with_and_without_the_model(name):
     link = example(name)
     assert draw_all(link) - draw_all(f"{link}&view.model=hidden") == {"residuals"}
-    assert verdict(link)["score"] == measure(Scenario.parse(link), "log_likelihood")["log_likelihood"]
+    assert (
+        verdict(link)["score"] == measure(Scenario.parse(link), "log_likelihood")["log_likelihood"]
+    )
 
 
 def test_fit_moves_the_sliders_and_theory_calls_the_pond_chaotic():

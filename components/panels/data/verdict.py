@@ -42,7 +42,9 @@ def _verdict(state: PageState, compute: Compute) -> Drawing:
             try:
                 fit = result_of(kept, compute)
                 drawing = _judged(fit, compute.get(checks, state.scenario))
-                drawing = replace(drawing, extra={**drawing.extra, "intervals": beside_sliders(fit)})
+                drawing = replace(
+                    drawing, extra={**drawing.extra, "intervals": beside_sliders(fit)}
+                )
             except NotReadyError as pending:
                 drawing = replace(drawing, pending=pending)
     # The browser compares each score with the last one of the same scope.

@@ -11,11 +11,12 @@ from ...analysis.fitting.units import unit_factors
 from ...base import ScenarioError
 from ...models.rule import Rule
 from ...reading.observations import Observations
-from ...scenario import Feature, Matched, Scenario, given_keys, matched, offers, rule_of
+from ...scenario import Feature, Matched, Scenario, given_keys, matched, matters, offers, rule_of
 from ...scenario.keys import NOISES, stem
 from ...scenario.likelihood_keys import NORMAL, OBSERVATION_NOISE, STEPS
 
 _USUAL_NOISE = 0.3  # without any, a map calls every count impossible
+_USUAL_MIGRATION = 0.1  # the default mixes a ring so well that its sites could not differ freely
 _NEAR_ENOUGH = 2  # a factor, within which the model's own value will do
 
 
@@ -25,9 +26,8 @@ def plain_model(data: Observations) -> Scenario:
         return Scenario(model="occupancy", data=data)
     steps = np.diff(data.times)
     is_even = 2 * np.isclose(steps, steps.min(initial=np.inf), rtol=0.1).sum() > len(steps)
-    linked = {"m": 0.1} if len(data.sites) > 1 else {}
     if is_even:
-        return Scenario(model="ricker", r=1, data=data, **linked)
+        return Scenario(model="ricker", r=1, data=data)
     return Scenario(model="logistic_growth", data=data)
 
 
@@ -45,6 +45,8 @@ def first_guess(scenario: Scenario) -> Scenario:
     )
     if offers(scenario, Feature.LOCAL_RULE) and scenario["method"] == STEPS and is_quiet:
         guesses["noise"] = _USUAL_NOISE
+    if matters(scenario, "m") and not any(stem(key) == "m" for key in given):
+        guesses["m"] = _USUAL_MIGRATION
     for key, value in guesses.items():
         with suppress(ScenarioError):
             scenario = scenario.replace(**{key: value})
