@@ -121,6 +121,11 @@ def test_a_typed_query_has_todays_meaning(path, text):
     assert upgraded_link(path, text) == text
 
 
+def test_an_old_occupancy_link_starts_full_whatever_x0_it_carried():
+    scenario = Scenario.parse(upgraded_link("/", "model=occupancy&x0_1=3&view.version=2"))
+    assert (scenario.x0_1, scenario.transient) == (1, 100)
+
+
 def test_a_links_version_decides():
     text = "model=ricker&start=uniform"
     assert Scenario.parse(upgraded_link("/", f"{text}&view.version=2")).x0_1 == 1

@@ -122,7 +122,7 @@ class KalmanFilter(OfDensities):
         return self._filtered(batch, whole)
 
     def _is_direct(self, batch: Batch) -> bool:
-        """Whether the state is known at each time, so that the steps do not depend on each other."""
+        """Whether the state is known at each time, so that no step depends on another."""
         is_exact = self.errors.has_noise and not batch[OBSERVATION_NOISE.key].any()
         is_timeless = not (batch.rule.keeps_time or batch.changes)
         return self._is_complete and is_exact and is_timeless
@@ -175,7 +175,8 @@ class KalmanFilter(OfDensities):
             covariance = times_transposed(spread, slopes)
             if (row := rows.get(time + 1)) is None:
                 continue
-            now, before = changes.get(time + 1, now), [None, None]
+            now = changes.get(time + 1, now)
+            before: list[Array | None] = [None, None]
             if whole:
                 ahead = self._joint(
                     now, time + 1, z, covariance, np.arange(count := values.shape[1])

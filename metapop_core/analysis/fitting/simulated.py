@@ -71,9 +71,8 @@ def simulate_table(
         text = Message("The run dies out or diverges before the table's last time.")
         raise ScenarioError(text, "seed")
     values = table.data.values.copy()
-    values[:, :, list(map(table.data.variables.index, table.columns))] = drawn[
-        :, table.sites, ..., 0
-    ]
+    columns = list(map(table.data.variables.index, table.columns))
+    values[:, :, columns] = drawn[..., 0][:, table.sites]
     return replace(table.data, values=values, alias="", notes=(), options={})
 
 
