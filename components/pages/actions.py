@@ -52,6 +52,7 @@ _SETS: dict[str, tuple[str, ...]] = {
 }
 # In the units of one model's densities, or of one landscape's distances.
 _OF_A_MODEL = ("threshold", "individuals")
+_OF_A_GRID = ("D", "length", "dimensions")
 _OF_A_FILE = ("dispersal", "kernel")
 _RANGES = {
     f"view.{axis}_{part}": f"view.{axis}"
@@ -313,7 +314,7 @@ def _data(state: PageState, name: str) -> PageState:
     if has_own or (data and (data.network or scenario["network"] == "drawn")):
         changes |= dict.fromkeys(("network", "patches", *_OF_A_FILE))
     if data:
-        scenario = _without(scenario, "x0", "side", "clusters", "radius", "changes")
+        scenario = _without(scenario, "x0", "side", "clusters", "radius", "changes", *_OF_A_GRID)
         changes |= {"space": None} if scenario["space"] == "continuum" else {}
     scenario = without_lists(scenario, changes).replace(**changes)
     return replace(state, scenario=scenario).with_settings(_OF_ONE_RUN)

@@ -38,7 +38,7 @@ def after_edit(earlier: PageState, state: PageState, names: Collection[str]) -> 
         forgotten = ("view.model", FREE) if "do.data" in names else ()
         return state.with_settings(dict.fromkeys(forgotten))
     if "do.data" in names and not fits.shows_model(earlier):
-        if state.scenario.replace(data=None) == Scenario() or _is_plain(earlier):
+        if state.scenario == Scenario(data=state.scenario["data"]) or _is_plain(earlier):
             state = replace(state, scenario=plain_model(state.scenario["data"]))
         return state.with_settings({"view.model": "hidden"}) if state.path == "/data" else state
     if state.scenario["model"] != earlier.scenario["model"] and "model" in names:

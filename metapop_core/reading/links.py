@@ -78,12 +78,13 @@ def landscape_of(labels: Sequence[str], links: Links, notes: Sequence[str]) -> L
 
 
 def note_alike(labels: Sequence[str]) -> list[str]:
-    folded = Counter(map(_folded, labels))
-    if not (alike := [label for label in labels if folded[_folded(label)] > 1]):
+    counts = Counter(map(folded, labels))
+    if not (alike := [label for label in labels if counts[folded(label)] > 1]):
         return []
     names = first_few(alike)
     return [Message("{names} are read as different sites, though they look alike.", names=names)]
 
 
-def _folded(label: str) -> str:
+def folded(label: str) -> str:
+    """The same for labels that look alike."""
     return unicodedata.normalize("NFKC", label).casefold().rstrip(".,;:")

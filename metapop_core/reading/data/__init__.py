@@ -20,6 +20,7 @@ def read_data(
     dates: str = "auto",
     repeats: str = "auto",
     negatives: str = "auto",
+    alike: str = "auto",
     header: str = "auto",
     gaps: str = "auto",
     decimal: str = "auto",
@@ -35,6 +36,7 @@ def read_data(
     `columns` says that the headings over the values are "sites", "variables" or "times".
     `dates` is "day_first", "month_first", or "order" to count the times in order.
     `repeats="visits"` accepts several values of one site and time. `negatives` is "gaps" or "keep".
+    `alike` says whether names such as North and NORTH are the "same" or "different".
     `header`, `gaps`, `decimal` and `encoding` are those of `read_network`.
 
     The result has `times`, `sites`, `variables`, `values[time, site, variable, visit]`, and `notes`
@@ -42,7 +44,7 @@ def read_data(
     and names the options that answer.
     """
     named = ({} if each is None else each for each in (roles, where))
-    words = (columns, header, dates, repeats, negatives, gaps, decimal, encoding)
+    words = (columns, header, dates, repeats, negatives, alike, gaps, decimal, encoding)
     options = DataOptions(*words, *named)
     if isinstance(source, str | os.PathLike):
         return read_content(DataReading(options), content_of(source))

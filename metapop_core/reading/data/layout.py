@@ -58,6 +58,11 @@ class Layout:
         _, firsts, groups = np.unique(codes, return_index=True, return_inverse=True)
         return np.sort(firsts), firsts.argsort().argsort()[groups]
 
+    def respell(self, column: int, spellings: Sequence[str]) -> None:
+        """Read each of the column's different texts as another."""
+        index = {text: at for at, text in enumerate(dict.fromkeys(spellings))}
+        self._coded[column] = list(index), np.array([index[x] for x in spellings])[self.coded(column)[1]]
+
     def keep(self, wanted: Array) -> None:
         self.rows, self._coded = self.rows[wanted], {}
 

@@ -45,8 +45,14 @@ NEGATIVES = Choice(
     {"auto": "Ask", "gaps": "Read as gaps", "keep": "Keep"},
     help="What becomes of a value below 0, such as -999.",
 )
+ALIKE = Choice(
+    "alike",
+    "Names that look alike",
+    {"auto": "Ask", "same": "Are the same", "different": "Are different"},
+    help="Whether North and NORTH in one column name the same site or species.",
+)
 # All but `roles` and `where`, which are no single words.
-OPTIONS = (COLUMNS, HEADER, DATES, REPEATS, NEGATIVES, GAPS, DECIMAL, ENCODING)
+OPTIONS = (COLUMNS, HEADER, DATES, REPEATS, NEGATIVES, ALIKE, GAPS, DECIMAL, ENCODING)
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,7 @@ class DataOptions:
     dates: str = DATES.default
     repeats: str = REPEATS.default
     negatives: str = NEGATIVES.default
+    alike: str = ALIKE.default
     gaps: str = GAPS.default
     decimal: str = DECIMAL.default
     encoding: str = ENCODING.default

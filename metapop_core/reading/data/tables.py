@@ -7,23 +7,25 @@ import numpy as np
 
 from ...base import Array, Message, ScenarioError, quoted
 from ..landscape import MOST_SITES
-from ..links import note_alike, note_unused
-from ..observations import MOST_TIMES, MOST_VALUES, ORDER, UNNAMED, Observations
-from ..report import Answer, Question, first_few, naming
+from ..links import folded, note_alike, note_unused
+from ..observations import DATES, NUMBERS, ORDER, UNNAMED, Observations
+from ..report import Answer, Question, ask, first_few, naming
 from ..roles import named_form
 from ..table import read_table
 from ..table.cells import Table
 from ..table.columns import OTHER, Columns, has_header
 from ..table.labels import LONGEST_LABEL, distinct_labels, is_total, label_at
 from ..table.numbers import Numbers
-from .headings import is_header, role_proposed
+from .headings import core_of, is_header, role_proposed
 from .layout import Layout, date_parts, place_columns, propose
-from .options import REPEATS, SHARED_ROLES, DataOptions
+from .options import ALIKE, REPEATS, SHARED_ROLES, DataOptions
 from .places import network_of
 from .times import Times, month_of, read_times
 from .values import check_size, check_values, checked_values, without_empty_times
 
-MOST_COLUMNS = MOST_SITES + 100
+_SPREADSHEET_DAY_OF_1970 = 25_569
+_MOST_OTHER_COLUMNS = 100
+_MOST_COLUMNS = MOST_SITES + _MOST_OTHER_COLUMNS
 
 
 @dataclass
@@ -43,9 +45,9 @@ def read_content(reading: DataReading, content: bytes) -> Observations:
 
 def read_cells(reading: DataReading, table: Table) -> Observations:
     options, notes = reading.options, reading.notes
-    if not options.where and len(table) > MOST_VALUES + 1:
-        check_values(len(table) - 1)
-    columns = Columns(table, has_header(table, options.header, is_header), MOST_COLUMNS)
+    if not options.where:  # all but a few columns of a wide table hold values
+        check_values((len(table) - 1) * max(1, table.width(0) - _MOST_OTHER_COLUMNS))
+    columns = Columns(table, has_header(table, options.header, is_header), _MOST_COLUMNS)
     if named_form(columns.headings) == "edges" and not options.roles:
         message = Message(
             "These are a network's links, and no counts: set Network to From a file, or use "
@@ -56,6 +58,7 @@ def read_cells(reading: DataReading, table: Table) -> Observations:
     columns.assign(options.roles, SHARED_ROLES)
     propose(layout)
     _drop_rows_of_totals(layout, notes)
+    _settle_spellings(layout)
     check_values(len(layout.rows) * len(layout.having("value")))
     sites, site = _named_by_rows(layout, "site", notes)
     variables, variable = _named_by_rows(layout, "variable", notes)
@@ -106,10 +109,30 @@ def _summary(layout: Layout) -> Message:
 def _drop_rows_of_totals(layout: Layout, notes: list[str]) -> None:
     for column in layout.having("site", "variable", "time"):
         texts, codes = layout.coded(column)
-        totals = [at for at, text in enumerate(texts[:MOST_COLUMNS]) if is_total(text)]
+        totals = [at for at, text in enumerate(texts[:_MOST_COLUMNS]) if is_total(text)]
         if totals and len(texts) - len(totals) > 1:
             notes.append(_left_out([texts[at] for at in totals]))
             layout.keep(~np.isin(codes, totals))
+
+
+def _settle_spellings(layout: Layout) -> None:
+    """A slip in one row would otherwise make a site of its own. The commonest spelling stays."""
+    is_long = layout.across != "times" and layout.options.alike != "different"
+    for column in layout.having("site", "variable") if is_long else ():
+        texts, codes = layout.coded(column)
+        check_size(1, len(texts))
+        usual = {folded(texts[at]): texts[at] for at in np.bincount(codes).argsort(kind="stable")}
+        spellings = [usual[folded(text)] for text in texts]
+        if spellings != texts and layout.options.alike == "auto":
+            odd = next(at for at, text in enumerate(texts) if text != spellings[at])
+            doubt = Message(
+                "{cell} is {text}, and other rows have {other}.",
+                cell=layout.columns.table.place(layout.rows[(codes == odd).argmax()], column),
+                text=quoted(texts[odd]),
+                other=quoted(spellings[odd]),
+            )
+            raise ask(ALIKE, doubt)
+        layout.respell(column, spellings)
 
 
 def _left_out(names: Sequence[str]) -> Message:
@@ -132,8 +155,9 @@ def _named_by_rows(layout: Layout, role: str, notes: list[str]) -> tuple[list[st
     check_size(1, len(firsts))
     names: dict[str, None] = {}
     shared: dict[str, int] = {}
-    for row in layout.rows[firsts].tolist():
-        parts = [label_at(table, row, column, table.cell(row, column)) for column in own]
+    coded = {column: layout.coded(column) for column in own}
+    for at, row in zip(firsts.tolist(), layout.rows[firsts].tolist(), strict=True):
+        parts = [label_at(table, row, x, texts[index[at]]) for x, (texts, index) in coded.items()]
         name = " ".join(parts)[: LONGEST_LABEL - 10] if parts[1:] else parts[0]
         label = name
         while label in names:
@@ -195,7 +219,7 @@ def _times(layout: Layout, notes: list[str]) -> Times:
         rows, places, cells = [0], [(0, x) for x in own], [columns.headings[x][:60] for x in own]
     else:
         firsts, codes = layout.groups(own)
-        check_size(len(firsts) if len(firsts) > MOST_TIMES else 1, 1)
+        check_size(len(firsts), 1)
         rows = layout.rows[firsts].tolist()
         places, cells = [(row, own[0]) for row in rows], _time_cells(layout, own, firsts)
     block = Numbers(table, rows, own, lambda *_: Message("a time"), options.decimal)
@@ -207,6 +231,10 @@ def _times(layout: Layout, notes: list[str]) -> Times:
 
     is_across = layout.across == "times"
     found = read_times(cells, lambda at: table.place(*places[at]), numbers, options.dates, notes, is_across)
+    is_dated = not is_across and core_of(columns.headings[own[0]]) in ("date", "data", "fecha")
+    if is_dated and found.timing == NUMBERS and (abs(found.values - 45_000) < 30_000).all():
+        notes.append(Message("The dates are a spreadsheet's numbers of days."))
+        found = Times(found.values - _SPREADSHEET_DAY_OF_1970, DATES)
     values = found.values[None] if is_across else found.values[codes, None]
     return found._replace(values=values)
 

@@ -14,16 +14,11 @@ from .timing import usual_step
 
 
 def check_size(times: int, sites: int, variables: int = 1, visits: int = 1) -> None:
-    if times > MOST_TIMES or max(sites, variables) > MOST_SITES:
-        message = Message(
-            "The table has {times:,} times, {sites:,} sites and {variables:,} variables. The most "
-            "are {most_times:,} times, and {most:,} sites or variables.",
-            times=times,
-            sites=sites,
-            variables=variables,
-            most_times=MOST_TIMES,
-            most=MOST_SITES,
-        )
+    if times > MOST_TIMES:
+        message = Message("The table has {count:,} times, and the most is {most:,}.", count=times, most=MOST_TIMES)
+        raise ScenarioError(message)
+    if (count := max(sites, variables)) > MOST_SITES:
+        message = Message("The table has {count:,} sites or species, and the most is {most:,}.", count=count, most=MOST_SITES)
         raise ScenarioError(message)
     check_values(times * sites * variables * visits)
 
@@ -31,9 +26,8 @@ def check_size(times: int, sites: int, variables: int = 1, visits: int = 1) -> N
 def check_values(count: int) -> None:
     if count > MOST_VALUES:
         message = Message(
-            "The table has {count:,} values, with its gaps, and the most is {most:,}: keep fewer "
-            "sites or times.",
-            count=count,
+            "The table has more than {most:,} values with its gaps, the limit: keep fewer sites or "
+            "times.",
             most=MOST_VALUES,
         )
         raise ScenarioError(message)

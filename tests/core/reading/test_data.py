@@ -127,6 +127,7 @@ def test_a_total_is_no_site_and_any_other_column_is(text, sites):
         ("year,month,n|1970,Jan,1|1970,Feb,2|1970,3,5", [0, 31, 59]),
         ("date,n|19700102,1|19700201,2", [1, 31]),
         ("time,n|1970-01-01 12:00,1|1970-01-02T09:00:00+03:00,2", [0.5, 1.25]),
+        ("Date,n|25570,1|25577,2", [1, 8]),
         ("season,n|1999/00,1|2000/01,2", [1999, 2000]),
         ("site,2019,2018|a,1,2|b,3,4", [2018, 2019]),
         ("site,0,0.5,2|a,1,2,3|b,3,4,5", [0, 0.5, 2]),
@@ -145,6 +146,7 @@ def test_times(text, times):
         ("year,site,count|1,A,5|2,A,-6", "Line 3, column 3 .* '-6'. A count cannot be negative"),
         ("date,n|01/02/2020,1|01/03/2020,3", "Line 2, column 1 .* two ways"),
         ("year,site,food,n|1,A,low,1|1,A,high,2|2,A,low,3|2,A,high,4", "Line 3, column 4 repeats"),
+        ("year,site,n|1,NORTH,5|2,North,6|3,North,7", "Line 2, column 2 is 'NORTH'"),
         ("2001,4|2002,9|2003,1", "What does column 1 hold"),
     ],
 )
@@ -166,7 +168,7 @@ def test_a_doubt_is_asked_about_and_each_answer_reads_it_another_way(text, doubt
         ("year,site,n|1,A,5", {"where": {"site": "B"}}, "No row has 'B' under 'site'"),
         ("from,to,weight|A,B,1", {}, "a network's links"),
         ("year,n|1,NA|2,NA", {}, "every value is a gap"),
-        ("year,site,n|" + "|".join(f"{n},S{n},1" for n in range(1500)), {}, "the most is 2,000,000"),
+        ("year,site,n|" + "|".join(f"{n},S{n},1" for n in range(1500)), {}, "more than 2,000,000"),
     ],
     ids=lambda each: str(each)[:30],
 )
