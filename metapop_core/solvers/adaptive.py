@@ -71,7 +71,8 @@ class Solver:
     for. The others run freely: they step past it, and show their dense output, so what is asked
     for never changes their solution. A cell that fails keeps its time, and its values are NaN.
     Equations with delays read their `history`, to which each step is added.
-    Beyond `sure_steps`, a cell gives up if it has taken several times the steps of most others.
+    Beyond `sure_steps`, a cell gives up if it has taken several times the steps of most others,
+    or `most_steps`.
     """
 
     def __init__(
@@ -95,6 +96,7 @@ class Solver:
         self._at_event = np.zeros(layout.cells, dtype=bool)
         self._runaway = Runaway(layout.cells, scales.size)
         self.sure_steps: float | None = None
+        self.most_steps = np.inf
 
     def run_to(
         self,
@@ -306,7 +308,8 @@ class Solver:
             self.give_up(cells & over & (self._steps - self._credit > FREE_STEPS + earned), slow)
         if self.sure_steps and _any(late := cells & (self._steps > self.sure_steps)):
             usual = np.median(self._steps[self._alive]) if _any(self._alive) else 0
-            self.give_up(late & (self._steps > _STRAGGLING * usual), Failure.TOO_FAST)
+            most = min(_STRAGGLING * float(usual), self.most_steps)
+            self.give_up(late & (self._steps > most), Failure.TOO_FAST)
         running_away = self._runaway.found(cells, self._size(), self._now, self._steps)
         self.give_up(running_away, Failure.RUNS_AWAY)
         changed = troughs is not None and troughs.review(self._values, cells)

@@ -97,9 +97,10 @@ class ContinuousSystem(TangentSystem, Protocol):
     def velocity(self) -> Array:
         """The state's rates, until the system is next used."""
 
-    def hurry(self, tolerance: float, sure_steps: float) -> None:
+    def hurry(self, tolerance: float, sure_steps: float, most_steps: float) -> None:
         """For a search over many cells: ask no more than this `tolerance`, and beyond `sure_steps`
-        give up a cell that takes many more than most others. A cell then depends on its batch.
+        give up a cell that takes many more than most others, or `most_steps`. A cell then depends
+        on its batch.
         """
 
     def jumps_until(self, time: float) -> Array:

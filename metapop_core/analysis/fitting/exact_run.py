@@ -62,7 +62,8 @@ class ExactRun(OfDensities):
         for part in runnable_parts(bare):
             system = with_changes(part, self._started)
             if hurried and is_continuous(system):
-                system.hurry(_SEARCH_TOLERANCE, _STEPS_PER_TIME * (len(times) + 10))
+                sure = _STEPS_PER_TIME * (len(times) + 10)
+                system.hurry(_SEARCH_TOLERANCE, sure, sure * self.patience)
             states = np.concatenate(list(observed(system, times)))
             found.append(self.columns(part, states, times))
             failures += system.failures() if system.failed.any() else [""] * part.size

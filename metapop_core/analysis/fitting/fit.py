@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...base import Array, Cost, Key, Message, ScenarioError, listed, quoted, read_number, sentences
-from ...scenario import Scenario
+from ...scenario import Scenario, rule_of
 from ...scenario.likelihood_keys import OBSERVATION_NOISE, POISSON, RUN
 from .free_keys import free_keys
 from .intervals import NO_REAL_BOUND, interval_from, noise_interval, unknown_interval
@@ -139,11 +139,21 @@ class FitPlan:
                 keys=listed(map(Key, self.keys)),
             )
             raise ScenarioError(sentences(text, self._doubt(values[1])))
+        self._limit_steps(problem, points[heights.argmax()])
         heights[0] += np.inf if np.isfinite(heights[0]) else 0
         # The likeliest of each few, since the likeliest of all may lie on one slope.
         groups = heights.reshape(-1, _CANDIDATES_PER_START)
         wins = (groups == groups.max(axis=1, keepdims=True)).ravel() & (heights > -np.inf)
         return coordinates, problem, points[np.lexsort((-heights, ~wins))[: self.starts]]
+
+    def _limit_steps(self, problem: Problem, point: Array) -> None:
+        """To a few times those that a flow needs there, since a ridge may lead to any stiffness."""
+        method = self.likelihood.computed_by
+        if self.likelihood.method == RUN and not rule_of(self.scenario).discrete:
+            method.patience = 1
+            while not np.isfinite(heights_at(problem, point[None])[0]) and method.patience < 1e6:
+                method.patience *= 4
+            method.patience *= 4
 
     def _doubt(self, values: Array) -> str:
         return self.likelihood.doubt(dict(zip(self.keys, values.tolist(), strict=True)))

@@ -53,6 +53,7 @@ class Method:
     name: str
     noise_keys: tuple[str, ...] = ()
     start_keys: tuple[str, ...] = ()
+    patience = np.inf  # the most steps of a hurried flow, in those that the table's times call for
 
     def __init__(self, scenario: Scenario, table: Matched) -> None:
         self.scenario, self.table = scenario, table

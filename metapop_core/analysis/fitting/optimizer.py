@@ -21,7 +21,7 @@ _TOLERANCE, _FINE_TOLERANCE = 1e-3, 1e-7
 _SMALL_GAIN = 0.5
 _MOST_ROUNDS = 200
 _MOST_PINNED_ROUNDS = 40
-_PACE_OVER, _ROUNDS_TO_CATCH_UP = 5, 15
+_PACE_OVER, _ROUNDS_TO_CATCH_UP, _STALLED_OVER = 5, 15, 15
 
 
 class Heights(NamedTuple):
@@ -94,6 +94,8 @@ def maximize(
         tolerance = np.where(leads, _FINE_TOLERANCE, _TOLERANCE)
         goes_on = (promised > tolerance) | (is_limited & (np.abs(promised) > tolerance / 100))
         goes_on &= radius[rows] > _SMALLEST_RADIUS
+        if len(history) > _STALLED_OVER:  # on a ridge that rises for ever, by next to nothing
+            goes_on &= heights[rows] - history[-1 - _STALLED_OVER][rows] > 5 * _TOLERANCE
         if len(history) > _PACE_OVER:
             pace = (heights[rows] - history[-1 - _PACE_OVER][rows]) / _PACE_OVER
             reach = heights[rows] + _ROUNDS_TO_CATCH_UP * np.maximum(pace, promised)

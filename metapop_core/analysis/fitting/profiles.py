@@ -20,7 +20,7 @@ _CLOSE = 0.02  # in standard deviations. The rest is interpolated.
 _NARROW = 0.01
 _PRESSING = 0.3  # a slope against a limit
 _LEVEL, _FAR = 0.01, 3.0  # twice a fall, and the logarithm of a factor
-_MOST_TRIALS = 30
+_MOST_ROUNDS = 250
 
 
 class Visit(NamedTuple):
@@ -78,18 +78,24 @@ def profile_ends(
             searches[key, side] = _search(problem, key, side, centre, side * stride)
     ends: list[End] = []
     visits: dict[tuple[int, int], Visit | None] = dict.fromkeys(searches)
+    rounds = 0
+
+    def count_round(_: float) -> None:
+        nonlocal rounds
+        rounds += 1
+        on_round(len(ends) / len(searches))
+
     while True:
         trials = {}
         for name, visit in visits.items():
             try:
-                trials[name] = searches[name].send(visit)  # type: ignore[arg-type]
+                trials[name] = searches[name].send(visit if rounds < _MOST_ROUNDS else None)
             except StopIteration as stop:
                 ends.append(stop.value)
-        on_round(len(ends) / len(searches))
         if not trials:
             return ends
-        pinned = np.eye(count, dtype=bool)[[key for key, _ in trials]]
-        found = maximize(problem, np.array(list(trials.values())), pinned, floor=best - 3 * DROP)
+        starts, pinned = np.array([*trials.values()]), np.eye(count)[[x for x, _ in trials]] > 0
+        found = maximize(problem, starts, pinned, floor=best - 3 * DROP, on_round=count_round)
         if may_improve and found.log_likelihood.max() > best + BETTER_BY:
             raise BetterOptimum(found.points[found.log_likelihood.argmax()])
         falls = map(_deviations, best - found.log_likelihood)
@@ -105,14 +111,14 @@ def _deviations(fall: float) -> float:
 
 def _search(
     problem: Problem, key: int, side: int, centre: Visit, stride: Array
-) -> Generator[Array, Visit, End]:
-    """Yields points to climb from with `key` held, and is sent where each climb ended.
+) -> Generator[Array, Visit | None, End]:
+    """Yields points to climb from with `key` held, and is sent where each climb ended, or None.
 
     `stride` is the change of all keys that the curvature expects for one standard deviation.
     """
     limit = (problem.high if side > 0 else problem.low)[key]
     inside, outside, is_confirmed = [centre], None, False
-    for _ in range(_MOST_TRIALS):
+    while True:
         last, path = inside[-1], [each.point for each in inside]
         if side * (last.point[key] - limit) >= 0:
             return End(key, side, path, is_open=True)
@@ -127,7 +133,8 @@ def _search(
             trial = np.where(np.arange(len(stride)) == key, outside.point, last.point)
         else:
             trial = _between(last, outside)
-        visit = yield trial
+        if (visit := (yield trial)) is None:
+            return End(key, side, path, is_found=False)
         if _has_no_end(problem, key, centre, visit):
             return End(key, side, [*path, visit.point], is_open=True)
         if visit.deviations > DEVIATIONS:
@@ -138,7 +145,6 @@ def _search(
         if abs(visit.deviations - DEVIATIONS) < _CLOSE and visit.point[key] != limit:
             share = 1 + (DEVIATIONS - visit.deviations) / DEVIATIONS
             return End(key, side, [*path, centre.point + share * (visit.point - centre.point)])
-    return End(key, side, [each.point for each in inside], is_found=False)
 
 
 def _has_no_end(problem: Problem, key: int, centre: Visit, visit: Visit) -> bool:

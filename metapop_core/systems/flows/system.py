@@ -164,8 +164,9 @@ class FlowSystem(ContinuousSystem):
         self.diverged_at = solved.diverged_at
         return np.concatenate(blocks) if len(blocks) > 1 else blocks[0]
 
-    def hurry(self, tolerance: float, sure_steps: float) -> None:
+    def hurry(self, tolerance: float, sure_steps: float, most_steps: float) -> None:
         self.tolerance, self.solver.sure_steps = np.maximum(self.tolerance, tolerance), sure_steps
+        self.solver.most_steps = most_steps
 
     def jumps_until(self, time: float) -> Array:
         log = [np.empty(0)]
