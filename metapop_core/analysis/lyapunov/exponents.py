@@ -51,7 +51,7 @@ def exponents(
     A tangent that is still 0 starts at random.
     """
     batch, tangent = system.batch, system.tangent
-    if not tangent.any():
+    if not (np.abs(tangent) > 0).any():  # that of a cell that has failed is NaN
         tangent[...] = draws(batch, Stream.TANGENT, (tangent.shape[1], tangent.shape[2]), -1, 1)
     # A forced rule that starts at x0 has had no earlier time in which to settle.
     settling = settling_time(batch) if batch.rule.forced and span is None else 0
