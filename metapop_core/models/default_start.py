@@ -16,6 +16,7 @@ _AT_REST = 1e-9
 
 # Multiples of a size, as (a lone variable, the first of several, the others).
 _OF_EQUILIBRIUM = (0.3, 0.8, 1)
+_PAST_THRESHOLD = (0.6, 0.8, 0.9, 0.97, 0.99)
 _OF_BALANCE_IN_MAP = (0.3, 0.3, 0.1)  # at the balance itself, the logistic map's 1 − x/k is 0
 _OF_BALANCE_IN_FLOW = (0.3, 2, 0.1)  # an epidemic's terms balance at its threshold
 
@@ -32,7 +33,7 @@ def natural_start(
     if rule.start:
         start *= rule.state_from(rule.start, values)
     elif not _is_linear_but_for_time(rule):
-        start *= equilibrium() * _multiples(rule, _OF_EQUILIBRIUM)
+        start *= _off_equilibrium(rule, values, start * equilibrium())
     if (missing := ~_is_usable(start)).any():
         own = {key: np.broadcast_to(each, missing.shape)[missing] for key, each in values.items()}
         multiples = _multiples(rule, _OF_BALANCE_IN_MAP if rule.discrete else _OF_BALANCE_IN_FLOW)
@@ -69,6 +70,23 @@ def _is_linear_but_for_time(rule: Rule) -> bool:
     slopes = [slope for name in others for slope in derivatives(updates, name)]
     jumps = [x for x in terms(updates) if isinstance(x, Call) and x.operation in JUMPS]
     return not any(names(each) & others for each in (*slopes, *jumps))
+
+
+def _off_equilibrium(rule: Rule, values: Mapping[str, Array], equilibrium: Array) -> Array:
+    """A lone variable starts where it grows, past the threshold of an Allee effect or harvest."""
+    start: Array = equilibrium * _multiples(rule, _OF_EQUILIBRIUM)
+    if len(start) > 1:
+        return start
+
+    def falls(state: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return np.asarray(rule.linearized(state, values)[0] <= rule.neutral * state)
+
+    below = falls(start)
+    for share in _PAST_THRESHOLD if below.any() else ():
+        past = below & ~falls(share * equilibrium)
+        start, below = np.where(past, share * equilibrium, start), below & ~past
+    return start
 
 
 def _multiples(rule: Rule, multiples: tuple[float, float, float]) -> Array:

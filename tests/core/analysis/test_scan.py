@@ -230,3 +230,11 @@ def test_whole_numbers_may_be_off_by_rounding():
     found = scan(Scenario(), "Lambda", over=over)["Lambda"]
     assert found[0] == found[1]
     assert np.isnan(found[2:]).all()
+
+
+@pytest.mark.parametrize("name", ["L", "transverse"])
+def test_a_flow_that_blows_up_leaves_the_exponents_of_other_cells_alone(name):
+    s = Scenario(equations="dx/dt = x (1 - x) - h", sites=3, m=0, orbits=2)
+    harvests = np.array([0, 0.1, 0.2, 0.24])  # from 0.2 on, 0.3 x* is below the threshold
+    found = scan(s, name, over={"h": [*harvests, 0.3]})[name]
+    np.testing.assert_allclose(found, [*np.exp(-np.sqrt(1 - 4 * harvests)), np.nan], rtol=1e-3)

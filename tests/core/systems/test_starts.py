@@ -72,3 +72,10 @@ def test_the_seed_decides_the_start():
 def test_saved_links_keep_their_random_stream():
     start = start_of("start=random&sites=3&seed=7").ravel()
     np.testing.assert_allclose(start, [0.67239429, 1.1660546, 1.1081767], rtol=1e-7)
+
+
+@pytest.mark.parametrize("threshold", [10, 30, 40, 85])
+@pytest.mark.parametrize("text", ["dN/dt = N g", "N' = N e^(0.2 g)"])
+def test_the_default_start_is_above_an_allee_threshold(text, threshold):
+    s = Scenario(equations=f"{text}; g = (N/A - 1)(1 - N/100)", A=threshold, sites=1)
+    assert threshold < s.x0_1 < 100
