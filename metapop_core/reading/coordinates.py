@@ -18,6 +18,7 @@ from .table.labels import LONGEST_LABEL, distinct_labels, words_of
 from .table.numbers import Numbers, is_missing, is_number
 
 _MOST_DEGREES = (360, 90)
+_SIZES = ("size", "patch size", "patch_size", "tamanho", "tamaño")
 
 
 def read_coordinates(columns: Columns, reading: Reading) -> Landscape:
@@ -157,6 +158,8 @@ def _propose_area(columns: Columns) -> int | None:
     """A is the usual symbol for a patch's area. A column of words under "area" names regions."""
     found = _headed(columns, "area") or [x for x in columns.free if columns.headings[x] == "A"]
     found = [x for x in found if any(cell.lstrip(".")[:1].isdigit() for cell in columns.samples[x])]
+    if found:  # beside "size", "catchment area" may not be the patch's own
+        found += [x for x in columns.free if columns.headings[x].lower() in _SIZES]
     return columns.propose("area", found, Message("Which column holds the areas?"))
 
 

@@ -18,7 +18,7 @@ from .table.numbers import Numbers
 _PROBED_SITES = 40
 # Measured routes are not quite the same both ways, nor always the shortest.
 _SLACK = 1.25
-_MOST = 0.8
+_MOST, _MANY = 0.8, 0.65
 
 
 def checked_values(block: Numbers, numbers: Array, values: str) -> Array:
@@ -108,25 +108,31 @@ def ask_if_distances(links: Links, size: int) -> None:
     """Numbers that no heading explains are weights only if they cannot well be distances.
 
     Distances are alike both ways, and no detour shortens them. Either sign raises the question.
-    It takes both where all numbers are at most 1, as chances are, or some lead from a site to
-    itself. Where both of those hold, they are weights.
+    It takes both where all numbers are at most 1, as chances are, or where those from a site to
+    itself cannot be distances within a patch, as not each site has one that is its least. Where
+    both of those hold, they are weights.
     """
     sources, targets, numbers = links
-    against = int(numbers.max(initial=0) <= 1) + int((sources == targets).any())
+    own, least = sources == targets, np.full(size, np.inf)
+    if own.any():
+        np.minimum.at(least, sources[~own], numbers[~own])
+    stays = own.any() and (own.sum() < size or (numbers[own] >= least[sources[own]]).any())
+    against = int(numbers.max(initial=0) <= 1) + int(stays)
     size = min(size, _PROBED_SITES)
     inside = (sources < size) & (targets < size) & (sources != targets)
     if not inside.any() or (against and not np.ptp(numbers[inside])):
         return
     given = np.full((size, size), np.inf)
     given[sources[inside], targets[inside]] = numbers[inside]
+    all_come_back = size > 2 and np.array_equal(np.isfinite(given), np.isfinite(given.T))
     given = np.where(np.isfinite(given), given, given.T)
     known = np.isfinite(given)
     detours = (given[:, :, None] + given[None]).min(axis=1)
     alike = 2 * (given > _SLACK * given.T).sum() <= (1 - _MOST) * known.sum()
-    direct = (given <= _SLACK * detours)[known].sum() >= _MOST * known.sum()
-    # Among few links there are no detours to compare with.
+    direct = (given <= _SLACK * detours)[known].mean() >= (_MANY if alike else _MOST)
+    # Among few links there are no detours to compare with, but a river has a length both ways.
     has_detours = size > 2 and inside.sum() >= _MOST * size * (size - 1)
-    if int(alike) + int(direct and (alike or has_detours)) > against:
+    if int(alike) + int(direct and (alike or has_detours or all_come_back)) > against:
         doubt = Message(
             "Are these numbers weights, so that more migrants go where they are large, or "
             "distances or resistances, so that fewer do?"

@@ -189,6 +189,10 @@ def test_road_distances_are_never_read_as_weights_without_a_question(seed):
     ("text", "option"),
     [
         (",A,B\nA,0,300\nB,300,0\n", "values"),
+        (",A,B,C\nA,0,.12,.4\nB,.12,0,.15\nC,.4,.15,0\n", "values"),  # genetic distances
+        (",A,B,C\nA,1,12,40\nB,12,2,15\nC,40,15,1\n", "values"),  # with those within a patch
+        ("from,to,h\nA,B,2\nB,A,7\nB,C,3\nC,B,9\nC,D,4\nD,C,15\n", "values"),  # down and upstream
+        ("id,x,y,catchment_area,size\n1,100,200,30,5\n2,300,250,10,6\n", "roles"),
         (",A,B,C\nA,NA,12,30\nB,12,NA,25\nC,30,25,NA\n", "values"),
         (",A,B,C\nA,5,120,300\nB,120,5,250\nC,300,250,5\n", "values"),
         ("from,to,d\nA,B,.3\nB,A,.3\nB,C,.9\nC,B,.9\n", "values"),
