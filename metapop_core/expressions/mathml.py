@@ -97,7 +97,8 @@ def _call(node: Call, inline: bool, written: Mapping[tuple[Node, bool], _Written
             return MINUS + part(0, _PRODUCT), _SUM
         case "*":
             right = part(1, _PRODUCT)
-            negated = isinstance(first, Call) and first.operation == "neg"
+            is_term = isinstance(first, Call) and first.operation in ("neg", "*")
+            negated = is_term and part(0).startswith(MINUS)
             left = part(0) if negated else part(0, _PRODUCT)
             if inline and isinstance(first, Call) and first.operation == "/":
                 left = bracketed(left)

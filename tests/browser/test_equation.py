@@ -25,3 +25,11 @@ def test_an_equation_is_drawn_fits_and_follows_the_model(user):
     loaded = page.evaluate("performance.getEntriesByType('resource').map((each) => each.name)")
     assert sum("plotly.min.js" in name for name in loaded) == 1
     assert not [name for name in loaded if "/async-" in name]
+
+
+def test_a_long_equation_is_broken_into_lines_that_can_be_read(user):
+    user.open("/site?model=levins")
+    user.page.wait_for_function("document.querySelectorAll('#formula mtr').length > 1")
+    user.page.wait_for_function(f"(([own, room]) => own <= room)(({WIDTHS})())")
+    size = user.page.locator("#formula math").evaluate("(math) => getComputedStyle(math).fontSize")
+    assert float(size.removesuffix("px")) > 11
