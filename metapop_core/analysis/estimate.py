@@ -43,7 +43,23 @@ def standard_error(samples: Array) -> Array:
 def time_average(series: Array) -> Estimate:
     """The mean of [time, cell]. Generations are correlated, so the error comes from stretches."""
     stretches = [mean(series[start:stop]) for start, stop in pairwise(segment_edges(len(series)))]
-    return Estimate(mean(series), standard_error(np.array(stretches)))
+    means = np.array(stretches)
+    return Estimate(mean(series), standard_error(means) * _for_memory(means))
+
+
+def _for_memory(means: Array) -> Array:
+    """How much larger the error is where each stretch resembles the last, by cell.
+
+    That is √((1 + ρ)/(1 − ρ)) for the correlation ρ, and at most that of a single stretch.
+    """
+    if (count := len(means)) < SEGMENTS:
+        return np.ones(1)
+    apart = means - mean(means)
+    with np.errstate(all="ignore"):
+        seen = np.nan_to_num(total(apart[1:] * apart[:-1]) / total(apart**2))
+    # Among so few, it is seen smaller by the share 4/count.
+    correlation = np.clip(seen / (1 - 4 / count), 0, (count - 1) / (count + 1))
+    return np.sqrt((1 + correlation) / (1 - correlation))
 
 
 def wilson_band(share: Array, runs: int) -> tuple[Array, Array]:

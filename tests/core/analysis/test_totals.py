@@ -46,3 +46,11 @@ def test_the_error_of_cv_is_a_jackknife_over_ten_stretches():
     rests = [np.delete(stretches, index, axis=0) for index in range(10)]
     expected = 3 * np.std([rest.std() / rest.mean() for rest in rests])
     assert measure(s, "cv").stderr["cv"] == pytest.approx(expected)
+
+
+def test_the_error_of_a_mean_is_its_scatter_even_where_the_run_has_a_long_memory():
+    for r in (1, 0.2, 0.05):
+        runs = scan(
+            Scenario(r=r, sites=1, noise=0.02, transient=200), "mean", over={"seed": range(60)}
+        )
+        assert np.median(runs.stderr["mean"]) == pytest.approx(runs["mean"].std(), rel=0.3)
