@@ -12,13 +12,14 @@ from .persistence import occupancy
 from .quantity import Quantity
 from .series import totals, variability
 from .spatial import dispersion, invasion, invasion_theory
-from .synchrony import coherence, correlation, master_stability, phase_locking
+from .synchrony import coherence, correlation, master_stability, phase_locking, sync_share
 from .synchrony import error as differences
 from .synchrony import transverse as synchrony
 
 _MODULES = (
     synchrony,
     differences,
+    sync_share,
     correlation,
     survival,
     stability,

@@ -21,6 +21,8 @@ from .time_scale import local_rates, time_scale
 _USUAL = 0.105, 10**0.5
 _FACTORS = np.array([x * 10.0**n for n in range(-12, 12) for x in (1, 3)])
 _QUICK = 5  # times the slowest rate
+_RARE, _RAREST = 100, 1e12  # how many times below its size a variable starts
+_SCALES_PER_FOLD = 6  # to grow by a factor of e against its losses, and to come down again
 _DROPPED_STEPS, _MOST_DROPPED_STEPS = 100, 10_000
 
 
@@ -67,13 +69,29 @@ def window_stretch(batch: Batch) -> Array:
     range, in which a slower rate is seen to be slower.
     """
     rule = _built_in(batch)
-    if rule is None or not offers(batch.scenario, Feature.DIFFUSION):
+    if rule is None:
+        return np.maximum(stretch(batch), _climb_stretch(batch))
+    if not offers(batch.scenario, Feature.DIFFUSION):
         return stretch(batch)
     within, prefix = np.array([True]), "" if rule is batch.rule else VALUE_PREFIX
     for each in rule.parameters:
         value, (low, high, step) = batch[prefix + each.key], each.slider
         within = within & (low <= value) & (value <= high) & ((value == 0) | (abs(value) >= step))
     return np.ones(1) if within.all() else np.where(within, 1, stretch(batch))
+
+
+def _climb_stretch(batch: Batch) -> Array:
+    """What a variable needs to grow from a given start far below its size, as one case of a disease
+    in a city does, or 0. Without an equilibrium, that size is the largest of the start.
+    """
+    given = [not batch.is_automatic(f"x0_{index + 1}") for index in range(batch.components)]
+    if not any(given) or not (usual := declared_default(batch, "duration")):
+        return np.zeros(1)
+    start = batch.start_densities
+    size = np.where(np.isnan(batch.equilibrium), start.max(axis=0), batch.equilibrium)
+    ratio = (size / np.where(start > 0, start, np.inf))[given].max(axis=0).clip(1, _RAREST)
+    climb = _SCALES_PER_FOLD * np.log(ratio) * time_scale(batch)
+    return np.where(ratio > _RARE, _round(climb / usual), 0)
 
 
 def _built_in(batch: Batch) -> Rule | None:

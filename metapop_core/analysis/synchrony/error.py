@@ -4,20 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base import Array, Message, mean, sentences
+from ...base import Array, Message, mean
 from ...scenario import Batch
-from ...systems.family import started
 from ..estimate import Estimate, time_average
-from ..negatives import advance_watching, negative_runs_warning
 from ..quantity import Probe, Quantity, Study
-from ..series.extinction import vanishing_below
-from ..series.replicates import (
-    ALL_DIVERGE,
-    last_generation,
-    replicate_groups,
-    replicates_cost,
-    replicates_width,
-)
 
 _TREND_OVER = 400
 _GROWN = 1.05
@@ -100,54 +90,7 @@ def _cluster_error(study: Study) -> Estimate:
     return _averaged(study, cluster_error_of)
 
 
-def _share_doubts(runs: int, empty: int, diverged: int, negative: int) -> str:
-    vanished = Message(
-        "{count} of {runs} runs ends with every site all but empty, which counts as in step.",
-        "{count} of {runs} runs end with every site all but empty, which counts as in step.",
-        count=empty,
-        runs=runs,
-    )
-    lost = Message(
-        "{count} of {runs} runs diverges, and does not count as in step.",
-        "{count} of {runs} runs diverge, and do not count as in step.",
-        count=diverged,
-        runs=runs,
-    )
-    return sentences(
-        vanished if empty else "", lost if diverged else "", negative_runs_warning(negative, runs)
-    )
-
-
-def _sync_share(study: Study) -> Estimate:
-    batch, count = study.batch, study.batch.scenario["replicates"]
-    if batch.sites * batch.clusters == 1:
-        return Estimate.missing(batch.size, ONE_SITE)
-    errors, empty, negative = [], [], []
-    for group in replicate_groups(batch):
-        system = started(group)
-        negative.append(advance_watching(system, last_generation(batch)))
-        errors.append(error_of(system.state[None])[0])
-        empty.append((abs(system.state) <= vanishing_below(group.typical)).all(axis=(0, 1, 2)))
-    error = np.concatenate(errors).reshape(count, batch.size)
-    share = np.where(
-        np.isnan(error).all(axis=0), np.nan, mean(1.0 * (error < in_step_below(batch)))
-    )
-    faults = np.array([np.concatenate(empty), np.isnan(error).ravel(), np.concatenate(negative)])
-    counts = faults.reshape(3, count, batch.size).sum(axis=1)
-    warnings = [_share_doubts(count, *each) for each in counts.T.tolist()]
-    stderr = np.sqrt(share * (1 - share) / count)
-    return Estimate(share, stderr, reason=ALL_DIVERGE, warning=np.array(warnings, dtype=object))
-
-
 QUANTITIES = (
     Quantity("error", "Synchronization error", _error, probes=(error_of,)),
     Quantity("cluster_error", "Error between clusters", _cluster_error, probes=(cluster_error_of,)),
-    Quantity(
-        "sync_share",
-        "Share of starts that synchronize",
-        _sync_share,
-        replicates_cost,
-        replicates_width,
-        threshold=0.5,
-    ),
 )

@@ -84,7 +84,7 @@ def _lambda(study: Study) -> Estimate:
     return Estimate(largest, warning=_apart(batch))
 
 
-def _transverse(study: Study) -> Estimate:
+def transverse(study: Study) -> Estimate:
     if reason := why_no_synchrony(study.batch):
         return Estimate.missing(study.batch.size, reason)
     return _with_caveats(study.batch, largest_mode(study, lambda site, cluster: site + cluster > 0))
@@ -180,7 +180,7 @@ QUANTITIES = (
         has_stderr=False,
     ),
     _lyapunov(
-        "transverse", "Transverse Lyapunov number", _transverse, _transverse_cost, _transverse_width
+        "transverse", "Transverse Lyapunov number", transverse, _transverse_cost, _transverse_width
     ),
     _lyapunov(
         "h",

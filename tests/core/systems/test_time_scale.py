@@ -108,3 +108,25 @@ def test_no_conclusion_about_a_network_depends_on_the_unit_of_time(model):
             continue
         error = np.hypot(found.stderr["mean"], usual.stderr["mean"])
         assert found["mean"] == pytest.approx(usual["mean"], rel=0.2, abs=4 * error)
+
+
+def test_a_share_of_starts_waits_for_slow_migration_or_is_not_known():
+    s, rates = cycles(1, replicates=4), [0, 1e-5, 0.02, 0.3]
+    found = scan(s, "sync_share", over={"m": rates})
+    np.testing.assert_array_equal(found["sync_share"], [0, np.nan, 1, 1])
+    assert "transient=2100000" in found.reasons["sync_share"][1]
+    assert measure(s.replace(m=0.02, transient=100), "sync_share")["sync_share"] == 0
+
+
+@pytest.mark.parametrize(("people", "day"), [(1e3, 1), (1e6, 1), (1e8, 1 / 365)])
+def test_a_run_from_one_case_holds_the_epidemic(people, day):
+    text = "dS/dt = -b S I/N; dI/dt = b S I/N - g I"
+    s = Scenario(equations=text, b=0.3 / day, g=0.1 / day, N=people, x0_1=people - 1, x0_2=1)
+    infected = simulate(s).states[:, 0, 0, 1] / people
+    assert infected.max() == pytest.approx(1 - (1 + np.log(3)) / 3, rel=0.01)
+    assert infected[-1] < infected.max() / 2
+
+
+def test_a_run_from_a_few_founders_reaches_the_capacity():
+    s = Scenario(equations="dN/dt = 0.5 N - 5e-10 N^2", x0_1=2)
+    assert simulate(s).states[-1].item() == pytest.approx(1e9, rel=1e-3)
