@@ -36,7 +36,12 @@ def _count(
 
 
 def model_choice() -> Choice:
-    labels = {name: rule.label for name, rule in MODELS.items()} | {CUSTOM: LABEL}
+    return _choice_of(tuple(MODELS))
+
+
+@lru_cache(maxsize=1)
+def _choice_of(models: tuple[str, ...]) -> Choice:
+    labels = {name: MODELS[name].label for name in models} | {CUSTOM: LABEL}
     return Choice("model", "Model", labels, help="What one site does.")
 
 
@@ -219,6 +224,7 @@ def is_numeric_key(text: str) -> bool:
     return text in NUMERIC_KEYS or (text.startswith(VALUE_PREFIX) and own_key(text) == text)
 
 
+@lru_cache(maxsize=1024)
 def stem(key: str) -> str:
     """`m` for `m_2`. Any other key is its own stem."""
     name, _, index = key.rpartition("_")

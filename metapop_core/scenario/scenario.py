@@ -248,7 +248,8 @@ class Scenario:
         factors = site_factors(rule, values, matter, sites)
         active = {key: given[key] for key in declared if key in given and key in matter}
         text = canonical_text(rule, family, active, defaults, values)
-        auto = frozenset(key for key in declared if keys.stem(key) in family.automatic)
+        automatic = family.automatic
+        auto = frozenset(key for key in declared if keys.stem(key) in automatic)
         auto -= {*given, *implied}
         values = {key: value for key, value in values.items() if key not in auto}
         contents = (auto, factors, family, given, frozenset(matter), rule, text, values)
