@@ -3,7 +3,7 @@
     python -m benchmarks.survey screens --sizes default --models lorenz ricker
 
 Each is timed once, as a user would meet it. Work that is priced at over `--most` seconds is not
-run, and is listed with its price.
+run, and is listed with its price. A panel that asks for consent is timed up to its question.
 """
 
 import argparse
@@ -18,10 +18,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from components.compute.packing import key_of
+from components.compute.policy import Allowance
 from components.migrations import marked
 from components.pages import PAGES
 from components.pages.replies import Request, answer
-from components.panels.compute import NotReadyError
+from components.panels.compute import UNASKED_SECONDS, NotReadyError
 from components.state.library import Library
 from metapop_core import Scenario, ScenarioError, measure
 from metapop_core.analysis.registry import QUANTITIES
@@ -30,6 +31,9 @@ from metapop_core.models import MODELS
 from metapop_core.scenario import Feature, offers
 from metapop_core.tasks.work import Work
 from tests.core.textbook import FLOWS, MAPS
+
+from . import error_scan
+from .timing import interleaved
 
 SIZES = {
     "default": {},
@@ -59,24 +63,26 @@ class Computing:
     throttled = nullcontext
 
     def __init__(self, most: float) -> None:
-        self.most, self.skipped = most, 0.0
+        self.most, self.skipped, self.asked = most, 0.0, False
         self._results: dict[str, object] = {}
 
     def get(
-        self, task: Callable[..., Work[Any]], *arguments: Any, unasked: float = float("inf")
+        self, task: Callable[..., Work[Any]], *arguments: Any, unasked: float = UNASKED_SECONDS
     ) -> object:
         key = key_of(task, *arguments)
         if key not in self._results:
             work = task(*arguments)
-            if work.cost.seconds > min(unasked, self.most):
+            asks = work.cost.seconds > max(unasked, Allowance().quick_seconds)
+            if asks or work.cost.seconds > self.most:
                 self.skipped += work.cost.seconds
+                self.asked |= asks
                 raise NotReadyError("ask", "", key)
             self._results[key] = work.run()
         return self._results[key]
 
     def if_quick(self, task: Callable[..., Work[Any]], *arguments: Any) -> object:
         with suppress(NotReadyError, ScenarioError):
-            return self.get(task, *arguments, unasked=2)
+            return self.get(task, *arguments, unasked=0)
         return None
 
     def allowing(self, consents: object, start_jobs: bool) -> "Computing":
@@ -127,10 +133,11 @@ def panels(
         for name in ["page", *shown[:count]]:
             if options.only and name not in options.only:
                 continue
-            began, compute.skipped = CPU(), 0.0
+            began, compute.skipped, compute.asked = CPU(), 0.0, False
             reply = answer({**data, "channel": name}, partial(_admit, compute), Library())
-            times.append(CPU() - began + compute.skipped)
+            times.append(CPU() - began + (0 if compute.asked else compute.skipped))
             remark = "(priced, not run)" if compute.skipped else reply.get("failure", "")
+            remark = f"(asks before {compute.skipped:.0f} s)" if compute.asked else remark
             yield Row(times[-1], f"{path} {name}", label, remark)
         if not options.only:
             first = times[1 : 1 + FIRST_SCREEN]
@@ -167,6 +174,8 @@ SURVEYS: dict[str, Callable[[str, Scenario, argparse.Namespace], Iterator[Row]]]
 
 
 def rows(options: argparse.Namespace) -> Iterator[Row]:
+    (seconds,) = interleaved(error_scan.ours, rounds=2, clock=CPU)
+    print(f"As a yardstick, benchmarks.error_scan takes {seconds * 1e3:.0f} ms now.")
     if options.survey in ("commands", "all"):
         yield from command_line()
     chosen = ("quantities", "panels") if options.survey == "all" else (options.survey,)
