@@ -12,13 +12,13 @@ def eliminated(system: Array) -> Array:
 
     NumPy's solver would refuse all lanes for one that is singular.
     """
-    count, lanes = len(system), np.arange(system.shape[-1])
+    count = len(system)
     for column in range(count - 1):
         largest = column + np.abs(system[column:, column]).argmax(axis=0)
-        pivot = system[largest, :, lanes].T
-        system[largest, :, lanes] = system[column].T
-        system[column] = pivot
-        below = system[column + 1 :, column:]
+        lanes = np.flatnonzero(largest != column)
+        ours, theirs = np.s_[column, :, lanes], np.s_[largest[lanes], :, lanes]
+        system[ours], system[theirs] = system[theirs], system[ours]
+        pivot, below = system[column], system[column + 1 :, column:]
         taken = (below[:, 0] / pivot[column])[:, None] * pivot[column:]
         below -= taken
         # On a line of equilibria, only rounding would keep the matrix from being singular.

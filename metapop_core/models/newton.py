@@ -218,7 +218,7 @@ def solved(rule: Rule, values: Values, starts: Array) -> Array:
     rows = _rows(rule, values, starts)
 
     def step(lanes: Array, state: Array) -> Array:
-        own = None if rows is None else rows[:, lanes]
+        own = None if rows is None else rows.take(lanes, axis=1)
         return relative_step(rule, state, *rule.linearized(state, _taken(values, lanes)), own)
 
     found, double = roots(step, starts)
@@ -238,7 +238,7 @@ def roots(step_at: Callable[[Array, Array], Array], starts: Array) -> tuple[Arra
     found = np.full(starts.shape, np.nan)
     lanes = np.flatnonzero(~np.isnan(starts).any(axis=0))
     double = np.zeros(starts.shape[1], dtype=np.bool_)
-    state, last = starts[:, lanes], np.zeros((len(starts), len(lanes)))
+    state, last = starts.take(lanes, axis=1), np.zeros((len(starts), len(lanes)))
     reach = np.full(len(lanes), _FIRST_REACH)
     for _ in range(_ITERATIONS):
         check_deadline()
@@ -247,7 +247,7 @@ def roots(step_at: Callable[[Array, Array], Array], starts: Array) -> tuple[Arra
         # At a double root each step goes half of the way, until rounding hides the rest.
         halved = (length <= _NEAR_DOUBLE) & (np.abs(2 * step - last).max(axis=0) < _HALVED * moved)
         done = halved | (length <= _CONVERGED)
-        found[:, lanes[done]] = (state + state * step * (1 + halved))[:, done]
+        found[:, lanes[done]] = (state + state * step * (1 + halved)).compress(done, -1)
         double[lanes[halved]] = True
         # A step that turns back has passed a root, and is cut as in bisection.
         lost = ~np.isfinite(step).all(axis=0)
@@ -266,7 +266,8 @@ def roots(step_at: Callable[[Array, Array], Array], starts: Array) -> tuple[Arra
         going = ~done & inside & (reach > _CONVERGED)
         if not going.any():
             break
-        lanes, state, last, reach = lanes[going], state[:, going], step[:, going], reach[going]
+        # Indexing would put the lanes first in memory, which makes every later call slow.
+        lanes, state, last, reach = (x.compress(going, -1) for x in (lanes, state, step, reach))
     return found, double
 
 
@@ -299,7 +300,8 @@ def relative_step(
         matrix = np.where(grows[:, None], matrix / factor[:, None], matrix)
     system = np.concatenate([matrix, -residual[:, None]], axis=1)
     if rows is not None:
-        system = np.take_along_axis(system, rows[:, None], axis=0)
+        swapped = np.flatnonzero((rows != np.arange(len(rows))[:, None]).any(axis=0))
+        system[..., swapped] = np.take_along_axis(system[..., swapped], rows[:, None, swapped], 0)
         system = np.where(present[:, None], system, np.eye(*system.shape[:2])[..., None])
     return np.where(present, eliminated(system), 0)
 
