@@ -26,7 +26,8 @@ def main() -> None:
             labelled.write_text(text.replace(",", ";").replace(".", ","))
             plain = partial(np.loadtxt, bare, delimiter=",")
             for saved, path in {"bare": bare, "as R's write.csv2 saves it": labelled}.items():
-                compare(f"{name}, {saved} / loadtxt", partial(read_network, path), plain, at_most=3)
+                ours = partial(read_network, path, values="weights")
+                compare(f"{name}, {saved} / loadtxt", ours, plain, at_most=3)
 
 
 if __name__ == "__main__":

@@ -32,9 +32,6 @@ from metapop_core.scenario import Feature, offers
 from metapop_core.tasks.work import Work
 from tests.core.textbook import FLOWS, MAPS
 
-from . import error_scan
-from .timing import interleaved
-
 SIZES = {
     "default": {},
     "small": {"sites": 10},
@@ -119,7 +116,7 @@ def quantities(label: str, scenario: Scenario, options: argparse.Namespace) -> I
 def panels(
     label: str, scenario: Scenario, options: argparse.Namespace, count: int | None = None
 ) -> Iterator[Row]:
-    """Through `answer`. A first screen takes its longest panel, or its sum shared by the workers."""
+    """Through `answer`. A first screen takes its longest panel, or a worker's share of all."""
     for path, page in PAGES.items():
         if not (page.panels and page.suits(scenario)) or path not in options.pages:
             continue
@@ -174,8 +171,6 @@ SURVEYS: dict[str, Callable[[str, Scenario, argparse.Namespace], Iterator[Row]]]
 
 
 def rows(options: argparse.Namespace) -> Iterator[Row]:
-    (seconds,) = interleaved(error_scan.ours, rounds=2, clock=CPU)
-    print(f"As a yardstick, benchmarks.error_scan takes {seconds * 1e3:.0f} ms now.")
     if options.survey in ("commands", "all"):
         yield from command_line()
     chosen = ("quantities", "panels") if options.survey == "all" else (options.survey,)

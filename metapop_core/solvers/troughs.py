@@ -96,6 +96,11 @@ class Troughs(Equations, Accuracy):
 
         Narrowing such gaps avoids underflow, and keeps the ratios that matter.
         """
+        if len(logs) <= 2:  # the same, without the sorting that takes most of a step's time
+            top = np.fmax.reduce(logs)
+            return np.asarray(
+                np.maximum(top, -self._widest) + np.maximum(logs - top, -self._widest)
+            )
         order, cells = (-logs).argsort(axis=0), np.arange(logs.shape[1])
         falls = logs[order, cells]
         falls[1:] = falls[1:] - falls[:-1]

@@ -123,8 +123,7 @@ class Noise:
     def _drawn(self, stretch: int) -> Array:
         """A stretch's factors: by column where its cells can share them, and otherwise by cell."""
         batch, draws = self._batch, self._draws(stretch)
-        is_by_cell = self._count > 1 and (self._count == batch.size or not self._one_strength)
-        if is_by_cell and not np.array_equal(self._position, np.arange(self._count)):
+        if self._count > 1 and (self._count == batch.size or not self._one_strength):
             draws = draws.take(self._position, axis=-1)
         exponent = batch["noise"] * draws[:, 1:] + batch["shared_noise"] * draws[:, :1]
         return np.asarray(np.exp(exponent)).reshape(self._length, *_local_shape(batch)[::-1], -1)
