@@ -75,7 +75,7 @@ def period_by_scipy():
         (typed("dx/dt = x (3 sin(t) - 0.5 - x)", 1), "Dies out.", -0.5),
         (typed("dx/dt = sin(t) + sin(sqrt(2) t) - x", 1), "No period shows.", None),
         (typed("dx/dt = y; dy/dt = 7.5 cos(t) - 0.05 y - x^3", 3, 4), CHAOS, None),
-        (typed("dx/dt = y; dy/dt = 1000 (1 - x^2) y - x", 2, 0), cycle("1.61e+03"), 0),
+        (typed("dx/dt = y; dy/dt = 1000 (1 - x^2) y - x", 2, 0), cycle("1614"), 0),
         (typed("dx/dt = x - 2 sign(x)", 1), "Dies out.", None),
         (typed("dx/dt = x - 4 sign(x - 1)", 2), "Settles on an equilibrium.", None),
         (typed("dx/dt = y; dy/dt = 0.01 y - x", 1, 0), "Swings ever wider.", None),
