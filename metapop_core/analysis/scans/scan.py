@@ -23,7 +23,7 @@ from .cells import CHUNK_VALUES, Chunk, ScanCells
 Estimates = dict[str, Estimate]
 
 _RUNS_PER_CHUNK = 4  # where cells run one by one, a large chunk gains nothing
-_MOST_PRICED = 500
+_MOST_PRICED, _FEWEST_PRICED = 500, 3  # chunks of a scan, and of each of its groups
 
 
 class Result(Mapping[str, Any]):
@@ -87,14 +87,15 @@ class Plan:
         )
         with planning_over(self.cells.axes):
             by_group = [group.cut(self._width) for group in self.cells.groups]
-            self.cost = sum(map(self._cost_of_alike, by_group), Cost())
+            most = max(_FEWEST_PRICED, _MOST_PRICED // max(len(by_group), 1))
+            self.cost = sum((self._cost_of_alike(each, most) for each in by_group), Cost())
         self.chunks = [chunk for chunks in by_group for chunk in chunks]
         task = Message("Computing {quantities}", quantities=", ".join(self.names))
         self.cost.check(task, family(Batch(scenario)).sizes)
 
-    def _cost_of_alike(self, chunks: Sequence[Chunk]) -> Cost:
+    def _cost_of_alike(self, chunks: Sequence[Chunk], most: int) -> Cost:
         """From an even sample of a group's chunks, where to price them all would be slow."""
-        sample = np.linspace(0, len(chunks) - 1, min(len(chunks), _MOST_PRICED)).round().astype(int)
+        sample = np.linspace(0, len(chunks) - 1, min(len(chunks), most)).round().astype(int)
         cost = sum((self._cost_of(chunks[each].batch) for each in sample), Cost())
         return cost * (len(chunks) / len(sample))
 
