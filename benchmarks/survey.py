@@ -32,7 +32,7 @@ from metapop_core.scenario import Feature, offers
 from metapop_core.tasks.work import Work
 from tests.core.textbook import FLOWS, MAPS
 
-SIZES = {
+SIZES: dict[str, dict[str, object]] = {
     "default": {},
     "small": {"sites": 10},
     "large": {"sites": 300},
@@ -91,7 +91,7 @@ class Computing:
 
 def scenarios(names: list[str], sizes: list[str]) -> Iterator[tuple[str, Scenario]]:
     """A flow's sites are taken both along a line and on a network."""
-    typed = {each.name: each.scenario for each in (*MAPS, *FLOWS)}
+    typed: dict[str, Callable[..., Scenario]] = {x.name: x.scenario for x in (*MAPS, *FLOWS)}
     for name in names:
         make = typed.get(name, partial(Scenario, model=name))
         for size in sizes:
