@@ -186,7 +186,7 @@ class Rule:
     @cached_property
     def tangent_updates(self) -> dict[str, Node]:
         """The same for a small difference in each variable, whose name is prefixed by δ."""
-        differences = ["δ" + name for name in self._inputs]
+        differences = ["δ" + name for name in self.inputs]
         count, slopes = len(differences), self._stepped_slopes
         return {
             "δ" + name: directional(slopes[row * count : (row + 1) * count], differences)
@@ -194,7 +194,7 @@ class Rule:
         }
 
     @cached_property
-    def _inputs(self) -> list[str]:
+    def inputs(self) -> list[str]:
         """The variables, and then the same at each lag."""
         past = (past_name(name, lag) for lag in range(len(self.lags)) for name in self.updates)
         return [*self.updates, *past]
@@ -203,7 +203,7 @@ class Rule:
     def _stepped_slopes(self) -> list[Node]:
         if not self.lags:
             return self._slopes
-        columns = [derivatives(list(self.stepped.values()), name) for name in self._inputs]
+        columns = [derivatives(list(self.stepped.values()), name) for name in self.inputs]
         return [slope for row in zip(*columns, strict=True) for slope in row]
 
     @cached_property
@@ -285,7 +285,7 @@ class Rule:
         if not self.lags:
             return self.jacobian(state, values)[None]
         count, trees = len(state), self._stepped_slopes
-        past = dict(zip(self._inputs[count:], [*state] * len(self.lags), strict=True))
+        past = dict(zip(self.inputs[count:], [*state] * len(self.lags), strict=True))
         entries = self._at(trees, terms(trees), state, {**values, **past})
         entries = np.where(np.isnan(state[0]), np.nan, entries)
         return np.moveaxis(entries.reshape(count, -1, count, *entries.shape[1:]), (0, 2), (-2, -1))

@@ -5,7 +5,7 @@ from ..solvers.adaptive import Failure
 from ..solvers.implicit import MOST_ROWS
 
 
-def why_stopped(failure: int, time: float) -> str:
+def why_stopped(failure: int, time: float, has_delay: bool = False) -> str:
     if failure == Failure.BLOWS_UP:
         return Message("The solution blows up by time {time:.4g}.", time=time)
     if failure == Failure.RUNS_AWAY:
@@ -23,6 +23,13 @@ def why_stopped(failure: int, time: float) -> str:
     if failure == Failure.TOO_FAST:
         return Message(
             "The solver gives up at time {time:.4g}: the solution changes too fast.", time=time
+        )
+    if failure == Failure.TOO_STIFF and has_delay:
+        return Message(
+            "The solver gives up at time {time:.4g}: one rate is far faster than the rest, and the "
+            "method for stiff equations takes no delay. Lower that rate, or put the fast "
+            "variable's equilibrium in its place.",
+            time=time,
         )
     if failure == Failure.TOO_STIFF:
         return Message(

@@ -100,6 +100,9 @@ class ContinuousSystem(TangentSystem, Protocol):
     def jumps_until(self, time: float) -> Array:
         """Advance, and give the times at which events made any cell's state jump."""
 
+    def ignore_differences(self, where: Array) -> None:
+        """From now on, the tangent stands still in these `[component, cell]`."""
+
     def ignore_uniform_shift(self) -> None:
         """From now on, the tangent's first block of sites gains no shift of all sites together."""
 

@@ -97,7 +97,7 @@ def _has_weather(batch: Batch) -> Array:
     """By cell, whether a draw is made even where there is nobody. Any other counts as its mean."""
     found, draws = np.zeros((1, 1, batch.size), dtype=bool), batch.rule.draws
     values = site_parameters(batch) if draws else {}
-    values |= dict.fromkeys((TIME, *batch.rule.updates, *(x.name for x in draws)), np.zeros(1))
+    values |= dict.fromkeys((TIME, *batch.rule.inputs, *(x.name for x in draws)), np.zeros(1))
     for each in draws:
         found = found | (not each.arguments or evaluate(each.arguments[0], values) != 0)
     return np.asarray(found.any(axis=(0, 1)))

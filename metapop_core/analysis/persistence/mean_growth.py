@@ -42,11 +42,8 @@ class _InvaderSampler(NormSampler):
         system.tangent[...] = ~self._others
         super().__init__(system, 3, units=np.where(counted, 1, np.inf))
         self._rescale.record(np.copyto, system.tangent, 0.0, "same_kind", self._others)
-
-    def _advance(self, time: Array) -> Array:
-        if is_continuous(self.system):
-            np.copyto(self.system.shift, 0, where=self._others)
-        return super()._advance(time)
+        if is_continuous(system):  # beside them, the solver would overlook an invader in a trough
+            system.ignore_differences(~counted)
 
 
 def orbit_count(batch: Batch) -> int:
@@ -63,7 +60,7 @@ def mean_growth(batch: Batch, invader: Invader, rest: Array, orbits: int) -> Est
     system = without(runs, tiled.absent, tangent=True, rest=np.tile(rest, orbits))
     if is_continuous(system):
         system.tolerance = _TOLERANCE
-    sampler, absent = _InvaderSampler(system, tiled.counted), tiled.absent[:, None, None]
+    absent = tiled.absent[:, None, None]
     (settling, span), fed = _times(runs, tiled.absent), np.zeros(runs.size, dtype=bool)
 
     def keep_absent() -> None:
@@ -73,8 +70,14 @@ def mean_growth(batch: Batch, invader: Invader, rest: Array, orbits: int) -> Est
             fed[(np.abs(system.state) * absent > _ROUNDING * largest).any(axis=(0, 1, 2))] = True
             system.set_state(np.where(arrived, 0, system.state))
 
-    for stop in range(1, _SETTLING_STOPS):
-        time = settling * stop / _SETTLING_STOPS
+    # Among residents that are far from settled, a tangent could outgrow all numbers between stops.
+    shares, lead = np.arange(1, _SETTLING_STOPS + 1) / _SETTLING_STOPS, _lead(runs, tiled.absent)
+    for share in shares if lead.any() else ():
+        system.advance_to(lead * share)
+        keep_absent()
+    sampler, settling = _InvaderSampler(system, tiled.counted), settling - lead
+    for share in shares[:-1]:
+        time = lead + settling * share
         sampler.gain_until(np.floor(time) if batch.rule.discrete else time)
         keep_absent()
     stretches = (
@@ -90,11 +93,17 @@ def mean_growth(batch: Batch, invader: Invader, rest: Array, orbits: int) -> Est
     return Estimate(growth.value, growth.stderr, reason=reason, warning=growth.warning)
 
 
+def _lead(batch: Batch, absent: Array) -> Array:
+    """By cell, how long a flow's residents run before the invader is followed."""
+    return np.asarray(settling_time(batch) / 2 * ~(absent.all(axis=0) | batch.rule.discrete))
+
+
 def _times(batch: Batch, absent: Array) -> tuple[Array, Array]:
     """By cell, how long it settles, and how long it is then followed: whole periods of a pulse."""
     span, rule = averaged_time(batch), batch.rule
     least = TANGENT_SETTLING if rule.discrete else SETTLING_SHARE * span
-    settling = np.maximum(least, settling_time(batch) * ~absent.all(axis=0))
+    lead = _lead(batch, absent)
+    settling = np.maximum(lead + least, settling_time(batch) * ~absent.all(axis=0))
     settling = settling + rule.last_date(batch.parameters) * rule.pulsed
     if not rule.discrete and batch.is_automatic("lyapunov_steps"):
         span = span * np.where(is_noisy(batch), _NOISY_SHARE, 1)
@@ -102,9 +111,8 @@ def _times(batch: Batch, absent: Array) -> tuple[Array, Array]:
         return settling, span
     period = rule.longest_period(batch.parameters)
     span = np.ceil(span / _PULSED_STRETCHES / period) * _PULSED_STRETCHES * period
-    return (
-        np.ceil(np.maximum(settling, SETTLING_SHARE * span) / period) + _OFF_THE_PULSE
-    ) * period, span
+    settling = np.maximum(settling, lead + SETTLING_SHARE * span)
+    return (np.ceil(settling / period) + _OFF_THE_PULSE) * period, span
 
 
 def mean_growth_cost(batch: Batch, is_alone: bool, orbits: int) -> Cost:

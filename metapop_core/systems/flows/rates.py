@@ -130,6 +130,11 @@ class FlowRates(Equations):
             self._has_emptied = True
             self._tape.record(np.nan_to_num, self.shaped(self.rates)[1], False)
 
+    def ignore_differences(self, where: Array) -> None:
+        """From now on, the tangent stands still in these `[component, cell]`."""
+        rates = self.shaped(self.rates)[1]
+        self._tape.record(np.copyto, rates, 0.0, "same_kind", where[:, None, None])
+
     def ignore_uniform_shift(self) -> None:
         """From now on, the tangent's first block of sites gains no shift of all sites together."""
         for sites in self.shaped(self.rates)[1][:, :, 0]:

@@ -141,6 +141,9 @@ class FlowSystem(ContinuousSystem):
     def shift(self) -> Array:
         return self.rates.shift
 
+    def ignore_differences(self, where: Array) -> None:
+        self.rates.ignore_differences(where)
+
     def ignore_uniform_shift(self) -> None:
         self.rates.ignore_uniform_shift()
 
@@ -226,7 +229,8 @@ class FlowSystem(ContinuousSystem):
         self.solver.values += self.rates.rates
 
     def failures(self) -> list[str]:
-        found = list(map(why_stopped, self.solver.failure.tolist(), self.solver.time.tolist()))
+        stops = zip(self.solver.failure.tolist(), self.solver.time.tolist(), strict=True)
+        found = [why_stopped(*each, self.past is not None) for each in stops]
         return found if self.events is None else self.events.explained(found)
 
     def _end_falling(self, moved: Array) -> None:

@@ -23,6 +23,7 @@ SINKS = Scenario(model="geometric", r=0.8, sites=50, network="global", m=0.5, no
         ("x' = x exp(0.2 + sin(pi t/2) - x)", {}, np.exp(0.2)),
         ("x' = 0.5 x + 0.8 x(t - 1) - x^2", {}, (0.5 + 3.45**0.5) / 2),
         ("x' = poisson(1.3 x/(1 + x))", {}, 1.3),
+        ("x' = poisson(x exp(0.5 - x(t - 1)/400))", {}, np.exp(0.5)),
         ("dx/dt = x; when x > 100: x = x - 20", {}, np.e),
         # On Hutchinson's cycle, the resident's mean is its capacity.
         ("dx/dt = x (1 - x(t - 2) - y); dy/dt = y (x - 0.7)", {"of": "y"}, np.exp(0.3)),
@@ -114,3 +115,15 @@ def test_a_typed_model_is_invaded_as_the_built_in_one_is(model):
     built_in = built_in.replace(of="y" if model == "predator_prey" else "P")
     found = [measure(each, "invasion")["invasion"] for each in (built_in, as_custom(built_in))]
     assert found[0] == pytest.approx(found[1], rel=1e-4)
+
+
+@pytest.mark.parametrize(("beta", "recovery", "people"), [(440, 26, 1e6), (1800, 100, 1)])
+def test_pulse_vaccination_against_measles_in_years(beta, recovery, people):
+    """The infection grows at the mean share of susceptibles (Shulgin, Stone and Agur 1998)."""
+    text = "dS/dt = b (N - S) - beta S I/N; dI/dt = beta S I/N - g I; every T: S = S/2"
+    scenario = Scenario(equations=text, b=0.02, N=people, beta=beta, g=recovery, of="I")
+    periods = np.array([2, 2.5])
+    gained = np.expm1(0.02 * periods)
+    susceptible = 1 - gained / (0.02 * periods * (2 * gained + 1))
+    found = scan(scenario, "invasion", over={"T": periods})["invasion"]
+    assert np.log(found) == pytest.approx(beta * susceptible - recovery, abs=1e-4 * recovery)
