@@ -93,14 +93,14 @@ def evaluate_all(ordered: Sequence[Node], values: Mapping[str, Array]) -> dict[N
     known: dict[Node, Array] = {}
     with np.errstate(all="ignore"):
         for term in ordered:
-            if _is_square(term):
-                known[term] = np.square(known[term.arguments[0]])
-            elif isinstance(term, Call):
-                known[term] = _OPERATIONS[term.operation](*(known[x] for x in term.arguments))
-            else:
+            if not isinstance(term, Call):
                 known[term] = (
                     values[term.name] if isinstance(term, Name) else np.array([term.value])
                 )
+            elif term.operation == "^" and _is_square(term):
+                known[term] = np.square(known[term.arguments[0]])
+            else:
+                known[term] = _OPERATIONS[term.operation](*map(known.__getitem__, term.arguments))
     return known
 
 

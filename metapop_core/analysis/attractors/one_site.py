@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ...base import Array, Cost, Message
+from ...models import newton
 from ...scenario import Batch
 from ...systems.family import is_continuous, lone_site, with_tangent
 from ...systems.field import least_values
@@ -126,8 +127,8 @@ def _at_rest(batch: Batch, end: Attractor, record: Record) -> Attractor:
     if is_driven(batch):
         return replace(end, exponent=_exponent(batch, end, record)[0])
     near = _SAME_POINT * np.abs(end.last)
-    listed = (x for x in equilibria_of(batch) if np.all(np.abs(x.state - end.last) <= near))
-    point = next(listed, None)
+    listed = _equilibria_near(batch, end.last)
+    point = next((x for x in listed if np.all(np.abs(x.state - end.last) <= near)), None)
     if point is not None and not (point.unstable or batch.rule.discrete):
         exponent = float(excess_growth(batch.rule, point.eigenvalues).max())
         return replace(end, point=point, exponent=exponent)
@@ -142,6 +143,16 @@ def _at_rest(batch: Batch, end: Attractor, record: Record) -> Attractor:
         crashed and not followed(batch, start * _NEARBY, np.array([end.until + 1000]))[0].any()
     )
     return replace(end, point=point, crashed=bool(crashed))
+
+
+def _equilibria_near(batch: Batch, state: Array) -> tuple[Equilibrium, ...]:
+    """With many variables, the search for all of them is slow, and misses most."""
+    if batch.components <= newton.MOST_ON_ALL_EDGES or not state.any():
+        return equilibria_of(batch)
+    with np.errstate(all="ignore"):
+        found = newton.solved(batch.rule, batch.parameters, state[:, None])
+    found = batch.rule.short_of_events(found, batch.parameters)[:, 0]
+    return () if np.isnan(found).any() else (equilibrium_at(batch, found),)
 
 
 def _in_motion(batch: Batch, end: Attractor, record: Record) -> Attractor:

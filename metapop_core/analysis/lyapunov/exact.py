@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...base import Array, total
+from ...base import Array, mean, total
 from ...base.linear_algebra import largest_real_part, matrices, spectral_radius
 from ...systems.family import ContinuousSystem, TangentSystem, is_continuous
 from ...systems.noise.disturbances import is_noisy
@@ -16,6 +16,7 @@ _ESCAPE = 10
 # A trend in the speed, as a share of its swings, that a spiral and a straight approach exceed.
 _LEVEL, _LEVEL_ALIGNED = 0.15, 0.6
 _ALIGNED = 0.03  # the share of a tangent that lies across the orbit
+_DIRECT = 0.25  # an orbit that ends this share of its length from where it began has hardly turned
 _ROUNDING = 1e-12
 
 
@@ -67,8 +68,11 @@ class Bearings:
         if system.past is None:
             self._positive = system.state > 0
         self._notes: list[Array] = []
+        self._first_state = system.state
 
     def __call__(self) -> None:
+        if not self._notes:
+            self._first_state = self._system.state.copy()
         state, velocity, vector = self._with_past()
         shape, units = vector.shape, np.tile(self._units, (len(state) // len(self._units), 1, 1, 1))
         speed = total(np.abs(velocity / units).reshape(shape))
@@ -110,8 +114,14 @@ class Bearings:
         moves = level | (np.abs(trend) < 2 * chance) | (~aligned & (gain > 0) & (trend < _ESCAPE))
         # At rest the speed is only rounding, and has no trend either. But every difference dies.
         moves &= np.isfinite(trend) & (np.fmax(gain, sideways.value * span) > -1 - slack - chance)
+        moves &= gain > -_ESCAPE - slack - chance  # nor does rounding say what lies across it
         steady = ~(is_noisy(system.batch) & system.is_disturbed) & (not system.batch.rule.is_linear)
-        creeps = steady & ~moves & aligned & (np.abs(trend) < _ESCAPE)
+        # Where many variables settle slowly, a difference may grow for long, and not lie along it.
+        advance = (np.abs(system.state - self._first_state) / self._units).reshape(-1, len(span))
+        is_direct = total(advance) > _DIRECT * span * mean(np.exp(speeds))
+        is_direct &= steady & ~level & (np.abs(gain) < _ESCAPE)
+        moves &= ~is_direct
+        creeps = steady & ~moves & (aligned | is_direct) & (np.abs(trend) < _ESCAPE)
         # An orbit that still gathers speed, as beside a weak repeller, will not do so for ever.
         hastens = steady & ~moves & (trend > 0) & (trend < _ESCAPE)
         found = found._replace(bias=found.bias + np.where(hastens, trend / span, 0))

@@ -18,7 +18,7 @@ from ...systems.starts import settling_time
 from ...systems.streams import Stream, draws
 from ...systems.time_scale import time_scale
 from ..estimate import SEGMENTS, Estimate
-from .averages import Average, average
+from .averages import SHEAR_GAIN, Average, average
 from .doubts import doubts_about
 from .exact import Bearings, with_eigenvalues
 from .over_orbits import Exponents, over_orbits
@@ -64,9 +64,11 @@ def exponents(
         tangent *= _units(system)[:, None, None]
         run = _of_flow(system, block_axes, sideways, span, settling)
         for _ in range(_MOST_EXTENSIONS * may_go_on):
-            if not (creeps := run.creeps).any():
+            if not (creeps := np.tile(run.creeps.reshape(orbits, -1).any(axis=0), orbits)).any():
                 break
             longer = _of_flow(system, block_axes, sideways, _EXTENSION * run.span * creeps, 0)
+            is_faint = np.abs(longer.plain * longer.span) < SHEAR_GAIN
+            longer.creeps[is_faint & ~longer.moves & ~longer.rests] = True
             run = _Run(*(np.where(creeps, *pair) for pair in zip(longer, run, strict=True)))
         found, span, moves, rests = Average(*run.found), run.span, run.moves, run.rests
     else:

@@ -232,3 +232,18 @@ def test_a_flow_has_no_margin_but_its_error():
     assert side_of_one(1 - 1e-6, 1e-7, in_time=True) == "below"
     assert side_of_one(np.exp(330), 3 * np.exp(330), in_time=True) == "above"
     assert side_of_one(np.exp(-5), 3 * np.exp(-5), in_time=True) == "marginal"
+
+
+@pytest.mark.thorough
+def test_many_competitors_that_settle_slowly_have_their_eigenvalue():
+    """Tilman's hierarchy is triangular, and the slowest of those that are left is the fourth."""
+    rates = [0.02 / 0.9 ** (2 * rank + 1) for rank in range(12)]
+    lines = (
+        f"dp{i}/dt = p{i} ({c} (0.5 - p{i}) - 0.02"
+        + "".join(f" - {c + rates[j]} p{j}" for j in range(i))
+        + ")"
+        for i, c in enumerate(rates)
+    )
+    scenario, exact = Scenario(equations="; ".join(lines), orbits=4), 0.02 - rates[3] / 2
+    assert exponent(scenario)[0] == pytest.approx(exact, rel=1e-3)
+    assert attractor(scenario).run().exponent == pytest.approx(exact)
