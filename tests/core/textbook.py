@@ -18,10 +18,12 @@ class Textbook(NamedTuple):
 
     @property
     def is_flow(self):
-        return "/dt" in self.equations
+        return "/dt" in self.equations or "->" in self.equations
 
     @property
     def variables(self):
+        if sides := re.findall(r"([^;]*->[^:]*):", self.equations):
+            return list(dict.fromkeys(re.findall(r"[A-Z]", "".join(sides))))
         return re.findall(r"d(\w+)/dt" if self.is_flow else r"(\w+)'", self.equations)
 
     def scenario(self, with_start=True, **keys):
@@ -33,14 +35,18 @@ class Textbook(NamedTuple):
     def rescaled(self, time=1, density=1):
         """The same model, with rates that are `time` times and densities `density` times as large."""
         assert self.is_flow or time == 1
-        lines = []
+        lines, variable = [], rf"\b({'|'.join(self.variables)})\b(\(t - [^)]*\))?"
         for line in self.equations.split("; "):
-            left, right = line.split(" = ")
+            left, right = re.fullmatch(r"(.*(?: =|:)) (.*)", line).groups()
             if density != 1:
-                right = re.sub(rf"\b({'|'.join(self.variables)})\b", rf"(\1/{density:e})", right)
+                right = re.sub(variable, rf"(\g<0>/{density:e})", right)
             if time != 1:
-                right = re.sub(r"\bt\b", f"({time:e} * t)", right)
-            lines.append(f"{left} = {time * density:.17e} * ({right})")
+                right = re.sub(r"\(t - (\w+)\)", rf"(t - \1/{time:e})", right)
+                right = re.sub(r"\bt\b(?! - )", f"({time:e} * t)", right)
+            left = re.sub(r"^every \w+", rf"\g<0>/{time:e}", left)
+            left = re.sub(r"^when \w+ [<>] \w+", rf"\g<0> * {density:e}", left)
+            factor = density if left.startswith(("every", "when")) else time * density
+            lines.append(f"{left} {factor:.17e} * ({right})")
         start = tuple(density * value for value in self.start)
         return self._replace(equations="; ".join(lines), start=start)
 
@@ -98,6 +104,20 @@ FLOWS = [Textbook(*row) for row in (
      {"J": 0.5, "a": 0.7, "b": 0.8, "T": 12.5}, (0.1, 0.1), "cycle"),
     ("lorenz", "dx/dt = s * (y - x); dy/dt = x * (r - z) - y; dz/dt = x * y - b * z",
      {"s": 10, "r": 28, "b": 8 / 3}, (1, 2, 20), "chaos"),
+)]
+# With a delay, a draw, an event or processes. A draw's `end` is that without chance.
+EXTENDED = [Textbook(*row) for row in (
+    ("ricker_with_a_lag", "N' = N * exp(r * (1 - N(t - 1)/K))", {"r": 0.7, "K": 4000}, (900,), "rest"),
+    ("ricker_in_weather", "N' = N * exp(r * (1 - N/K) + s * normal())", {"r": 1.2, "K": 600, "s": 0.1},
+     (100,), "rest"),
+    ("hutchinson_voles", "dN/dt = r * N * (1 - N(t - T)/K)", {"r": 0.02, "K": 3500, "T": 95}, (800,),
+     "cycle"),
+    ("yearly_cull", "dN/dt = r * N * (1 - N/K); every T: N = (1 - q) * N",
+     {"r": 0.002, "K": 9000, "T": 365, "q": 0.25}, (2000,), "cycle"),
+    ("pest_control", "dN/dt = r * N * (1 - N/K); when N > Q: N = q * N",
+     {"r": 0.15, "K": 5e4, "Q": 8000, "q": 0.2}, (300,), "cycle"),
+    ("epidemic_as_processes", "0 -> S: b * N; S -> 0: b * S; S -> I: c * S * I / N; I -> 0: g * I",
+     {"c": 0.4, "b": 0.02, "N": 5e4, "g": 0.1}, (4e4, 100), "rest"),
 )]
 # fmt: on
 

@@ -133,7 +133,8 @@ def classify(
     read: Reader | None = None,
     among: Array | bool = True,
 ) -> Ends:
-    """The ends of the runs from the system's state. A map's system must be its scenario's whole.
+    """The ends of the runs from the system's state. A map's system must be its scenario's whole,
+    with any draws at their means.
 
     Only the components that are `among` those of interest are judged. No other may act on them.
     """
@@ -204,7 +205,8 @@ class _Run:
             system.tolerance, self._places = tolerance, self.cells[kept]
         elif len(kept) < len(self.cells):  # no cell of a map can wait, so the others go on alone
             batch, state = system.batch.take(kept), system.state[..., kept]
-            self._system = coupled(batch, whole_system(batch), state, time=system.time[0])
+            coupling = replace(whole_system(batch), at_means=True)
+            self._system = coupled(batch, coupling, state, time=system.time[0])
             if self._system.past is not None and system.past is not None:
                 self._system.past.adopt(system.past, kept)
             self._places = np.arange(len(kept))

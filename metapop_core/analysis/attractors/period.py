@@ -6,10 +6,12 @@ import numpy as np
 
 from ...base import Array, Cost, Key, Message, texts
 from ...scenario import Batch, Feature
-from ...systems.changing import last_change
-from ...systems.family import System, family, runnable_parts, running, started
+from ...systems.changing import last_change, with_changes
+from ...systems.coupling import whole_system
+from ...systems.family import System, coupled, family, runnable_parts, running, started
 from ...systems.noise.individuals import counts_in_time, mean_field
 from ...systems.recording import dropped_steps
+from ...systems.starts import initial_state
 from ..estimate import Estimate
 from ..quantity import Quantity, Study
 from ..series.measured import is_named
@@ -43,9 +45,15 @@ def past_transient(system: System) -> System:
     return system
 
 
+def _at_means(batch: Batch) -> System:
+    """A map at its start, which takes each draw at its mean."""
+    state = initial_state(batch) if batch.initial is None else batch.initial
+    return coupled(batch, replace(whole_system(batch), at_means=True), state)
+
+
 def ends_of(batch: Batch, read: Reader | None = None, among: Array | bool = True) -> Ends:
     """Of the runs from the scenario's start, judged once its `transient` is over."""
-    system = started(mean_field(batch))
+    system = with_changes(batch, _at_means) if batch.rule.draws else started(mean_field(batch))
     stretches: tuple[int, ...] = STRETCHES
     if batch.rule.discrete:  # a longer kept run may show a longer cycle
         stretches = (int(np.clip(batch.scenario["steps"], STRETCHES[0], _LONGEST_STRETCH)),)

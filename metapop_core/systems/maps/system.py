@@ -5,6 +5,7 @@ Arrays are indexed [component, site, cluster, cell], so that the cells of a batc
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -136,7 +137,7 @@ class MapSystem(DiscreteSystem):
 
     def set_key(self, key: str, value: object) -> None:
         self.batch, old = self.batch.with_key(key, value), self._lanes[0].coupling
-        new = whole_system(self.batch) if old.disturbed else old
+        new = replace(whole_system(self.batch), at_means=old.at_means) if old.disturbed else old
         self._lanes = [_Lane(new if own is old else own, array) for own, array in self._lanes]
         self._record()
 

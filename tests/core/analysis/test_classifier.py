@@ -11,7 +11,7 @@ from metapop_core.models import MODELS
 from metapop_core.scenario import Batch, Feature, offers, rule_of
 from metapop_core.systems.family import started
 from metapop_core.tasks.one_site.runs import attractor
-from tests.core.textbook import TEXTBOOK
+from tests.core.textbook import EXTENDED, TEXTBOOK
 
 KINDS = {
     "rest": End.REST,
@@ -42,7 +42,7 @@ def test_a_textbook_model_ends_as_the_book_says(model):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("model", TEXTBOOK.values(), ids=list(TEXTBOOK))
+@pytest.mark.parametrize("model", [*TEXTBOOK.values(), *EXTENDED], ids=lambda each: each.name)
 def test_another_unit_of_time_or_density_changes_no_verdict(model):
     random, own = (
         np.random.default_rng(list(model.name.encode())),
@@ -159,3 +159,12 @@ def test_a_rest_or_a_short_cycle_still_holds_in_a_much_longer_run(model):
     np.testing.assert_allclose(late.period, early.period[known], rtol=1e-3)
     rests = late.are(End.REST)
     np.testing.assert_allclose(late.state[:, rests], early.state[:, known[rests]], rtol=1e-3)
+
+
+@pytest.mark.parametrize("changes", ["", "5:K:300"])
+def test_a_maps_end_is_that_of_its_draws_means(changes):
+    scenario = Scenario(
+        equations="N' = poisson(N e^(r (1 - N/K)))", K=500, sites=1, changes=changes
+    )
+    found = scan(scenario, "period", over={"r": [1, 1.99, 2.3, 2.6]})["period"]
+    assert found.tolist() == [1, 1, 2, 4]
