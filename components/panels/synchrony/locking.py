@@ -4,12 +4,12 @@ import numpy as np
 
 from metapop_core.analysis.synchrony.phase_locking import SitePhases
 from metapop_core.base import Message, sentences
-from metapop_core.scenario import matters, rule_of
+from metapop_core.scenario import matters
 from metapop_core.tasks.synchrony.site_phases import site_phases, without_migration
 
 from ...figures import locking as figures
 from ...state.page_state import PageState
-from ...text.wording import decimal
+from ...text.wording import decimal, measured_name
 from .. import choices
 from ..compute import Compute
 from ..panel import COUPLED, Drawing, Panel
@@ -55,8 +55,8 @@ def _peaks(state: PageState, compute: Compute) -> Drawing:
         return Drawing(note=found.reason)
     times, heights = np.concatenate(found.peak_times), np.concatenate(found.peak_heights)
     sites = np.repeat(np.arange(len(found.peak_times)) + 1, list(map(len, found.peak_times)))
-    names = rule_of(state.scenario).components
-    which = Message("Peaks of {name}.", name=names[0]) if len(names) > 1 else ""
+    name = measured_name(state.scenario)
+    which = name and Message("Peaks of {name}.", name=name)
     return Drawing(
         figures.peaks(times, sites, heights, found, choices.clock(state).in_time),
         lambda: {"site": sites, "time": times, "peak": heights},

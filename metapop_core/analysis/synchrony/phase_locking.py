@@ -1,4 +1,4 @@
-"""Phases that rise evenly by 2π from peak to peak of each site's first component.
+"""Phases that rise evenly by 2π from peak to peak of what `of` names at each site.
 
 Sites can keep one rhythm while the heights of their peaks stay chaotic and unrelated.
 """
@@ -14,10 +14,11 @@ from ...scenario import Batch, Feature, offers, scan_base, state_width
 from ...scenario.keys import MOST_GENERATIONS
 from ...systems.family import family, running, started
 from ...systems.noise.disturbances import is_noisy
-from ...systems.recording import blocks, dropped_steps
+from ...systems.recording import dropped_steps
 from ...systems.time_scale import fastest_rhythm
 from ..estimate import Estimate, time_average
 from ..quantity import Quantity, Study
+from ..series.measured import measured_blocks
 
 _LEAST_RISE = 1e-4  # as a share of a peak: less is the solver's error, or a rhythm that has ended
 _SAMPLES_PER_RADIAN = 3
@@ -121,8 +122,8 @@ def _by_cell(batch: Batch) -> Iterator[tuple[int, SitePhases]]:
             scan_base(own.scenario, {"steps": count}), own.varied, own.replica, own.initial
         )
         system = started(part)
-        kept = blocks(system, dropped_steps(part), count)
-        series = np.concatenate([block[:, 0].swapaxes(1, 2) for block in kept])
+        kept = measured_blocks(system, dropped_steps(part), count)
+        series = np.concatenate([block.swapaxes(1, 2) for block in kept])
         intervals = part["duration"] / max(count - 1, 1) if smooth else 1
         starts = np.full(part.size, part["transient"] if smooth else dropped_steps(part)).tolist()
         for index, failure in enumerate(system.failures()):
@@ -173,5 +174,6 @@ QUANTITIES = (
         phases_cost,
         lambda batch: state_width(batch) * max(1, int(_sample_counts(batch).max()) // 512),
         needs=Feature.DENSITIES,
+        follows_of=True,
     ),
 )

@@ -69,3 +69,11 @@ def test_a_scan_equals_its_cells():
     found = scan(s, "phase_locking", over={"p_w": [1, 1.1, 3]})["phase_locking"]
     own = [measure(s.replace(p_w=w), "phase_locking")["phase_locking"] for w in (1, 1.1, 3)]
     assert found.tolist() == own
+
+
+def test_the_phases_are_those_of_what_is_named():
+    scenario = SPRINGS.replace(equations="dx/dt = y; dy/dt = -x; energy = y^2")
+    opposite = [[1, 0], [-1, 0]]
+    for name, locking in (("x", 0), ("energy", 1)):
+        found = measure(scenario.replace(of=name), "phase_locking", initial=opposite)
+        assert found["phase_locking"] == pytest.approx(locking, abs=1e-3)
