@@ -317,7 +317,7 @@ def _notes(
                 )
     for each in equations:
         if not each.primed and each.name not in used and each.name not in labels:
-            yield Message("{name} is never used, so its line changes nothing.", name=each.name)
+            yield Message("No equation uses {name}, so it changes no run.", name=each.name)
 
 
 def _idle_labels(labels: Mapping[str, str], known: list[str]) -> Iterator[str]:

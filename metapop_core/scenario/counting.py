@@ -8,6 +8,11 @@ from ..models.rule import Rule
 
 INDIVIDUALS = "individuals"
 COUNTED_THROUGHOUT = Message("A flow counts individuals throughout its run, or not at all.")
+NO_DELAYS = Message(
+    "A flow with a delay cannot count {key}: remove it, or use {noise}.",
+    key=Key(INDIVIDUALS),
+    noise=Key("noise"),
+)
 NO_PROCESSES = Message(
     "{key} needs to know the births and deaths, and these rates of change give only their balance. "
     "Write the model as processes, such as N -> 2 N: b N; N -> 0: d N, or remove {key}.",

@@ -235,6 +235,7 @@ def is_numeric_key(text: str) -> bool:
     return text in NUMERIC_KEYS or (text.startswith(VALUE_PREFIX) and own_key(text) == text)
 
 
+@lru_cache(maxsize=1024)
 def stem(key: str) -> str:
     """`m` for `m_2`. Any other key is its own stem."""
     name, _, index = key.rpartition("_")

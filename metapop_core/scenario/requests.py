@@ -14,9 +14,9 @@ import numpy as np
 from ..base import Key, Message, ScenarioError
 from ..models.rule import Rule
 from ..models.typed import RANGE_PREFIX
-from .counting import INDIVIDUALS, NO_PROCESSES
+from .counting import INDIVIDUALS, NO_DELAYS, NO_PROCESSES
 from .family import FAMILIES, FamilyKeys, Feature
-from .keys import NOISES, stem
+from .keys import KERNEL_RING, NOISES, stem
 
 _LINKS = {"network", "side", "radius", "alpha", "rewiring", "patches", "dispersal", "kernel"}
 _WEIGHTS = {"scaling", "balance", "mu", "cluster_network", "cluster_alpha"}
@@ -109,7 +109,7 @@ def refusal(
         and Feature.RATES | Feature.LOCAL_RULE in family.offers
         and not rule.processes
     ):
-        return ScenarioError(NO_PROCESSES, key)
+        return ScenarioError(NO_DELAYS if rule.lags else NO_PROCESSES, key)
     if key == "sites":
         count = family.site_count(values)
         is_sized = value == count or ("side" in matter and "side" in given)
@@ -119,6 +119,14 @@ def refusal(
             "{key} would bring back the migrants that {lossy} loses: choose one of them.",
             key=Key(key),
             lossy=Key("scaling", "lossy"),
+        )
+        return ScenarioError(text, key)
+    if key in ("kernel", "dispersal") and "network" in matter and values["network"] == "ring":
+        text = Message(
+            "A plain ring shares its migrants equally, and has no use for {key}: set {network}, "
+            "or remove it.",
+            key=Key(key),
+            network=Key("network", KERNEL_RING),
         )
         return ScenarioError(text, key)
     if shared in _qualifiers(family):

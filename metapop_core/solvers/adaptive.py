@@ -299,7 +299,7 @@ class Solver:
         troughs = self._troughs
         if _any(cells & (over := self._steps - self._credit > FREE_STEPS)):
             earned = STEPS_PER_TIME_SCALE * (self._now - self._began) / self._scales.time()
-            slow = Failure.TOO_STIFF if self._methods.is_too_large else Failure.TOO_FAST
+            slow = Failure.TOO_STIFF if self._methods.lacks_implicit else Failure.TOO_FAST
             self.give_up(cells & over & (self._steps - self._credit > FREE_STEPS + earned), slow)
         running_away = self._runaway.found(cells, self._size(), self._now, self._steps)
         self.give_up(running_away, Failure.RUNS_AWAY)

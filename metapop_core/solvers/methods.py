@@ -43,8 +43,8 @@ class Methods:
         if history is not None:
             method = Delayed(equations, history, rows, self.slope)
             self._pairs = dict.fromkeys((FIFTH.order, EIGHTH.order), method)
-        self.is_too_large = not implicit.is_possible(layout)
-        self._may_turn_implicit = not (self._pairs or self.is_too_large)
+        self.lacks_implicit = history is not None or not implicit.is_possible(layout)
+        self._may_turn_implicit = not (self._pairs or self.lacks_implicit)
         self._has_one_method = bool(self._pairs)
         self._cost = max(implicit.relative_cost(part.rows, part.blocks) for part in layout.parts)
         self.stiff = np.zeros(layout.cells, dtype=bool)

@@ -304,3 +304,10 @@ def test_replace_drops_old_keys_that_are_of_no_use_and_refuses_new_ones():
 def test_the_text_is_the_model_and_what_differs_from_the_defaults(keys, text):
     assert str(Scenario(**keys)) == text
     assert Scenario.parse(text) == Scenario(**keys)
+
+
+@pytest.mark.parametrize("asked", [{"kernel": "cauchy"}, {"dispersal": 3}])
+def test_a_plain_ring_refuses_a_kernel_and_names_the_ring_that_has_one(asked):
+    with pytest.raises(ScenarioError, match="network=kernel_ring"):
+        Scenario(**asked)
+    assert Scenario(network="kernel_ring", **asked).replace(network="ring") == Scenario()

@@ -252,3 +252,14 @@ def test_empty_sites_are_not_extinct_while_their_past_breeds():
 def test_persistence_feels_the_lag():
     found = measure(Scenario(model="blowflies", sites=2, m=0.1), "persistence")["persistence"]
     assert np.log(found) == pytest.approx(by_lambert(-0.175, 8, 15).real, rel=1e-3)
+
+
+def test_a_stiff_delay_says_why_it_stops(monkeypatch):
+    monkeypatch.setattr("metapop_core.solvers.adaptive.FREE_STEPS", 300)
+    run = simulate(Scenario(equations="dN/dt = 1e6 (P - N); dP/dt = P (1 - N(t - 2))"))
+    assert "stiff equations takes no delay" in run.failure
+
+
+def test_a_delay_is_not_told_to_count_individuals_by_processes():
+    with pytest.raises(ScenarioError, match="with a delay cannot count individuals"):
+        Scenario(model="hutchinson", individuals=100)

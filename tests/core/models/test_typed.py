@@ -138,7 +138,7 @@ def test_a_name_that_looks_like_a_product_is_noted():
         "e a x S.",
         "r_1 N_1.",
     ]
-    assert notes[3:] == ("x0 is never used, so its line changes nothing.",)
+    assert notes[3:] == ("No equation uses x0, so it changes no run.",)
 
 
 @pytest.mark.parametrize(
