@@ -16,7 +16,7 @@ from components.state.page_state import read_link
 from metapop_core import Scenario
 from metapop_core.models import MODELS
 from tests.components.inline import Inline
-from tests.core.textbook import TEXTBOOK
+from tests.core.textbook import EXTENDED, TEXTBOOK
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::metapop_core.MetapopWarning", "ignore:divide by zero"
@@ -163,6 +163,12 @@ def test_verdict_script_and_command_line_agree(path, model, seed, tmp_path):
         if path != "/patterns" or seed % 2:
             scenario = scenario.replace(m=round(rng.uniform(0.05, 0.6), 2))
     assert_all_agree(state_of(path, str(scenario)), tmp_path)
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("model", EXTENDED, ids=lambda each: each.name)
+def test_they_agree_with_delays_events_and_chance(model, tmp_path):
+    assert_all_agree(state_of("/site", str(model.scenario())), tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from metapop_core.scenario import Batch, rule_of
 from metapop_core.scenario.as_text import as_custom
 from metapop_core.tasks.axes import Axis
 from metapop_core.tasks.bifurcation import alone, diagram
-from tests.core.textbook import TEXTBOOK
+from tests.core.textbook import EXTENDED, TEXTBOOK
 
 BUILT_IN = {name: Scenario(model=name) for name, x in MODELS.items() if isinstance(x, Map | Flow)}
 EVERY = BUILT_IN | {f"typed {name}": x.scenario(with_start=False) for name, x in TEXTBOOK.items()}
@@ -102,6 +102,21 @@ def test_a_front_has_its_speed_under_the_defaults(text):
 def test_built_in_or_typed(scenario, start):
     scenario = briefly(scenario, sites=3, start=start)
     assert_same(states_of(as_custom(scenario)), states_of(scenario))
+
+
+@pytest.mark.parametrize("name", [x for x in BUILT_IN if getattr(MODELS[x], "processes", ())])
+def test_built_in_or_typed_with_whole_individuals(name):
+    scenario = briefly(BUILT_IN[name], sites=2, start="uniform", individuals=50)
+    np.testing.assert_array_equal(states_of(as_custom(scenario)), states_of(scenario))
+
+
+@pytest.mark.parametrize("model", EXTENDED, ids=lambda each: each.name)
+def test_delays_events_and_draws_run_the_same_in_other_units(model):
+    time = 365 if model.is_flow else 1
+    usual, other = (x.scenario(sites=1, steps=30) for x in (model, model.rescaled(time, 1e-3)))
+    if model.is_flow:
+        usual, other = usual.replace(duration=800), other.replace(duration=800 / time)
+    assert_same(states_of(other), 1e-3 * states_of(usual), 1e-4)
 
 
 @every_model

@@ -109,7 +109,11 @@ def test_a_built_in_flows_points_lie_within_what_a_plain_run_reaches(model):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("model", textbook.FLOWS, ids=lambda each: each.name)
+@pytest.mark.parametrize(
+    "model",
+    [*textbook.FLOWS, *(x for x in textbook.EXTENDED if x.is_flow)],
+    ids=lambda each: each.name,
+)
 def test_a_textbook_flows_points_lie_within_what_a_plain_run_reaches(model):
     name, value = next(iter(model.parameters.items()))
     values = value * np.random.default_rng(1).uniform(0.5, 1.5, 6)
