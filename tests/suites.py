@@ -1,5 +1,7 @@
 """Which tests `make test` leaves to `make test-thorough`. A test can also have that mark."""
 
+import zlib
+
 # By the start of a test's id.
 THOROUGH = (
     "tests/browser/",
@@ -13,6 +15,27 @@ THOROUGH = (
     "tests/components/test_examples.py",
     "tests/components/test_pseudo_language.py",
     "tests/components/test_teaching_without_scipy.py",
+    # The slowest of the properties that draw their own cases.
+    "tests/core/analysis/test_scan.py::test_a_scan_agrees_with_its_points_bit_for_bit",
+    "tests/core/analysis/test_scan.py::test_a_scan_over_disturbances_and_links",
+    "tests/components/commands/test_resume.py",
+)
+# These go through the catalogue of models. A sixth of their cases are quick, and the rest thorough.
+SAMPLED = (
+    "test_a_link_to_a_step_opens_its_page_with_one_slider_and_no_answer",
+    "test_a_model_opened_as_text_gives_the_same_results",
+    "test_a_round_trip_through_any_picker_or_switch_changes_nothing",
+    "test_a_run_is_the_same_in_any_batch",
+    "test_equilibria_do_not_depend_on_units",
+    "test_every_note_verdict_reading_and_hint_is_a_message",
+    "test_every_panel_draws_without_scipy",
+    "test_every_panel_gives_a_valid_figure_and_table_or_says_why_not",
+    "test_every_quantity_is_a_number_or_says_why_not",
+    "test_every_rule_is_drawn_at_the_ends_of_its_first_slider",
+    "test_no_plot_of_a_flow_speaks_of_generations",
+    "test_scan_keeps_every_model_and_draws_it",
+    "test_the_end_of_a_flow",
+    "test_the_headline_is_true_in_any_units",
 )
 # The browser's tests that are quick all the same: one way through each page.
 JOURNEYS = (
@@ -30,4 +53,6 @@ JOURNEYS = (
 
 
 def is_thorough(test):
+    if test.originalname in SAMPLED and zlib.crc32(test.name.encode()) % 6:
+        return True
     return test.nodeid.startswith(THOROUGH) and test.name not in JOURNEYS

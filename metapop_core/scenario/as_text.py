@@ -72,6 +72,6 @@ def _labelled(rule: Rule, text: str, worded: Callable[[str], str]) -> str:
     """A lone variable is shown as a density, as it is in the built-in model."""
     labels = dict(zip(rule.updates, rule.components, strict=True)) if rule.components[1:] else {}
     labels |= {each.key: each.label for each in rule.parameters if not each.whole}
-    used = frozenset(rule.updates).union(*map(names, rule.updates.values()))
+    used = frozenset(rule.updates).union(*map(names, [*rule.updates.values(), *rule.lags]))
     lines = (f"{name}: {worded(label)}" for name, label in labels.items() if name in used)
     return "\n".join([dedent(text).strip(), *lines])

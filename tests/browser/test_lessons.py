@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 def test_a_lesson_asks_for_a_prediction_and_explains_on_reveal(user):
     user.open("/lessons")
-    expect(user.page.locator(".lessons a")).to_have_count(15)
+    expect(user.page.locator(".lessons a")).to_have_count(18)
     parts = ["Persistence", "Chaos and synchrony", "Patterns and species", "Continuous time"]
     expect(user.page.locator(".lessons h3")).to_have_text(parts)
     user.page.get_by_role("link", name="The road to chaos").first.click()

@@ -137,7 +137,7 @@ OF_RUNS = """heatmap error bifurcation risk total survival correlation network s
     flow-profile site-series site-bifurcation cobweb phase-line phase-plane per-head twins circle
     onset coherence locking own-values frequencies site-peaks distance pattern-network front map
     landscape-time threshold incidence landscape-survival site-portrait return-map phases-by-site
-    frequencies-by-site"""
+    frequencies-by-site lag-portrait basins site-basins"""
 OF_THEORY = """lyapunov modes equilibrium-modes spectrum convergence slopes dispersion turing-region
     site-lyapunov equilibria trace-determinant running-means two printed scan master-stability"""
 

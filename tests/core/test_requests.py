@@ -61,13 +61,14 @@ REQUESTS = {
     "vary": [("variation=0.05", "{own}")],
     "factor_{own}": [("", "1;0.9;1;1;1;1")],
     "start": [("", "point"), ("", "uniform"), ("", "near_equilibrium"), ("", "invader")],
-    "changes": [("", "1:{own}:0.35"), ("", "1:removed:2"), ("", "1:length:0.7")],
+    "changes": [("", "0:{own}:0.35"), ("", "0:removed:2"), ("", "0:length:0.7")],
     "spread": [("start=near_equilibrium", 0.3)],
     "x0_1": [("start=uniform", 0.123)],
     "D_1": [("", 0.7), ("space=network", 0.7)],
     "length": [("", 0.7)],
     "dimensions": [("", 2)],
     "duration": [("", 0.3)],
+    "colonization": [("", "hanski")],
     "frequencies": [("", "gaussian")],
     "phases": [("", "together")],
     "seed": [("", 5)],
@@ -139,7 +140,7 @@ def undone(base, seed):
 
 
 def test_every_general_key_is_tried():
-    assert {"model", "site_size", *map(stem, REQUESTS), *OF_ESTIMATES} >= GENERAL.keys()
+    assert {"model", "site_size", "of", *map(stem, REQUESTS), *OF_ESTIMATES} >= GENERAL.keys()
 
 
 @pytest.mark.parametrize("text", FAMILIES)

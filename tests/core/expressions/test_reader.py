@@ -104,7 +104,7 @@ def test_spellings_of_a_flow():
         ("x' = " + "-" * 40 + "@" + "-" * 900, "nested"),
         ("x' = " + "x^" * 40 + "@" + "x^" * 900, "nested"),
         ("x' = " + "x/" * 40 + "@" + "x/" * 900, "nested"),
-        ("x' = x".ljust(2000) + "@ ", "2,001 characters"),
+        ("x' = x".ljust(6000) + "@ ", "6,001 characters"),
         ("".join(f"x{i}' = 1;" for i in range(24)) + "@i' = 1", "at most 24 variables"),
         ("x' = " + "".join(f"a{i}+" for i in range(100)) + "@b", "at most 100 parameters"),
     ],

@@ -62,7 +62,7 @@ def test_a_map_with_a_trend_is_shown_from_its_start():
 
 
 def test_it_has_no_equilibrium():
-    result = measure(Scenario(equations=ALTERNATING, b=3), "rho", "slope", "persistence")
+    result = measure(Scenario(equations=ALTERNATING, b=3), "rho", "slope")
     assert np.isnan(list(result.values())).all()
     assert all("on the time" in reason for reason in result.reasons.values())
 

@@ -79,9 +79,9 @@ def test_growth_rates_and_growth_per_head():
 
 
 def test_a_start_that_blows_up_leaves_the_others_alone():
-    found = shown(trajectories, "model=exponential_growth&r=2", (1e305,), ((1.0,),))
-    assert ["blows up" in each for each in found.failures] == [True, False]
-    assert found.states[1, -1, 0] == pytest.approx(np.exp(20), rel=1e-5)
+    found = shown(trajectories, "model=exponential_growth&r=2", (1.0,), ((1e305,),))
+    assert ["blows up" in each for each in found.failures] == [False, True]
+    assert found.states[0, -1, 0] == pytest.approx(np.exp(20), rel=1e-5)
 
 
 @pytest.mark.parametrize("start", [(1.0, 2.0), (-1.0,), (np.nan,)])
@@ -200,7 +200,7 @@ def test_twins_part_along_the_reference_line(text, slope):
 
 
 def test_the_logistic_branches_exchange_stability():
-    found = shown(branches, "model=logistic", Axis("r", 0.25, 3.75, 8), 0)
+    found = shown(branches, "model=logistic", Axis("r", 0.25, 3.75, 8))
     r, nan = found.values, np.nan
     np.testing.assert_array_equal(found.stable[0], np.where(r < 1, 0, nan))
     np.testing.assert_allclose(found.stable[1], np.where((r > 1) & (r < 3), 1 - 1 / r, nan))
@@ -209,7 +209,7 @@ def test_the_logistic_branches_exchange_stability():
 
 def test_the_peaks_leave_the_equilibrium_at_mimura_murrays_hopf_point():
     s, axis = "model=mimura_murray", Axis("a", 40, 20, 2)
-    found, level = shown(diagram, s, axis, "opening", 0, 0), shown(branches, s, axis, 0)
+    found, level = shown(diagram, s, axis, "opening", 0), shown(branches, s, axis)
     steady, cycling = np.nanmin(found.points, axis=1)
     assert steady == pytest.approx(level.stable[-1, 0], rel=1e-4)
     assert cycling > level.unstable[-1, 1] + 1
