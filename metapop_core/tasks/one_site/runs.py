@@ -109,7 +109,7 @@ def running_means(scenario: Scenario, start: Start | None = None) -> Work[Runnin
     starts, times = start_states(batch, start) * np.r_[1, OTHER_STARTS], site_times(batch)
     if batch.rule.discrete:
         times = np.arange(max(len(times), MEAN_GENERATIONS) + 1)
-    cost = following_cost(batch, times, starts.shape[1] * batch.components**2) * 2
+    cost = following_cost(batch, times, starts.shape[1] * min(batch.components, 3) ** 2) * 2
     part = partial(running_means_of, batch, starts, times)
     return in_one_part(part, cost, "measure", str(scenario), "L")
 

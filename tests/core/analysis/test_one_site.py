@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from metapop_core import Scenario, measure, scan
+from metapop_core.tasks.one_site.runs import running_means
 
 
 @pytest.mark.parametrize(
@@ -31,3 +32,10 @@ def test_the_slope_draws_hassells_boundaries(b):
 
 def test_a_slope_needs_one_variable():
     assert "one variable" in measure(Scenario(model="age"), "slope").reasons["slope"]
+
+
+def test_the_running_means_of_many_variables_are_not_refused():
+    decays = Scenario(
+        equations="; ".join(f"dx{i}/dt = -{i} x{i}" for i in range(1, 21)), duration=200
+    )
+    assert running_means(decays).run().means[:, -1] == pytest.approx(-1, abs=0.03)
