@@ -304,7 +304,7 @@ class Solver:
         troughs = self._troughs
         if _any(cells & (over := self._steps - self._credit > FREE_STEPS)):
             earned = STEPS_PER_TIME_SCALE * (self._now - self._began) / self._scales.time()
-            slow = Failure.TOO_STIFF if self._methods.is_too_large else Failure.TOO_FAST
+            slow = Failure.TOO_STIFF if self._methods.lacks_implicit else Failure.TOO_FAST
             self.give_up(cells & over & (self._steps - self._credit > FREE_STEPS + earned), slow)
         if self.sure_steps and _any(late := cells & (self._steps > self.sure_steps)):
             usual = np.median(self._steps[self._alive]) if _any(self._alive) else 0

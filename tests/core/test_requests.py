@@ -61,13 +61,14 @@ REQUESTS = {
     "vary": [("variation=0.05", "{own}")],
     "factor_{own}": [("", "1;0.9;1;1;1;1")],
     "start": [("", "point"), ("", "uniform"), ("", "near_equilibrium"), ("", "invader")],
-    "changes": [("", "1:{own}:0.35"), ("", "1:removed:2"), ("", "1:length:0.7")],
+    "changes": [("", "0:{own}:0.35"), ("", "0:removed:2"), ("", "0:length:0.7")],
     "spread": [("start=near_equilibrium", 0.3)],
     "x0_1": [("start=uniform", 0.123)],
     "D_1": [("", 0.7), ("space=network", 0.7)],
     "length": [("", 0.7)],
     "dimensions": [("", 2)],
     "duration": [("", 0.3)],
+    "colonization": [("", "hanski")],
     "frequencies": [("", "gaussian")],
     "phases": [("", "together")],
     "seed": [("", 5)],
@@ -139,7 +140,7 @@ def undone(base, seed):
 
 
 def test_every_general_key_is_tried():
-    assert {"model", "site_size", *map(stem, REQUESTS), *OF_ESTIMATES} >= GENERAL.keys()
+    assert {"model", "site_size", "of", *map(stem, REQUESTS), *OF_ESTIMATES} >= GENERAL.keys()
 
 
 @pytest.mark.parametrize("text", FAMILIES)
@@ -304,3 +305,10 @@ def test_replace_drops_old_keys_that_are_of_no_use_and_refuses_new_ones():
 def test_the_text_is_the_model_and_what_differs_from_the_defaults(keys, text):
     assert str(Scenario(**keys)) == text
     assert Scenario.parse(text) == Scenario(**keys)
+
+
+@pytest.mark.parametrize("asked", [{"kernel": "cauchy"}, {"dispersal": 3}])
+def test_a_plain_ring_refuses_a_kernel_and_names_the_ring_that_has_one(asked):
+    with pytest.raises(ScenarioError, match="network=kernel_ring"):
+        Scenario(**asked)
+    assert Scenario(network="kernel_ring", **asked).replace(network="ring") == Scenario()

@@ -92,7 +92,7 @@ def _needs_a_run(batch: Batch) -> bool:
     return bool(why_no_modes(batch)) and not why_unequal(batch)
 
 
-def _transverse(study: Study) -> Estimate:
+def transverse(study: Study) -> Estimate:
     if _needs_a_run(study.batch):
         return _with_caveats(study.batch, transverse_by_run(study.batch))
     if reason := why_no_synchrony(study.batch):
@@ -194,7 +194,7 @@ QUANTITIES = (
         has_stderr=False,
     ),
     _lyapunov(
-        "transverse", "Transverse Lyapunov number", _transverse, _transverse_cost, _transverse_width
+        "transverse", "Transverse Lyapunov number", transverse, _transverse_cost, _transverse_width
     ),
     _lyapunov(
         "h",
