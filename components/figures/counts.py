@@ -17,11 +17,11 @@ from .palette import INK, MUTED, series_colours
 from .style import Figure, Part, axis, band, dots, figure, line, literal, margin
 
 MOST_SERIES = 8  # sites, beyond which a table is a heatmap
+MOST_RESIDUALS = 4000
 
 _MOST_NAMED_SITES = 14
 _MOST_HEADINGS = 8
 _MOST_LARGE_DOTS = 150
-_MOST_RESIDUALS = 4000
 
 
 def along(table: TableSeries, times: Array) -> Array:
@@ -34,7 +34,7 @@ def along(table: TableSeries, times: Array) -> Array:
 def time_axis(table: TableSeries, **more: Any) -> Part:
     times = table.times
     if table.timing == DATES:
-        return axis(Message("Date"), type="date", **more)
+        return axis(Message("Date"), type="date", tickformat="%Y-%m-%d", **more)
     if table.timing == ORDER:
         marked = np.arange(0, len(times), math.ceil(len(times) / _MOST_HEADINGS))
         more["tickvals"] = style.plain(along(table, times[marked]))
@@ -104,7 +104,12 @@ def series(
         across = time_axis(table, anchor=f"y{number}", showticklabels=is_lowest)
         up = axis(literal(title), span, log, anchor=f"x{number}", showticklabels=not column)
         if count > 1:
-            across |= {"domain": _share(column, columns, 0.025), "title": None, "nticks": 4}
+            across |= {
+                "domain": _share(column, columns, 0.025),
+                "title": None,
+                "nticks": 3,
+                "tickangle": 0,
+            }
             up |= {"domain": _share(rows - 1 - row, rows, 0.07), "nticks": 4}
             up |= {"title": None} if column or row else {}
             place = {"xref": f"x{number} domain", "yref": f"y{number} domain", "x": 0.02, "y": 1}
@@ -149,8 +154,8 @@ def sites_over_time(table: TableSeries, maps: Sequence[Array], colouring: Part) 
     return figure(traces, axes.pop("xaxis"), y, **axes, **look)
 
 
-def share_found(table: TableSeries, seen: Array, expected: Array | None) -> Figure:
-    x = along(table, table.times)
+def share_found(table: TableSeries, times: Array, seen: Array, expected: Array | None) -> Figure:
+    x = along(table, times)
     traces = [] if expected is None else [line(x, expected, Message("Model"), width=2)]
     traces.append(dots(x, seen, Message("Table") if traces else "", INK, size=8))
     return figure(traces, time_axis(table), axis(Message("Share"), [0, 1.04]))
@@ -159,7 +164,7 @@ def share_found(table: TableSeries, seen: Array, expected: Array | None) -> Figu
 def residuals(table: TableSeries, values: Array, names: Sequence[str]) -> Figure:
     """`values[time, site, variable]`, in standard deviations."""
     x = np.broadcast_to(along(table, table.times)[:, None], values.shape[:2])
-    every = math.ceil(values.size / _MOST_RESIDUALS)
+    every = math.ceil(values.size / MOST_RESIDUALS)
     traces = []
     for index, colour in enumerate(series_colours(len(names))):
         known = np.isfinite(values[..., index])

@@ -2,8 +2,8 @@
 
 from dash import html
 
-from metapop_core.base import Choice, Message
-from metapop_core.scenario import declared_keys, given_keys, matters, shape_of
+from metapop_core.base import Message
+from metapop_core.scenario import given_keys, shape_of
 
 from ..panels.data import checks, fits, plots, verdict
 from ..state.examples import EXAMPLES
@@ -13,7 +13,8 @@ from ..widgets.controls import Component, Form, attributes
 from ..widgets.sidebar import Regions, sidebar
 from .page import Page
 
-_OF_THE_COUNTING = ("method", "observation", "time_unit")
+_SET_BY_A_TABLE = {"sites", "space", "side", "destroyed"}
+_OF_THE_COUNTING = ("observation_noise", "detection")
 _WITHOUT_A_MODEL = ("caption", "example-controls", "theory-controls", "display-controls")
 
 
@@ -39,29 +40,21 @@ class _DataPage(Page):
         scenario, free = form.scenario, free_keys(form.state)
         fittable, usual = offered_keys(scenario)
         form.ticks = {key: fit_controls.tick(scenario, key, key in free) for key in fittable}
-        found = dict(super().regions(form))
-        found["run-controls"] = []
+        found = {**super().regions(form), "run-controls": []}
         if fittable:  # or else any of these may hold what stands in the way
             of_space = ("site", "migration") if shape_of(scenario)[1] == 1 else ()
             found |= {f"{place}-controls": [] for place in ("cluster", "noise", *of_space)}
-        idle = {"sites", "space", "side", "destroyed"} - given_keys(scenario).keys()
+        idle = _SET_BY_A_TABLE - given_keys(scenario).keys()
         for name in ("model-controls", "site-controls"):
             found[name] = [each for each in found[name] if _key(each) not in idle]
+        found["site-controls"] += fit_controls.without_area(scenario)
         is_by_name = fittable and not scenario["observed"]
         found["run-controls" if is_by_name else "equation"] += fit_controls.column_pickers(form)
         placed = {_key(each) for controls in found.values() for each in controls}
         others = [key for key in fittable if key not in placed]
-        usual += ("observation_noise", "detection")
-        if in_view := [form.slider(key) for key in others if key in usual]:
-            starts = any(key.startswith("x0_") for key in usual)
-            title = Message("Start and noise") if starts else Message("Noise")
-            found["cluster-controls"] = [html.H2(title), *in_view]
-        found["more-controls"] += [form.slider(key) for key in others if key not in usual]
-        for key in _OF_THE_COUNTING:
-            if matters(scenario, key) and isinstance(
-                choice := declared_keys(scenario)[key], Choice
-            ):
-                found["run-controls"].append(form.choice(choice, scenario[key]))
+        in_view = [key for key in others if key in (*usual, *_OF_THE_COUNTING)]
+        found["more-controls"] += [form.slider(key) for key in others if key not in in_view]
+        found["cluster-controls"] += fit_controls.chance_controls(form, in_view)
         words = Message(
             "moves the {count} ticked slider", "moves the {count} ticked sliders", count=len(free)
         )

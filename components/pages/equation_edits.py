@@ -9,6 +9,7 @@ from metapop_core.scenario import declared_keys, rule_of, unambiguous
 from metapop_core.scenario.as_text import as_custom
 from metapop_core.scenario.keys import BY_COMPONENT
 from metapop_core.tasks.axes import slider_of
+from metapop_core.tasks.data.first_guess import table_factors
 
 from ..state import remembered
 from ..state.page_state import PageState
@@ -102,6 +103,12 @@ def with_slider_end(state: PageState, name: str, text: str) -> PageState:
 def as_text(state: PageState, code: str) -> PageState:
     language = language_of(state.get(LANGUAGE_KEY, code))
     scenario = as_custom(state.scenario, lambda label: translated(label, language))
+    for key in table_factors(state.scenario).keys() & {
+        x.key for x in rule_of(state.scenario).parameters
+    }:
+        if not key.startswith(VALUE_PREFIX):  # its slider is in the table's units, and stays so
+            ends = slider_of(state.scenario, key).slider[:2]
+            scenario = scenario.replace(**{range_key(VALUE_PREFIX + key): ends})
     swept = {
         name: VALUE_PREFIX + text
         for name, text in state.settings.items()

@@ -18,6 +18,7 @@ from .page_state import PageState
 from .settings import FITS, FREE, MOST_FITS
 
 _FOUND = "view.found"
+_OF_MIGRATION = ("m", "dispersal")  # which a newcomer has no value for
 _LONGEST_TEXT = 9000  # escaped once more, it leaves a link room for the longest equations
 
 
@@ -61,7 +62,7 @@ def shows_model(state: PageState) -> bool:
 def offered_keys(scenario: Scenario) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Those that may be ticked, and those that usually are. None if there is no likelihood."""
     with suppress(ScenarioError):
-        return fittable_keys(scenario), default_keys(scenario)
+        return fittable_keys(scenario), (*default_keys(scenario), *_OF_MIGRATION)
     return (), ()
 
 

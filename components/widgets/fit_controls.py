@@ -1,17 +1,21 @@
 """The Data page's own controls: the invitation to bring a table, the ticks, and Fit."""
 
+import numpy as np
 from dash import html
 
 from metapop_core import Scenario, ScenarioError
 from metapop_core.base import Message, Verbatim
 from metapop_core.models.measures import measures
-from metapop_core.scenario import data_of, matched, rule_of
-from metapop_core.scenario.data_keys import pairs_in
+from metapop_core.scenario import Feature, data_of, matched, matters, offers, rule_of
+from metapop_core.scenario.data_keys import TIME_UNIT, pairs_in
+from metapop_core.scenario.keys import stem
+from metapop_core.scenario.likelihood_keys import METHOD, OBSERVATION, OBSERVATION_NOISE, RUN
+from metapop_core.scenario.places import places_of, removed_sites
 
 from ..state.examples import EXAMPLES
 from ..state.page_state import PageState
 from ..text.wording import key_title
-from .controls import Component, Form, attributes, button, command
+from .controls import Component, Form, attributes, button, command, toggle
 
 COLUMNS = tuple(f"do.column_{number}" for number in range(1, 25))
 
@@ -24,7 +28,7 @@ def invitation(state: PageState) -> Component:
         else Message("The table is stored on this server, and anyone with the link can read it.")
     )
     choose = html.Button(
-        Message("Choose a file…"),
+        Message("Upload a table…"),
         type="button",
         className="primary",
         **attributes(data_command="data"),
@@ -101,6 +105,36 @@ def _held(scenario: Scenario, columns: tuple[str, ...]) -> dict[int, str]:
     except ScenarioError:
         pairs = pairs_in(scenario["observed"])
     return {columns.index(column): name for column, name in pairs if column in columns}
+
+
+def chance_controls(form: Form, keys: list[str]) -> list[Component]:
+    """The sliders of these keys, and the pickers that say how the observations arise."""
+    scenario = form.scenario
+    estimated = Message("Noise in the counts (0: estimated)")
+    labels = {OBSERVATION_NOISE.key: estimated} if scenario[METHOD.key] == RUN else {}
+    controls = [form.slider(key, labels.get(key)) for key in keys]
+    for choice in (METHOD, OBSERVATION, TIME_UNIT):
+        if matters(scenario, choice.key):
+            controls.append(form.choice(choice, scenario[choice.key]))
+    has_starts = any(stem(key) == "x0" for key in keys)
+    title = Message("Start and noise") if has_starts else Message("Noise")
+    return [html.H2(title), *controls] if controls else []
+
+
+def without_area(scenario: Scenario) -> list[Component]:
+    """A switch for the patches that the model of occupancy empties at once, if there are any."""
+    areas = places_of(scenario).areas if offers(scenario, Feature.PRESENCE) else None
+    if areas is None or not (bare := {*(np.flatnonzero(~(areas > 0)) + 1).tolist()}):
+        return []
+    label = Message(
+        "Leave out {count:,} patch without area",
+        "Leave out {count:,} patches without area",
+        count=len(bare),
+    )
+    removed = {*(np.flatnonzero(removed_sites(scenario, len(areas))) + 1).tolist()}
+    is_on = bare <= removed
+    listed = ";".join(map(str, sorted(removed - bare if is_on else removed | bare)))
+    return [toggle(label, "removed", listed, is_on)]
 
 
 def tick(scenario: Scenario, key: str, is_free: bool) -> Component:

@@ -9,6 +9,7 @@ ADDRESSES = [
     "/oscillators?model=kuramoto&sites=10&duration=2&view.theory=hidden",
     "/scan?sites=4&view.x_count=5&view.y_count=5",
     "/landscape?model=ricker&network=drawn&factor_k=area&removed=2&noise=0.1&replicates=10",
+    "/data?model=ricker&data=example:six_ponds&k=150&m=0.1&noise=0.3",
     "/lessons",
 ]
 

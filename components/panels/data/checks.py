@@ -19,7 +19,7 @@ from ...text.wording import brief
 from ..compute import Compute
 from ..panel import Drawing, Panel
 from .fits import ANY_POPULATION
-from .plots import long_table, variable_names
+from .plots import SAMPLED, long_table, variable_names
 
 
 def _checks(state: PageState, compute: Compute) -> Drawing:
@@ -48,7 +48,8 @@ def _residuals(state: PageState, compute: Compute) -> Drawing:
     def rows() -> Table:
         return long_table(table.data, residual=beside_table.as_table(table, found.residuals))
 
-    return Drawing(counts.residuals(drawn, values, variable_names(drawn)), rows)
+    note = SAMPLED if drawn.is_thinned or values.size > counts.MOST_RESIDUALS else ""
+    return Drawing(counts.residuals(drawn, values, variable_names(drawn)), rows, note)
 
 
 CHECKS = Panel(

@@ -1,5 +1,6 @@
 """The table's plots, each with the model on the same axes."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -8,6 +9,7 @@ from metapop_core import ScenarioError
 from metapop_core.base import Array, Message, sentences
 from metapop_core.reading.observations import ORDER, UNNAMED, Observations
 from metapop_core.scenario import Matched, matched
+from metapop_core.scenario.data_keys import TIME_UNIT
 from metapop_core.scenario.likelihood_keys import RUN
 from metapop_core.scenario.matching import required_data
 from metapop_core.tasks.data import beside_table
@@ -33,6 +35,8 @@ from ..compute import Compute, NotReadyError
 from ..panel import Drawing, Panel
 from .fits import ANY_POPULATION
 
+SAMPLED = Message("An even sample of the table is drawn.")
+
 
 def _model(state: PageState, compute: Compute) -> tuple[Matched, Prediction] | None:
     """None if there is none to draw. The verdict then says why, and the table is drawn alone."""
@@ -46,11 +50,14 @@ def variable_names(data: Observations | TableSeries) -> list[str]:
     return [Message("Value") if each == UNNAMED else each for each in data.variables]
 
 
+def _time_labels(data: Observations) -> Array:
+    return np.array([data.time_label(row) for row in range(len(data.times))], dtype=object)
+
+
 def long_table(data: Observations, **columns: Array) -> Table:
     """A row for each time, site and variable, with gaps left empty."""
-    labels = [data.time_label(row) for row in range(len(data.times))]
     return {
-        "time": np.array(labels, dtype=object)[:, None, None],
+        "time": _time_labels(data)[:, None, None],
         "site": np.array(data.sites, dtype=object)[:, None],
         "variable": np.array(data.variables, dtype=object),
         "observed": data.means,
@@ -86,19 +93,24 @@ def _counts(state: PageState, compute: Compute) -> Drawing:
         parts = {"model": model[1].middle, "low": model[1].low, "high": model[1].high}
         return long_table(data, **{x: beside_table.as_table(model[0], parts[x]) for x in parts})
 
-    return Drawing(figure, table, _counts_note(data, drawn, model and model[1]), pending=pending)
+    return Drawing(figure, table, sentences(*_counts_notes(data, drawn, model)), pending=pending)
 
 
-def _counts_note(data: Observations, drawn: TableSeries, found: Prediction | None) -> str:
-    stepwise = Message("The model predicts each time from the observations before it.")
-    return sentences(
-        (Message("The model is one run without noise.") if found.method == RUN else stepwise)
-        if found
-        else "",
-        Message("Grey is a gap.") if _is_heatmap(data) and np.isnan(drawn.values).any() else "",
-        Message("Times count in their order.") if data.timing == ORDER else "",
-        Message("An even sample of the table is drawn.") if drawn.is_thinned else "",
-    )
+def _counts_notes(
+    data: Observations, drawn: TableSeries, model: tuple[Matched, Prediction] | None
+) -> Iterator[str]:
+    if model and model[1].method == RUN:
+        yield Message("The model is one run without noise.")
+    elif model:
+        yield Message("The model predicts each time from the observations before it.")
+    if model and model[0].unit:
+        yield Message("Unit of time: {unit}.", unit=TIME_UNIT.options[model[0].unit])
+    if _is_heatmap(data) and np.isnan(drawn.values).any():
+        yield Message("Grey is a gap.")
+    if data.timing == ORDER:
+        yield Message("Times count in their order.")
+    if drawn.is_thinned:
+        yield SAMPLED
 
 
 def _scale(form: Form) -> list[Component]:
@@ -109,14 +121,14 @@ def _scale(form: Form) -> list[Component]:
 
 
 def _share(state: PageState, compute: Compute) -> Drawing:
-    drawn, model = compute.get(table_series, state.scenario), _model(state, compute)
-    seen = drawn.values[..., drawn.shown]
+    data, drawn = required_data(state.scenario), compute.get(table_series, state.scenario)
+    seen = data.means[..., drawn.shown]
     shares = {"observed": beside_table.share_found(seen, seen)}
-    if model:
-        chances = beside_table.as_drawn(drawn, model[0], model[1].middle)[..., drawn.shown]
+    if model := _model(state, compute):
+        chances = beside_table.as_table(model[0], model[1].middle)[..., drawn.shown]
         shares["model"] = beside_table.share_found(seen, chances)
-    figure = counts.share_found(drawn, shares["observed"], shares.get("model"))
-    return Drawing(figure, lambda: {"time": np.array(drawn.time_labels, dtype=object), **shares})
+    figure = counts.share_found(drawn, data.times, shares["observed"], shares.get("model"))
+    return Drawing(figure, lambda: {"time": _time_labels(data), **shares})
 
 
 def _growth(state: PageState, compute: Compute) -> Drawing:
@@ -127,7 +139,7 @@ def _growth(state: PageState, compute: Compute) -> Drawing:
     expected = beside_table.model_growth(found, *model, variable) if model else None
     figure = table_statistics.growth(found, expected, variable_names(data)[variable])
     table = {
-        "time": np.array([data.time_label(row) for row in found.row], dtype=object),
+        "time": _time_labels(data)[found.row],
         "site": np.array(data.sites, dtype=object)[found.site],
         "density": found.density,
         "rate": found.rate,
@@ -194,7 +206,7 @@ COUNTS = Panel(
 SHARE = Panel(
     "share-found",
     "Share of sites with a find",
-    Message("Of those that were visited. With several visits, the share of the visits."),
+    Message("Of the sites visited, each by its share of the visits."),
     _share,
     applies=_is_presence,
     live=True,
