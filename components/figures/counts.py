@@ -45,7 +45,7 @@ def time_axis(table: TableSeries, **more: Any) -> Part:
 
 
 def _faint(colour: str) -> str:
-    return f"rgba({','.join(str(int(colour[at : at + 2], 16)) for at in (1, 3, 5))},0.16)"
+    return f"rgba({','.join(str(int(colour[at : at + 2], 16)) for at in (1, 3, 5))},0.13)"
 
 
 def _span(values: Array, log: bool) -> list[float]:

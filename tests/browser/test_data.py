@@ -1,14 +1,12 @@
 import pytest
 from playwright.sync_api import expect
 
-from components.state.examples import EXAMPLES
-
 
 def test_a_drag_gets_closer_and_fit_moves_the_sliders_until_back(user):
-    user.open(f"/data?{EXAMPLES['chaotic_pond'].query}")
+    user.open("/data?model=ricker&data=example:chaotic_pond&r=1.5&k=200&noise=0.5")
     flat = user.plot("counts", "plot.data[1].y")
-    user.grab("k")
-    user.move("k", 200)
+    user.grab("r")
+    user.move("r", 2.6)
     expect(user.page.locator(".trend")).to_contain_text("Closer")
     user.wait_for_plot("counts", f"plot.data[1].y[5] != {flat[5]}")
     user.page.mouse.up()
