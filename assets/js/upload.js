@@ -6,6 +6,7 @@ import { numberText } from "./language.js";
 import { messages } from "./messages.js";
 import { showNotice } from "./notice.js";
 import { edit, page, readUrl } from "./page-state.js";
+import { addressIn } from "./urls.js";
 
 const TYPING_PAUSE_MS = 350;
 const VALUE_ROLES = ["weight", "distance", "resistance"];
@@ -153,7 +154,7 @@ function useUpload(kind, name) {
 
 function noteMissing({ query, linkProblems }) {
   for (const kind of Object.keys(missing)) {
-    const [asked, shown] = [location.search, query].map((text) =>
+    const [asked, shown] = [addressIn(location).query, query].map((text) =>
       new URLSearchParams(text).get(kind)?.trim(),
     );
     if (linkProblems.length && asked && asked !== shown) missing[kind] = asked;

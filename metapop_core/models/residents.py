@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..base import Array
-from ..expressions.tree import ZERO, substitute
+from ..expressions.tree import ZERO, Node, substitute
 from . import newton
 from .rule import TIME, Rule
 from .typed import TypedFlow, TypedMap
@@ -20,14 +20,19 @@ def _without_last(rule: Rule) -> Rule:
     """A forced rule is taken at time 0."""
     *others, last = rule.updates
     gone = {last: ZERO} | ({TIME: ZERO} if rule.forced else {})
+    return with_equations(rule, {name: substitute(rule.updates[name], gone) for name in others})
+
+
+def with_equations(rule: Rule, trees: dict[str, Node]) -> Rule:
+    """A bare rule with the same parameters, and these updates of its first variables."""
     return (TypedMap if rule.discrete else TypedFlow)(
         name=rule.name,
         label=rule.label,
         summary=rule.summary,
         equations="",
         parameters=rule.parameters,
-        components=rule.components[:-1],
-        trees={name: substitute(rule.updates[name], gone) for name in others},
+        components=rule.components[: len(trees)],
+        trees=trees,
     )
 
 

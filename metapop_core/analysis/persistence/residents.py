@@ -8,8 +8,8 @@ import numpy as np
 
 from ...base import Array, Cost
 from ...expressions.tree import ZERO, substitute
+from ...models.residents import with_equations
 from ...models.rule import Rule
-from ...models.typed import TypedFlow, TypedMap
 from ...scenario import Batch, as_at, given_keys, scan_base
 from ...scenario.keys import NOISES, stem
 from ...systems.cost import stepping
@@ -131,12 +131,5 @@ def dying_without(batch: Batch, held: Array) -> Array:
 def _holding(rule: Rule, held: tuple[bool, ...]) -> Rule:
     """Its bare equations, with those variables at 0."""
     zeros = {name: ZERO for name, is_held in zip(rule.updates, held, strict=True) if is_held}
-    return (TypedMap if rule.discrete else TypedFlow)(
-        name=rule.name,
-        label=rule.label,
-        summary=rule.summary,
-        equations="",
-        parameters=rule.parameters,
-        components=rule.components,
-        trees={name: substitute(tree, zeros) for name, tree in rule.updates.items()} | zeros,
-    )
+    trees = {name: substitute(tree, zeros) for name, tree in rule.updates.items()}
+    return with_equations(rule, trees | zeros)
