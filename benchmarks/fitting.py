@@ -7,6 +7,7 @@ import sys
 import time
 import tracemalloc
 import warnings
+from functools import partial
 
 import numpy as np
 from scipy.integrate import odeint
@@ -14,7 +15,7 @@ from scipy.optimize import least_squares
 
 from benchmarks.timing import compare
 from metapop_core import Scenario, fit, read_data
-from metapop_core.analysis.fitting.fit import FitPlan
+from metapop_core.analysis.estimation.fit import FitPlan
 from metapop_core.analysis.fitting.simulated import simulate_table
 
 PELTS = Scenario(data="example:hare_lynx").data
@@ -23,7 +24,7 @@ POND_KEYS = ("r", "k", "m", "noise", "shared_noise")
 
 
 def hare_and_lynx() -> None:
-    """Both sides set out from the same 32 starts, which are chosen within our time."""
+    """SciPy starts within a factor of 3 of a fair guess, and then also where `fit` has chosen."""
     scenario = Scenario(equations=PREDATION, data=PELTS, p_a=0.5, p_b=0.02, p_c=0.02, p_d=0.5)
     keys = ("p_a", "p_b", "p_c", "p_d", "x0_1", "x0_2")
     with np.errstate(all="ignore"):
@@ -39,18 +40,20 @@ def hare_and_lynx() -> None:
         states = odeint(rates, values[4:], times, tuple(values[:4]))
         return np.nan_to_num(np.log(np.maximum(states, 1e-300)) - observed, posinf=1e3).ravel()
 
-    def theirs() -> None:
+    def theirs(starts: np.ndarray) -> None:
         with warnings.catch_warnings(action="ignore"):
-            starts = np.log(coordinates.values(points))
-            squares["SciPy"] = min(2 * least_squares(residuals, each).cost for each in starts)
+            squares["SciPy"] = min(2 * least_squares(residuals, np.log(x)).cost for x in starts)
 
     def ours() -> None:
         found = fit(scenario, *keys, starts=32, intervals=False)
         squares["ours"] = found.values["observation_noise"] ** 2 * found.observations
 
-    label = "Hare and lynx from 32 starts, SciPy / ours"
-    compare(label, theirs, ours, at_least=10, rounds=2, clock=time.process_time)
-    print("Their least sums of squares:", {name: f"{x:.5f}" for name, x in squares.items()})
+    near = 3 ** np.random.default_rng(0).uniform(-1, 1, points.shape)
+    drawn, chosen = near * [scenario[key] for key in keys], coordinates.values(points)
+    for name, starts in (("drawn", drawn), ("our", chosen)):
+        label = f"Hare and lynx, SciPy from 32 {name} starts / ours"
+        compare(label, partial(theirs, starts), ours, at_least=10, rounds=2, clock=time.process_time)
+        print("The least sums of squares:", {side: f"{x:.5f}" for side, x in squares.items()})
     within("Hare and lynx", scenario, keys, 2)
 
 

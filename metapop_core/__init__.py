@@ -5,8 +5,8 @@ The names below are the public interface. Everything else in the package may cha
 
 from .analysis import measuring as _measuring
 from .analysis import run as _run
-from .analysis.fitting import fit as _fit
-from .analysis.fitting.result import Fit
+from .analysis.estimation import fit as _fit
+from .analysis.estimation.result import Fit
 from .analysis.run import Run
 from .analysis.scans import scan as _scan
 from .analysis.scans.scan import Result

@@ -7,8 +7,8 @@ from typing import Any
 
 from tqdm import tqdm
 
-from metapop_core.analysis.fitting.fit import FitPlan
-from metapop_core.analysis.fitting.result import Fit
+from metapop_core.analysis.estimation.fit import FitPlan
+from metapop_core.analysis.estimation.result import Fit
 
 from . import flags
 from .arguments import scenario_of

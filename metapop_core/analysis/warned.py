@@ -11,7 +11,7 @@ from typing import ParamSpec, TypeVar
 
 import numpy as np
 
-from .fitting.result import Fit
+from .estimation.result import Fit
 from .run import Run
 from .scans.scan import Result
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from metapop_core import Scenario
-from metapop_core.analysis.fitting.result import Fit, Interval
-from metapop_core.analysis.fitting.theory import TheoryRange
+from metapop_core.analysis.estimation.result import Fit, Interval
+from metapop_core.analysis.estimation.theory import TheoryRange
 from metapop_core.analysis.series.measured import unnamed
 from metapop_core.base import Message, Verbatim, number_text, sentences
 from metapop_core.scenario import Feature, declared_keys, given_keys, matters, rule_of, value_text

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...analysis.fitting.units import unit_factors
+from ...analysis.estimation.units import unit_factors
 from ...base import ScenarioError
 from ...models.rule import Rule
 from ...reading.observations import Observations

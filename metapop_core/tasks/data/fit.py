@@ -4,9 +4,9 @@ from collections.abc import Hashable, Sequence
 from functools import partial
 from typing import Any
 
-from ...analysis.fitting.fit import FitPlan, fit
-from ...analysis.fitting.result import Fit
-from ...analysis.fitting.theory import TheoryRange, theory_plan, theory_ranges
+from ...analysis.estimation.fit import FitPlan, fit
+from ...analysis.estimation.result import Fit
+from ...analysis.estimation.theory import TheoryRange, theory_plan, theory_ranges
 from ...analysis.scans.scan import estimates
 from ...scenario import Scenario
 from ..work import Work, in_one_part

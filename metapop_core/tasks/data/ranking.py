@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...analysis.fitting.result import Fit
+from ...analysis.estimation.result import Fit
 
 AS_GOOD_WITHIN = 2  # in AIC (Burnham and Anderson 2002)
 

@@ -10,7 +10,7 @@ from scipy import stats
 from app import main
 from metapop_core import MetapopWarning, Scenario, ScenarioError, fit, measure, read_data
 from metapop_core.analysis.fitting.free_keys import default_keys, fittable_keys
-from metapop_core.analysis.fitting.profiles import DROP
+from metapop_core.analysis.estimation.profiles import DROP
 from metapop_core.analysis.fitting.simulated import simulate_table
 from metapop_core.base.deadline import OutOfTime, deadline
 from metapop_core.tasks.data.fit import fit_theory, fitted

@@ -5,9 +5,9 @@ import pytest
 from scipy.optimize import brentq
 from scipy.stats import norm
 
-from metapop_core.analysis.fitting.intervals import noise_interval
-from metapop_core.analysis.fitting.optimizer import Heights, Problem, maximize
-from metapop_core.analysis.fitting.profiles import DEVIATIONS, DROP, BetterOptimum, profile_ends
+from metapop_core.analysis.estimation.intervals import noise_interval
+from metapop_core.analysis.estimation.optimizer import Heights, Problem, maximize
+from metapop_core.analysis.estimation.profiles import DEVIATIONS, DROP, BetterOptimum, profile_ends
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 

@@ -8,9 +8,9 @@ import numpy as np
 from ...base import Array, Cost, Key, Message, ScenarioError, listed, quoted, read_number, sentences
 from ...scenario import Scenario, rule_of
 from ...scenario.likelihood_keys import OBSERVATION_NOISE, POISSON, RUN
-from .free_keys import free_keys
+from ..fitting.free_keys import free_keys
 from .intervals import NO_REAL_BOUND, interval_from, noise_interval, unknown_interval
-from .likelihood import Likelihood
+from ..fitting.likelihood import Likelihood
 from .optimizer import Climbed, Heights, Problem, heights_at, maximize
 from .profiles import BETTER_BY, DROP, BetterOptimum, End, profile_ends
 from .result import Fit, Interval, Rival
@@ -26,7 +26,7 @@ _CLIMB_SECONDS = 20  # beyond it, there are fewer starts
 _CLIMB_ROUNDS, _PROFILE_ROUNDS = 25, 16  # typical, for the price
 _MOST_VALUES = 4_000_000  # observations × cells, in one batch
 _MOST_RIVALS = 3
-_MOST_RESTARTS = 4
+_MOST_RESTARTS = 3
 _ALONG_VALLEY = np.linspace(0, 1, 9)[1:-1, None]
 
 
@@ -84,15 +84,16 @@ class FitPlan:
         """`on_progress` is told the share that is done, as far as that can be known."""
         with np.errstate(all="ignore"):
             if not self.keys:
-                return self._result({}, {}, [], [], [])
+                return self._result({}, {}, [], [], [self.likelihood.doubt({})])
             coordinates, problem, starts = self.set_out()
             split = 1 - self._profiling.seconds / self.cost.seconds
             found = maximize(
                 problem, starts, margin=RIVAL_WITHIN, on_round=lambda x: on_progress(x * split)
             )
             leader = coordinates.values(found.points[found.log_likelihood.argmax()])
-            if self._doubt(leader):
-                return self._without_trust(dict(zip(self.keys, leader.tolist(), strict=True)))
+            if doubt := self._doubt(leader):
+                values = dict(zip(self.keys, leader.tolist(), strict=True))
+                return self._without_trust(values, doubt)
             for restart in range(_MOST_RESTARTS + 1):
                 try:
                     best, rivals, ends = self._explored(
@@ -158,9 +159,9 @@ class FitPlan:
     def _doubt(self, values: Array) -> str:
         return self.likelihood.doubt(dict(zip(self.keys, values.tolist(), strict=True)))
 
-    def _without_trust(self, values: dict[str, float]) -> Fit:
+    def _without_trust(self, values: dict[str, float], doubt: str) -> Fit:
         """Chaos makes the likelihood so rough that neither profiles nor rivals mean anything."""
-        found = self._result(values, {}, [], [], [])
+        found = self._result(values, {}, [], [], [doubt])
         unknown = {key: unknown_interval(x) for key, x in self.free.items() if self.has_intervals}
         return replace(found, intervals=unknown)
 
@@ -208,14 +209,13 @@ class FitPlan:
         intervals: dict[str, Interval],
         rivals: list[Rival],
         points: list[dict[str, float]],
-        doubts: list[Message],
+        doubts: Sequence[str],
     ) -> Fit:
         """Adds the deviation of the errors, where it follows from the other keys."""
         everywhere = [values, *(dict(each.values) for each in rivals), *points]
         score = self.likelihood.score({x: np.array([y[x] for y in everywhere]) for x in self.keys})
-        doubt = self.likelihood.doubt(values)
         if not np.isfinite(height := float(score.log_likelihood[0])):
-            raise ScenarioError(doubt or Message("The model cannot give this table."))
+            raise ScenarioError(self.likelihood.doubt(values) or Message("The model cannot give this table."))
         if len(self.keys) < len(self.free):
             for each, noise in zip(everywhere, score.observation_noise.tolist(), strict=True):
                 each[OBSERVATION_NOISE.key] = noise
@@ -233,7 +233,7 @@ class FitPlan:
             self.likelihood.token,
             tuple(rivals),
             tuple(dict.fromkeys(tuple(each.values()) for each in others[len(rivals) :])),
-            tuple(filter(None, (doubt, *doubts, *(_about(each, height) for each in rivals)))),
+            tuple(filter(None, (*doubts, *(_about(each, height) for each in rivals)))),
         )
 
 

@@ -1,0 +1,1 @@
+"""Maximum likelihood: the values at which a model explains a table best, and how sure they are."""
