@@ -158,7 +158,7 @@ def share_found(table: TableSeries, times: Array, seen: Array, expected: Array |
     x = along(table, times)
     traces = [] if expected is None else [line(x, expected, Message("Model"), width=2)]
     traces.append(dots(x, seen, Message("Table") if traces else "", INK, size=8))
-    return figure(traces, time_axis(table), axis(Message("Share"), [0, 1.04]))
+    return figure(traces, time_axis(table), axis(Message("Share of sites"), [0, 1.04]))
 
 
 def residuals(table: TableSeries, values: Array, names: Sequence[str]) -> Figure:

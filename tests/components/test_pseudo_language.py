@@ -17,6 +17,7 @@ from components.state.examples import EXAMPLES
 from components.state.guides import figure_link, lesson_link
 from components.state.library import Library
 from components.state.settings import QUANTITY
+from metapop_core import Scenario
 from metapop_core.models import MODELS
 from tests.components import pseudo_language
 from tests.components.inline import Inline
@@ -34,6 +35,7 @@ SMALL = {
 }
 # All else in a reply is taken for text that is read.
 UNREAD = re.compile(
+    r"scope|look|fitted|"
     r"type|namespace|id|key|className|htmlFor|href|src|value|values|role|inputMode|spellCheck|style"
     r"|data-.*|aria-(checked|pressed|current|live|hidden)|path|query|digests?|hidden|first|unfolded"
     r"|modes|stamp|kind|token|stage|levels|meta|default|form|offered|link|code|embed|excerpt"
@@ -115,7 +117,9 @@ def test_every_example_and_every_panel_that_one_shows(reply, path):
         shown = {each.name for each in PAGES[path].cards} - set(page["hidden"])
         replies = whole_page(reply, address, shown - seen) if shown - seen else [page]
         seen |= shown
-        found += bypassing(*replies, allowed=typed_names(page))
+        data = Scenario.parse(example.query)["data"]
+        headings = untranslated(" ".join([*data.sites, *data.variables])) if data else ()
+        found += bypassing(*replies, allowed=[*typed_names(page), *headings])
     assert sorted(set(found)) == []
 
 

@@ -169,7 +169,14 @@ def _ranking(state: PageState, compute: Compute) -> Drawing:
     kept = kept_fits(state)
     places, names = list(kept), _model_names(list(kept.values()))
     found = [result_of(each, compute) for each in kept.values()]
-    headings = (Message("Model"), Message("Free"), Message("Score"), "AIC", "ΔAIC", "")
+    headings = (
+        Message("Model"),
+        Message("Free"),
+        Message("Score"),
+        Message("AIC"),
+        Message("ΔAIC"),
+        "",
+    )
     rows: list[list[Any]] = [list(headings)]
     records, groups = [], ranked(found)
     for number, group in enumerate(groups, start=1):
