@@ -13,7 +13,9 @@ from metapop_core.scenario import (
     rule_of,
     unambiguous,
 )
+from metapop_core.scenario.data_keys import DATA_KEYS
 from metapop_core.scenario.keys import GENERAL, stem
+from metapop_core.scenario.likelihood_keys import LIKELIHOOD_KEYS
 from tests.core.textbook import TEXTBOOK
 
 LOGISTIC = "x' = r x (1 - x)"
@@ -140,7 +142,9 @@ def undone(base, seed):
 
 
 def test_every_general_key_is_tried():
-    assert {"model", "site_size", "of", *map(stem, REQUESTS), *OF_ESTIMATES} >= GENERAL.keys()
+    of_tables = {each.key for each in (*DATA_KEYS, *LIKELIHOOD_KEYS)}  # they change no run
+    tried = {"model", "site_size", "of", *map(stem, REQUESTS), *OF_ESTIMATES}
+    assert tried >= GENERAL.keys() - of_tables
 
 
 @pytest.mark.parametrize("text", FAMILIES)

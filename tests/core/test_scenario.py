@@ -32,11 +32,11 @@ def test_a_scenario_survives_its_query_string(s, m):
 @seeded(40)
 @given(scenarios(arrays=False, lyapunov_steps=100, orbits=1))
 def test_keys_that_do_not_matter_change_no_result(s):
-    lists = {"patches": "0:0:1", "destroyed_first": "1"}
+    lists = {"patches": "0:0:1", "destroyed_first": "1", "observed": "x"}
     changes = {
         key: list(each.options)[-1] if isinstance(each, Choice) else each.slider[1]
         for key, each in declared_keys(s).items()
-        if not (matters(s, key) or matters(s, keys.stem(key)) or key in ("network", *lists))
+        if not (matters(s, key) or matters(s, keys.stem(key)) or key in ("network", "data", *lists))
     }
     changes |= {key: text for key, text in lists.items() if not matters(s, key)}
     changes.pop("noise_range", None)  # without distances it is refused, and not ignored

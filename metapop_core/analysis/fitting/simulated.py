@@ -13,13 +13,14 @@ from ...scenario import Batch, Scenario, scan_base
 from ...scenario.likelihood_keys import LOGNORMAL, OBSERVATION, OBSERVATION_NOISE, POISSON, RUN
 from ...scenario.places import places_of
 from ...systems.family import running, started
+from ...systems.noise.disturbances import varies_at_random
 from ...systems.streams import Stream, generator
 from .densities import OfDensities
 from .likelihood import Likelihood
 from .method import in_pieces
 
 
-def simulated_values(likelihood: Likelihood, count: int) -> Iterator[Array]:
+def simulated_values(likelihood: Likelihood, count: int, first: int = 0) -> Iterator[Array]:
     """Some tables at a time, as [time, site, column, visit, table].
 
     The observations that do not count, such as the first ones, are the table's own.
@@ -27,7 +28,7 @@ def simulated_values(likelihood: Likelihood, count: int) -> Iterator[Array]:
     method = likelihood.computed_by
     seen = method.table.values[..., None]
     is_drawn = method.counted[..., None, None] & ~np.isnan(seen)
-    for replicas in in_pieces(np.arange(count), 4 * seen.size):
+    for replicas in in_pieces(first + np.arange(count), 4 * seen.size):
         batch = Batch(likelihood.scenario, replica=replicas)
         with np.errstate(all="ignore"):
             drawn = method.simulated(batch, generator(batch, Stream.OBSERVATION, int(replicas[0])))
@@ -60,13 +61,17 @@ def simulate_table(
 
     With `times` it needs none, and has every variable at every site, from the scenario's start.
     """
-    scenario = scan_base(scenario, {"seed": seed})
+    reseeded = scan_base(scenario, {"seed": seed})
+    if varies_at_random(Batch(scenario)).any():  # its sites differ by its own seed, which stays
+        replica = reseeded["seed"]
+    else:
+        scenario, replica = reseeded, 0
     likelihood = Likelihood(scenario if times is None else _with_blank_table(scenario, times))
     if times is not None and likelihood.estimates_noise:
         key = OBSERVATION_NOISE.key
         text = Message("There is no table to estimate {key} from: give it.", key=Key(key))
         raise ScenarioError(text, key)
-    table, drawn = likelihood.computed_by.table, next(simulated_values(likelihood, 1))
+    table, drawn = likelihood.computed_by.table, next(simulated_values(likelihood, 1, replica))
     if not are_sound(likelihood, drawn).all():
         text = Message("The run dies out or diverges before the table's last time.")
         raise ScenarioError(text, "seed")

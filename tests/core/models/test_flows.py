@@ -83,7 +83,8 @@ def test_a_scenario_holds_only_the_keys_that_change_its_run(model):
     changes = {
         key: list(each.options)[-1] if isinstance(each, Choice) else each.slider[1]
         for key, each in declared_keys(s).items()
-        if not matters(s, key) and key != "space" and not isinstance(each, Listed)
+        if not matters(s, key) and key not in ("space", "data", "observed")
+        if not isinstance(each, Listed)
     } | {"network": "star", "patches": "0:0:1", "removed": "1"}
     assert scan_base(s, changes) == s == Scenario.parse(str(s))
     np.testing.assert_array_equal(simulate(scan_base(s, changes)).states, simulate(s).states)
