@@ -320,7 +320,9 @@ def _propose_values(layout: Layout) -> None:
     elif named := [each for each in free if role_proposed(headings[each]) == "value"]:
         free = named if is_long or len(free) == 2 else free
     if layout.having("site") and layout.across != "times":
-        free = [x for x in free if not all(map(is_missing, layout.coded(x)[0][:_PROBES]))] or free
+        blank = (x for x in free if all(map(is_missing, columns.samples[x])))
+        empty = {x for x in blank if all(map(is_missing, layout.coded(x)[0]))}
+        free = [x for x in free if x not in empty] or free
     columns.roles |= dict.fromkeys(free, "value")
     if not (values := layout.having("value")):
         message = Message("The table has no column of numbers: give one the role 'value'.")

@@ -46,6 +46,8 @@ def trimmed(table: Table, is_header: IsHeader, notes: list[str]) -> Table:
 
 def _without_comments(table: Table, is_header: IsHeader) -> Table:
     """np.savetxt writes its header as the last comment before the numbers."""
+    if {each[:1] for each in table.records}.isdisjoint("`#%/"):
+        return table
     rows = [row for row, each in enumerate(table.records) if not _is_comment(table, row, each)]
     if len(rows) == len(table):
         return table
