@@ -14,8 +14,7 @@ export const messages = inLanguage({
   pythonNotLoaded: "Python could not be loaded. Is the network there? Trying again…",
   pythonStopped: "Python stopped unexpectedly, perhaps for lack of memory. It will start again.",
   jobStopped: "This work stopped unexpectedly, perhaps for lack of memory.",
-  uploadNotKept:
-    "This browser stores nothing for this page, so a reload loses what was uploaded.",
+  uploadNotKept: "This browser stores nothing for this page, so a reload loses what was uploaded.",
 
   fitting: "Fitting…",
   closer: (change) => `▲ Closer, by ${change}`,

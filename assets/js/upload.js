@@ -39,7 +39,9 @@ function shading({ shades }) {
   svg.ariaLabel = messages.tableDrawing;
   shades.forEach((row, y) => {
     const cell = (shade, x) =>
-      shade === null ? [] : shape("rect", { x, y, width: 1, height: 1, opacity: 0.2 + 0.8 * shade });
+      shade === null
+        ? []
+        : shape("rect", { x, y, width: 1, height: 1, opacity: 0.2 + 0.8 * shade });
     svg.append(...row.flatMap(cell));
   });
   return svg;
@@ -260,7 +262,9 @@ function uploadDialog(kind, known, first) {
     problem.replaceChildren();
     if (key === "data" && !isTable) {
       const open = button(messages.openAsTable, asTable);
-      return problem.append(element("div", { className: "question" }, element("p", {}, failure), open));
+      return problem.append(
+        element("div", { className: "question" }, element("p", {}, failure), open),
+      );
     }
     if (failure) problem.append(element("p", { className: "problem" }, failure));
     if (!question) return;
@@ -295,7 +299,9 @@ function uploadDialog(kind, known, first) {
     const scrolled = cells.querySelector(".scroller")?.scrollLeft;
     const picked = (key, role) => answer({ roles: { [key]: role } });
     const narrowed = (key, text) => answer({ where: { [key]: text } });
-    cells.replaceChildren(...(reading.rows ? [tableOf(reading, picked, chosen.where, narrowed)] : []));
+    cells.replaceChildren(
+      ...(reading.rows ? [tableOf(reading, picked, chosen.where, narrowed)] : []),
+    );
     cells.querySelector(".scroller")?.scrollTo(scrolled ?? 0, 0);
   }
 
@@ -310,7 +316,9 @@ function uploadDialog(kind, known, first) {
     showProblem(reading);
     // A refused option says nothing new about the file's cells.
     if (reading.offered) showCells(reading);
-    result.replaceChildren(reading.headline ? summaryOf(reading) : reading.rows ? "" : examples(isTable));
+    result.replaceChildren(
+      reading.headline ? summaryOf(reading) : reading.rows ? "" : examples(isTable),
+    );
     use.disabled = !reading.headline;
     dialog.ariaBusy = "false";
     if (focused.isConnected) return;

@@ -55,7 +55,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"a column's role, by its heading or number: {', '.join(of_tables.ROLE.options)}",
     )
     group.add_argument(
-        "--where", action="append", metavar="COLUMN=VALUE", help="keep the rows that have this value"
+        "--where",
+        action="append",
+        metavar="COLUMN=VALUE",
+        help="keep the rows that have this value",
     )
     for option in of_tables.OPTIONS:
         _add_option(group, _of_table(option.key), option)
@@ -146,7 +149,9 @@ def _table(options: argparse.Namespace) -> Observations | None:
     for column, _, value in (each.partition("=") for each in given.pop("where", ())):
         where.setdefault(column, []).append(value)
     try:
-        return read_content(DataReading(DataOptions(**given, where=where)), content_of(options.data))
+        return read_content(
+            DataReading(DataOptions(**given, where=where)), content_of(options.data)
+        )
     except Question as question:
         raise ScenarioError(question.worded(partial(_flags, _of_table)), question.key) from None
 

@@ -49,7 +49,9 @@ def _table(reading: Reading) -> dict[str, Any]:
     if table is None or columns is None:
         return first_cells(table) if table else {}
     roles = (OTHER, *ROLES_OF[reading.form]) if reading.form else ROLE.options
-    return roles_shown(columns, range(len(columns)), {x: ROLE.options[x] for x in roles}, columns.rows)
+    return roles_shown(
+        columns, range(len(columns)), {x: ROLE.options[x] for x in roles}, columns.rows
+    )
 
 
 def first_cells(table: Table) -> dict[str, Any]:

@@ -53,7 +53,12 @@ def _scenarios(keys: Mapping[str, str], settings: Mapping[str, str]) -> list[Map
     return [keys, *(query.split(pin) for pin in settings.get(PINS, "").split("|") if pin)]
 
 
-def write_scenario(path: str, text: str, find: Callable[[str], Landscape], find_table: Callable[[str], Observations] = EMPTY.table) -> bytes:
+def write_scenario(
+    path: str,
+    text: str,
+    find: Callable[[str], Landscape],
+    find_table: Callable[[str], Observations] = EMPTY.table,
+) -> bytes:
     """The file of the page at `path` whose query is `text`."""
     keys = query.split(f"?{text}")
     settings = {name: value for name, value in query.pairs(f"?{text}") if name not in keys}
@@ -236,7 +241,10 @@ def _table(name: str, found: object, network: Callable[[str], Landscape]) -> Obs
         if not isinstance(found, dict):
             raise ValueError(Message("it is not in the file"))
         try:
-            shape = (*(len(found[part]) for part in ("times", "sites", "variables")), found["visits"])
+            shape = (
+                *(len(found[part]) for part in ("times", "sites", "variables")),
+                found["visits"],
+            )
             values = np.array(found["values"], float).reshape(shape)
         except (KeyError, ValueError, TypeError, OverflowError):
             values = np.empty(0)

@@ -38,7 +38,10 @@ def _columns(layout: Layout) -> dict[str, Any]:
     shown = roles_shown(layout.columns, some, ROLE.options, layout.rows)
     for column, each in zip(some, shown["columns"], strict=True):
         if each["role"] != "time" and (choices := layout.choices(column)):
-            each |= {"choices": choices, "where": Message("Rows of {column}", column=each["heading"])}
+            each |= {
+                "choices": choices,
+                "where": Message("Rows of {column}", column=each["heading"]),
+            }
     return shown
 
 

@@ -151,7 +151,9 @@ def _upload(key: str, upload: Upload) -> str:
     hint = "" if upload.options is not None else " Add the options that read it as follows."
     told = " ".join((f"Name the uploaded file here.{hint}", *upload.notes))
     plain = "".join(each if each.isprintable() else " " for each in told)
-    options = upload.options.given if isinstance(upload.options, ReadOptions) else upload.options or {}
+    options = (
+        upload.options.given if isinstance(upload.options, ReadOptions) else upload.options or {}
+    )
     arguments = "".join(f", {name}={_constant(value)}" for name, value in options.items())
     lines = [
         *(f"# {line}" for line in textwrap.wrap(plain, _WIDTH)),

@@ -87,7 +87,9 @@ def settled(data: Observations, rule: Rule, observed: str) -> Observations:
         are_variables = any(column not in ("", *data.variables) for column, _ in pairs)
     else:
         named = [measure_called(rule, each) for each in data.sites[:100]]
-        are_variables = all(named) or (len(rule.components) > 1 and len(named) <= len(measures(rule)))
+        are_variables = all(named) or (
+            len(rule.components) > 1 and len(named) <= len(measures(rule))
+        )
     return data.as_variables if are_variables else data
 
 

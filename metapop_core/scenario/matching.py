@@ -62,7 +62,9 @@ def matched(scenario: Scenario) -> Matched:
     data = required_data(scenario)
     clusters, count, _ = shape_of(scenario)
     if clusters > 1:
-        text = Message("A table's sites are those of one cluster: set {one}.", one=Key("clusters", 1))
+        text = Message(
+            "A table's sites are those of one cluster: set {one}.", one=Key("clusters", 1)
+        )
         raise ScenarioError(text, "clusters")
     unit = "" if offers(scenario, Feature.GENERATIONS) else scenario[TIME_UNIT.key]
     labels = places_of(scenario).labels
@@ -124,7 +126,9 @@ def _measures_held(data: Observations, rule: Rule, observed: str) -> dict[int, M
     about = {"columns": first_few(columns), "names": first_few(list(known))}
     held: dict[int, Measure] = {}
     for column, typed in pairs_in(observed):
-        numbered = {f"#{at + 1}": at for at in range(len(columns))} | ({} if columns[1:] else {"": 0})
+        numbered = {f"#{at + 1}": at for at in range(len(columns))} | (
+            {} if columns[1:] else {"": 0}
+        )
         at = (numbered | {each: at for at, each in enumerate(columns)}).get(column)
         if at is None or at in held or (name := measure_named(rule, typed)) not in known:
             text = Message(

@@ -72,7 +72,9 @@ def _correlation(study: Study) -> Estimate:
 def correlation_of(series: Array) -> Estimate:
     """The same for a kept `series[time, site, cluster, cell]` without gaps."""
     scores, count = _standardizer([series], len(series), series[0], abs(series).max(axis=(0, 1, 2)))
-    return _mean_correlation(_sums(scores(series)), count, series[0, ..., 0].size, [""] * len(count))
+    return _mean_correlation(
+        _sums(scores(series)), count, series[0, ..., 0].size, [""] * len(count)
+    )
 
 
 def _sums(scores: Array) -> Array:

@@ -15,7 +15,9 @@ from .times import is_date, is_year, numbered_time
 
 # The parts of a date that may have a column each.
 YEAR, MONTH, DAY = "years?|yr|anos?|años?|jahr|année", "months?|m[eê]s|monat", "days?|d[ií]as?|tag"
-_FILLER = re.compile("id|name|nome|nombre|code|no|number|label|of|in|the|survey|sampl(e|ing)|census")
+_FILLER = re.compile(
+    "id|name|nome|nombre|code|no|number|label|of|in|the|survey|sampl(e|ing)|census"
+)
 _WHOLE = {
     "time": f"{YEAR}|{MONTH}|{DAY}|t|times?|time ?(step|stamp|point)|date ?(time)?|data|fecha|datum"
     "|tempo|tiempo|zeit|weeks?|semanas?|hours?|horas?|minutes?|gen|generations?|geração|generación"

@@ -61,7 +61,10 @@ class Layout:
     def respell(self, column: int, spellings: Sequence[str]) -> None:
         """Read each of the column's different texts as another."""
         index = {text: at for at, text in enumerate(dict.fromkeys(spellings))}
-        self._coded[column] = list(index), np.array([index[x] for x in spellings])[self.coded(column)[1]]
+        self._coded[column] = (
+            list(index),
+            np.array([index[x] for x in spellings])[self.coded(column)[1]],
+        )
 
     def keep(self, wanted: Array) -> None:
         self.rows, self._coded = self.rows[wanted], {}
@@ -75,7 +78,9 @@ class Layout:
 
     def holds_values(self, column: int) -> bool:
         """Whether it has mostly numbers, or only gaps."""
-        filled = list(islice((x for x in self.columns.samples[column] if not is_missing(x)), _PROBES))
+        filled = list(
+            islice((x for x in self.columns.samples[column] if not is_missing(x)), _PROBES)
+        )
         return 2 * sum(map(is_number, filled)) >= len(filled)
 
     def telling_apart(self) -> list[tuple[int, ...]]:
@@ -255,7 +260,9 @@ def _propose_unheaded(layout: Layout) -> None:
                 (Message("Not times: the rows are in order"), {"roles": {key: OTHER}}),
             ]
             doubt = Message("What does {column} hold?", column=columns.title(column))
-            raise Question(doubt, "roles", [*answers, (Message("Values"), {"roles": {key: "value"}})])
+            raise Question(
+                doubt, "roles", [*answers, (Message("Values"), {"roles": {key: "value"}})]
+            )
     known = layout.having("time", "variable")
     if layout.having("site") or len(layout.groups(known)[0]) == len(layout.rows):
         return

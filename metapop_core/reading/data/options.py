@@ -22,7 +22,7 @@ ROLE = Choice(
 SHARED_ROLES = (OTHER, "time", "site", "value")  # several columns may have these
 COLUMNS = Choice(
     "columns",
-    "Columns of values are",
+    "Columns are",
     {"auto": "Detect", "sites": "Sites", "variables": "Species", "times": "Times"},
     help="What the headings over the table's values name.",
 )

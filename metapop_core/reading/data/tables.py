@@ -84,7 +84,13 @@ def read_cells(reading: DataReading, table: Table) -> Observations:
         times, tuple(sites), tuple(variables), grid, found.timing, found.names, either_way, network
     )
     unused = [x for x in range(len(columns)) if columns.roles.get(x, OTHER) == OTHER]
-    unused = [x for x in unused if x not in proposed and columns.key(x) not in kept]
+    picking = {columns.find(key, "where"): wanted for key, wanted in options.where.items()}
+    for column, wanted in picking.items():
+        about = {"names": first_few(wanted), "column": columns.title(column)}
+        notes.append(Message("Only the rows with {names} under {column} are read.", **about))
+    unused = [
+        x for x in unused if x not in proposed and x not in picking and columns.key(x) not in kept
+    ]
     notes = [_summary(layout), *notes, *note_unused([columns.headings[x] for x in unused])]
     notes += note_alike(sites) if network is None else [Message("Its coordinates are the network.")]
     notes += network.notes[1:] if network else []
@@ -137,7 +143,9 @@ def _settle_spellings(layout: Layout) -> None:
 
 def _left_out(names: Sequence[str]) -> Message:
     return Message(
-        "{names} is a total, and is left out.", "{names} are totals, and are left out.", **naming(names)
+        "{names} is a total, and is left out.",
+        "{names} are totals, and are left out.",
+        **naming(names),
     )
 
 
@@ -177,7 +185,11 @@ def _named_by_rows(layout: Layout, role: str, notes: list[str]) -> tuple[list[st
 def _headings(layout: Layout) -> list[str]:
     columns, own = layout.columns, layout.having("value")
     if not any(columns.headings):
-        return [str(n + 1) for n in range(len(own))] if layout.across == "sites" or own[1:] else [UNNAMED]
+        return (
+            [str(n + 1) for n in range(len(own))]
+            if layout.across == "sites" or own[1:]
+            else [UNNAMED]
+        )
     return distinct_labels(columns.table, {(0, each): columns.headings[each] for each in own})
 
 
@@ -230,7 +242,9 @@ def _times(layout: Layout, notes: list[str]) -> Times:
         return values.ravel()
 
     is_across = layout.across == "times"
-    found = read_times(cells, lambda at: table.place(*places[at]), numbers, options.dates, notes, is_across)
+    found = read_times(
+        cells, lambda at: table.place(*places[at]), numbers, options.dates, notes, is_across
+    )
     is_dated = not is_across and core_of(columns.headings[own[0]]) in ("date", "data", "fecha")
     if is_dated and found.timing == NUMBERS and (abs(found.values - 45_000) < 30_000).all():
         notes.append(Message("The dates are a spreadsheet's numbers of days."))

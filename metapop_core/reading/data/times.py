@@ -172,7 +172,10 @@ def _dates(
         doubt = about(int(differ.argmax()), Message("That date could be read in two ways."))
         raise ask(DATES_OPTION, doubt, *orders)
     if differ.any():
-        by_day, by_month = Message("Dates have the day first."), Message("Dates have the month first.")
+        by_day, by_month = (
+            Message("Dates have the day first."),
+            Message("Dates have the month first."),
+        )
         notes.append(by_day if best == "day_first" else by_month)
     short = next((index for index, x in enumerate(cells) if not re.search(r"\d{4}", x)), None)
     if short is not None and np.ptp(days) > _MOST_DAYS_OF_SHORT_YEARS:

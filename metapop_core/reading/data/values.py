@@ -15,10 +15,16 @@ from .timing import usual_step
 
 def check_size(times: int, sites: int, variables: int = 1, visits: int = 1) -> None:
     if times > MOST_TIMES:
-        message = Message("The table has {count:,} times, and the most is {most:,}.", count=times, most=MOST_TIMES)
+        message = Message(
+            "The table has {count:,} times, and the most is {most:,}.", count=times, most=MOST_TIMES
+        )
         raise ScenarioError(message)
     if (count := max(sites, variables)) > MOST_SITES:
-        message = Message("The table has {count:,} sites or species, and the most is {most:,}.", count=count, most=MOST_SITES)
+        message = Message(
+            "The table has {count:,} sites or species, and the most is {most:,}.",
+            count=count,
+            most=MOST_SITES,
+        )
         raise ScenarioError(message)
     check_values(times * sites * variables * visits)
 

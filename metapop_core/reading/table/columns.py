@@ -48,7 +48,9 @@ class Columns:
                 **sizes,
             )
             if most > _MOST_COLUMNS:
-                message = Message("{line} has {count:,} columns, and the most is {most:,}.", **sizes)
+                message = Message(
+                    "{line} has {count:,} columns, and the most is {most:,}.", **sizes
+                )
             raise ScenarioError(message)
         table.check_width(self.rows, len(headings))
         self.table, self.headings = _with_points_split(table, list(map(tidy, headings)), some)

@@ -188,4 +188,7 @@ def thumbnail(data: Observations, most: int) -> list[list[float | None]]:
     values = data.means[:, :, 0][_evenly(len(data.times), most)][:, _evenly(len(data.sites), most)]
     known = np.unique(values[~np.isnan(values)])
     ranks = (np.searchsorted(known, values) / max(len(known) - 1, 1)).round(2)
-    return [[None if np.isnan(x) else x for x in row] for row in np.where(np.isnan(values), np.nan, ranks).T.tolist()]
+    return [
+        [None if np.isnan(x) else x for x in row]
+        for row in np.where(np.isnan(values), np.nan, ranks).T.tolist()
+    ]

@@ -1,5 +1,6 @@
 """Version 1 of a stored table. Its files under kept/ must never be written again."""
 
+import csv
 import json
 
 import numpy as np
@@ -9,11 +10,16 @@ from components.commands.main import main
 from components.files.requests import FileRequest, answer_file
 from components.files.saved import read_scenario, write_scenario
 from components.files.store import Store
+from components.pages import PAGES
 from components.pages.edits import edited
+from components.pages.snippets import snippet
+from components.site.worker.session import as_json
 from components.state.library import Library
 from components.state.page_state import read_link
+from components.text.tables import csv_text
 from metapop_core import Scenario, ScenarioError, measure, read_data
 from tests.components.files.islands import KEPT
+from tests.components.inline import Inline
 
 TABLE, SAVED, NAME = KEPT / "surveys.csv", KEPT / "table-1.json", "file:352a60598140b17fd373663a"
 
@@ -71,3 +77,21 @@ def test_the_command_line_finds_the_table(arguments, capsys):
     main(["measure", str(arguments[0]), "log_likelihood", *map(str, arguments[1:])])
     expected = measure(Scenario(model="occupancy", data=read_data(TABLE)), "log_likelihood")
     assert json.loads(capsys.readouterr().out)["values"] == dict(expected)
+
+
+def test_names_stay_text_in_plots_scripts_and_csv(tmp_path, monkeypatch):
+    site, column = "=<b>A</b>", '<i>n</i>"); 1/0 #'
+    rows = [(year, each, year % 7 + len(each)) for year in range(9) for each in (site, "B")]
+    with (tmp_path / "data.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([("year", "site", column), *rows])
+    data = read_data(tmp_path / "data.csv", roles={column: "value"})
+    state, _ = read_link("/data", f"noise=0.3&data={data.name}", Library(lambda _: data))
+    drawn = [x.draw(state, Inline()) for x in PAGES["/data"].panels if x.shows(state)]
+    figures = as_json([each.figure for each in drawn])
+    assert "&lt;b&gt;A" in figures
+    assert not any(markup in figures for markup in ("<b>A", "<i>n"))
+    cells = [x for each in drawn if each.table for x in csv_text(each.table()).split(",")]
+    assert {each for each in cells if site in each} == {f"'{site}"}
+    monkeypatch.chdir(tmp_path)
+    exec(snippet(PAGES["/data"].panels, state, Inline()), names := {})
+    assert names["scenario"] == state.scenario

@@ -27,7 +27,9 @@ def forms(random):
     values[1:, 1:][random.random((count - 1, len(sites) - 1)) < 0.25] = NAN
     words, heading = list(map(str, times)), "year"
     if random.random() < 0.5:
-        days = [datetime.date(2011, 5, 13) + datetime.timedelta(7 * int(x - times[0])) for x in times]
+        days = [
+            datetime.date(2011, 5, 13) + datetime.timedelta(7 * int(x - times[0])) for x in times
+        ]
         spelling = random.choice(["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", "%d.%m.%y"])
         words, heading = [each.strftime(spelling) for each in days], "Date"
         times = np.array([(each - datetime.date(1970, 1, 1)).days for each in days])
