@@ -1,6 +1,7 @@
 """Reading 1,000 sites at 1,000 times with gaps, against np.loadtxt on the bare numbers."""
 
 import time
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,7 +20,7 @@ def main() -> None:
     values = random.lognormal(3, 1, (SIZE, SIZE)).round(2)
     cells = np.where(random.random(values.shape) < 0.1, "NA", values.astype(str)).tolist()
     years, sites = [str(1001 + n) for n in range(SIZE)], [f"S{n}" for n in range(SIZE)]
-    forms = {
+    forms: dict[str, list[Sequence[str]]] = {
         "times in rows": [["year", *sites], *([years[t], *cells[t]] for t in range(SIZE))],
         "sites in rows": [["site", *years], *zip(sites, *cells, strict=True)],
         "long": [

@@ -96,8 +96,8 @@ def _read(options: argparse.Namespace) -> Scenario:
         if name and read and name != read.name:
             raise ScenarioError(
                 Message(
-                    "The scenario names the {key} {name}, but --{key} reads as {read}: give the same "
-                    "file and options as then, or remove {key} from the scenario.",
+                    "The scenario names the {key} {name}, but --{key} reads as {read}: give the "
+                    "same file and options as then, or remove {key} from the scenario.",
                     key=key,
                     name=quoted(name),
                     read=quoted(read.name),

@@ -50,7 +50,10 @@ def restored(
     ):
         raise ValueError(Message("its labels and notes must be short lines of text"))
     network = find(str(words["network"])) if "network" in words else None
-    kinds = {"timing": words.get("timing"), "either_way": words.get("either_way") is True}
+    kinds: dict[str, Any] = {
+        "timing": words.get("timing"),
+        "either_way": words.get("either_way") is True,
+    }
     try:
         data = Observations(
             times=np.array(times, float),

@@ -281,7 +281,9 @@ def _network(state: PageState, name: str) -> PageState:
     """
     scenario, data = state.scenario, state.scenario["data"]
     is_the_tables = data and data.network and data.network.name == name
-    network = {"network": None} if is_the_tables else state.library.with_uploads({"network": name})
+    network: dict[str, object] = {"network": None}
+    if not is_the_tables:
+        network = state.library.with_uploads({"network": name})
     if name in (scenario["network"], option_of(scenario, "network")):
         return state
     was_upload, is_upload = scenario["network"] == "file", name.startswith(FILE_PREFIX)

@@ -11,9 +11,9 @@ from .persistence import extinction_risk as survival
 from .persistence import extinction_time, occupancy, occupancy_limit
 from .persistence import growth_when_rare as persistence
 from .quantity import Quantity
-from .series import totals, variability
+from .series import correlation, totals, variability
 from .spatial import dispersion, invasion, invasion_theory
-from .synchrony import coherence, correlation, master_stability, phase_locking, sync_share
+from .synchrony import coherence, master_stability, phase_locking, sync_share
 from .synchrony import error as differences
 from .synchrony import transverse as synchrony
 

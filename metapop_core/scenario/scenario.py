@@ -19,7 +19,7 @@ from ..models.delays import check_setting, lag_errors
 from ..models.rule import Rule
 from ..models.typed import EQUATIONS, RANGE_PREFIX
 from ..reading.landscape import FILE_PREFIX, Landscape
-from ..reading.observations import DATES
+from ..reading.observations import DATES, Observations
 from . import keys, query
 from .canonical import Keys, canonical_text
 from .changes import family_in, kept_and_changed, rule_in, with_model
@@ -275,7 +275,7 @@ class Scenario:
         if "destroyed" in (matter & targets) - {each.key for each in rule.parameters}:
             matter |= {"network_seed", "destroyed_first"}
         matter |= {"of"} if Feature.LOCAL_RULE in family.offers else set()
-        if data := values[DATA.key]:
+        if isinstance(data := values[DATA.key], Observations):
             matter = (matter - ({"sites"} - given.keys())) | {DATA.key, OBSERVED.key}
             is_dated = data.timing == DATES and Feature.GENERATIONS not in family.offers
             matter |= {TIME_UNIT.key} if is_dated else set()

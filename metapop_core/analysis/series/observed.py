@@ -11,10 +11,9 @@ from ...base.deadline import check_deadline
 from ...reading.data.timing import generations, usual_step
 from ...reading.observations import Observations
 from ..estimate import Estimate
-from ..synchrony.correlation import correlation_of
-from ..synchrony.error import ONE_SITE
+from .correlation import correlation_of
 from .measured import total_of
-from .statistics import STATISTICS, STEADY_WITHIN, TOO_SHORT, autocorrelation
+from .statistics import ONE_SITE, STATISTICS, STEADY_WITHIN, TOO_SHORT, autocorrelation
 from .variability import VARIABILITY, moments
 
 OF_SERIES = (*STATISTICS, *VARIABILITY, "correlation")
@@ -42,7 +41,7 @@ def growth_rates(data: Observations, variable: int) -> Array:
 def statistic(name: str, series: Array, steps: Array | None = None) -> Estimate:
     """One `OF_SERIES`, as one cell. Those of the total use the times at which it is known."""
     series = series[:, ~np.isnan(series).all(axis=0)]
-    complete = ~np.isnan(series).any(axis=1) & bool(series.size)
+    complete: Array = ~np.isnan(series).any(axis=1) & bool(series.size)
     if name == "correlation":
         if series.shape[1] < 2:
             return Estimate.missing(1, ONE_SITE)

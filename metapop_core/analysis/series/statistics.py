@@ -10,6 +10,7 @@ from ..estimate import TOO_LARGE, Estimate, segment_edges, standard_error, time_
 
 STEADY_WITHIN = 1e-10  # as a share of the density: less is rounding
 TOO_SHORT = Message("It needs two or more kept generations.")
+ONE_SITE = Message("A single site has no other to be in step with.")
 EMPTY = Message("The mean population is 0.")
 _STEADY = Message("The total does not change over the kept states.")
 

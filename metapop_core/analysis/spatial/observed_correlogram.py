@@ -13,7 +13,7 @@ from ...base import Array
 from ...base.deadline import check_deadline
 from ...networks.distances import Positions
 from ..series.observed import NO_PAIRS, pair_correlations, pearson, standardized
-from ..synchrony.error import ONE_SITE
+from ..series.statistics import ONE_SITE
 from .correlogram import Pairs
 
 RESAMPLES = 400

@@ -8,11 +8,11 @@ from ...base import Array, Message, mean
 from ...scenario import Batch
 from ..estimate import Estimate, time_average
 from ..quantity import Probe, Quantity, Study
+from ..series.statistics import ONE_SITE
 
 _TREND_OVER = 400
 _GROWN = 1.05
 IN_STEP = 1e-6  # an error below this share of x* counts as synchrony
-ONE_SITE = Message("A single site has no other to be in step with.")
 ONE_CLUSTER = Message("It needs two or more clusters.")
 
 

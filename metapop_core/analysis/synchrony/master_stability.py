@@ -21,7 +21,7 @@ from ..estimate import Estimate
 from ..lyapunov.exponents import exponents
 from ..modes import network_modes_cost, why_no_modes
 from ..quantity import Quantity, Study
-from .error import ONE_SITE
+from ..series.statistics import ONE_SITE
 from .synchronous_orbits import site_growth
 
 _APART = 1e-12

@@ -18,7 +18,8 @@ from ..series.replicates import (
     replicates_cost,
     replicates_width,
 )
-from .error import IN_STEP, ONE_SITE, error_of, in_step_below
+from ..series.statistics import ONE_SITE
+from .error import IN_STEP, error_of, in_step_below
 from .transverse import transverse
 
 _SHRINKING = 1.5 * np.log(1 / IN_STEP)  # a large difference shrinks more slowly than a small one

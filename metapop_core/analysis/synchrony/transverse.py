@@ -26,7 +26,8 @@ from ...systems.starts import settling_time, starts_all_equal
 from ..estimate import Estimate
 from ..modes import mode_count, modes_cost, network_modes_cost, why_no_modes, why_unequal
 from ..quantity import LINEARIZED, Quantity, Study
-from .error import ONE_CLUSTER, ONE_SITE
+from ..series.statistics import ONE_SITE
+from .error import ONE_CLUSTER
 from .real_gaps import transverse_by_run, transverse_by_run_cost
 from .synchronous_orbits import (
     cluster_growth,

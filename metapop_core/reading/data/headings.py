@@ -22,9 +22,9 @@ _WHOLE = {
     "time": f"{YEAR}|{MONTH}|{DAY}|t|times?|time ?(step|stamp|point)|date ?(time)?|data|fecha|datum"
     "|tempo|tiempo|zeit|weeks?|semanas?|hours?|horas?|minutes?|gen|generations?|geração|generación"
     "|step|period|season|occasion",
-    "site": "sites?|patch|plot|pond|lake|island|reef|station|location|locality|population|pop|colony"
-    "|transect|quadrat|route|region|city|town|country|meadow|uid|s[ií]tio|local(idade?)?|lugar"
-    "|parcela|mancha|parche|standort",
+    "site": "sites?|patch|plot|pond|lake|island|reef|station|location|locality|population"
+    "|pop|colony|transect|quadrat|route|region|city|town|country|meadow|uid|s[ií]tio"
+    "|local(idade?)?|lugar|parcela|mancha|parche|standort",
     "variable": "species|spp?|taxon|taxa|variable|stage|esp[eé]cies?",
     "value": "counts?|values?|abundance|density|individuals|seen|detected|presen(t|ce)|occupied"
     "|contagem|conteo|valor|abund[aâ]ncia|densidade?|anzahl",

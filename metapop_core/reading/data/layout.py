@@ -287,8 +287,9 @@ def _rises_evenly(layout: Layout, column: int) -> bool:
         steps = np.diff([float(each.replace(",", ".")) for each in texts])
     except ValueError:
         return False
-    is_even = len(steps) > 1 and 2 * np.isclose(steps, np.median(steps)).sum() > len(steps)
-    return bool(is_even and (steps > 0).all())
+    if len(steps) < 2 or not (np.isfinite(steps) & (steps > 0)).all():
+        return False
+    return bool(2 * np.isclose(steps, np.median(steps)).sum() > len(steps))
 
 
 def place_columns(layout: Layout, anywhere: bool = False) -> list[int]:

@@ -101,7 +101,8 @@ def read_times(
 ) -> Times:
     """`place` names a cell by its index, and `numbers` reads them all as the table writes numbers.
 
-    Names count in their order. So do numbers in headings or after a word, if they look like no times.
+    Names count in their order. So do numbers in headings or after a word, unless they are
+    rising, years or a count.
     """
 
     def about(index: int, fault: str) -> str:

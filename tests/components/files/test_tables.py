@@ -1,6 +1,7 @@
 """Version 1 of a stored table. Its files under kept/ must never be written again."""
 
 import csv
+import io
 import json
 
 import numpy as np
@@ -16,7 +17,7 @@ from components.pages.snippets import snippet
 from components.site.worker.session import as_json
 from components.state.library import Library
 from components.state.page_state import read_link
-from components.text.tables import csv_text
+from components.text.tables import write_csv
 from metapop_core import Scenario, ScenarioError, measure, read_data
 from tests.components.files.islands import KEPT
 from tests.components.inline import Inline
@@ -90,7 +91,10 @@ def test_names_stay_text_in_plots_scripts_and_csv(tmp_path, monkeypatch):
     figures = as_json([each.figure for each in drawn])
     assert "&lt;b&gt;A" in figures
     assert not any(markup in figures for markup in ("<b>A", "<i>n"))
-    cells = [x for each in drawn if each.table for x in csv_text(each.table()).split(",")]
+    out = io.StringIO()
+    for each in (x for x in drawn if x.table):
+        write_csv(each.table(), out)
+    cells = out.getvalue().split(",")
     assert {each for each in cells if site in each} == {f"'{site}"}
     monkeypatch.chdir(tmp_path)
     exec(snippet(PAGES["/data"].panels, state, Inline()), names := {})

@@ -17,9 +17,8 @@ from ...systems.recording import advance_to, blocks, dropped_steps
 from ..estimate import TOO_LARGE, Estimate, time_average
 from ..negatives import lowest_of, must_be_positive, negative_warnings
 from ..quantity import Quantity, Study
-from ..series.measured import level_of, measured_blocks, measuring
-from ..series.statistics import STEADY_WITHIN
-from .error import ONE_SITE
+from .measured import level_of, measured_blocks, measuring
+from .statistics import ONE_SITE, STEADY_WITHIN
 
 _STEADY = Message("Fewer than two sites change over the kept generations.")
 
