@@ -74,9 +74,8 @@ def test_a_model_whose_runs_diverge_is_bad():
     assert "diverge" in found.verdict
 
 
-@pytest.mark.parametrize("count", [6, pytest.param(30, marks=pytest.mark.thorough)])
-def test_the_true_model_is_seldom_called_bad(count):
-    scenarios = [each for keys in TRUTHS for each in drawn(Scenario.parse(keys), count)]
+def test_the_true_model_is_seldom_called_bad():
+    scenarios = [each for keys in TRUTHS for each in drawn(Scenario.parse(keys), 10)]
     p_values = np.array([check_fit(Likelihood(each), 199).p_value for each in scenarios])
     assert (p_values <= 0.02).mean() <= 0.07
     assert p_values.mean() == pytest.approx(0.5, abs=0.85 / np.sqrt(len(p_values)))
