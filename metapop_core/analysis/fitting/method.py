@@ -57,7 +57,7 @@ class Method:
 
     def __init__(self, scenario: Scenario, table: Matched) -> None:
         self.scenario, self.table = scenario, table
-        self.counted: Array = ~np.isnan(table.values).all(axis=-1)
+        self.counted = np.asarray(~np.isnan(table.values).all(axis=-1))
         if matters(scenario, "removed"):  # those sites are no part of the model
             self.counted[:, removed_sites(as_at(scenario, 0), len(table.labels))] = False
 
