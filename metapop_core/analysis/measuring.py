@@ -12,7 +12,7 @@ from .quantity import Quantity, Study
 from .registry import quantities_named
 from .run import Run
 from .scans import scan
-from .scans.scan import Result
+from .scans.scan import Result, add_estimate
 from .series.measured import by_site
 from .series.observed import OF_SERIES, statistic, steps_of
 
@@ -45,7 +45,7 @@ def measure(
                 found = _of_run(scenario, quantity, of)
             elif quantity.name in OF_SERIES and isinstance(scenario, Observations):
                 found = statistic(quantity.name, _series(scenario, of), steps_of(scenario))
-            result.add(quantity, found)
+            add_estimate(result, quantity, found)
     return result
 
 

@@ -41,16 +41,6 @@ class Result(Mapping[str, Any]):
         self.reasons: dict[str, Any] = {}
         self.warnings: dict[str, Any] = {}
 
-    def add(self, quantity: Quantity, found: Estimate) -> None:
-        """The estimate of a single cell."""
-        name, value = quantity.name, found.value.item()
-        self._values[name] = value
-        if quantity.has_stderr:
-            self.stderr[name] = np.nan if found.stderr is None else found.stderr.item()
-        reason, warning = (np.asarray(x, object).item() for x in (found.reason, found.warning))
-        self.reasons |= {name: reason} if np.isnan(value) else {}
-        self.warnings |= {name: warning} if warning else {}
-
     def __getitem__(self, name: str) -> Any:
         return self._values[name]
 
@@ -62,6 +52,17 @@ class Result(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         return f"Result({self._values!r})"
+
+
+def add_estimate(result: Result, quantity: Quantity, found: Estimate) -> None:
+    """That of a single cell."""
+    name, value = quantity.name, found.value.item()
+    result._values[name] = value
+    if quantity.has_stderr:
+        result.stderr[name] = np.nan if found.stderr is None else found.stderr.item()
+    reason, warning = (np.asarray(x, object).item() for x in (found.reason, found.warning))
+    result.reasons |= {name: reason} if np.isnan(value) else {}
+    result.warnings |= {name: warning} if warning else {}
 
 
 class Plan:
