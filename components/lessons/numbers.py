@@ -1,4 +1,4 @@
-"""Reading the number that a step asks for, and the ranges that its parameters are drawn from."""
+"""Reading the number that a step asks for, and what its parameters and table are drawn from."""
 
 import math
 from collections.abc import Mapping
@@ -6,20 +6,27 @@ from decimal import Decimal
 
 from metapop_core import Scenario, ScenarioError
 from metapop_core.base import Choice, Message, quoted, sentences, suggestion
+from metapop_core.reading.listed_table import MOST_LISTED
+from metapop_core.scenario import rule_of, shape_of
 from metapop_core.tasks.axes import numeric_keys
 
-from ..state.lesson import Number, Range
+from ..state.lesson import HIDDEN, DrawnTable, Number, Range
 from .claims import read_quantity
 from .fields import Fields, located
 
 # check_lesson tries every one.
 _MOST_COMBINATIONS = 200
-_FIND = Choice("find", "Find", {"least": "The least", "greatest": "The greatest"})
+_FIND = Choice("find", "Find", {"least": "The least", "greatest": "The greatest", HIDDEN: "The hidden"})
 _OF_A_SEARCH = ("above", "below", "from", "to")
 
 
 def read_asked_number(table: object) -> Number:
     fields = Fields(table, Message("a number"), ("quantity", "find", *_OF_A_SEARCH, "within"))
+    if "find" in fields and fields["find"] == HIDDEN:
+        margin = Fields(table, Message("a hidden number"), ("find", "within")).number("within")
+        if margin <= 0:
+            raise ScenarioError(Message("No number lies within these bounds."))
+        return Number("", HIDDEN, within=margin)
     quantity = read_quantity(fields)
     given = {name: fields.number(name) for name in (*_OF_A_SEARCH, "within") if name in fields}
     if "find" not in fields and given.keys() & set(_OF_A_SEARCH):
@@ -60,6 +67,27 @@ def read_ranges(
             ranges.append(Range(key, _values(table[key])))
     _check_count(math.prod(len(each.values) for each in ranges))
     return tuple(ranges)
+
+
+def read_drawn_table(table: object, scenario: Scenario, shown: tuple[Range, ...]) -> DrawnTable:
+    """`shown` are the step's own ranges."""
+    fields = Fields(table, Message("a table"), ("times", HIDDEN))
+    if scenario["data"]:
+        raise ScenarioError(Message("The link has a table already: take data out of it."))
+    most = MOST_LISTED // (shape_of(scenario)[1] * len(rule_of(scenario).components))
+    if (times := fields.number("times")) not in range(2, most + 1):
+        message = Message(
+            "times must be a whole number from 2, and the table may hold {most} values.",
+            most=MOST_LISTED,
+        )
+        raise ScenarioError(message)
+    if not isinstance(fields[HIDDEN], dict) or not fields[HIDDEN]:
+        raise ScenarioError(Message("Name the keys, as in hidden = { r = [1.5, 2, 2.5] }."))
+    hidden = read_ranges(fields[HIDDEN], scenario, "", {})
+    if both := [each.key for each in shown if each.key in fields[HIDDEN]]:
+        raise ScenarioError(Message("{key} is hidden, so it cannot be in ranges.", key=both[0]))
+    _check_count(math.prod(len(each.values) for each in (*shown, *hidden)))
+    return DrawnTable(int(times), hidden)
 
 
 def _values(given: object) -> tuple[float, ...]:

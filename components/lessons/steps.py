@@ -12,13 +12,13 @@ from metapop_core.scenario import query
 from metapop_core.tasks.axes import numeric_keys, slider_of
 
 from ..migrations import MARK, VERSION, renamed_keys, upgraded, written_keys
-from ..state.lesson import Step
+from ..state.lesson import HIDDEN, Step
 from ..state.page_state import PageState, read_link
 from ..state.solutions import searched_stops
 from ..text.translation import BLANK
 from .claims import read_claim
 from .fields import Fields, located, paragraphs
-from .numbers import read_asked_number, read_ranges
+from .numbers import read_asked_number, read_drawn_table, read_ranges
 
 _TEXTS = ("title", "text", "question", "key", "explanation")
 _FIELDS = (*_TEXTS, "link", "choices", "answer", "value", "watch", "then_watch", "claims")
@@ -46,7 +46,9 @@ _OF_THE_AUTHOR = (
 def read_step(table: object, place: str, on_pages: bool, version: float) -> Step:
     """`place` begins every message. `on_pages` also checks the step against its page."""
     with located(place):
-        fields = Fields(table, Message("a step"), (*_FIELDS, *_SINCE_VERSION_2))
+        fields = Fields(table, Message("a step"), (*_FIELDS, *_SINCE_VERSION_2, "table"))
+        if version < 3 and "table" in fields:
+            raise ScenarioError(Message("table needs version = 3 at the top of the file."))
         if version < 2 and (newer := [name for name in _SINCE_VERSION_2 if name in fields]):
             message = Message("{name} needs version = 2 at the top of the file.", name=newer[0])
             raise ScenarioError(message)
@@ -76,6 +78,9 @@ def _without_claims(fields: Fields, is_old: bool) -> Step:
         raise ScenarioError(
             Message("A step watches at most {most} panels, and each once.", most=_MOST_WATCHED)
         )
+    value = math.nan  # until a table is drawn
+    if not _asks_for_hidden(fields):
+        value = _position(state.scenario, texts["key"], fields.number("value"))
     return Step(
         path=state.path,
         query=state.query,
@@ -83,7 +88,7 @@ def _without_claims(fields: Fields, is_old: bool) -> Step:
         renamed=tuple(renamed.items()),
         choices=choices,
         answer=answer,
-        value=_position(state.scenario, texts["key"], fields.number("value")),
+        value=value,
         claims=(),
         watch=watch[0],
         also_watch=watch[1:],
@@ -93,6 +98,11 @@ def _without_claims(fields: Fields, is_old: bool) -> Step:
         ranges=(),
         **texts,
     )
+
+
+def _asks_for_hidden(fields: Fields) -> bool:
+    number = fields["number"] if "number" in fields else None
+    return isinstance(number, dict) and number.get("find") == HIDDEN
 
 
 def _with_homework(step: Step, fields: Fields) -> Step:
@@ -105,18 +115,39 @@ def _with_homework(step: Step, fields: Fields) -> Step:
     if "number" in fields:
         with located("number"):
             step = replace(step, number=(number := read_asked_number(fields["number"])))
-            if number.find:
+            if number.find not in ("", HIDDEN):
                 searched_stops(step, number)
     if "ranges" in fields:
         with located("ranges"):
             ranges = read_ranges(fields["ranges"], step.before, step.key, dict(step.renamed))
             step = replace(step, ranges=ranges)
-        texts = (step.title, step.text, step.question, *step.choices, step.explanation)
-        for name in BLANK.findall(" ".join(texts)):
-            if name not in fields["ranges"]:
-                message = Message("The text has a blank for {key}, which has no range.", key=name)
-                raise ScenarioError(message)
+    if "table" in fields:
+        with located("table"):
+            table = read_drawn_table(fields["table"], step.before, step.ranges)
+            step = replace(step, table=table).with_table(table.values(0), 0)
+    is_hidden = step.key in dict(step.truth)
+    if is_hidden != _asks_for_hidden(fields) or (is_hidden and "value" in fields):
+        message = Message(
+            'To ask for a hidden value, hide {key} in table, write find = "hidden" in number, and '
+            "leave out value.",
+            key=step.key,
+        )
+        raise ScenarioError(message)
+    if step.is_drawn:
+        _check_blanks(step)
     return step
+
+
+def _check_blanks(step: Step) -> None:
+    early = BLANK.findall(" ".join((step.title, step.text, step.question, *step.choices)))
+    hidden = dict(step.truth)
+    for name in (*early, *BLANK.findall(step.explanation)):
+        if name in hidden and name in early:
+            message = Message("{key} is hidden, so only the explanation may show it.", key=name)
+            raise ScenarioError(message)
+        if name not in hidden and name not in [each.key for each in step.ranges]:
+            message = Message("The text has a blank for {key}, which has no range.", key=name)
+            raise ScenarioError(message)
 
 
 def _check_versions(step: Step) -> None:
@@ -125,7 +156,8 @@ def _check_versions(step: Step) -> None:
     for values, version in step.versions():
         if values:
             with located(Message("with {values}", values=values)):
-                _position(version.before, version.key, version.value)
+                if version.key not in dict(version.truth):
+                    _position(version.before, version.key, version.value)
                 check_page(version)
 
 

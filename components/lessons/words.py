@@ -11,7 +11,7 @@ from ..text.translation import Passage
 
 # Every other field that holds text is taken for words.
 _NOT_WORDS = re.compile(
-    r"name|path|query|key|claims?|quantity|when|changes|find|(\w+_)?watch|written|renamed"
+    r"name|path|query|key|claims?|quantity|when|changes|find|(\w+_)?watch|written|renamed|truth"
 )
 
 

@@ -27,7 +27,7 @@ def student(typed: object, former_draw: object, lessons: Iterable[Lesson]) -> di
             step.fingerprint
             for lesson in lessons
             for step in lesson.steps
-            if step.ranges and step.drawn(draw).query == step.drawn(former_draw).query
+            if step.is_drawn and step.drawn(draw) == step.drawn(former_draw)
         ]
     return found
 
@@ -54,7 +54,7 @@ def described(state: PageState) -> dict[str, Any] | None:
                 "link": lesson_link(lesson.name, index),
                 "fingerprint": each.fingerprint,
                 "kind": each.kind,
-                "isDrawn": bool(each.ranges),
+                "isDrawn": each.is_drawn,
             }
             for index, each in enumerate(lesson.steps, start=1)
         ],
@@ -69,7 +69,7 @@ def described(state: PageState) -> dict[str, Any] | None:
         "kind": step.kind,
         "choices": list(step.choices),
         "chosen": state.get("view.answer"),
-        "draw": state.get("view.draw") if step.ranges else None,
+        "draw": state.get("view.draw") if step.is_drawn else None,
         "revealed": revealed,
         "right": step.answer + 1 if revealed and step.answer is not None else None,
     }

@@ -13,9 +13,11 @@ from metapop_core.base import Message, number_text
 from metapop_core.scenario import query
 
 from ..text.translation import with_numbers
+from .drawn_tables import drawn_table
 from .students import drawn_value
 
 USUAL_MARGIN = 0.01
+HIDDEN = "hidden"
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,8 @@ class Number:
     """What a step asks for: a `quantity` after the move, to `within` a margin.
 
     With `find`, it is the "least" or "greatest" stop of the slider, from `low` to `high`, at which
-    that quantity lies `above` or `below` a bound.
+    that quantity lies `above` or `below` a bound. Or it is the slider's "hidden" value, which
+    the student's table was drawn from, and there is no quantity.
     """
 
     quantity: str
@@ -97,6 +100,18 @@ class Range:
 
 
 @dataclass(frozen=True)
+class DrawnTable:
+    """Simulated at `times` times, with a value of each `hidden` range in place of the link's."""
+
+    times: int
+    hidden: tuple[Range, ...]
+
+    def values(self, draw: int) -> dict[str, float]:
+        """A range that another step shows gives none of them away."""
+        return {x.key: drawn_value(draw, f"{HIDDEN} {x.key}", x.values) for x in self.hidden}
+
+
+@dataclass(frozen=True)
 class Step:
     """It opens the page `path` at `query`, and asks what happens when `key` moves to `value`.
 
@@ -104,7 +119,8 @@ class Step:
     `watch` names a panel, `also_watch` more, and `then_watch` those that join them on Reveal.
     All text is plain, with a blank line between paragraphs.
     In place of choices, it may ask for a `number` or a `sentence`. With `ranges`, its texts have
-    blanks such as {r}, which `drawn` fills.
+    blanks such as {r}, which `drawn` fills. With a `table`, its query holds one that was simulated
+    from the values `truth`, which Reveal shows.
     `written` are the keys of the file's link, and `renamed` those that its migration has renamed.
     """
 
@@ -127,6 +143,13 @@ class Step:
     ranges: tuple[Range, ...] = ()
     written: tuple[tuple[str, str], ...] = ()
     renamed: tuple[tuple[str, str], ...] = ()
+    table: DrawnTable | None = None
+    truth: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether it depends on the student's name."""
+        return bool(self.ranges or self.table)
 
     @property
     def kind(self) -> str:
@@ -144,35 +167,62 @@ class Step:
         """
         asked, keys = self.number, sorted(self.written)
         moved = {new: old for old, new in self.renamed}.get(self.key, self.key)
-        facts = [
-            [keys, moved, float(self.value), self.kind, len(self.choices)],
+        value = HIDDEN if self.key in dict(self.truth) else float(self.value)
+        facts: list[object] = [
+            [keys, moved, value, self.kind, len(self.choices)],
             asked and [asked.quantity, asked.find, asked.above, asked.below],
             [[each.key, each.values] for each in self.ranges],
         ]
+        if self.table:
+            facts.append([self.table.times, [[x.key, x.values] for x in self.table.hidden]])
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:10]
 
     def drawn(self, draw: int | None) -> "Step":
-        """As the student with this draw sees it. Without one, it has the values of its link."""
-        if not self.ranges:
+        """As the student with this draw sees it. Without one, it has the values of its link.
+
+        Its table is then that of draw 0, which no name gives.
+        """
+        if not self.is_drawn:
             return self
         if draw is None:
             before, new = self.before, dict(self.renamed)
-            return self._with({x.key: before[new.get(x.key, x.key)] for x in self.ranges})
-        return self._with(
-            {each.key: drawn_value(draw, each.key, each.values) for each in self.ranges}
-        )
+            shown = {x.key: before[new.get(x.key, x.key)] for x in self.ranges}
+        else:
+            shown = {x.key: drawn_value(draw, x.key, x.values) for x in self.ranges}
+        return self._with(shown, self.table.values(draw or 0) if self.table else {}, draw or 0)
 
     def versions(self) -> Iterator[tuple[str, "Step"]]:
-        """All that students may see, each after the query of its drawn values, which may be ""."""
-        yield "", self.drawn(None)
-        keys = [each.key for each in self.ranges]
-        for values in itertools.product(*(each.values for each in self.ranges)) if keys else ():
-            chosen = dict(zip(keys, values, strict=True))
-            yield query.join({key: number_text(chosen[key]) for key in keys}), self._with(chosen)
+        """All that students may see, each after the query of its drawn values, which may be "".
 
-    def _with(self, values: Mapping[str, float]) -> "Step":
-        texts = {key: number_text(value) for key, value in values.items()}
-        keys = {dict(self.renamed).get(key, key): text for key, text in texts.items()}
+        One table stands for all those of the same hidden values.
+        """
+        yield "", self.drawn(None)
+        ranges = (*self.ranges, *(self.table.hidden if self.table else ()))
+        combinations = itertools.product(*(each.values for each in ranges)) if ranges else ()
+        for seed, values in enumerate(combinations):
+            chosen = {each.key: value for each, value in zip(ranges, values, strict=True)}
+            text = query.join({key: number_text(value) for key, value in chosen.items()})
+            shown = {each.key: chosen.pop(each.key) for each in self.ranges}
+            yield text, self._with(shown, chosen, seed)
+
+    def with_table(self, truth: Mapping[str, float], seed: int) -> "Step":
+        """A slider whose value is hidden moves to that value."""
+        if not self.table:
+            return self
+        keys = {key: text for key, text in query.pairs(self.query) if key != "data"}
+        data = drawn_table(
+            Scenario.parse(query.join(keys)).replace(**truth), self.table.times, seed
+        )
+        return replace(
+            self,
+            query=query.join(keys | {"data": data}),
+            value=truth.get(self.key, self.value),
+            truth=tuple(truth.items()),
+        )
+
+    def _with(self, shown: Mapping[str, float], truth: Mapping[str, float], seed: int) -> "Step":
+        texts = {key: number_text(value) for key, value in {**shown, **truth}.items()}
+        keys = {dict(self.renamed).get(key, key): texts[key] for key in shown}
 
         def filled(text: str) -> str:
             return with_numbers(text, texts)
@@ -185,7 +235,7 @@ class Step:
             question=filled(self.question),
             choices=tuple(map(filled, self.choices)),
             explanation=filled(self.explanation),
-        )
+        ).with_table(truth, seed)
 
     def watched(self, revealed: bool) -> tuple[str, ...]:
         return (self.watch, *self.also_watch, *(self.then_watch if revealed else ()))
@@ -196,7 +246,7 @@ class Step:
 
     @property
     def after(self) -> Scenario:
-        return self.before.replace(**{self.key: self.value})
+        return self.before.replace(**{**dict(self.truth), self.key: self.value})
 
     def as_measured(self, scenario: Scenario) -> Scenario:
         """For its claims and numbers. Only an `of` that the link itself gives applies to them."""

@@ -11,7 +11,7 @@ from metapop_core.tasks.axes import Axis, slider_of
 from metapop_core.tasks.sweeps import Scanned, scanned
 from metapop_core.tasks.work import Work
 
-from .lesson import USUAL_MARGIN, Claim, Number, Step
+from .lesson import HIDDEN, USUAL_MARGIN, Claim, Number, Step
 
 _ROUNDING = 1e-12
 
@@ -49,7 +49,9 @@ def _run(task: Callable[..., Work[Scanned]], *arguments: Any) -> Scanned:
 def solve(step: Step, number: Number, get: Callable[..., Scanned] = _run) -> Solution:
     """`get` gives the outcome of a task, as a `Compute` does."""
     name = number.quantity
-    if not number.find:
+    if number.find == HIDDEN:
+        value, margin = step.value, 0.0
+    elif not number.find:
         result = get(scanned, step.as_measured(step.after), (name,)).result
         if not math.isfinite(value := _without_rounding_error(float(result[name]))):
             failure = Message("The question has no answer: {name} has no value.", name=name)

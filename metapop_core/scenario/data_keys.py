@@ -10,6 +10,7 @@ from ..base.declarations import Text
 from ..models.measures import Measure, measures
 from ..models.rule import Rule
 from ..reading.example_tables import EXAMPLE_PREFIX, example_table
+from ..reading.listed_table import LISTED_PREFIX, listed_table
 from ..reading.observations import Observations
 from ..reading.table.labels import words_of
 
@@ -27,6 +28,8 @@ class _Table(Text):
             return value
         if isinstance(value, str) and value.startswith(EXAMPLE_PREFIX):
             return example_table(value)
+        if isinstance(value, str) and value.startswith(LISTED_PREFIX):
+            return listed_table(value)
         raise self.refusal(value)
 
 
