@@ -16,4 +16,5 @@ COURSE = {
         "master_stability",
         "turing_kuramoto",
     ),
+    Message("Models and data"): ("fitting", "weather", "surveys"),
 }

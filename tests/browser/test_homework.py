@@ -287,3 +287,21 @@ def test_by_touch_and_without_storage_it_says_so_and_still_works(visit, tmp_path
     page.get_by_role("button", name="Finish").tap()
     assert handed_in(user, tmp_path)["mark_6"] == "wrong"
     assert page.locator("dialog").evaluate("each => each.scrollWidth <= each.clientWidth")
+
+
+def test_a_student_fits_their_own_table_and_the_teacher_draws_it_again(student, tmp_path):
+    student.open(lesson_link("fitting", 4))
+    unnamed = student.scenario["data"]
+    give_name(student, "Ana Souza")
+    student.wait()
+    own = student.scenario["data"]
+    assert (own != unnamed, student.scenario.r) == (True, 1)
+    student.page.locator("#fit-controls button").click()
+    expect(student.page.locator(".verdict")).to_contain_text("AIC", timeout=30_000)
+    student.page.locator("#answer input").fill(f"{student.scenario.r:.2f}")
+    student.press("Reveal", "caption")
+    assert student.scenario["data"] == own
+    truth = student.scenario.r
+    summary(student)
+    row = handed_in(student, tmp_path)
+    assert (row["mark_4"], float(row["expected_4"])) == ("right", truth)

@@ -67,6 +67,9 @@ def check_verdict(verdict, step):
             value = float(found[1])
             assert any(claim.holds(value + rounding) for rounding in (0, -0.005, 0.005)), verdict
             compared += 1
+        elif claim.quantity == "log_likelihood":
+            assert claim.holds(float(re.search(r"Score (\S+\d)", verdict.replace("−", "-"))[1]))
+            compared += 1
         elif claim.quantity == "extinction" and (found := re.search(EMPTY_RUNS, verdict)):
             assert claim.holds(int(found[1] or 0) / int(found[2])), verdict
             compared += 1
@@ -98,7 +101,7 @@ def test_a_step_can_be_seen_and_its_verdict_agrees_with_its_explanation(request,
     device, link, step = STEPS[name]
     user = request.getfixturevalue(device)
     user.open(link)
-    assert "Theory is hidden" in user.verdict
+    assert ("Score" if step.path == "/data" else "Theory is hidden") in user.verdict
     assert (
         user.page.evaluate(UNSEEN, [".caption h2", *[".choices button"] * bool(step.choices)]) == []
     )

@@ -3,9 +3,9 @@ from playwright.sync_api import expect
 
 def test_a_lesson_asks_for_a_prediction_and_explains_on_reveal(user):
     user.open("/lessons")
-    expect(user.page.locator(".lessons a")).to_have_count(18)
+    expect(user.page.locator(".lessons a")).to_have_count(21)
     parts = ["Persistence", "Chaos and synchrony", "Patterns and species", "Continuous time"]
-    expect(user.page.locator(".lessons h3")).to_have_text(parts)
+    expect(user.page.locator(".lessons h3")).to_have_text([*parts, "Models and data"])
     user.page.get_by_role("link", name="The road to chaos").first.click()
     user.wait()
     assert (user.path, "Theory is hidden" in user.verdict) == ("/site", True)

@@ -33,7 +33,8 @@ def state_of(step, when):
 def test_the_names_that_links_hold():
     assert " ".join(LESSONS) == (
         "levins sources reserves chance chaos synchrony networks two_scales extinction patterns "
-        "species tipping delays predators epidemics outbreaks master_stability turing_kuramoto"
+        "species tipping delays predators epidemics outbreaks master_stability turing_kuramoto "
+        "fitting weather surveys"
     )
 
 
