@@ -32,11 +32,11 @@ def cpu_seconds() -> float:
 
 
 def time_fits(label: str, browser: Browser, base: str, at_most: float) -> None:
-    """Each round has another seed, so that no fit comes from the cache."""
+    """Each round sets out from another value, so that no fit comes from the cache."""
     times = []
     with visitor(browser, base) as user:
-        for seed in range(1, ROUNDS + 1):
-            user.open(f"/data?{EXAMPLES['hare_lynx'].query}&seed={seed}", everything=True)
+        for turn in range(ROUNDS):
+            user.open(f"/data?{EXAMPLES['hare_lynx'].query}&x0_1={30 + turn}", everything=True)
             began = time.perf_counter(), cpu_seconds()
             user.page.click("[name='do.fit']")
             user.page.wait_for_function("location.href.includes('view.fits')")
@@ -45,6 +45,7 @@ def time_fits(label: str, browser: Browser, base: str, at_most: float) -> None:
     wall, cpu = (statistics.median(each) for each in zip(*times, strict=True))
     verdict = "met" if wall <= at_most else "MISSED"
     print(f"{label}: {wall:.2f} s, and {cpu:.2f} s of CPU (at most {at_most:g} s: {verdict})")
+    print(f"  Its first fit: {times[0][0]:.2f} s, and {times[0][1]:.2f} s of CPU", flush=True)
 
 
 def main() -> None:
