@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from metapop_core.analysis.fitting.goodness_of_fit import Checks
 from metapop_core.analysis.estimation.result import Fit
+from metapop_core.analysis.fitting.goodness_of_fit import Checks
 from metapop_core.analysis.series.measured import unnamed
 from metapop_core.base import Message, sentences
 from metapop_core.reading.observations import Observations
