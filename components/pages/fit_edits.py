@@ -24,7 +24,7 @@ _DURING_A_FIT = {"do.fit", "do.fitted", "do.run"}
 
 
 def before_edit(state: PageState, names: Collection[str]) -> PageState:
-    """Any other edit calls off a fit. A first table replaces the scenario that visits begin with."""
+    """Any other edit calls off a fit. A first table replaces an untouched opening scenario."""
     if names and _DURING_A_FIT.isdisjoint(names):
         state = state.with_settings({FITTING: None})
     if "do.data" in names and example_at(replace(state, path="/")) == "opening":

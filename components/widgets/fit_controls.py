@@ -98,7 +98,7 @@ def column_pickers(form: Form) -> list[Component]:
 
 
 def _held(scenario: Scenario, columns: tuple[str, ...]) -> dict[int, str]:
-    """By column, the name of its variable: as it was matched, or else as far as the user has got."""
+    """By column, the name of its variable: as it was matched, or as far as the user has got."""
     try:
         found = matched(scenario)
         pairs = list(zip(found.columns, (each.name for each in found.measures), strict=True))

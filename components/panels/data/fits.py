@@ -131,7 +131,7 @@ def _estimates_table(found: Fit, theory: dict[str, TheoryRange]) -> Table:
 
 
 def _model_names(fits: list[KeptFit]) -> list[str]:
-    """Each one's model, with the settings and held values that tell it from others of that model."""
+    """Each one's model, with the settings that tell it from other fits of that model."""
 
     def held(kept: KeptFit, key: str) -> str:
         is_held = key not in kept.values and matters(kept.scenario, key)
