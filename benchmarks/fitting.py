@@ -14,7 +14,7 @@ from scipy.integrate import odeint
 from scipy.optimize import least_squares
 
 from benchmarks.timing import compare
-from metapop_core import Scenario, fit, read_data
+from metapop_core import MetapopWarning, Scenario, fit, read_data
 from metapop_core.analysis.estimation.fit import FitPlan
 from metapop_core.analysis.fitting.simulated import simulate_table
 
@@ -52,7 +52,9 @@ def hare_and_lynx() -> None:
     drawn, chosen = near * [scenario[key] for key in keys], coordinates.values(points)
     for name, starts in (("drawn", drawn), ("our", chosen)):
         label = f"Hare and lynx, SciPy from 32 {name} starts / ours"
-        compare(label, partial(theirs, starts), ours, at_least=10, rounds=2, clock=time.process_time)
+        compare(
+            label, partial(theirs, starts), ours, at_least=10, rounds=2, clock=time.process_time
+        )
         print("The least sums of squares:", {side: f"{x:.5f}" for side, x in squares.items()})
     within("Hare and lynx", scenario, keys, 2)
 
@@ -88,12 +90,15 @@ def growth() -> None:
 def orchids(path: str) -> None:
     table = read_data(path)
     patches = table.network
+    assert patches is not None
+    assert patches.numbers is not None
     empty = np.flatnonzero(patches.numbers[patches.columns.index(patches.area)] == 0)
     scenario = Scenario(model="occupancy", data=table, removed=";".join(map(str, empty + 1)))
     within("The orchids", scenario, ("c", "e", "mainland", "area_power", "dispersal"), 60)
 
 
 def main() -> None:
+    warnings.simplefilter("ignore", MetapopWarning)
     hare_and_lynx()
     within("Six ponds", Scenario(data="example:six_ponds"), POND_KEYS, 5)
     meadows = Scenario(model="occupancy", data="example:meadows")

@@ -10,13 +10,12 @@ from ...scenario import Scenario, rule_of
 from ...scenario.likelihood_keys import OBSERVATION_NOISE, POISSON, RUN
 from ..fitting.free_keys import free_keys
 from .intervals import NO_REAL_BOUND, interval_from, noise_interval, unknown_interval
-from ..fitting.likelihood import Likelihood
 from .optimizer import Climbed, Heights, Problem, heights_at, maximize
 from .profiles import BETTER_BY, DROP, BetterOptimum, End, profile_ends
 from .result import Fit, Interval, Rival
 from .starts import Coordinates, candidates
 
-Progress = Callable[[float], None]
+Progress = Callable[[float], object]
 
 USUAL_STARTS, _FEWEST_STARTS, _MOST_STARTS = 32, 8, 10_000
 RIVAL_WITHIN = 10.0  # of the best log-likelihood
@@ -34,7 +33,7 @@ def fit(scenario: Scenario, *keys: str, starts: int | None = None, intervals: bo
     """The values of the `keys` that make the scenario's table most likely.
 
     With no keys it takes the model's parameters, the method's noise, and the start of a run.
-    It sets out from many `starts`, which the scenario's seed decides: 32, or fewer where that would
+    It sets out from many `starts`, always the same ones: 32, or fewer where that would
     be slow. `intervals=False` leaves out the profiles, which take about half of the time.
     """
     return FitPlan(scenario, keys, starts, intervals).run()
@@ -52,7 +51,8 @@ class FitPlan:
     ) -> None:
         if not isinstance(scenario, Scenario):
             text = Message(
-                "Expected a Scenario, not {scenario}: see Scenario.parse.", scenario=quoted(scenario)
+                "Expected a Scenario, not {scenario}: see Scenario.parse.",
+                scenario=quoted(scenario),
             )
             raise ScenarioError(text)
         self.likelihood, self.free = free_keys(scenario, keys)
@@ -215,7 +215,9 @@ class FitPlan:
         everywhere = [values, *(dict(each.values) for each in rivals), *points]
         score = self.likelihood.score({x: np.array([y[x] for y in everywhere]) for x in self.keys})
         if not np.isfinite(height := float(score.log_likelihood[0])):
-            raise ScenarioError(self.likelihood.doubt(values) or Message("The model cannot give this table."))
+            raise ScenarioError(
+                self.likelihood.doubt(values) or Message("The model cannot give this table.")
+            )
         if len(self.keys) < len(self.free):
             for each, noise in zip(everywhere, score.observation_noise.tolist(), strict=True):
                 each[OBSERVATION_NOISE.key] = noise

@@ -22,7 +22,9 @@ def interval_from(parameter: Parameter, ends: Sequence[tuple[End, float]]) -> In
         if not end.is_found:
             notes.append(Message("The interval of {key} may be wider than shown.", key=key))
         elif end.is_open and np.isfinite(bound):
-            notes.append(Message("The data cannot tell {key} from {bound:g}.", key=key, bound=bound))
+            notes.append(
+                Message("The data cannot tell {key} from {bound:g}.", key=key, bound=bound)
+            )
         elif end.is_open and side < 0:
             notes.append(Message("The data set no lower limit to {key}.", key=key))
         elif end.is_open:
@@ -31,7 +33,9 @@ def interval_from(parameter: Parameter, ends: Sequence[tuple[End, float]]) -> In
         notes = [Message("The data cannot tell {key}: any value fits about as well.", key=key)]
     elif limits[0] < 0 < limits[1] and not notes:
         notes = [Message("The data cannot tell {key} from {bound:g}.", key=key, bound=0)]
-    return Interval((limits[0], limits[1]), is_open[0], is_open[1], sentences(*dict.fromkeys(notes)))
+    return Interval(
+        (limits[0], limits[1]), is_open[0], is_open[1], sentences(*dict.fromkeys(notes))
+    )
 
 
 def unknown_interval(parameter: Parameter) -> Interval:

@@ -68,7 +68,7 @@ def maximize(
     pinned: Array | None = None,
     margin: float = np.inf,
     floor: float = -np.inf,
-    on_round: Callable[[float], None] = lambda share: None,
+    on_round: Callable[[float], object] = lambda share: None,
 ) -> Climbed:
     """Climb from each of `starts[start, key]` until little is left to gain.
 

@@ -61,7 +61,7 @@ def profile_ends(
     height: float,
     curvature: Array,
     best: float,
-    on_round: Callable[[float], None] = lambda share: None,
+    on_round: Callable[[float], object] = lambda share: None,
     may_improve: bool = True,
 ) -> list[End]:
     """Both ends for every key, from an `optimum` whose `height` lies within DROP of the `best`."""
@@ -99,8 +99,12 @@ def profile_ends(
         if may_improve and found.log_likelihood.max() > best + BETTER_BY:
             raise BetterOptimum(found.points[found.log_likelihood.argmax()])
         falls = map(_deviations, best - found.log_likelihood)
-        below = problem.is_arbitrary[0] & (found.points <= problem.low) & (found.slopes < -_PRESSING)
-        above = problem.is_arbitrary[1] & (found.points >= problem.high) & (found.slopes > _PRESSING)
+        below = (
+            problem.is_arbitrary[0] & (found.points <= problem.low) & (found.slopes < -_PRESSING)
+        )
+        above = (
+            problem.is_arbitrary[1] & (found.points >= problem.high) & (found.slopes > _PRESSING)
+        )
         held_back = ((below | above) & ~pinned).any(axis=1).tolist()
         visits = dict(zip(trials, map(Visit, found.points, falls, held_back), strict=True))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base import Array, Parameter
-from ...scenario import Batch, Feature, Scenario, declared_keys, matched, offers, rule_of
+from ...scenario import Batch, Feature, Scenario, declared_keys, matched, matters, offers, rule_of
 from ...scenario.keys import NOISES, RATES, stem
 from ...scenario.likelihood_keys import NORMAL, OBSERVATION_NOISE
 from ...scenario.places import areas_of, places_of
@@ -64,7 +64,8 @@ def candidates(
     The others take turns: near the sizes that the table suggests, anywhere on the sliders in the
     table's units, and near the scenario's own.
     """
-    random = np.random.default_rng([scenario["seed"], len(parameters)])
+    seed = scenario["seed"] if matters(scenario, "seed") else 0  # equal scenarios fit alike
+    random = np.random.default_rng([seed, len(parameters)])
     shape, kind = (count, len(parameters)), np.arange(count)[:, None] % 3
     own = np.array([float(scenario[each.key]) for each in parameters])
     usual, low, high = np.array([(each.default, *each.slider[:2]) for each in parameters]).T
@@ -72,7 +73,8 @@ def candidates(
     found = np.where((kind == 1) & (usual != 0), usual * near, low + shares * (high - low))
     by_key = {each.key: found[:, index] for index, each in enumerate(parameters)}
     if "dispersal" in by_key:
-        by_key["dispersal"][:] = np.exp(random.uniform(*np.log(_distances(scenario)), count))
+        shortest, longest = _distances(scenario)
+        by_key["dispersal"][:] = shortest * (longest / shortest) ** random.random(count)
     if offers(scenario, Feature.PRESENCE):
         _to_the_patches(scenario, by_key)
     else:

@@ -64,7 +64,7 @@ def theory_ranges(plan: Plan, result: Result) -> dict[str, TheoryRange]:
         # A flow's cycle has L = 1, and is no chaos.
         is_below = (np.array(sides) == "below") | ((name == "L") & (values <= 1 + 1e-9))
         case = 2 if len(values) == 1 else 0 if {*sides} == {"above"} else 1 if all(is_below) else 2
-        note = _VERDICTS[name][case]
+        note: str = _VERDICTS[name][case]
         if len(values) == 1:
             note = Message("Without intervals, it is not known how sure this is.")
         elif "undefined" in sides:

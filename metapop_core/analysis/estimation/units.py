@@ -22,7 +22,9 @@ def unit_factors(rule: Rule, table: Matched) -> tuple[dict[str, float], Array, f
     if not isinstance(rule, Typed):
         state = np.nan_to_num(rule.positive_equilibrium(usual), nan=1.0)
         own_sizes = state[:, 0]
-        own_rate = float(np.abs(np.linalg.eigvals(np.nan_to_num(rule.jacobian(state, usual)))).max())
+        own_rate = float(
+            np.abs(np.linalg.eigvals(np.nan_to_num(rule.jacobian(state, usual)))).max()
+        )
     rate = 1.0 if rule.discrete else _pace(table) / (own_rate or 1.0)
     wanted = np.log(np.r_[_sizes(table, count) / own_sizes, rate])
     known = np.flatnonzero(np.isfinite(wanted))

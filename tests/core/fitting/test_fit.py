@@ -9,8 +9,8 @@ from scipy import stats
 
 from app import main
 from metapop_core import MetapopWarning, Scenario, ScenarioError, fit, measure, read_data
-from metapop_core.analysis.fitting.free_keys import default_keys, fittable_keys
 from metapop_core.analysis.estimation.profiles import DROP
+from metapop_core.analysis.fitting.free_keys import default_keys, fittable_keys
 from metapop_core.analysis.fitting.simulated import simulate_table
 from metapop_core.base.deadline import OutOfTime, deadline
 from metapop_core.tasks.data.fit import fit_theory, fitted
@@ -112,7 +112,11 @@ def test_a_chaotic_run_has_no_intervals():
 def test_aic_ranks_only_fits_in_which_the_same_observations_count():
     ricker, other, run = (
         fit(each, intervals=False)
-        for each in (POND, POND.replace(model="hassell"), POND.replace(model="geometric", method="run"))
+        for each in (
+            POND,
+            POND.replace(model="hassell"),
+            POND.replace(model="geometric", method="run"),
+        )
     )
     assert ricker.comparable(other)
     assert ricker.aic < other.aic
@@ -138,7 +142,10 @@ def test_theory_does_not_choose_where_the_profiles_disagree():
 
 
 def test_the_default_keys_are_the_parameters_the_noise_and_the_start():
-    ponds, culture = Scenario(data="example:six_ponds"), "model=logistic_growth&data=example:culture"
+    ponds, culture = (
+        Scenario(data="example:six_ponds"),
+        "model=logistic_growth&data=example:culture",
+    )
     assert default_keys(ponds) == ("r", "k", "noise", "shared_noise")
     assert {"m", "noise_range", "observation_noise"} < {*fittable_keys(ponds)}
     assert {*default_keys(Scenario.parse(culture))} == {"r", "k", "x0_1", "observation_noise"}
@@ -147,7 +154,9 @@ def test_the_default_keys_are_the_parameters_the_noise_and_the_start():
 def test_the_noise_of_a_run_can_be_fitted_alone():
     culture = Scenario(model="logistic_growth", data="example:culture", observation="normal")
     best = culture.replace(r=0.65454, k=409.99, x0_1=6.8495, observation_noise=50)
-    assert fit(best, "observation_noise").values == pytest.approx({"observation_noise": 8.9567}, 1e-4)
+    assert fit(best, "observation_noise").values == pytest.approx(
+        {"observation_noise": 8.9567}, 1e-4
+    )
 
 
 @pytest.mark.parametrize(
@@ -176,7 +185,9 @@ def test_a_fit_stops_at_a_deadline():
 
 def test_the_command_writes_the_fit_as_json(tmp_path, capsys):
     counts = tmp_path / "counts.csv"
-    counts.write_text("year,count\n" + "".join(f"{t},{x}\n" for t, x in enumerate(POND.data.values.flat)))
+    counts.write_text(
+        "year,count\n" + "".join(f"{t},{x}\n" for t, x in enumerate(POND.data.values.flat))
+    )
     assert main(["fit", "model=beverton_holt", "lam", "b", "noise", "--data", str(counts)]) == 0
     out, notes = capsys.readouterr()
     assert json.loads(out)["intervals"]["lam"] == [pytest.approx(17.7, abs=0.3), None]
