@@ -24,6 +24,7 @@ _CANDIDATES_PER_START = 4
 _CLIMB_SECONDS = 20  # beyond it, there are fewer starts
 _CLIMB_ROUNDS, _PROFILE_ROUNDS = 25, 16  # typical, for the price
 _MOST_VALUES = 4_000_000  # observations × cells, in one batch
+_MOST_HOURS = 12
 _MOST_RIVALS = 3
 _MOST_RESTARTS = 3
 _ALONG_VALLEY = np.linspace(0, 1, 9)[1:-1, None]
@@ -68,6 +69,14 @@ class FitPlan:
         self._profiling = self._round(2 * len(self.keys)) * (_PROFILE_ROUNDS * intervals)
         self.cost = self._climbing(self.starts) + self._profiling
         self.cost.check(Message("The fit"), Message("the table, or the keys that are free"))
+        if self.cost.seconds > _MOST_HOURS * 3600:
+            text = Message(
+                "The fit would take about {hours:,.0f} hours, and the most is {most}: use fewer "
+                "sites, times or keys.",
+                hours=self.cost.seconds / 3600,
+                most=_MOST_HOURS,
+            )
+            raise ScenarioError(text, "data")
 
     def _follows(self, key: str) -> bool:
         return key == OBSERVATION_NOISE.key and self.likelihood.method == RUN

@@ -168,6 +168,7 @@ def test_the_noise_of_a_run_can_be_fitted_alone():
         (POND, ("r", "r"), "r is named twice"),
         (POND, (["r", "k"],), "each key on its own"),
         (POND, ("seed",), "seed cannot be fitted here. The keys that can are r, k, noise"),
+        (Scenario(data=read_data(np.ones((1000, 1000)))), (), "would take about .* hours"),
         (POND, ("m",), "m cannot be fitted here"),
         (POND, ("r", "k"), "cannot give this table at any .* noise"),
         (Scenario(data=read_data([[3], [5], [4]])), (), "3 keys are free .* only 2 observations"),
