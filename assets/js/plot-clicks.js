@@ -24,7 +24,7 @@ function release({ clientX, clientY }) {
 }
 
 function changesAt(plot, pixels) {
-  const { starts, edit: template, sweep, step, cells, opens } = metaOf(plot);
+  const { starts, edit: template, sweep, step, cells, opens, others = {} } = metaOf(plot);
   const { x, y } = axesOf(plot);
   const axes = [x, y];
   if (starts) {
@@ -38,7 +38,14 @@ function changesAt(plot, pixels) {
     const gap = (value) => Math.abs(axes[index].toPixel(value) - pixels[index]);
     return [key, String(values.reduce((best, value) => (gap(value) < gap(best) ? value : best)))];
   });
-  return { "do.page": opens, ...Object.fromEntries(nearest) };
+  // In a profile, each cell has its own values of the other fitted keys.
+  const cell = cells.reduce(
+    (before, { values }, index) =>
+      before * values.length + values.indexOf(Number(nearest[index][1])),
+    0,
+  );
+  const refitted = Object.entries(others).map(([key, values]) => [key, values[cell]]);
+  return { "do.page": opens, ...Object.fromEntries([...nearest, ...refitted]) };
 }
 
 export function startPlotClicks() {

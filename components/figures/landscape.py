@@ -18,6 +18,7 @@ from .sweeps import Stretches, Sweep
 _ALL_SHARES = (-0.03, 1.03)
 _LOG_BEYOND = 100  # the ratio of the largest to the smallest
 _MANY_DOTS = 100
+_RISK_FILL = "rgba(213,94,0,0.18)"
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,20 @@ def in_time(found: Ensemble, time: str, title: str, as_shares: bool, several: bo
     y = _shares(title) if as_shares else axis(title, rangemode="tozero")
     x = axis(time, (0, found.times[-1] or 1))
     return figure(data, x, y, margin=margin(66, top=24 if several else 8))
+
+
+def forecast(surveys: tuple[Array, Array], found: Ensemble, time: str) -> Figure:
+    """The surveys' times and shares lie before time 0, and the runs after it."""
+    most, alive = Message("{share}% of runs", share=SPREAD[1] - SPREAD[0]), found.survival
+    data = [
+        style.dots(*surveys, Message("Found"), INK, size=6),
+        band(found.times, (found.low, found.high), BLUE_FILL, most),
+        line(found.times, found.mean, Message("Mean")),
+        band(found.times, (1 - alive.high, 1 - alive.low), _RISK_FILL),
+        line(found.times, 1 - alive.share, Message("Risk"), VERMILION),
+    ]
+    y = _shares(Message("Of patches, or of runs"))
+    return figure(data, axis(time), y, margin=margin(66, top=24))
 
 
 def threshold(

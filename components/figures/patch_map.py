@@ -66,6 +66,17 @@ def sources_and_sinks(is_source: Array) -> Paint:
     return Paint([BLUE if each else ORANGE for each in is_source], key)
 
 
+def finds(found: Array) -> Paint:
+    """From 1 where a survey found the species, 0 where it did not, and NaN."""
+    colours = {0: GREEN[0], 1: GREEN[23]}
+    key: Key = [[colours[1]], Message("Found"), [colours[0]], Message("Not found")]
+    return Paint([colours.get(each, _UNKNOWN) for each in found.tolist()], key)
+
+
+def with_gaps(paint: Paint) -> Paint:
+    return Paint(paint.fills, [*paint.key, [_UNKNOWN], Message("Not visited")])
+
+
 def presence_film(states: Array) -> dict[str, Any]:
     empty, occupied = GREEN[0], GREEN[23]
     return {

@@ -20,6 +20,8 @@ _CLASS_COLOURS = ["#cfe6f5", "#e69f00", "#3d4852"]
 _BELOW, _ABOVE = ("#08457e", "#4393c3", "#e3eff6"), ("#fde5d3", "#e58343", "#8c2d04")
 _THEORY_COLOUR = "#e0218a"
 _MOST_LINES = 60
+_COLOURED_FALL = 15  # of the log-likelihood. What is worse has the palest colour.
+_LIKELIHOODS = ["#fbfcfd", "#e3eff6", "#b4d6ea", "#62a8d3"]
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,22 @@ class Shown:
     threshold: float | None = None
     stderr: Array | None = None
     classes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Region:
+    """Log-likelihoods, the `level` of the region's edge, and the fit's place and height."""
+
+    values: Array
+    level: float
+    best: Sequence[float]
+    top: float
+
+    @property
+    def shown(self) -> Shown:
+        return Shown(
+            Message("Profile log-likelihood"), np.where(self.values > -np.inf, self.values, np.nan)
+        )
 
 
 def _meta(*sides: Side) -> Part:
@@ -110,6 +128,29 @@ def scan_map(x: Side, y: Side, shown: Shown, overlay: Shown | None) -> Figure:
         data += [theory | {"line": {"color": "white", "width": 2.5}, "showlegend": False}, theory]
     layout = {"margin": margin(64, 14 if shown.classes else 84, 28, 46), "meta": _meta(x, y)}
     return figure(data, x.axis(grid=False), y.axis(grid=False), plot_bgcolor="#eef0f2", **layout)
+
+
+def _best_fit(x: float, y: float) -> Part:
+    marker = {"size": 13, "line": {"width": 2, "color": "white"}}
+    return style.dots([x], [y], Message("Best fit"), INK, **marker)
+
+
+def region_line(x: Side, region: Region, stable: Stretches | None) -> Figure:
+    drawn = scan_line(x, region.shown, stable, ())
+    edge = line(x.values[[0, -1]], [region.level] * 2, Message("95% region"), INK, "dot", 1.5)
+    drawn["data"] += [edge, _best_fit(region.best[0], region.top)]
+    drawn["layout"] |= {"showlegend": True, "margin": margin(top=24)}
+    return drawn
+
+
+def region_map(x: Side, y: Side, region: Region, outline: Array, overlay: Shown | None) -> Figure:
+    drawn = scan_map(x, y, region.shown, overlay)
+    ends = {"zmin": region.top - _COLOURED_FALL, "zmax": region.top}
+    drawn["data"][0] |= ends | {"colorscale": make_colorscale(_LIKELIHOODS)}
+    edge = path(outline, Message("95% region"), INK) | style.NO_HOVER
+    drawn["data"] += [edge, _best_fit(*region.best)]
+    drawn["layout"]["showlegend"] = True
+    return drawn
 
 
 def _span_if_flat(finite: Array) -> tuple[float, ...]:

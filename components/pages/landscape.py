@@ -2,7 +2,7 @@
 
 from metapop_core.base import Message
 
-from ..panels.landscape import factors, plots, verdict
+from ..panels.landscape import factors, plots, surveys, verdict
 from ..panels.landscape.map import MAP
 from ..state.examples import EXAMPLES
 from .page import Page
@@ -11,7 +11,15 @@ LANDSCAPE = Page(
     "/landscape",
     Message("Landscape"),
     EXAMPLES["meadows"].query,
-    (verdict.VERDICT, MAP, plots.IN_TIME, plots.THRESHOLD, plots.INCIDENCE, plots.SURVIVAL),
+    (
+        verdict.VERDICT,
+        MAP,
+        surveys.FORECAST,
+        plots.IN_TIME,
+        plots.THRESHOLD,
+        plots.INCIDENCE,
+        plots.SURVIVAL,
+    ),
     displays=("of",),
     model_controls=factors.factor_controls,
 )

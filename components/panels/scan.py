@@ -7,6 +7,7 @@ import numpy as np
 from dash import html
 
 from metapop_core import Result, ScenarioError
+from metapop_core.analysis.estimation.result import Fit
 from metapop_core.analysis.registry import QUANTITIES
 from metapop_core.analysis.verdicts import (
     RETURN_CLASSES,
@@ -26,11 +27,13 @@ from metapop_core.tasks.axes import (
     stable_ranges,
     without_swept,
 )
+from metapop_core.tasks.fit_region import span_around
 from metapop_core.tasks.landscape.patch_map import highest_value
 from metapop_core.tasks.sweeps import Scanned, scanned
 
 from ..figures.scan import Shown, Side, scan_line, scan_map
 from ..figures.sweeps import Curve
+from ..state.fits import fit_on_view, has_table
 from ..state.page_state import PageState
 from ..state.settings import CLASSIFIED, OVERLAY, QUANTITY, SCALES
 from ..text.quantities import quantity_label, quantity_title
@@ -39,14 +42,17 @@ from ..text.wording import brief, key_option, key_title, symbol
 from ..widgets.controls import Component, Form
 from . import choices
 from .compute import Compute, NotReadyError
+from .data.fits import result_of
+from .fit_region import LIKELIHOOD, SLICE, draw_region, fitted_keys, usual_overlay
 from .panel import Drawing, Panel
 
-_DEFAULT_COUNT = 51
+_DEFAULT_COUNT, _COUNT_AROUND_A_FIT = 51, 31
 _LABELS = {
     "from": in_context("box: start of a range", "from"),
     "to": in_context("box: end of a range", "to"),
     "count": in_context("box: how many", "values"),
 }
+_AUTOMATIC = in_context("in an empty box: chosen automatically", "auto")
 _ON_PATTERNS = ("stability", "rho", "rho_local", "largest", "spectrum", "period", "growth")
 _ON_LANDSCAPE = ("persistence", "invasion", "site_value")
 _ON_ONE_SITE = ("L", "slope", "return", "growth_local")
@@ -77,6 +83,8 @@ def _offered(state: PageState, choice: Choice) -> Choice:
         if name == "none"
         or offers(state.scenario, QUANTITIES[CLASSIFIED.get(name, (name,))[0]].needs)
     }
+    if choice is OVERLAY and not has_table(state):
+        options.pop("L", None)
     return replace(choice, options=options)
 
 
@@ -87,16 +95,27 @@ def _quantity(state: PageState) -> str:
     if patterns and offers(state.scenario, Feature.DIFFUSION):
         patterns = np.isfinite(Batch(state.scenario).equilibrium).all()
     preferred = ("occupancy", "transverse", "growth" if patterns else "mean", "mean")
-    return choices.swept_key(state, QUANTITY.key, offered, *preferred)
+    of_fit = (LIKELIHOOD,) if fitted_keys(state) else ()
+    return choices.swept_key(state, QUANTITY.key, offered, *of_fit, *preferred)
+
+
+def _is_around_fit(state: PageState) -> bool:
+    """Whether it is the log-likelihood over fitted keys, which shows the fit's region."""
+    keys = _keys(state)
+    is_pinned = len(keys) == 1 and state.get("view.pins")
+    return _quantity(state) == LIKELIHOOD and {*keys} <= {*fitted_keys(state)} and not is_pinned
 
 
 def _overlay(state: PageState) -> str:
-    return state.choose(OVERLAY.key, _offered(state, OVERLAY).options)
+    usual = usual_overlay(state) if _is_around_fit(state) else "none"
+    return choices.swept_key(state, OVERLAY.key, list(_offered(state, OVERLAY).options), usual)
 
 
 def _page_for(state: PageState) -> str:
     """Where a click opens its cell."""
     name, on_grid = _quantity(state), offers(state.scenario, Feature.DIFFUSION)
+    if name == LIKELIHOOD:
+        return "/data"
     if offers(state.scenario, Feature.PHASES):
         return "/oscillators"
     if offers(state.scenario, Feature.PRESENCE) or name in _ON_LANDSCAPE:
@@ -110,12 +129,14 @@ def _page_for(state: PageState) -> str:
 
 def _keys(state: PageState) -> list[str]:
     keys = numeric_keys(state.scenario, settings=True)
-    x = state.choose("view.x", keys)
+    fitted = [key for key in fitted_keys(state) if key in keys]
+    x = state.choose("view.x", [*fitted, *keys])
     others = [key for key in keys if key != x]
     rates = ("e",) if offers(state.scenario, Feature.PRESENCE) else ()
-    y = choices.swept_key(
-        state, "view.y", [*others, "none"], "m", "m_1", "mu", "D_1", *rates, "none"
-    )
+    usual = ["m", "m_1", "mu", "D_1", *rates]
+    if fitted:
+        usual = [*(key for key in usual if key in fitted), *fitted]
+    y = choices.swept_key(state, "view.y", [*others, "none"], *usual, "none")
     return [x] if y == "none" else [x, y]
 
 
@@ -131,8 +152,8 @@ def _own(state: PageState, side: str, part: str, default: Any) -> Any:
     return state.get(f"view.{side}_{part}", default) if own else default
 
 
-def _fields(state: PageState, side: str, key: str) -> dict[str, float]:
-    """An axis's ends and count. They start as the slider's, without its 0 on a log axis."""
+def _fields(state: PageState, side: str, key: str, around: Fit | None = None) -> dict[str, float]:
+    """An axis's ends and count. They start `around` a fit, or as the slider's (above 0 if log)."""
     slider = slider_of(state.scenario, key)
     log = _is_log(state, side)
     positions = [each for each in slider.positions() if each > 0 or not log] or [0]
@@ -141,6 +162,10 @@ def _fields(state: PageState, side: str, key: str) -> dict[str, float]:
         "to": positions[-1],
         "count": len(positions) if slider.whole else _DEFAULT_COUNT,
     }
+    if around:
+        defaults["from"], defaults["to"] = span_around(around, key, log)
+    if _is_around_fit(state):
+        defaults["count"] = _COUNT_AROUND_A_FIT
     return {part: _own(state, side, part, default) for part, default in defaults.items()}
 
 
@@ -148,10 +173,10 @@ def _is_log(state: PageState, side: str) -> bool:
     return bool(_own(state, side, "scale", "linear") == "log")
 
 
-def axes_of(state: PageState) -> list[Axis]:
+def axes_of(state: PageState, around: Fit | None = None) -> list[Axis]:
     axes = []
     for side, key in zip("xy", _keys(state), strict=False):
-        low, high, count = _fields(state, side, key).values()
+        low, high, count = _fields(state, side, key, around).values()
         if low >= high:
             about = {"key": Key(key), "low": low, "high": high}
             raise ScenarioError(
@@ -205,6 +230,8 @@ def _summary(state: PageState, found: Scanned, names: tuple[str, ...]) -> str:
             if 0 < len(spans) <= 3:
                 about = {"name": name, "key": symbol(key) or Key(key), "ranges": listed(spans)}
                 told.append(Message("{name} is below 1 for {key} = {ranges}.", **about))
+    if names[0] == LIKELIHOOD and has_table(state):
+        told.append(SLICE)
     if (reasons := found.result.reasons.get(names[0])) is not None:
         empty = reasons[reasons != ""]
         cells = {"count": len(empty), "total": reasons.size, "reason": empty[0]}
@@ -228,6 +255,17 @@ def _table(state: PageState, found: Scanned) -> Table:
 
 
 def _draw(state: PageState, compute: Compute) -> Drawing:
+    kept = fit_on_view(state) if _is_around_fit(state) else None
+    if kept and (fit := result_of(kept, compute)).points:  # chaos leaves a fit without profiles
+        drawing = draw_region(state, compute, kept, fit, axes_of(state, fit), _overlay(state))
+    else:
+        drawing = _draw_scan(state, compute)
+    if drawing.figure:
+        drawing.figure["layout"]["meta"]["opens"] = _page_for(state)
+    return drawing
+
+
+def _draw_scan(state: PageState, compute: Compute) -> Drawing:
     axes = axes_of(state)
     names = quantities(state)
     overlay = _overlay(state)
@@ -271,7 +309,6 @@ def _draw(state: PageState, compute: Compute) -> Drawing:
         if theory is not None:
             stable = below(found.values, theory.values, theory.threshold or 0)
         figure = scan_line(sides[0], shown, stable, pins)
-    figure["layout"]["meta"]["opens"] = _page_for(state)
     drawing = Drawing(figure, lambda: _table(state, found), summary)
     return replace(drawing, table=None, pending=pending) if pending else drawing
 
@@ -295,7 +332,13 @@ def _controls(form: Form) -> list[Component]:
         rows.append([form.picker(f"view.{side}", label, offered if side == "x" else others, key)])
         if key != "none":
             for part, value in _fields(state, side, key).items():
-                rows[-1].append(form.box(f"view.{side}_{part}", _LABELS[part], number_text(value)))
+                # The ends around a fit come from its intervals, which only the plot waits for.
+                is_open = part != "count" and _is_around_fit(state)
+                text = (
+                    "" if is_open and _own(state, side, part, None) is None else number_text(value)
+                )
+                empty = "" if text else _AUTOMATIC
+                rows[-1].append(form.box(f"view.{side}_{part}", _LABELS[part], text, None, empty))
             spacing = "log" if _is_log(state, side) else "linear"
             rows[-1].append(form.picker(f"view.{side}_scale", Message("Scale"), SCALES, spacing))
     return [html.Div(row, className="row") for row in rows]

@@ -10,6 +10,7 @@ from metapop_core.base import (
     Choice,
     Key,
     Message,
+    Verbatim,
     in_context,
     quoted,
     read_number,
@@ -58,7 +59,18 @@ ITERATE = Choice("view.iterate", "Iterate", {"1": "f", "2": "f twice", "4": "f f
 MAP_COLOURS = Choice(
     "view.map",
     "Colour of the patches",
-    {"value": "Value of each patch", "sources": "Sources and sinks", "runs": "Time occupied"},
+    {
+        "survey": "Survey",
+        "value": "Value of each patch",
+        "sources": "Sources and sinks",
+        "runs": "Time occupied",
+    },
+)
+SURVEY = "view.survey"
+HORIZON = Choice(
+    "view.horizon",
+    "Generations",
+    {each: Verbatim(each) for each in ("10", "25", "50", "100", "400")},
 )
 INCIDENCE_OVER = Choice(
     "view.incidence_by",
@@ -86,6 +98,7 @@ OVERLAY = Choice(
     {
         "none": "None",
         "transverse": "transverse = 1",
+        "L": "L = 1",
         "K": "K = 1",
         "rho": "rho = 1",
         "growth": "growth = 0",
@@ -167,7 +180,7 @@ _READERS: dict[str, _Reader] = {
     },
     **{
         each.key: _one_of(*each.options)
-        for each in (MAP_COLOURS, INCIDENCE_OVER, SWEEP, CORRELATED)
+        for each in (MAP_COLOURS, INCIDENCE_OVER, SWEEP, CORRELATED, HORIZON)
     },
     "view.theory": _one_of("hidden", "shown"),
     LANGUAGE_KEY: lambda name, text: _one_of(*language_codes())(name, text),
@@ -205,6 +218,7 @@ _READERS: dict[str, _Reader] = {
     FREE: _several(_name, 200),
     FITS: _several(lambda _name, fit: fit, MOST_FITS, r"\|"),
     FITTING: _number(1, 1),
+    SURVEY: _number(1, MOST_GENERATIONS),
     "view.run": _several(lambda _name, token: token[:12], 20),
     **{
         f"view.{axis}{part}": reader

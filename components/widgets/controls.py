@@ -124,9 +124,11 @@ class Form:
             value=value,
         )
 
-    def box(self, name: str, label: str, value: str, hint: str | None = None) -> Component:
+    def box(
+        self, name: str, label: str, value: str, hint: str | None = None, if_empty: str = ""
+    ) -> Component:
         caption = html.Label(label, htmlFor=f"box-{_id(name)}", title=hint)
-        return self._field(name, "boxed", caption, self._box(name, value))
+        return self._field(name, "boxed", caption, self._box(name, value, if_empty))
 
     def text_area(self, name: str, label: str, value: str, hint: str) -> Component:
         """Its text is sent when the user leaves it, which a click on Apply does too."""
@@ -179,7 +181,7 @@ class Form:
             **attributes(aria_label=choice.label),
         )
 
-    def _box(self, name: str, value: str) -> Component:
+    def _box(self, name: str, value: str, if_empty: str = "") -> Component:
         # A box of type "number" would refuse a decimal comma, and hide what was mistyped.
         self.values[name] = value
         return dcc.Input(
@@ -188,6 +190,7 @@ class Form:
             type="text",
             inputMode="decimal" if self._needs_only_digits(name) else "text",  # type: ignore[arg-type]
             value=value,
+            placeholder=if_empty or None,
         )
 
     def _needs_only_digits(self, name: str) -> bool:

@@ -40,18 +40,30 @@ def scanned(
 ) -> Work[Scanned]:
     """`compute` takes the place of `estimates`, and has its arguments."""
     plan = Plan(scenario, names, {axis.key: axis.values(scenario) for axis in axes})
+    work = _planned(plan, scan_command(scenario, names, *axes), compute)
+    return work.then(partial(Scanned, plan.cells.axes))
+
+
+def at_points(
+    scenario: Scenario,
+    names: tuple[str, ...],
+    keys: tuple[str, ...],
+    points: tuple[tuple[float, ...], ...],
+) -> Work[Result]:
+    """One cell for each point, which holds a value of each key."""
+    plan = Plan(scenario, names, dict(zip(keys, np.array(points).T, strict=True)), paired=True)
+    return _planned(plan, scan_command(scenario, names), estimates)
+
+
+def _planned(plan: Plan, command: tuple[str, ...], compute: Callable[..., Any]) -> Work[Result]:
     memo: dict[Hashable, Any] = {}
 
-    def combine(results: Sequence[Any]) -> Scanned:
-        done = [pair for pair in zip(plan.chunks, results, strict=True) if pair[1] is not None]
-        return Scanned(plan.cells.axes, plan.result(done))
+    def combine(results: Sequence[Any]) -> Result:
+        pairs = zip(plan.chunks, results, strict=True)
+        return plan.result([pair for pair in pairs if pair[1] is not None])
 
-    return Work(
-        [partial(compute, chunk.batch, plan.names, memo) for chunk in plan.chunks],
-        plan.cost,
-        combine,
-        scan_command(scenario, names, *axes),
-    )
+    parts = [partial(compute, chunk.batch, plan.names, memo) for chunk in plan.chunks]
+    return Work(parts, plan.cost, combine, command)
 
 
 def scan_command(scenario: Scenario, names: tuple[str, ...], *axes: Axis) -> tuple[str, ...]:

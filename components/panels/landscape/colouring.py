@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from metapop_core.base import Message
+from metapop_core.base import Message, Verbatim
+from metapop_core.scenario import matched
+from metapop_core.tasks.data.surveys import surveyed
 from metapop_core.tasks.landscape.patch_map import most_valuable
 from metapop_core.tasks.landscape.patches import Patches, ensemble, patch_values
 
@@ -17,6 +19,7 @@ from ...text.tables import Table
 from ...text.wording import brief
 from ..choices import density_title
 from ..compute import Compute
+from .surveys import chosen_survey, has_surveys
 from .terms import has_presence, percent
 
 
@@ -42,7 +45,10 @@ def colour_options(state: PageState) -> dict[str, str]:
         del options["sources"]
     else:
         options["runs"] = Message("Mean density")
-    return {"runs": options["runs"]} if state.hides_theory else options
+    if not has_surveys(state):
+        del options["survey"]
+    seen = {name: text for name, text in options.items() if name in ("survey", "runs")}
+    return seen if state.hides_theory else options
 
 
 def _callout(share: str, others: int) -> str:
@@ -110,7 +116,32 @@ def _runs(state: PageState, compute: Compute, patches: Patches) -> Colouring:
     return Colouring(paint, facts, {"density": found.density})
 
 
+def _survey(state: PageState, _compute: Compute, _patches: Patches) -> Colouring:
+    row, (name, series) = chosen_survey(state), surveyed(state.scenario)
+    values, time = series[row], matched(state.scenario).data.time_label(row)
+    is_gap, presence = np.isnan(values), has_presence(state.scenario)
+
+    def fact(value: float) -> str:
+        if np.isnan(value):
+            return Message("Not visited at time {time}.", time=time)
+        if not presence:
+            return Message("{value} at time {time}.", value=brief(value), time=time)
+        if value > 0:
+            return Message("Found at time {time}.", time=time)
+        return Message("Not found at time {time}.", time=time)
+
+    if presence:
+        values = np.where(is_gap, np.nan, values > 0)
+        paint = figures.finds(values)
+    else:  # one scale for all times, so that surveys can be compared
+        top = max(float(np.nanmax(series)), 0)
+        paint = figures.graded(values, figures.GREEN, Verbatim(name), brief, top)
+    paint = figures.with_gaps(paint) if is_gap.any() else paint
+    return Colouring(paint, list(map(fact, values.tolist())), {"observed": values})
+
+
 _COLOURINGS: dict[str, Callable[[PageState, Compute, Patches], Colouring]] = {
+    "survey": _survey,
     "value": _value,
     "sources": _sources,
     "runs": _runs,

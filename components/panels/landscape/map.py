@@ -23,6 +23,7 @@ from ..compute import Compute, NotReadyError
 from ..panel import Drawing, Panel
 from .colouring import Colouring, colour_options, colouring, plain
 from .factors import factors_of, is_drawable, short_name
+from .surveys import survey_picker
 from .terms import has_presence, moment
 
 _DRAWING_KEYS = Message(
@@ -160,10 +161,10 @@ def _controls(form: Form) -> list[Component]:
         found.append(command(Message("Another file…"), "upload"))
     if scenario["removed"]:
         found.append(button(Message("Put all back"), "do.restore_patch"))
+    chosen = form.state.choose(MAP_COLOURS.key, options)
     if len(options) > 1:
-        chosen = form.state.choose(MAP_COLOURS.key, options)
         found.append(form.picker(MAP_COLOURS.key, MAP_COLOURS.label, options, chosen, False))
-    return found
+    return [*found, survey_picker(form)] if chosen == "survey" else found
 
 
 MAP = Panel(

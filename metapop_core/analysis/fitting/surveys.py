@@ -150,6 +150,13 @@ class Surveys(Method):
         terms = np.concatenate([own[counted] for (_, own), counted in surveys])
         return Score(terms, np.zeros(batch.size), texts("", batch.size))
 
+    def last_chances(self, batch: Batch) -> Array:
+        """Of being occupied at the last survey, given that and all before it, as [site, cell]."""
+        *_, (before, _) = self._forecasts(batch)
+        missed = before * (1 - batch[DETECTION.key]) ** self.visits[-1][:, None]
+        unseen = np.where(missed > 0, missed / (missed + (1 - before)), 0)
+        return np.where(self.finds[-1][:, None] > 0, 1, unseen)
+
     def expected(self, batch: Batch) -> Expected:
         """The chance that a survey's visits find the patch occupied, or one visit in a gap."""
         occupied = np.array([each[:, 0] for each, _ in self._forecasts(batch)])
