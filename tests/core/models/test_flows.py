@@ -69,7 +69,8 @@ def test_the_typeset_rates_are_the_computed_ones(model):
     rule, (before, after) = rule_of(s), simulate(s).states[:, 0, 0]
     known = {p.key: s[p.key] for p in rule.parameters} | {"t": 0, "pi": np.pi, "cos": np.cos}
     known |= {re.sub(r"^(\D)(\d)$", r"\1_\2", key): value for key, value in known.items()}
-    known |= dict(zip(rule.updates, (before + after) / 2, strict=True)) | {"e": np.e}
+    known |= dict(zip(rule.updates, (before + after) / 2, strict=True))
+    known.setdefault("e", np.e)
     # So soon after the start, the past is still the start.
     lines = [(x, re.sub(r"\(t-tau\)", "", y)) for x, y in sides_of(rule.mathml)]
     assert [left for left, _ in lines] == [f"((d{name})/(dt))" for name in rule.updates]
