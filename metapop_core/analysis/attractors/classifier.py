@@ -35,6 +35,8 @@ from .returns import Returns, returns_of, swings
 STRETCHES = (128, 128, 256, 384, 512, 768, 1024, 1536, 2048)
 TOLERANCE = 1e-6
 
+# A relaxation cycle may take so many steps that the last stretch holds too few turns to compare.
+_FOR_LONG_TURNS, _TOO_FEW_RETURNS = 3 * STRETCHES[-1], 2
 _DRIVEN_STEPS = 800  # before any verdict: a quiet spell may only be the time between two seasons
 _PATIENCE = 1100  # steps, before a run may count as irregular
 _MANY_RETURNS, _SOME_RETURNS, _SLOW_TURNS = 32, 6, 3
@@ -144,11 +146,16 @@ def classify(
     run, judge = _Run(system, site, tolerance), _Judge(system, site, among)
     kinds, states = np.zeros(size, dtype=int), np.zeros((batch.components, size))
     ends = Ends(kinds, np.zeros(size), np.zeros(size), states, states > 0, kinds.astype(object))
-    for index, count in enumerate(stretches):
-        cells, record, is_last = run.cells, run.record(count), index == len(stretches) - 1
+    may_go_on = is_continuous(system) and stretches[-1] == STRETCHES[-1]
+    for index, count in enumerate([*stretches, _FOR_LONG_TURNS]):
+        cells, record, is_last = run.cells, run.record(count), index >= len(stretches) - 1
         with np.errstate(all="ignore"):
-            found, swing = judge(cells, record, *run.losses(), is_last)
-        done = np.flatnonzero(~found.are(End.UNKNOWN) | is_last)
+            found, swing, returns = judge(cells, record, *run.losses(), is_last)
+        is_open = found.are(End.UNKNOWN)
+        if is_last:
+            has_long_turns = (returns > 0) & (returns <= _TOO_FEW_RETURNS)
+            is_open &= has_long_turns & (may_go_on and index < len(stretches))
+        done = np.flatnonzero(~is_open)
         for name, values in vars(found).items():
             getattr(ends, name)[..., cells[done]] = values[..., done]
         if read is not None and len(done):
@@ -156,7 +163,7 @@ def classify(
             read(cells[done], record.take(done).last(cycles[done]))
         if len(done) == len(cells):
             break
-        run.go_on(np.flatnonzero(found.are(End.UNKNOWN)), swing)
+        run.go_on(np.flatnonzero(is_open), swing)
     return ends
 
 
@@ -189,7 +196,7 @@ class _Run:
             length = np.where(is_noisy(system.batch), noisy, length)
         until = system.time.copy()
         until[self.cells] += length[self.cells]
-        return record_steps(system, count, self._site, until).take(self.cells)
+        return record_steps(system, count, self._site, until, self.cells)
 
     def losses(self) -> tuple[Array, Array]:
         """By open cell, its `lost_ends`, and what the system says of them."""
@@ -229,8 +236,11 @@ class _Judge:
 
     def __call__(
         self, cells: Array, record: Record, kind: Array, failure: Array, is_last: bool
-    ) -> tuple[Ends, Array]:
-        """The ends so far, given the `kind` of any that are lost, and each cell's widest swing."""
+    ) -> tuple[Ends, Array, Array]:
+        """The ends so far, given the `kind` of any that are lost.
+
+        With them come each cell's widest swing, and the count of its returns.
+        """
         self._steps += len(record.times) - 1
         batch, now, began = self._batch.take(cells), record.times[-1], self._began[cells]
         late = record if batch.rule.discrete else record.since(began / 2 + now / 2)
@@ -239,6 +249,7 @@ class _Judge:
         gone = vanishing(late, np.minimum(largest, self._typical[:, cells]), is_old) & self._judged
         judged, state = self._judged & ~gone, np.where(gone, 0, record.values[-1])
         period, swing = np.full(len(cells), np.nan), np.ones(len(cells))
+        counts = np.zeros(len(cells), dtype=int)
         seen, pulse = now - late.times[0], batch.rule.longest_period(batch.parameters)
         # Jumps that shrink to nothing are piling up, which the system has yet to find out.
         bounces = np.asarray(late.jumps.any(axis=0) & bool(batch.rule.conditions))
@@ -277,7 +288,7 @@ class _Judge:
             may_part = len(state) > batch.components and record.rates is not None
             if len(own := still_open(not may_part or self._steps >= _PATIENCE)):
                 returns = returns_of(record.take(own), judged[:, own], batch.rule.pulsed)
-                period[own] = returns.periods()
+                period[own], counts[own] = returns.periods(), returns.counts
                 swing[own] = np.where(returns.counts > 0, swings(late, judged).max(axis=0)[own], 1)
                 # A map that repeats every generation is at rest, or else it drifts.
                 mark(End.CYCLE, period[own] > batch.rule.neutral, own)
@@ -294,7 +305,7 @@ class _Judge:
             rests & batch.rule.discrete, 1, np.where(kind == End.CYCLE, period, np.nan)
         )
         found = Ends(kind, now, period, state[: batch.components], gone, failure)
-        return found, swing
+        return found, swing, counts
 
 
 def _never_repeats(returns: Returns, is_last: bool) -> Array:

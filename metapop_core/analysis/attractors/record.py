@@ -142,14 +142,23 @@ def record_generations(system: System, count: int, site: int) -> Record:
     return Record(np.broadcast_to(times, (count + 1, system.batch.size)), values)
 
 
-def record_steps(system: ContinuousSystem, count: int, site: int, until: Array) -> Record:
-    """Take each cell through that many of its own steps, or fewer if it reaches its time first."""
+def record_steps(
+    system: ContinuousSystem,
+    count: int,
+    site: int,
+    until: Array,
+    cells: Array | slice = slice(None),
+) -> Record:
+    """Take each cell through that many of its own steps, or fewer if it reaches its time first.
+
+    The record holds only the `cells`.
+    """
     times, taken = [system.time.copy()], np.zeros(system.batch.size, dtype=int)
     waiting, reduced = [system.state.copy(), system.velocity().copy()], []
     last, may_jump = system.state.copy(), bool(system.batch.rule.events)
 
     def reduce() -> None:
-        reduced.append(series_of(np.array(waiting), site))
+        reduced.append(series_of(np.array(waiting), site)[..., cells])
         waiting.clear()
 
     def note() -> Array:
@@ -167,11 +176,12 @@ def record_steps(system: ContinuousSystem, count: int, site: int, until: Array) 
     system.advance_to(until, note)
     reduce()
     # A cell stays where it is while its step is tried again, or while it waits for others.
-    moved = np.diff(times, axis=0) > 0
+    kept = np.array([each[cells] for each in times])
+    moved = np.diff(kept, axis=0) > 0
     own = np.sort(moved * np.arange(1, len(times))[:, None], axis=0)
     own = np.pad(own, ((count + 1, 0), (0, 0)))[-count - 1 :]
     series = np.concatenate(reduced)
-    return Record(np.array(times), series[::2], series[1::2]).at(own)
+    return Record(kept, series[::2], series[1::2]).at(own)
 
 
 def series_of(block: Array, site: int) -> Array:
