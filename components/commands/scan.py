@@ -12,7 +12,8 @@ from tqdm import tqdm
 from metapop_core import Result, ScenarioError
 from metapop_core.analysis.scans.scan import Plan
 from metapop_core.base.messages import Message
-from metapop_core.scenario import for_scan
+from metapop_core.scenario import for_scan, scan_base
+from metapop_core.scenario.keys import NOISES, stem
 from metapop_core.tasks.axes import Axis, without_swept
 
 from ..compute.pool import Pool, use_one_blas_thread
@@ -95,7 +96,13 @@ def _plan(options: argparse.Namespace) -> Plan:
         raise ScenarioError(
             Message("No cell of the scan is valid. {reason}", reason=plan.cells.reasons[0])
         )
-    tell_ignored(without_swept(scenario, *axes))
+    standing = without_swept(scenario, *axes)
+    amounts = {key: max(x) for key, x in over.items() if stem(key) in (*NOISES, "variation")}
+    try:
+        raised = scan_base(standing, amounts)
+    except ScenarioError:
+        raised = standing
+    tell_ignored(standing, raised)
     return plan
 
 

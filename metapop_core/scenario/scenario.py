@@ -52,6 +52,8 @@ from .validation import (
     spelled,
 )
 
+# Each does nothing while all of these are 0. It still matters, since a slider may raise them.
+_WAITS_FOR = {"vary": ("variation",), "noise_memory": keys.NOISES, "noise_range": keys.NOISES}
 _OF_DIFFUSION = ("D", "length", "dimensions")
 HILL_REFUSED = Message(
     "At these parameter values no positive equilibrium was found, and {hill} needs one: "
@@ -129,7 +131,7 @@ class Scenario:
     @property
     def ignored(self) -> tuple[str, ...]:
         """The given keys that qualify a choice not made, in alphabetical order."""
-        return tuple(sorted(self._given.keys() - self._matter))
+        return tuple(sorted(self._given.keys() - self._matter | _waiting(self)))
 
     def __getitem__(self, key: str) -> Any:
         try:
@@ -369,11 +371,23 @@ def _as_network(plain: Scenario, raw: Keys) -> dict[str, Any]:
     return implied | {key: plain[key] for key in shared if plain[key] != linked[key]}
 
 
+def _waiting(scenario: Scenario) -> set[str]:
+    """The given keys that qualify an amount which is 0 throughout the run."""
+    changed = [(change.key, change.value) for change in changes_in(scenario[CHANGES])]
+    asked = {
+        keys.stem(key)
+        for key, value in (*scenario._given.items(), *changed)
+        if asks_for_something(key, value)
+    }
+    waiting = asked & _WAITS_FOR.keys() & scenario._given.keys()
+    return {key for key in waiting if asked.isdisjoint(_WAITS_FOR[key])}
+
+
 def _refusals(scenario: Scenario, among: Keys | None = None) -> dict[str, ScenarioError]:
     """Of the given keys, or `among` some that came together. Only those can excuse each other."""
     given = {key: x for key, x in scenario._given.items() if among is None or key in among}
     parts = (given, scenario._rule, scenario._family, scenario._values, scenario._matter)
-    found = {key: refusal(key, *parts) for key in scenario.ignored if key in given}
+    found = {key: refusal(key, *parts) for key in sorted(given.keys() - scenario._matter)}
     for change in changes_in(given.get(CHANGES, "")):
         key, asks = change.target, ANY_VALUE if change.target == REMOVED else change.value
         is_idle = key not in scenario._matter and keys.stem(key) not in scenario._matter

@@ -10,8 +10,7 @@ from components.pages import PAGES
 from components.state import remembered
 from components.state.examples import EXAMPLES
 from metapop_core import Scenario, ScenarioError
-from metapop_core.scenario import query, value_text
-from metapop_core.scenario.scenario import given_keys
+from metapop_core.scenario import active_keys, given_keys, query, value_text
 from tests.components.test_edits import DRAWN, LIBRARY, SIR, UPLOADED, after, controls, within
 from tests.core.textbook import TEXTBOOK
 
@@ -102,7 +101,7 @@ def check_walks(link, seeds):
         back = walk(state, Random(f"{link} {seed}"), 2, [])
         linked = Scenario(**LIBRARY.with_uploads(query.split(back.link_query)))
         assert linked == back.scenario
-        assert [key for key in linked.ignored if not key.startswith("range_")] == []
+        assert active_keys(linked).keys() == given_keys(linked).keys()
 
 
 @pytest.mark.parametrize("link", OWN)

@@ -10,6 +10,10 @@ from metapop_core import Scenario
         ("sites=1&m=0.2&alpha=0.3", ("alpha", "m")),
         ("model=age&m=0.2&m_1=0.1", ()),
         ("model=age&m=0.2&m_1=0.1&m_2=0.1", ("m",)),
+        ("vary=r&noise_memory=0.5&noise_range=2", ("noise_memory", "noise_range", "vary")),
+        ("vary=r&variation=0.1&noise_memory=0.5&shared_noise=0.1", ()),
+        ("model=age&noise_2=0.1&noise_memory=0.5", ()),
+        ("noise_memory=0.5&changes=10:noise:0.2", ()),
         ("model=kuramoto&space=continuum&network=global", ("network",)),
     ],
 )
@@ -26,6 +30,14 @@ def test_every_command_names_an_ignored_key(run):
 
 def test_a_key_that_matters_somewhere_in_a_scan_is_not_called_ignored(run):
     assert run("scan", "sites=1&m=0.2&transient=0", "mean", "--over=sites=1:3:3")[::2] == (0, "")
+
+
+@pytest.mark.parametrize("keys", [("noise_memory=0.5", "noise"), ("vary=r", "variation")])
+def test_nor_is_one_that_qualifies_the_scanned_key(run, keys):
+    assert run("scan", f"{keys[0]}&transient=0", "mean", f"--over={keys[1]}=0:0.1:2")[::2] == (
+        0,
+        "",
+    )
 
 
 def test_a_scan_puts_a_flow_on_a_network_and_takes_plain_names(run):
