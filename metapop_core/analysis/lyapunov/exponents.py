@@ -1,5 +1,6 @@
 """The largest Lyapunov exponent of each block of a system's tangent."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -33,6 +34,10 @@ _AT_REST, _VANISHED = 1e-3, 1e-7
 _LEAST_GAIN = 0.7  # in the log of a difference across an orbit, for it to count as growth
 
 
+# Makes the same kind of system for some of the cells, at their state.
+Remake = Callable[[Batch, Array], TangentSystem]
+
+
 def averaged_time(batch: Batch) -> Array:
     """By cell, the generations or the time for which each orbit is followed."""
     return np.broadcast_to(batch["lyapunov_steps"], batch.size)
@@ -44,11 +49,13 @@ def exponents(
     orbits: int = 1,
     sideways: bool = False,
     span: Array | None = None,
+    remake: Remake | None = None,
 ) -> Exponents:
     """Of a system whose cells are `replicated(orbits)`. See `NormSampler` for the blocks.
 
     Unless it is `sideways`, the first block must be the system's own tangent, the uniform mode.
-    A tangent that is still 0 starts at random.
+    A tangent that is still 0 starts at random. With `remake`, orbits that need more time go on
+    without the others.
     """
     batch, tangent = system.batch, system.tangent
     if not (np.abs(tangent) > 0).any():  # that of a cell that has failed is NaN
@@ -66,7 +73,7 @@ def exponents(
         for _ in range(_MOST_EXTENSIONS * may_go_on):
             if not (creeps := np.tile(run.creeps.reshape(orbits, -1).any(axis=0), orbits)).any():
                 break
-            longer = _of_flow(system, block_axes, sideways, _EXTENSION * run.span * creeps, 0)
+            longer = _extended(system, block_axes, sideways, run, creeps, remake)
             is_faint = np.abs(longer.plain * longer.span) < SHEAR_GAIN
             longer.creeps[is_faint & ~longer.moves & ~longer.rests] = True
             run = _Run(*(np.where(creeps, *pair) for pair in zip(longer, run, strict=True)))
@@ -128,6 +135,32 @@ def _of_flow(
     still = change <= _AT_REST * np.abs(system.state) + _VANISHED * units[:, None, None]
     rests = still.all(axis=(0, 1, 2)) & ~moves & (not batch.rule.pulsed)
     return _Run(found, plain, span, moves, rests, creeps & ~rests)
+
+
+def _extended(
+    system: ContinuousSystem,
+    block_axes: int,
+    sideways: bool,
+    run: _Run,
+    creeps: Array,
+    remake: Remake | None,
+) -> _Run:
+    """The cells that creep, over a longer span. What it says of the others means nothing."""
+    batch, span = system.batch, _EXTENSION * run.span * creeps
+    if remake is None or batch.rule.lags or batch.rule.events:  # a new system would lack their past
+        return _of_flow(system, block_axes, sideways, span, 0)
+    cells, state = np.flatnonzero(creeps), system.state.copy()
+    few = remake(batch.take(cells), state[..., cells])
+    assert is_continuous(few)
+    few.tangent[...] = system.tangent[..., cells]
+    longer = _Run(*(np.array(each) for each in run))
+    for whole, part in zip(
+        longer, _of_flow(few, block_axes, sideways, span[cells], 0), strict=True
+    ):
+        whole[..., cells] = part
+    state[..., cells], system.tangent[..., cells] = few.state, few.tangent
+    system.set_state(state)
+    return longer
 
 
 def _with_zero(found: Exponents, neutral: Array, measured: Array) -> Exponents:

@@ -8,7 +8,7 @@ from ...base import Array
 from ...networks import cluster_network
 from ...scenario import Batch
 from ...systems import coupling
-from ...systems.family import coupled, with_tangent
+from ...systems.family import TangentSystem, coupled, with_tangent
 from ...systems.starts import (
     distinct_orbits,
     settled_cluster,
@@ -29,6 +29,14 @@ def is_product(batch: Batch) -> bool:
     return bool(alike.all()) and not batch.rule.lags
 
 
+def _isolated(orbits: Batch, state: Array) -> TangentSystem:
+    return coupled(orbits, coupling.ISOLATED, state, coupling.ISOLATED)
+
+
+def _with_all_modes(orbits: Batch, state: Array) -> TangentSystem:
+    return coupled(orbits, coupling.equal_sites(orbits), state, coupling.all_modes(orbits))
+
+
 def site_growth(study: Study) -> Exponents:
     """An isolated site's number. Cells and batches that differ only in migration share it."""
     batch = with_tangent(study.batch)
@@ -39,9 +47,9 @@ def site_growth(study: Study) -> Exponents:
     key = (batch.rule, settings, times[:, cells].tobytes(), distinct.tobytes())
     if key not in study.memo:
         orbits = batch.take(cells).replicated(scenario["orbits"])
-        system = coupled(orbits, coupling.ISOLATED, settled_site(orbits), coupling.ISOLATED)
+        system = _isolated(orbits, settled_site(orbits))
         study.memo.clear()
-        study.memo[key] = exponents(system, 1, scenario["orbits"])
+        study.memo[key] = exponents(system, 1, scenario["orbits"], remake=_isolated)
     growth: Exponents = study.memo[key]
     return growth.take(position)
 
@@ -50,11 +58,10 @@ def _mode_growth(study: Study) -> Exponents:
     """The number of each mode block on the orbit where all sites are equal."""
     count = study.batch.scenario["orbits"]
     orbits, separate = study.batch.replicated(count), coupling.modes_separate(study.batch)
-    blocks = coupling.all_modes(orbits) if separate else coupling.cluster_modes(orbits)
     in_step, state = coupling.equal_sites(orbits), settled_in_step(orbits)
-    system = coupled(orbits, in_step, state, blocks)
     if separate:
-        return exponents(system, 1, count)
+        return exponents(_with_all_modes(orbits, state), 1, count, remake=_with_all_modes)
+    system = coupled(orbits, in_step, state, coupling.cluster_modes(orbits))
     others = exponents(system, 2, count, sideways=True)
     if in_step is coupling.ISOLATED:
         site = study.once(site_growth)
