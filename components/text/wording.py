@@ -42,12 +42,13 @@ def symbol(key: str) -> str:
 
 def plain_name(scenario: Scenario, key: str) -> str:
     """A typed parameter may have only its symbol, which may be that of migration too."""
-    label = declared_keys(scenario)[key].label
-    return (
-        Message("Your parameter")
-        if key.startswith(VALUE_PREFIX) and label == symbol(key)
-        else label
-    )
+    if _has_only_a_symbol(scenario, key):
+        return Message("Your parameter")
+    return declared_keys(scenario)[key].label
+
+
+def _has_only_a_symbol(scenario: Scenario, key: str) -> bool:
+    return key.startswith(VALUE_PREFIX) and declared_keys(scenario)[key].label == symbol(key)
 
 
 def density_name(scenario: Scenario) -> str:
@@ -66,6 +67,8 @@ def measured_name(scenario: Scenario) -> str:
 
 def key_title(scenario: Scenario, key: str) -> str:
     """The plain name and the symbol, as on an axis."""
+    if _has_only_a_symbol(scenario, key):
+        return symbol(key)
     label = plain_name(scenario, key)
     return Message("{label}, {symbol}", label=label, symbol=symbol(key)) if symbol(key) else label
 
@@ -88,6 +91,8 @@ def decimal(value: float, places: int = 3) -> str:
 
 
 def brief(value: float) -> str:
+    """Three significant digits, though a number of four is left whole."""
+    value = float(f"{value:.3g}") if abs(value) >= 10_000 else value
     return formula(formatted(value, ".3g").replace("-", "−").replace("inf", "∞"))
 
 
