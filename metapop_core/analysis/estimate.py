@@ -47,6 +47,11 @@ def time_average(series: Array) -> Estimate:
     return Estimate(mean(series), standard_error(means) * _for_memory(means))
 
 
+def jackknife_error(without_one: Array) -> Array:
+    """The standard error, from how a value moves when each stretch of a run is left out in turn."""
+    return (len(without_one) - 1) * standard_error(without_one) * _for_memory(without_one)
+
+
 def _for_memory(means: Array) -> Array:
     """How much larger the error is where each stretch resembles the last, by cell.
 

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..base import Array
+from ..base import Array, Parameter
+from ..expressions.tree import names
 from ..models.rule import Rule
 from ..models.typed import VALUE_PREFIX, Typed
 from ..scenario import Batch, Feature, Scenario, declared_keys, offers
@@ -68,6 +69,10 @@ def window_stretch(batch: Batch) -> Array:
     """That of `duration`. Off a network, a built-in flow keeps one window over its sliders' whole
     range, in which a slower rate is seen to be slower.
     """
+    if offers(batch.scenario, Feature.LOCAL_RULE) and not any(
+        map(names, batch.rule.updates.values())
+    ):
+        return _moves_stretch(batch)
     rule = _built_in(batch)
     if rule is None:
         return np.maximum(stretch(batch), _climb_stretch(batch))
@@ -78,6 +83,20 @@ def window_stretch(batch: Batch) -> Array:
         value, (low, high, step) = batch[prefix + each.key], each.slider
         within = within & (low <= value) & (value <= high) & ((value == 0) | (abs(value) >= step))
     return np.ones(1) if within.all() else np.where(within, 1, stretch(batch))
+
+
+def _moves_stretch(batch: Batch) -> Array:
+    """Where a site has no pace of its own, that of the slowest migration or diffusion."""
+    key = "D" if offers(batch.scenario, Feature.DIFFUSION) else "m"
+    rates = np.array(np.broadcast_arrays(*batch.by_component(key)))
+    slowest = np.where(rates > 0, rates, np.inf).min(axis=0)
+    usual = np.isinf(slowest) | (batch.sites == 1)
+    if key == "D":  # one window serves the whole slider, as for any other rate off a network
+        slider = declared_keys(batch.scenario)["D_1"]
+        assert isinstance(slider, Parameter)
+        usual |= (slider.slider[2] <= slowest) & (slowest <= slider.slider[1])
+    ratio = 1 / slowest
+    return np.where(usual | (ratio > _USUAL[0]) & (ratio < _USUAL[1]), 1, _round(ratio))
 
 
 def _climb_stretch(batch: Batch) -> Array:

@@ -18,6 +18,7 @@ from ..quantity import Quantity, Study
 from ..series.extinction import PATIENCE, has_died, vanishing_below
 from ..series.measured import watched_components
 from ..series.replicates import ALL_DIVERGE, last_generation, replicate_groups, replicates_width
+from .dwindling import STILL_FALLING, Decline
 from .occupancy import extinct_share, runs_cost
 
 NO_THRESHOLD = Message(
@@ -31,12 +32,13 @@ _MOST_LOOKS = 500
 
 
 def extinctions(
-    batch: Batch, generations: Array, negative: Array | None = None
+    batch: Batch, generations: Array, negative: Array | None = None, decline: Decline | None = None
 ) -> tuple[Array, Array]:
     """Whether all have died out, as [generation, cell], and by cell whether the run diverged.
 
     A run that stays empty or has diverged is dropped, which changes nothing in the others.
-    The cells in which a density turns negative are marked in `negative`.
+    The cells in which a density turns negative are marked in `negative`, and `decline` is shown
+    each of those generations.
     """
     gone, diverged = np.zeros((len(generations), batch.size), bool), np.zeros(batch.size, bool)
     system, cells = started(batch), np.arange(batch.size)
@@ -60,6 +62,8 @@ def extinctions(
                 negative[cells] |= advance_watching(system, step)
             recent.append(system.state.copy())
         reached = generation
+        if decline is not None:
+            decline.look(cells, system.state)
         gone[row, cells] = has_died(np.array(recent), floor[..., cells])[watched].all((0, 1, 2))
         if system.past is not None:  # those who are yet to be born from it count too
             gone[row] &= (np.abs(system.past.states()) <= floor)[:, watched].all((0, 1, 2, 3))
@@ -104,16 +108,18 @@ def _extinction(study: Study) -> Estimate:
     every = _LOOK_EVERY * (1 + last // (_LOOK_EVERY * _MOST_LOOKS))
     looks, ends = np.r_[every:last:every, last], []
     for group in replicate_groups(batch):
-        negative = np.zeros(group.size, bool)
-        gone, diverged = extinctions(group, looks, negative)
-        ends.append(np.array([gone[-1], diverged, negative]))
+        negative, decline = np.zeros(group.size, bool), Decline(group)
+        gone, diverged = extinctions(group, looks, negative, decline)
+        dies = gone[-1] + decline.doomed(~gone[-1] & ~diverged)
+        ends.append(np.array([dies, diverged, negative]))
     extinct, lost, below = np.concatenate(ends, axis=1).reshape(3, count, batch.size).sum(axis=1)
     share = np.where(lost == count, np.nan, extinct / count)
     error = np.sqrt(share * (1 - share) / count)
     warnings = doubts(batch, lost)
     for cell in np.flatnonzero(below):
         warnings[cell] = sentences(warnings[cell], negative_runs_warning(int(below[cell]), count))
-    return Estimate(share, error, reason=ALL_DIVERGE, warning=warnings)
+    reasons = np.array([STILL_FALLING, ALL_DIVERGE], dtype=object)[(lost == count).astype(int)]
+    return Estimate(share, error, reason=reasons, warning=warnings)
 
 
 QUANTITIES = (

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...base import Array, Message, mean, total
-from ..estimate import TOO_LARGE, Estimate, segment_edges, standard_error, time_average
+from ..estimate import TOO_LARGE, Estimate, jackknife_error, segment_edges, time_average
 
 STEADY_WITHIN = 1e-10  # as a share of the density: less is rounding
 TOO_SHORT = Message("It needs two or more kept generations.")
@@ -39,7 +39,7 @@ def cv(series: Array) -> Estimate:
     deviation = series / np.where(middle == 0, np.nan, middle) - 1
     shift, square = _means_without_each_stretch(deviation, deviation**2)
     without_one = np.sqrt(np.maximum(square - shift**2, 0)) / (1 + shift)
-    return Estimate(np.sqrt(mean(deviation**2)), _jackknife(without_one), reason=EMPTY)
+    return Estimate(np.sqrt(mean(deviation**2)), jackknife_error(without_one), reason=EMPTY)
 
 
 def autocorrelation(series: Array) -> Estimate:
@@ -56,7 +56,7 @@ def autocorrelation(series: Array) -> Estimate:
         value = np.clip((xy - x * y) / (spreads[0] * spreads[1]), -1, 1)
         return np.where(spreads.min(axis=0) > STEADY_WITHIN, value, np.nan)
 
-    error = _jackknife(correlation(*_means_without_each_stretch(*terms)))
+    error = jackknife_error(correlation(*_means_without_each_stretch(*terms)))
     return Estimate(correlation(*map(mean, terms)), error, reason=_STEADY)
 
 
@@ -65,11 +65,6 @@ def _means_without_each_stretch(*all_series: Array) -> list[Array]:
     edges = segment_edges(len(all_series[0]))
     sums = (np.array([total(each[a:b]) for a, b in pairwise(edges)]) for each in all_series)
     return [(total(each) - each) / (edges[-1] - np.diff(edges)[:, None]) for each in sums]
-
-
-def _jackknife(without_one: Array) -> Array:
-    """The standard error, from how a value moves when one stretch is left out."""
-    return (len(without_one) - 1) * standard_error(without_one)
 
 
 STATISTICS: dict[str, Callable[[Array], Estimate]] = {

@@ -9,6 +9,7 @@ from ...base import Key, Message
 from ...scenario import Batch, Feature
 from ..estimate import Estimate
 from ..quantity import BlockProbe, Quantity, RunProbe, Study
+from .emptied import rounding_warnings
 from .measured import measure_of, measuring, total_of
 from .statistics import STATISTICS
 
@@ -28,7 +29,7 @@ def _statistic(name: str, study: Study) -> Estimate:
     found = STATISTICS[name](series)
     has_gaps = np.isnan(series).any(axis=0) & (measure_of(study.batch.scenario).component is None)
     reasons = np.where(has_gaps, study.why_lost(_NO_VALUE), study.why_lost(str(found.reason)))
-    return replace(found, reason=reasons)
+    return replace(found, reason=reasons, warning=rounding_warnings(study.batch, series[-1]))
 
 
 def _of_total(name: str, label: str, has_stderr: bool = True) -> Quantity:

@@ -13,7 +13,7 @@ from ...base import Array, Cost, Message, total
 from ...scenario import Batch, Feature, state_width
 from ...systems.family import runnable_parts, started
 from ...systems.recording import dropped_steps
-from ..estimate import SEGMENTS, TOO_LARGE, Estimate, segment_edges, standard_error
+from ..estimate import SEGMENTS, TOO_LARGE, Estimate, jackknife_error, segment_edges
 from ..quantity import Quantity, Study, run_cost
 from .measured import measured_blocks, total_of
 from .statistics import EMPTY, STEADY_WITHIN, TOO_SHORT
@@ -61,7 +61,7 @@ def _jackknifed(samples: Array, undefined: Array, why: str, failures: list[str])
         failure or (why if lost else TOO_LARGE)
         for failure, lost in zip(failures, undefined.tolist(), strict=True)
     ]
-    error = (len(samples) - 2) * standard_error(samples[1:])
+    error = jackknife_error(samples[1:])
     return Estimate(samples[0], error, reason=np.array(reasons, dtype=object))
 
 
