@@ -64,3 +64,10 @@ def test_movement_alone_is_seen_to_spread_in_the_default_time(keys):
 
     usual = height("network=ring&m=1&start=point&sites=30" if "ring" in keys else "D_1=1")
     assert height(keys) == pytest.approx(usual, rel=0.01)
+
+
+def test_an_orbit_that_needs_more_time_has_its_number_in_any_batch():
+    slow = Scenario.parse("model=levins&sites=1&space=network&orbits=2")
+    together = scan(slow, "L", over={"c": [0.1, 0.199, 0.5]})["L"]
+    assert together[1] == measure(slow.replace(c=0.199), "L")["L"]
+    assert np.log(together) == pytest.approx([-0.1, -0.001, -0.3], rel=0.05)
