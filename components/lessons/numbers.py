@@ -16,7 +16,9 @@ from .fields import Fields, located
 
 # check_lesson tries every one.
 _MOST_COMBINATIONS = 200
-_FIND = Choice("find", "Find", {"least": "The least", "greatest": "The greatest", HIDDEN: "The hidden"})
+_FIND = Choice(
+    "find", "Find", {"least": "The least", "greatest": "The greatest", HIDDEN: "The hidden"}
+)
 _OF_A_SEARCH = ("above", "below", "from", "to")
 
 

@@ -96,6 +96,8 @@ def _without_claims(fields: Fields, is_old: bool) -> Step:
         number=None,
         sentence=False,
         ranges=(),
+        table=None,
+        truth=(),
         **texts,
     )
 

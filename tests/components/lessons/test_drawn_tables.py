@@ -32,7 +32,10 @@ def test_links_differ_only_in_their_counts():
 
 def test_a_name_draws_the_same_in_every_release():
     step = POND.drawn(draw_of("Ana Souza"))
-    assert (POND.fingerprint, step.truth) == ('8b27ae8fed', (('k', 240.0), ('noise', 0.05), ('r', 3.0)))
+    assert (POND.fingerprint, step.truth) == (
+        "8b27ae8fed",
+        (("k", 240.0), ("noise", 0.05), ("r", 3.0)),
+    )
     assert {key: step.after[key] for key, _ in step.truth} == dict(step.truth)
     assert f"r = {step.value:g}," in step.explanation
 
