@@ -615,7 +615,8 @@ def example_at(state: PageState) -> str:
 
     def identity(each: PageState) -> object:
         scanned = [each.get(name) for name in ("view.quantity", "view.x", "view.y")]
-        return each.path, each.scenario, each.get("view.pins"), each.path == "/scan" and scanned
+        shown = each.get("view.pins"), each.get("view.sweep")
+        return each.path, each.scenario, shown, each.path == "/scan" and scanned
 
     same = (name for name, each in _states().items() if each.scenario == state.scenario)
     return next((name for name in same if identity(_states()[name]) == identity(state)), "")

@@ -17,7 +17,7 @@ QUICK = "transient=100&lyapunov_steps=200&seed=7"
     [
         (f"/?r=3&sites=4&m=0.1&noise=0.1&threshold=0.01&replicates=10&{QUICK}", 16),
         (f"/patterns?model=age&H=3&network=moore&side=4&{QUICK}", 11),
-        ("/site?model=lotka_volterra&seed=7", 7),
+        ("/site?model=lotka_volterra&seed=7", 8),
         ("/oscillators?model=kuramoto&sites=2&duration=2&seed=7", 5),
         (f"/scan?sites=4&view.x_count=9&view.y_count=9&{QUICK}", 1),
     ],

@@ -39,7 +39,11 @@ NAMED = {
 }
 EMPTY_RUNS = r"(?:(\d+)|No run) of (\d+)(?: runs)? (?:is|are) empty"
 # These explain what the verdict has no number for.
-ONLY_IN_THE_PLOTS = ("species-2",)
+ONLY_IN_THE_PLOTS = (
+    "species-2",
+    "tipping-4",
+    *(f"outbreaks-{step}" for step in range(1, 5)),
+)
 
 
 def check_plots(user, names):
@@ -75,6 +79,13 @@ def check_verdict(verdict, step):
             compared += 1
         elif claim.quantity == "minimum" and step.path == "/site":
             assert f"; stable at {claim.about}." in verdict
+            compared += 1
+        elif claim.quantity == "final" and step.path == "/site":
+            rests = re.findall(r"\bstable(?:, \w+)? at (\d+\.?\d*)", verdict)
+            assert any(claim.holds(float(each)) for each in rests), verdict
+            compared += 1
+        elif claim.quantity == "growth" and step.path == "/site":
+            assert ("Settles on an equilibrium" in verdict) == claim.holds(-1), verdict
             compared += 1
         elif claim.quantity == "occupancy":
             share = float(re.search(r"([\d.]+)% of patches", verdict)[1]) / 100

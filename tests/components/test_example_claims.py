@@ -108,6 +108,12 @@ CLAIMS = {
     "final < 1e-6 @factor_p_h=&p_h=1.2",
     "early_warning": "autocorrelation < 0.3 @p_c=1; autocorrelation > 0.85 @p_c=2.58; "
     "mean > 4 @p_c=2.58; mean < 1 @p_c=2.62",
+    "hutchinson": "growth < 0 @tau=1.56; growth > 0 @tau=1.58",
+    "blowflies": "growth > 0; growth < 0 @P=1",
+    "delayed_patches": "transverse < 1; transverse > 0.9",
+    "pulsed_harvest": "persistence > 1 @p_h=0.86; persistence < 1 @p_h=0.87",
+    "pulse_vaccination": "invasion < 1 @of=I; invasion < 1 @of=I&p_T=8.2; "
+    "invasion > 1 @of=I&p_T=8.4",
     "largest_ring": "L > 1.3; transverse < 1; transverse > 1 @sites=7; "
     "sync_share > 0.9 @start=random",
     "start_matters": "L < 1; period ~ 12 @sites=1; transverse < 1 @sites=14; "
@@ -126,7 +132,8 @@ def claims_of(name):
         yield Claim(quantity, changes=changes, **{bound: float(number)})
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+# Those of the Data page only ask questions, and the tests of fitting hold their answers.
+@pytest.mark.parametrize("name", [name for name, x in EXAMPLES.items() if x.path != "/data"])
 def test_the_engine_bears_out_an_examples_claims(name):
     base, by_changes, failures = Scenario.parse(EXAMPLES[name].query), {}, []
     for claim in claims_of(name):

@@ -35,7 +35,7 @@ SMALL = {
 }
 # All else in a reply is taken for text that is read.
 UNREAD = re.compile(
-    r"scope|look|fitted|"
+    r"scope|look|fitted|changeable|history|"
     r"type|namespace|id|key|className|htmlFor|href|src|value|values|role|inputMode|spellCheck|style"
     r"|data-.*|aria-(checked|pressed|current|live|hidden)|path|query|digests?|hidden|first|unfolded"
     r"|modes|stamp|kind|token|stage|levels|meta|default|form|offered|link|code|embed|excerpt"
@@ -68,7 +68,7 @@ def texts_in(part, name="", in_figure=False):
     elif isinstance(part, list):
         for each in part:
             yield from texts_in(each, name, in_figure)
-    elif isinstance(part, dict):
+    elif isinstance(part, dict) and part.get("type") != "Code":  # samples of equations to type
         if "layout" in part:
             in_figure = True
             yield from (trace.get("name", "") for trace in part["data"])
