@@ -103,8 +103,9 @@ def _without_claims(fields: Fields, is_old: bool) -> Step:
 
 
 def _asks_for_hidden(fields: Fields) -> bool:
-    number = fields["number"] if "number" in fields else None
-    return isinstance(number, dict) and number.get("find") == HIDDEN
+    if "number" not in fields:
+        return False
+    return isinstance(number := fields["number"], dict) and number.get("find") == HIDDEN
 
 
 def _with_homework(step: Step, fields: Fields) -> Step:

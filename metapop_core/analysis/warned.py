@@ -20,7 +20,7 @@ _Found = TypeVar("_Found", Run, Result, Fit)
 
 
 class MetapopWarning(UserWarning):
-    """A run failed, or a quantity or a fit is NaN or doubtful. The result's attributes say so too."""
+    """A run failed, or a quantity or a fit is NaN or doubtful. Its attributes say so too."""
 
 
 def warned(function: Callable[_Arguments, _Found]) -> Callable[_Arguments, _Found]:

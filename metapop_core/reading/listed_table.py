@@ -16,7 +16,7 @@ MOST_LISTED = 500  # values, so that a link also has room for a fit or two
 
 
 def listed_name(table: Observations) -> str:
-    """Of a table without gaps or repeated visits. It keeps four digits, or all of a whole number."""
+    """Of a table without gaps or repeated visits. It keeps four digits, or a whole number."""
 
     def short(value: float) -> str:
         return number_text(value if value.is_integer() else float(f"{value:.4g}"))

@@ -207,7 +207,7 @@ class Scenario:
         if count := set_by_table(rule, raw).get("sites"):
             sites = raw.pop("sites", count)
             if "sites" in asked and keys.GENERAL["sites"].read(sites) != count:
-                raise refused_sites(keys.GENERAL["sites"].read(sites), count)
+                raise refused_sites(int(keys.GENERAL["sites"].read(sites)), count)
         in_use = kept if earlier is not None and earlier.has_network else {}
         implied = self._fill_in_space(rule, raw, wanted, in_use)
         raw |= implied

@@ -42,6 +42,7 @@ EMPTY_RUNS = r"(?:(\d+)|No run) of (\d+)(?: runs)? (?:is|are) empty"
 ONLY_IN_THE_PLOTS = (
     "species-2",
     "tipping-4",
+    "tipping-5",
     *(f"outbreaks-{step}" for step in range(1, 5)),
 )
 

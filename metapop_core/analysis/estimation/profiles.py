@@ -105,7 +105,7 @@ def profile_ends(
         above = (
             problem.is_arbitrary[1] & (found.points >= problem.high) & (found.slopes > _PRESSING)
         )
-        held_back = ((below | above) & ~pinned).any(axis=1).tolist()
+        held_back = [bool(row.any()) for row in (below | above) & ~pinned]
         visits = dict(zip(trials, map(Visit, found.points, falls, held_back), strict=True))
 
 

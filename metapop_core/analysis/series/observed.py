@@ -41,7 +41,7 @@ def growth_rates(data: Observations, variable: int) -> Array:
 def statistic(name: str, series: Array, steps: Array | None = None) -> Estimate:
     """One `OF_SERIES`, as one cell. Those of the total use the times at which it is known."""
     series = series[:, ~np.isnan(series).all(axis=0)]
-    complete: Array = ~np.isnan(series).any(axis=1) & bool(series.size)
+    complete = np.asarray(~np.isnan(series).any(axis=1) & bool(series.size))
     if name == "correlation":
         if series.shape[1] < 2:
             return Estimate.missing(1, ONE_SITE)

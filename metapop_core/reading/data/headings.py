@@ -49,8 +49,8 @@ def role_proposed(heading: str) -> str | None:
             return role
     if re.fullmatch(r"(time|t) (s|min|h|d|days|hours|weeks|months|years|yr)", core):
         return "time"
-    role = role_of(heading)
-    return "site" if role == "name" else role if role in PLACE_ROLES else None
+    place = role_of(heading)
+    return "site" if place == "name" else place if place in PLACE_ROLES else None
 
 
 def timed_headings(headings: Sequence[str]) -> list[int]:

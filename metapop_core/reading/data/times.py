@@ -75,7 +75,7 @@ def _day(cell: str, day_first: bool) -> float | None:
         century = 0 if len(year) != 2 else 1900 if int(year) >= _CENTURY_TURNS else 2000
         hour = int(hours) % 12 + 12 * (half == "pm") if half else int(hours or 0)
         clock = hour, int(minutes or 0), int(seconds or 0)
-        moment = datetime(century + int(year), month_of(month), int(day), *clock)  # type: ignore[arg-type]
+        moment = datetime(century + int(year), month_of(month), int(day), *clock)
         ahead = timedelta(hours=int(zone or 0), minutes=int(zone[:1] + zone_minutes or 0))
         return (moment - _EPOCH - ahead) / timedelta(days=1) if len(year) in (2, 4) else None
     return None
@@ -164,7 +164,7 @@ def _dates(
     read = {x: np.array([_day(cell, x == "day_first") for cell in cells], float) for x in orders}
     best = min(read, key=lambda order: np.isnan(read[order]).sum())
     days, differ = read[best], read[orders[0]] != read[orders[-1]]
-    for index in np.flatnonzero(np.isnan(days)):
+    for index in np.flatnonzero(np.isnan(days)).tolist():
         fault = Message("That is not a date.")
         if is_date(cells[index]):
             fault = Message("The other dates have their day and month in another order.")

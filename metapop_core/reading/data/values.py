@@ -63,7 +63,7 @@ def checked_values(
 
 def without_empty_times(data: Observations) -> Observations:
     """A time without observations stays only if it lies between others, and shows the step."""
-    seen = ~np.isnan(data.values).all(axis=(1, 2, 3))
+    seen = np.asarray(~np.isnan(data.values).all(axis=(1, 2, 3)))
     if seen.all():
         return data
 
