@@ -137,7 +137,8 @@ OF_RUNS = """heatmap error bifurcation risk total survival correlation network s
     flow-profile site-series site-bifurcation cobweb phase-line phase-plane per-head twins circle
     onset coherence locking own-values frequencies site-peaks distance pattern-network front map
     landscape-time threshold incidence landscape-survival site-portrait return-map phases-by-site
-    frequencies-by-site lag-portrait basins site-basins"""
+    frequencies-by-site lag-portrait basins site-basins counts share-found table-growth
+    table-distance residuals estimates fit-checks fits forecast"""
 OF_THEORY = """lyapunov modes equilibrium-modes spectrum convergence slopes dispersion turing-region
     site-lyapunov equilibria trace-determinant running-means two printed scan master-stability"""
 
