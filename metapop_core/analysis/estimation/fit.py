@@ -5,7 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base import Array, Cost, Key, Message, ScenarioError, listed, quoted, read_number, sentences
+from ...base import (
+    Array,
+    Cost,
+    Key,
+    Message,
+    ScenarioError,
+    listed,
+    number_text,
+    quoted,
+    read_number,
+    sentences,
+)
 from ...scenario import Scenario, rule_of
 from ...scenario.likelihood_keys import OBSERVATION_NOISE, POISSON, RUN
 from ..fitting.free_keys import free_keys
@@ -272,6 +283,6 @@ def _rivals(problem: Problem, found: Climbed, ends: Sequence[End]) -> list[int]:
 def _about(rival: Rival, best: float) -> Message:
     return Message(
         "Another optimum, at {values}, has a log-likelihood that is {gap:.1f} lower.",
-        values=listed(Key(key, f"{value:.3g}") for key, value in rival.values.items()),
+        values=listed(Key(key, number_text(float(f"{x:.3g}"))) for key, x in rival.values.items()),
         gap=best - rival.log_likelihood,
     )

@@ -47,7 +47,9 @@ class TheoryRange(NamedTuple):
 
 def theory_plan(scenario: Scenario, keys: Sequence[str], points: Sequence[Sequence[float]]) -> Plan:
     """The best fit is its first cell."""
-    names = [name for name in _VERDICTS if name != "transverse" or Batch(scenario).sites > 1]
+    # A linear rule's L is above 1 where it grows, which is no chaos.
+    applies = {"L": not rule_of(scenario).is_linear, "transverse": Batch(scenario).sites > 1}
+    names = [name for name in _VERDICTS if applies.get(name, True)]
     values = np.array([[scenario[key] for key in keys], *points])
     return Plan(scenario, names, dict(zip(keys, values.T, strict=True)), paired=True)
 
@@ -61,8 +63,9 @@ def theory_ranges(plan: Plan, result: Result) -> dict[str, TheoryRange]:
         errors = result.stderr.get(name, np.zeros(len(values)))
         by_error = in_time or name != "transverse"
         sides = [side_of_one(*each, by_error) for each in zip(values, errors, strict=True)]
-        # A flow's cycle has L = 1, and is no chaos.
-        is_below = (np.array(sides) == "below") | ((name == "L") & (values <= 1 + 1e-9))
+        # A flow's cycle has L = 1, and is no chaos. What stays as it is when rare does not grow.
+        one_is_below = name == "L" or (name == "persistence" and np.abs(values - 1).max() <= 1e-9)
+        is_below = (np.array(sides) == "below") | (one_is_below & (values <= 1 + 1e-9))
         case = 2 if len(values) == 1 else 0 if {*sides} == {"above"} else 1 if all(is_below) else 2
         note: str = _VERDICTS[name][case]
         if len(values) == 1:

@@ -14,7 +14,7 @@ import numpy as np
 from ...base import Array, Cost, Key, Message, ScenarioError, texts
 from ...expressions.derivative import derivatives
 from ...models.rule import TIME
-from ...scenario import Batch, Matched, Scenario, state_width
+from ...scenario import Batch, Matched, Scenario, matters, state_width
 from ...scenario.likelihood_keys import LOGNORMAL, METHOD, OBSERVATION_NOISE, RUN, STEPS
 from ...systems.cost import one_step
 from ...systems.driver import observed
@@ -284,6 +284,15 @@ class KalmanFilter(OfDensities):
             return Message("Without errors, every value is above 0: raise {errors}.", **noises)
         if not strongest(batch, "noise").any():
             return Message("Nothing lets it differ from its prediction: raise {noise}.", **noises)
+        if matters(batch.scenario, "m") and batch["m"].any():
+            less = batch.with_key("m", 0.9 * np.broadcast_to(batch["m"], batch.size))
+            if np.isfinite(self.score(less).log_likelihood).all():
+                return Message(
+                    "At {migration}, the sites mix so well that they cannot differ freely: fit "
+                    "{key} too, or give it another value.",
+                    migration=Key("m", f"{batch['m'].flat[0]:.3g}"),
+                    key=Key("m"),
+                )
         return Message(
             "The model leaves it no room to differ from its prediction, as where a density falls "
             "to 0: change the parameters, or raise {errors}.",

@@ -67,7 +67,11 @@ def of_series(values: Array, times: Array, nearest: Array | None) -> Statistics:
     yield Message("Spread of the changes"), _spread(growth)
     yield Message("Skewness"), _pooled(own * own * own) / np.where(spread > 0, spread, np.inf) ** 3
     yield Message("Autocorrelation at lag 1"), (memory := _correlation(now, then))
-    yield Message("Autocorrelation at lag 2"), _correlation(*_pairs(own, times, 2))
+    yield Message("Autocorrelation at lag 2"), (older := _correlation(*_pairs(own, times, 2)))
+    # The partial autocorrelation: what the generation before last adds to the last.
+    unexplained = 1 - memory * memory
+    partial = (older - memory * memory) / np.where(unexplained > 1e-9, unexplained, np.inf)
+    yield Message("Delayed density dependence"), partial
     slope = np.nan_to_num(memory * _spread(then + 0 * now) / _spread(now + 0 * then))
     yield Message("Curvature of density dependence"), _correlation(then - slope * now, now * now)
     yield Message("Trend"), _correlation(own, times[:, None, None] * 1.0)

@@ -91,6 +91,8 @@ def read_cells(reading: DataReading, table: Table) -> Observations:
     unused = [
         x for x in unused if x not in proposed and x not in picking and columns.key(x) not in kept
     ]
+    if grid.shape[-1] > 1:
+        unused = [x for x in unused if role_proposed(columns.headings[x]) != "visit"]
     notes = [_summary(layout), *notes, *note_unused([columns.headings[x] for x in unused])]
     notes += note_alike(sites) if network is None else [Message("Its coordinates are the network.")]
     notes += network.notes[1:] if network else []

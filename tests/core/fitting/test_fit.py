@@ -214,3 +214,29 @@ def test_intervals_cover_the_truth_about_95_times_in_100():
             found = fit(Scenario(**fixed, data=table), *truth, starts=4)
             covered += [x.low <= truth[key] <= x.high for key, x in found.intervals.items()]
     assert stats.binomtest(sum(covered), len(covered), 0.95).pvalue > 0.05
+
+
+def test_growth_without_bound_is_not_called_chaos():
+    counts = read_data([[100], [131], [158], [220], [270], [365], [440]])
+    for equations in ("N' = R N", "dN/dt = r N", "N' = R N + 5"):
+        assert "L" not in fit(Scenario(equations=equations, data=counts), starts=4).theory
+
+
+def test_what_no_value_lets_grow_is_not_blamed_on_the_data():
+    equations = "dS/dt = -b S I; dI/dt = b S I - 0.3 I"
+    truth = Scenario(equations=equations, b=2e-4, x0_1=5000, x0_2=3, observation_noise=0.1)
+    outbreak = truth.replace(data=simulate_table(truth, 1, times=range(0, 30, 3)))
+    assert fit(outbreak, "b", starts=2).theory["persistence"].is_above_one is False
+
+
+def test_a_migration_that_makes_the_table_impossible_is_named():
+    with pytest.raises(ScenarioError, match=r"At m=0\.5, the sites mix so well"):
+        fit(Scenario(data="example:six_ponds"))
+
+
+def test_the_column_that_numbers_the_visits_is_not_called_unused(tmp_path):
+    path = tmp_path / "frogs.csv"
+    path.write_text("pond,year,visit,frogs\nA,2001,1,0\nA,2001,2,1\nA,2002,1,1\nB,2002,1,0\n")
+    notes = " ".join(read_data(path).notes)
+    assert "repeated visits" in notes
+    assert "Not used" not in notes

@@ -94,3 +94,13 @@ def test_the_best_fit_of_a_wrong_model_is_called_bad(truth, wrong, keys):
     for scenario in drawn(Scenario(**dict(x.split("=") for x in truth.split("&"))), 3):
         best = fit(scenario.replace(**wrong), *keys, starts=4, intervals=False).scenario
         assert check_fit(Likelihood(best), 499).is_bad
+
+
+def test_a_delayed_cycle_is_a_bad_fit_for_a_map_without_delay():
+    equations = "N' = 1500 (N/1500)^1.38 (N(t-1)/1500)^(-0.75)"
+    voles = Scenario(equations=equations, sites=1, x0_1=1500, noise=0.3)
+    for seed in range(3):
+        ricker = Scenario(data=simulate_table(voles, seed, times=range(60)))
+        found = checks(fit(ricker, starts=4, intervals=False).scenario).run()
+        assert found.is_bad
+        assert found.worst.label == "Delayed density dependence"
