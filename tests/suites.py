@@ -15,10 +15,14 @@ THOROUGH = (
     "tests/components/test_examples.py",
     "tests/components/test_pseudo_language.py",
     "tests/components/test_teaching_without_scipy.py",
-    # The slowest of the properties that draw their own cases.
+    # The slowest of the others.
     "tests/core/analysis/test_scan.py::test_a_scan_agrees_with_its_points_bit_for_bit",
     "tests/core/analysis/test_scan.py::test_a_scan_over_disturbances_and_links",
     "tests/components/commands/test_resume.py",
+    "tests/components/test_one_site_flows.py::test_lorenz_is_chaotic_in_any_units",
+    "tests/components/test_translation.py::test_every_text_has_a_current_translation",
+    "tests/core/test_requests.py::test_a_key_of_an_estimate_changes_it_or_is_refused",
+    "tests/release/test_recorded.py",
 )
 # These go through the catalogue of models. A sixth of their cases are quick, and the rest thorough.
 SAMPLED = (
@@ -26,6 +30,8 @@ SAMPLED = (
     "test_a_model_opened_as_text_gives_the_same_results",
     "test_a_round_trip_through_any_picker_or_switch_changes_nothing",
     "test_a_run_is_the_same_in_any_batch",
+    "test_a_species_that_dies_out_is_named",
+    "test_every_card_draws_or_says_why_not",
     "test_equilibria_do_not_depend_on_units",
     "test_every_note_verdict_reading_and_hint_is_a_message",
     "test_every_panel_draws_without_scipy",

@@ -156,6 +156,7 @@ class Pool(Executor):
             future, call = task
             finish: Callable[[Any], None]
             if future.cancelled():
+                future.set_running_or_notify_cancel()  # or `wait` would go on waiting for it
                 continue
             try:
                 if worker is None or not worker.process.is_alive():
