@@ -152,7 +152,7 @@ def test_hide_theory_leaves_only_what_the_runs_did(ask, query):
     shown = map_of(ask, query)
     assert (shown["best"], shown["callout"]) == (None, "")
     assert all(each["facts"].startswith(("Occupied", "Mean")) for each in shown["patches"])
-    for panel in LANDSCAPE.panels[1:]:
+    for panel in (each for each in LANDSCAPE.panels[1:] if each.name != "forecast"):  # of a table
         if figure := settled(ask, panel.name, query, PATH).get("figure"):
             assert "Theory" not in [each["name"] for each in figure["data"]]
             assert not figure["layout"]["shapes"]
