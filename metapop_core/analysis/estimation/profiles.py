@@ -147,8 +147,10 @@ def _search(
             inside.append(visit)
             outside = None if is_narrow else outside
         if abs(visit.deviations - DEVIATIONS) < _CLOSE and visit.point[key] != limit:
-            share = 1 + (DEVIATIONS - visit.deviations) / DEVIATIONS
-            return End(key, side, [*path, centre.point + share * (visit.point - centre.point)])
+            # Along the last step, since the whole profile may be far from straight.
+            rise = max(visit.deviations - last.deviations, _CLOSE)
+            share = (DEVIATIONS - visit.deviations) / rise
+            return End(key, side, [*path, visit.point + share * (visit.point - last.point)])
 
 
 def _has_no_end(problem: Problem, key: int, centre: Visit, visit: Visit) -> bool:

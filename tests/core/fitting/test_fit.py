@@ -191,7 +191,7 @@ def test_the_command_writes_the_fit_as_json(tmp_path, capsys):
     )
     assert main(["fit", "model=beverton_holt", "lam", "b", "noise", "--data", str(counts)]) == 0
     out, notes = capsys.readouterr()
-    assert json.loads(out)["intervals"]["lam"] == [pytest.approx(17.7, abs=0.3), None]
+    assert json.loads(out)["intervals"]["lam"] == [pytest.approx(18.305, abs=0.05), None]
     assert "The data set no upper limit to lam." in notes
 
 
