@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from metapop_core import Scenario, ScenarioError
-from metapop_core.analysis.fitting.free_keys import default_keys, fittable_keys
+from metapop_core.analysis.fitting.free_keys import UNKNOWN_MOVES, default_keys, fittable_keys
 from metapop_core.analysis.series.measured import unnamed
 from metapop_core.scenario import query
 
@@ -18,7 +18,6 @@ from .page_state import PageState
 from .settings import FITS, FREE, MOST_FITS
 
 _FOUND = "view.found"
-_OF_MIGRATION = ("m", "dispersal")  # which a newcomer has no value for
 _LONGEST_TEXT = 9000  # escaped once more, it leaves a link room for the longest equations
 
 
@@ -62,7 +61,7 @@ def shows_model(state: PageState) -> bool:
 def offered_keys(scenario: Scenario) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Those that may be ticked, and those that usually are. None if there is no likelihood."""
     with suppress(ScenarioError):
-        return fittable_keys(scenario), (*default_keys(scenario), *_OF_MIGRATION)
+        return fittable_keys(scenario), (*default_keys(scenario), *UNKNOWN_MOVES)
     return (), ()
 
 

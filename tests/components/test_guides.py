@@ -27,7 +27,9 @@ def test_a_link_to_a_step_opens_its_page_with_one_slider_and_no_answer(ask):
         assert drawn.count(f'"slider-{step.key}"') == 2  # the slider, and its label's target
         assert step.drawn(None).explanation[:30] not in drawn
         revealed = ask("page", page["query"], step.path, edits=[{"view.theory": None}])
-        assert step.drawn(None).explanation[:30] in json.dumps(revealed["regions"], ensure_ascii=False)
+        assert step.drawn(None).explanation[:30] in json.dumps(
+            revealed["regions"], ensure_ascii=False
+        )
         assert Scenario.parse(revealed["query"]) == step.after
 
 

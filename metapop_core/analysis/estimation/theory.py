@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base import Message, sentences
-from ...scenario import Batch, Scenario, rule_of
+from ...scenario import Batch, Scenario, rule_of, scan_base
+from ..attractors.classifier import End
+from ..attractors.period import ends_of
+from ..attractors.trajectories import undisturbed
 from ..registry import QUANTITIES
 from ..scans.scan import Plan, Result
 from ..verdicts import side_of_one
@@ -47,18 +50,25 @@ class TheoryRange(NamedTuple):
 
 def theory_plan(scenario: Scenario, keys: Sequence[str], points: Sequence[Sequence[float]]) -> Plan:
     """The best fit is its first cell."""
-    # A linear rule's L is above 1 where it grows, which is no chaos.
+    # A linear rule has no chaos, whatever its L.
     applies = {"L": not rule_of(scenario).is_linear, "transverse": Batch(scenario).sites > 1}
     names = [name for name in _VERDICTS if applies.get(name, True)]
     values = np.array([[scenario[key] for key in keys], *points])
     return Plan(scenario, names, dict(zip(keys, values.T, strict=True)), paired=True)
 
 
+def _escapes(scenario: Scenario) -> bool:
+    """Whether a site on its own grows without bound, which parts nearby runs and is no chaos."""
+    alone = scan_base(scenario, {"data": None, "network": "ring", "sites": 1, "clusters": 1})
+    with np.errstate(all="ignore"):
+        return bool(ends_of(Batch(undisturbed(alone))).are(End.ESCAPE)[0])
+
+
 def theory_ranges(plan: Plan, result: Result) -> dict[str, TheoryRange]:
     """Of the quantities that have a meaning at the best fit."""
     in_time, found = not rule_of(plan.cells.scenario).discrete, {}
     for name, values in result.items():
-        if np.isnan(values[0]):
+        if np.isnan(values[0]) or (name == "L" and values[0] > 1 and _escapes(plan.cells.scenario)):
             continue
         errors = result.stderr.get(name, np.zeros(len(values)))
         by_error = in_time or name != "transverse"

@@ -9,6 +9,7 @@ from ...scenario import (
     Scenario,
     declared_keys,
     for_scan,
+    given_keys,
     matters,
     rule_of,
     scan_base,
@@ -23,6 +24,7 @@ from ...scenario.validation import declared_name
 from .likelihood import Likelihood
 
 _OF_MIGRATION = ("m", "D", "alpha", "dispersal", "travel_mortality", "hill_c")
+UNKNOWN_MOVES = ("m", "dispersal")  # held at a mere default, they would bias all the others
 _OF_CHANCE = (*NOISES, "noise_range")
 _OF_AREAS = ("area_power", "emigration_power")
 
@@ -33,7 +35,7 @@ def fittable_keys(scenario: Scenario) -> tuple[str, ...]:
 
 
 def default_keys(scenario: Scenario) -> tuple[str, ...]:
-    """The model's parameters, the noise of its method, and the start of a run."""
+    """The model's parameters, the noise of its method, a run's start, and moves not given."""
     return _usual(Likelihood(scenario))
 
 
@@ -60,6 +62,7 @@ def _fittable(likelihood: Likelihood) -> tuple[str, ...]:
 def _usual(likelihood: Likelihood) -> tuple[str, ...]:
     own = [each.key for each in rule_of(likelihood.scenario).parameters]
     usual = {*own, *likelihood.start_keys, *likelihood.noise_keys}
+    usual |= {*UNKNOWN_MOVES} - given_keys(likelihood.scenario).keys()
     return tuple(key for key in _fittable(likelihood) if key in usual)
 
 

@@ -146,7 +146,8 @@ def test_the_default_keys_are_the_parameters_the_noise_and_the_start():
         Scenario(data="example:six_ponds"),
         "model=logistic_growth&data=example:culture",
     )
-    assert default_keys(ponds) == ("r", "k", "noise", "shared_noise")
+    assert default_keys(ponds) == ("r", "k", "m", "noise", "shared_noise")
+    assert "m" not in default_keys(ponds.replace(m=0))
     assert {"m", "noise_range", "observation_noise"} < {*fittable_keys(ponds)}
     assert {*default_keys(Scenario.parse(culture))} == {"r", "k", "x0_1", "observation_noise"}
 
@@ -231,7 +232,7 @@ def test_what_no_value_lets_grow_is_not_blamed_on_the_data():
 
 def test_a_migration_that_makes_the_table_impossible_is_named():
     with pytest.raises(ScenarioError, match=r"At m=0\.5, the sites mix so well"):
-        fit(Scenario(data="example:six_ponds"))
+        fit(Scenario(data="example:six_ponds"), "r", "k", "noise", "shared_noise")
 
 
 def test_the_column_that_numbers_the_visits_is_not_called_unused(tmp_path):
@@ -240,3 +241,15 @@ def test_the_column_that_numbers_the_visits_is_not_called_unused(tmp_path):
     notes = " ".join(read_data(path).notes)
     assert "repeated visits" in notes
     assert "Not used" not in notes
+
+
+def test_a_flow_that_escapes_is_not_called_chaotic():
+    counts = read_data([[100], [131], [158], [220], [270], [365], [440]])
+    escaping = Scenario(equations="dN/dt = r N - 0.1 N/(1 + N)", data=counts)
+    assert "L" not in fit(escaping, starts=4).theory
+
+
+def test_with_no_keys_the_migration_of_six_ponds_is_found_too():
+    found = fit(Scenario(data="example:six_ponds"))
+    assert found.values["m"] < 0.3
+    assert "transverse" in found.theory
