@@ -6,14 +6,12 @@ from dataclasses import replace
 
 from metapop_core import Scenario, ScenarioError
 from metapop_core.analysis.series.measured import unnamed
-from metapop_core.analysis.verdicts import can_empty_a_site
 from metapop_core.base import Message, quoted
 from metapop_core.reading.landscape import FILE_PREFIX
 from metapop_core.scenario import (
     Feature,
     given_keys,
     offers,
-    rule_of,
     scan_base,
     shape_of,
     value_text,
@@ -26,6 +24,7 @@ from metapop_core.tasks.axes import numeric_keys
 from metapop_core.tasks.clock import runs_in_time
 from metapop_core.tasks.patterns.turing import in_space
 
+from ..panels.choices import UNNAMED, tells_fates_apart
 from ..panels.compute import STOPPED
 from ..panels.scan import scanned_keys
 from ..state import remembered
@@ -71,6 +70,8 @@ _OUTDATES = {
 
 
 def option_of(scenario: Scenario, key: str) -> str:
+    if key == "of" and key not in given_keys(scenario):
+        return UNNAMED
     is_upload = key == "network" and scenario[key] == "file"
     value = scenario["landscape" if is_upload else key]
     return listed_starts(given_keys(scenario)).get(key, value_text(value))
@@ -90,6 +91,8 @@ def applied(state: PageState, changes: Mapping[str, str | None]) -> PageState:
             state = with_slider_end(state, name, value or "")
         elif name.startswith(VIEW_PREFIX):
             state = state.with_settings({name: value})
+        elif (name, value) == ("of", UNNAMED):
+            state = replace(state, scenario=_without(state.scenario, name))
         else:
             keys[name] = value or ""
     after = replace(state, scenario=_in_its_space(state, keys)) if keys else state
@@ -98,7 +101,7 @@ def applied(state: PageState, changes: Mapping[str, str | None]) -> PageState:
     if "model" in keys:
         after = _without_lost_sweeps(after)
     if "equations" in keys:
-        after = with_values_by_name(state, after)
+        after = _with_own_axes(with_values_by_name(state, after))
     return after_edit(earlier, after, changes)
 
 
@@ -108,6 +111,20 @@ def _without_lost_sweeps(state: PageState) -> PageState:
     for name, key in list(state.settings.items()):
         if (name.endswith("_over") or name in _RANGES.values()) and key not in offered:
             state = state.with_settings(dict.fromkeys((name, *_OUTDATES.get(name, ()))))
+    return state
+
+
+def _with_own_axes(state: PageState) -> PageState:
+    """A scan's axis and its range leave with their key, and return when the equations have it."""
+    offered = (*numeric_keys(state.scenario, settings=True), "none")
+    for axis in dict.fromkeys(_RANGES.values()):
+        if (key := state.settings.get(axis, "none")) not in offered:
+            values = {name: state.settings.get(name, "") for name in (axis, *_OUTDATES[axis])}
+            state = remembered.remembering(state, remembered.Entry("equations", key, values))
+            state = state.with_settings(dict.fromkeys(values))
+    for entry in remembered.entries(state):
+        if entry.name == "equations" and entry.option in offered:
+            state = remembered.restored(state, entry.name, entry.option)
     return state
 
 
@@ -164,13 +181,8 @@ def _changed(scenario: Scenario, keys: Mapping[str, str]) -> Scenario:
 def _without_usual_show(state: PageState) -> PageState:
     """The first variable needs no key, unless the page may tell its fate from that of all."""
     plain = unnamed(state.scenario)
-    tells_fate = state.path in ("/landscape", "/scan") or can_empty_a_site(plain)
-    is_needed = len(rule_of(plain).components) > 1 and tells_fate
-    return (
-        state
-        if is_needed or state.scenario["of"] != plain["of"]
-        else replace(state, scenario=plain)
-    )
+    is_needed = tells_fates_apart(state) or state.scenario["of"] != plain["of"]
+    return state if is_needed else replace(state, scenario=plain)
 
 
 def _without(scenario: Scenario, *shared: str) -> Scenario:

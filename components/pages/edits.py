@@ -18,6 +18,7 @@ from metapop_core.scenario.lists import FACTOR_PREFIX, is_list
 from metapop_core.scenario.query import VIEW_PREFIX
 from metapop_core.tasks.axes import numeric_keys
 
+from ..panels.choices import UNNAMED
 from ..panels.landscape.factors import OWN
 from ..panels.scan import scanned_keys
 from ..state import remembered
@@ -102,7 +103,13 @@ def _picked(
 ) -> PageState:
     """Restore what belongs to the new option, and remember what the way back would not restore."""
     if name in declared_keys(after.scenario):
+        if name == "of" and option != UNNAMED and remembered.find(after, name, option):
+            after = remembered.with_values(after, {name: option})  # also if it is the first
         option = option_of(after.scenario, name)
+        if name == "model":
+            after = _without_leaks(state, after)
+            if own := remembered.find(after, name, option):  # its space decides what else fits
+                after = remembered.with_values(after, own.values)
         after = _inheriting(state, after, name, option)
     returned = after = remembered.restored(after, name, option)
     # The way back begins on the page that the new model leads to.
@@ -115,11 +122,23 @@ def _picked(
     # Another page, or the picker of networks, offers the way back even if nothing is lost.
     is_offered = entry.is_upload or family_of(state.scenario) is not family_of(after.scenario)
     is_offered |= name == "model" and any(x.name == PAGE for x in remembered.entries(state))
+    is_offered |= name == "of" and option_of(returned.scenario, name) != entry.option
     if not lost and not is_offered:
         return after
     if entry.name not in ("model", "network"):
         lost["model"] = state.scenario["model"]
     return remembered.remembering(after, entry)
+
+
+def _without_leaks(state: PageState, after: PageState) -> PageState:
+    """What a new model brings by itself, such as noise for a table, is not for the earlier ones."""
+    found = remembered.entries(after)
+    added = GENERAL.keys() & given_keys(after.scenario).keys() - given_keys(state.scenario).keys()
+    held = {key for each in found if each.name == "model" for key, x in each.values.items() if x}
+    if not (unset := dict.fromkeys(sorted(added - held - {"space"}), "")):
+        return after
+    kept = [x._replace(values={**unset, **x.values}) if x.name == "model" else x for x in found]
+    return remembered.with_entries(after, kept)
 
 
 def _inheriting(state: PageState, after: PageState, name: str, option: str) -> PageState:
@@ -139,7 +158,8 @@ def _inheriting(state: PageState, after: PageState, name: str, option: str) -> P
         if values:
             values = _surviving(state, entry, values, {name: option})
             after = remembered.with_values(after, values)
-        kept[:0] = remembered.without_values(entry, values)
+        # A model keeps its own as well, since the next model may drop them again.
+        kept[:0] = remembered.without_values(entry, () if name == "model" else values)
     return remembered.with_entries(after, kept)
 
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from metapop_core import Scenario, ScenarioError
 from metapop_core.base import Message, quoted
 from metapop_core.models.typed import CUSTOM, VALUE_PREFIX, range_key
-from metapop_core.scenario import declared_keys, rule_of, unambiguous
+from metapop_core.scenario import declared_keys, given_keys, rule_of, unambiguous
 from metapop_core.scenario.as_text import as_custom
-from metapop_core.scenario.keys import BY_COMPONENT
+from metapop_core.scenario.keys import BY_COMPONENT, GENERAL
 from metapop_core.tasks.axes import slider_of
 from metapop_core.tasks.data.first_guess import table_factors
 
@@ -48,8 +48,10 @@ def _remembered(state: PageState, family: str) -> dict[str, str]:
 
 
 def _remembering(state: PageState, family: str, values: dict[str, str]) -> PageState:
-    """Those that are not in use."""
-    in_use = _by_name(state)
+    """Those that are not in use, or that the way back from another kind of equations may drop."""
+    in_use = _by_name(state).keys() | {"space"}
+    if family != rule_of(state.scenario).family:
+        in_use -= GENERAL.keys()
     unused = {name: text for name, text in values.items() if name not in in_use}
     if unused:
         return remembered.remembering(state, remembered.Entry("equations", family, unused))
@@ -65,6 +67,13 @@ def with_values_by_name(before: PageState, after: PageState) -> PageState:
     old_names, new_names = _lasting_names(before.scenario), _lasting_names(after.scenario)
     earlier = _remembered(before, old.family) | _by_name(before)
     known = earlier if old.family == new.family else _remembered(before, new.family)
+    if old.family != new.family:
+        # A network that only the page chose is left to the page.
+        is_own = all(each.name != "/" for each in remembered.entries(before))
+        if is_own and given_keys(before.scenario).get("space") == "network":
+            earlier["space"] = "network"
+        if "space" in known:
+            after = remembered.with_values(after, {"space": known["space"]})
     given, declared = remembered.texts(after), declared_keys(after.scenario)
     # A variable that is only renamed keeps its movement. A start could be wrong for it.
     renamed = {

@@ -1,6 +1,5 @@
 """The scenario follows the user from page to page, as far as each page can show it."""
 
-import zlib
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
@@ -67,7 +66,7 @@ def _checksum(state: PageState, path: str) -> str:
     keys = query.split(str(state.scenario))
     if path == SCAN.path:
         keys = {key: text for key, text in keys.items() if stem(key) in _OF_A_START}
-    return f"{zlib.crc32(query.join(keys).encode()):x}"
+    return remembered.checksum(query.join(keys))
 
 
 def _for_this_page(state: PageState, changed: PageState) -> PageState:

@@ -63,13 +63,19 @@ def _swapped(state: PageState, other: PageState, taken: Entry | None = None) -> 
     return remembered.with_entries(other.with_settings(kept), [*others, *parked])
 
 
+def _stand_in(state: PageState) -> Entry:
+    """The mark of an earlier model that a page took up unasked."""
+    return Entry("/stand-in", remembered.checksum(str(state.scenario)), {})
+
+
 def arriving(state: PageState) -> PageState:
     """A parked scenario comes back on its own page, unless the present one belongs there too.
 
-    On any page that can show it, it takes the place of an opening scenario that is untouched.
+    On any page that can show it, it takes the place of an untouched opening or stand-in.
     """
     if (parked := _parked(state)) and (page := PAGES[state.path]).panels:
         is_untouched = any(state.scenario == each.scenario for each in _openings())
+        is_untouched |= _stand_in(state) in remembered.entries(state)
         is_guest = home_page(state.scenario) != state.path
         for entry, earlier in parked:
             belongs = is_guest and entry.option == state.path
@@ -105,7 +111,9 @@ def for_page(state: PageState, page: Page) -> PageState:
             if entry.name == "model":
                 earlier = edited(edited(state, {"do.leave": None}), {"model": entry.option})
             if _can_show(page, earlier.scenario):
-                return _swapped(state, earlier, entry if entry.name == PAGE else None)
+                if entry.name == PAGE:
+                    return _swapped(state, earlier, entry)
+                return remembered.remembering(_swapped(state, earlier), _stand_in(earlier))
     return _opening(state, page)
 
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from metapop_core import Run, Scenario
-from metapop_core.analysis.series.measured import by_site, level_of, unnamed
+from metapop_core.analysis.series.measured import by_site, is_named, level_of, unnamed
+from metapop_core.analysis.verdicts import can_empty_a_site
 from metapop_core.base import Array, Key, Message, Verbatim, in_context
 from metapop_core.models.measures import measures
 from metapop_core.models.typed import Typed
@@ -29,6 +30,13 @@ from ..widgets.controls import Component, Form, button
 from .compute import Compute
 
 AGAINST = in_context("before a picker: plotted against", "against")
+UNNAMED = "*"  # the option of Show that leaves `of` out
+
+
+def tells_fates_apart(state: PageState) -> bool:
+    """Whether the page may tell the first variable's fate from that of all."""
+    tells_fate = state.path in ("/landscape", "/scan") or can_empty_a_site(state.scenario)
+    return len(rule_of(state.scenario).components) > 1 and tells_fate
 
 
 def show_picker(form: Form) -> list[Component]:
@@ -44,6 +52,10 @@ def show_picker(form: Form) -> list[Component]:
     }
     if len(options) == 1 or not matters(form.scenario, "of"):
         return []
+    if tells_fates_apart(form.state):
+        usual = Message("{name} (all for extinction)", name=next(iter(options.values())))
+        options = {UNNAMED: usual, **options}
+        chosen = chosen if is_named(form.scenario) else UNNAMED
     return [form.picker("of", GENERAL["of"].label, options, chosen)]
 
 

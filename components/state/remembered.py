@@ -5,6 +5,7 @@ of `view.aside` is a query: the edit that leads back, and then the values to res
 empty one was not given. An entry that holds `model` is only for that model.
 """
 
+import zlib
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -41,6 +42,10 @@ class Entry(NamedTuple):
     def is_for(self, state: PageState) -> bool:
         model = state.scenario["model"]
         return self.name != PAGE and self.values.get("model", model) == model
+
+
+def checksum(text: str) -> str:
+    return f"{zlib.crc32(text.encode()):x}"
 
 
 def entries(state: PageState) -> list[Entry]:

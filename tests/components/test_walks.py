@@ -119,3 +119,52 @@ def test_a_key_set_on_a_detour_does_not_bar_the_way_back():
     state = after(f"/site?{SIR}", {})
     edits = [{"model": "occupancy"}, {"edges": "absorbing"}, {"model": "custom"}]
     assert after(state, *edits).scenario["equations"] == state.scenario["equations"]
+
+
+def picks(name, *options):
+    return [{name: each} for each in options]
+
+
+@pytest.mark.parametrize(
+    ("link", "trail"),
+    [
+        ("/scan?model=rosenzweig_macarthur", picks("of", "P", "N", "*")),
+        ("/site?model=rosenzweig_macarthur&of=N", picks("of", "P", "total", "N")),
+        (
+            f"/scan?model=occupancy&{DRAWN}",
+            picks("model", "lorenz", "occupancy") + picks("do.page", "/patterns", "/scan"),
+        ),
+        (
+            "/patterns?model=diffusion&space=network&sites=20&m=0.1&noise=0.02",
+            picks("model", "budworm", "blowflies", "host_parasitoid", "diffusion"),
+        ),
+        (
+            "/patterns?model=allee&space=network&sites=41&m=0.05",
+            picks("model", "age", "rossler", "ricker", "allee"),
+        ),
+        (
+            "/data?model=diffusion&space=network&m=0.1&data=example:meadows",
+            picks("model", "allee", "nicholson_bailey", "hastings_powell", "diffusion"),
+        ),
+        (
+            "/scan?equations=dN/dt%3D-h%20N&space=network&sites=10&m=1&view.x=p_h&view.x_to=2",
+            [
+                {"equations": "x' = r x"},
+                {"view.x_scale": "log"},
+                *picks("equations", "dz/dt = -q z", "dN/dt=-h N"),
+            ],
+        ),
+    ],
+)
+def test_a_way_back_from_afar_restores_as_much_as_the_direct_one(link, trail):
+    state = after(link, {})
+    back = after(state, *trail)
+    assert back.scenario == state.scenario
+    assert remembered.texts(state).items() <= remembered.texts(back).items()
+
+
+def test_show_tells_the_first_variable_from_all_where_their_fates_may_differ():
+    state = after("/scan?model=rosenzweig_macarthur", {})
+    named = after(state, {"of": "N"})
+    assert [controls(each)[1]["of"] for each in (state, named)] == ["*", "N"]
+    assert given_keys(named.scenario)["of"] == "N"
