@@ -7,7 +7,8 @@ from metapop_core.base import Message, quoted
 from metapop_core.models.typed import CUSTOM, VALUE_PREFIX, range_key
 from metapop_core.scenario import declared_keys, given_keys, rule_of, unambiguous
 from metapop_core.scenario.as_text import as_custom
-from metapop_core.scenario.keys import BY_COMPONENT, GENERAL
+from metapop_core.scenario.keys import BY_COMPONENT
+from metapop_core.scenario.query import VIEW_PREFIX
 from metapop_core.tasks.axes import slider_of
 from metapop_core.tasks.data.first_guess import table_factors
 
@@ -51,7 +52,7 @@ def _remembering(state: PageState, family: str, values: dict[str, str]) -> PageS
     """Those that are not in use, or that the way back from another kind of equations may drop."""
     in_use = _by_name(state).keys() | {"space"}
     if family != rule_of(state.scenario).family:
-        in_use -= GENERAL.keys()
+        in_use = {name for name in in_use if name.startswith(VIEW_PREFIX)}
     unused = {name: text for name, text in values.items() if name not in in_use}
     if unused:
         return remembered.remembering(state, remembered.Entry("equations", family, unused))

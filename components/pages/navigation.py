@@ -34,7 +34,8 @@ def placed(state: PageState, edit: Mapping[str, object]) -> PageState:
     if PAGE in changes:
         state = _leaving(state, changes)
     if changes == {PAGE}:
-        state = arriving(state)
+        # A network that only the last page chose does not decide where a flow belongs.
+        state = arriving(state if state.path in ON_NETWORKS else _in_space_of_page(state, changes))
     elif changes == {"model"}:
         state = with_parked_model(state)
     return _fitted(state, changes)

@@ -129,6 +129,10 @@ def picks(name, *options):
     ("link", "trail"),
     [
         ("/scan?model=rosenzweig_macarthur", picks("of", "P", "N", "*")),
+        (
+            "/site?equations=dN/dt%3Dr%20N&p_r=9",
+            picks("equations", "x' = r x", "dz/dt = -q z", "dN/dt=r N"),
+        ),
         ("/site?model=rosenzweig_macarthur&of=N", picks("of", "P", "total", "N")),
         (
             f"/scan?model=occupancy&{DRAWN}",
