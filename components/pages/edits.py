@@ -135,10 +135,14 @@ def _without_leaks(state: PageState, after: PageState) -> PageState:
     found = remembered.entries(after)
     added = GENERAL.keys() & given_keys(after.scenario).keys() - given_keys(state.scenario).keys()
     held = {key for each in found if each.name == "model" for key, x in each.values.items() if x}
-    if not (unset := dict.fromkeys(sorted(added - held - {"space"}), "")):
+    if not (brought := sorted(added - held - {"space"})):
         return after
-    kept = [x._replace(values={**unset, **x.values}) if x.name == "model" else x for x in found]
-    return remembered.with_entries(after, kept)
+    for index, entry in enumerate(found):
+        if entry.name == "model":
+            own = _way_back_from(state, entry)
+            values = {key: own.get(key, "") for key in brought}
+            found[index] = entry._replace(values={**values, **entry.values})
+    return remembered.with_entries(after, found)
 
 
 def _inheriting(state: PageState, after: PageState, name: str, option: str) -> PageState:
