@@ -84,7 +84,7 @@ def applied(state: PageState, changes: Mapping[str, str | None]) -> PageState:
         state = state.with_settings(dict.fromkeys(_OUTDATES.get(name, ())))
         state = held_throughout(state, _SETS.get(name, (stem(name),)))
         if name in _RANGES:
-            state = _own_range(state, _RANGES[name])
+            state, value = _own_range(state, _RANGES[name]), value or None  # empty is automatic
         if name in _ACTIONS:
             state = _ACTIONS[name](state, value or "")
         elif name.partition(".")[0] in ENDS:

@@ -403,3 +403,8 @@ def test_adding_or_erasing_a_patch_leaves_the_others_destroyed_or_whole(seed):
             del expected[site]
         assert destroyed(state) == expected
         assert abs(state.scenario.destroyed * len(expected) - sum(expected)) <= 0.5
+
+
+def test_an_emptied_end_of_a_scan_is_automatic_again():
+    state = after("/scan?sites=4", {"view.x_from": "0.1"}, {"view.x_from": ""})
+    assert "view.x_from" not in state.settings
