@@ -21,14 +21,20 @@ THOROUGH = (
     "tests/components/commands/test_resume.py",
     "tests/components/test_one_site_flows.py::test_lorenz_is_chaotic_in_any_units",
     "tests/components/test_translation.py::test_every_text_has_a_current_translation",
+    "tests/core/analysis/test_flow_theory.py::test_runs_do_what_the_transverse_number_says",
+    "tests/core/analysis/test_hysteresis.py",
+    "tests/core/fitting/test_goodness_of_fit.py",
+    "tests/core/test_same_model.py",
     "tests/core/test_requests.py::test_a_key_of_an_estimate_changes_it_or_is_refused",
     "tests/release/test_recorded.py",
 )
-# These go through the catalogue of models. A sixth of their cases are quick, and the rest thorough.
+# These go through a catalogue. An eighth of their cases are quick, and the rest thorough.
 SAMPLED = (
     "test_a_link_to_a_step_opens_its_page_with_one_slider_and_no_answer",
     "test_a_model_opened_as_text_gives_the_same_results",
+    "test_a_python_example_runs",
     "test_a_round_trip_through_any_picker_or_switch_changes_nothing",
+    "test_a_run_is_the_same",
     "test_a_run_is_the_same_in_any_batch",
     "test_a_species_that_dies_out_is_named",
     "test_every_card_draws_or_says_why_not",
@@ -59,6 +65,6 @@ JOURNEYS = (
 
 
 def is_thorough(test):
-    if test.originalname in SAMPLED and zlib.crc32(test.name.encode()) % 6:
+    if test.originalname in SAMPLED and zlib.crc32(test.name.encode()) % 8:
         return True
     return test.nodeid.startswith(THOROUGH) and test.name not in JOURNEYS
