@@ -90,6 +90,10 @@ def fit_on_view(state: PageState) -> KeptFit | None:
     return (exact or fits)[-1] if fits else None
 
 
+def shows_fit(state: PageState) -> bool:
+    return shows_model(state) and fit_on_view(state) is not None
+
+
 def with_fit(state: PageState, new: KeptFit) -> PageState:
     """In place of an earlier fit of the same keys. The oldest make way if the link has no room."""
     same = {

@@ -12,7 +12,7 @@ from metapop_core.tasks.data.prediction import prediction
 from metapop_core.tasks.data.table import table_series
 
 from ...figures import counts
-from ...state.fits import fit_on_view, offered_keys, shows_model
+from ...state.fits import offered_keys, shows_fit, shows_model
 from ...state.page_state import PageState
 from ...text.tables import Table
 from ...text.wording import brief
@@ -57,7 +57,7 @@ CHECKS = Panel(
     "Could the model give this table?",
     Message("The table beside others, simulated at the same sites, times and gaps."),
     _checks,
-    applies=lambda state: shows_model(state) and fit_on_view(state) is not None,
+    applies=shows_fit,
     plotted=False,
     **ANY_POPULATION,
 )

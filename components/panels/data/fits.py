@@ -14,7 +14,7 @@ from metapop_core.scenario.keys import GENERAL
 from metapop_core.tasks.data.fit import fit_theory, fitted
 from metapop_core.tasks.data.ranking import AS_GOOD_WITHIN, ranked
 
-from ...state.fits import KeptFit, fit_on_view, has_table, kept_fits, shows_model
+from ...state.fits import KeptFit, fit_on_view, has_table, kept_fits, shows_fit
 from ...state.page_state import PageState
 from ...text.labels import labelled
 from ...text.tables import Table
@@ -207,7 +207,7 @@ ESTIMATES = Panel(
     "The fit",
     Message("An interval holds the values that fit nearly as well as the best."),
     _estimates,
-    applies=lambda state: shows_model(state) and fit_on_view(state) is not None,
+    applies=shows_fit,
     plotted=False,
     **ANY_POPULATION,
 )
